@@ -1,0 +1,1 @@
+//! The same workloads on any drivers, side by side.

@@ -1,0 +1,3 @@
+//! The tickpipe command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! A small Vulkan client, shared by the demo, the tests and the benchmarks.

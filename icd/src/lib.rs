@@ -1,0 +1,1 @@
+//! The Vulkan API: loader interface, objects, command recording and the queue.

@@ -1,0 +1,1 @@
+//! Drawing: formats, sampling, geometry, binning, tiles, compute and transfers.

@@ -1,0 +1,1 @@
+//! SPIR-V to IR, the passes and the interpreter.

@@ -1,0 +1,1 @@
+//! The driver from outside, through its C interface.

@@ -1,0 +1,1 @@
+//! The display: vblank model, scheduler, presentation thread, windows, scenarios and traces.
