@@ -1,1 +1,17 @@
-//! Drawing: formats, sampling, geometry, binning, tiles, compute and transfers.
+//! Drawing: everything that turns commands into pixels and bytes.
+//!
+//! The crate knows no Vulkan handle and no window. Its caller describes work in plain values, and one
+//! [`Renderer`] for each queue carries it out on a private pool of threads.
+//!
+//! Whatever runs once for each vertex, pixel or invocation is written as a builder of IR, fused with the
+//! application's shader, and compiled when a draw first needs it. The Rust code around it only hands out work.
+//!
+//! `unsafe` appears where device memory is touched and where a routine is called.
+
+pub mod binding;
+pub mod compute;
+pub mod format;
+pub mod image;
+pub mod memory;
+pub mod sample;
+pub mod transfer;

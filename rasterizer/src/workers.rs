@@ -1,0 +1,143 @@
+//! The threads that share a renderer's work.
+//!
+//! The calling thread always works too, so a pool for `n` threads holds `n - 1`, and starts only when
+//! a job is first worth sharing.
+
+use std::any::Any;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, JoinHandle};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tickpipe_jit::Frame;
+
+use crate::Error;
+
+/// Puts the calling thread in the default floating-point mode. A new thread inherits whatever mode the
+/// application left set, and pictures must not depend on it.
+pub fn reset_float_mode() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: this is the mode that Rust code assumes: round to nearest, denormals kept, no traps.
+    unsafe {
+        std::arch::asm!("ldmxcsr [{}]", in(reg) &0x1f80_u32, options(nostack, readonly));
+    }
+}
+
+/// What one thread keeps from job to job.
+#[repr(align(128))]
+pub(crate) struct Worker {
+    pub frame: Frame,
+    /// Raised from outside to end a shader that has run too long.
+    pub abort: Arc<AtomicBool>,
+    scratch: Vec<Box<dyn Any + Send>>,
+}
+
+impl Worker {
+    /// Lends this thread's own `T`, which keeps its allocations between jobs.
+    pub(crate) fn with_scratch<T: Default + Send + 'static, R>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut T) -> R,
+    ) -> R {
+        let kept = self.scratch.iter().position(|scratch| scratch.is::<T>());
+        let kept = kept.and_then(|index| self.scratch.swap_remove(index).downcast().ok());
+        let mut scratch: Box<T> = kept.unwrap_or_default();
+        let result = work(self, &mut scratch);
+        self.scratch.push(scratch);
+        result
+    }
+}
+
+pub(crate) struct Workers {
+    workers: Vec<Worker>,
+    pool: Option<Pool>,
+}
+
+impl Workers {
+    pub(crate) fn new(threads: NonZeroUsize, abort: &Arc<AtomicBool>) -> Self {
+        let worker = |_| Worker { frame: Frame::default(), abort: Arc::clone(abort), scratch: Vec::new() };
+        Self { workers: (0..threads.get()).map(worker).collect(), pool: None }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.workers.len()
+    }
+
+    /// The calling thread's own worker, for a job too small to share.
+    pub(crate) fn inline(&mut self) -> &mut Worker {
+        &mut self.workers[0]
+    }
+
+    /// Runs `job` for each of `0..jobs` and waits. Jobs start in order; none starts after one has failed.
+    pub(crate) fn for_each(
+        &mut self,
+        jobs: usize,
+        job: impl Fn(usize, &mut Worker) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
+        let next = AtomicUsize::new(0);
+        let failure = OnceLock::new();
+        let work = |worker: &mut Worker| {
+            while failure.get().is_none() {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                if index >= jobs {
+                    break;
+                }
+                if let Err(error) = job(index, worker) {
+                    failure.get_or_init(|| error);
+                }
+            }
+        };
+
+        let (own, others) = self.workers.split_at_mut(1);
+        let helpers = others.len().min(jobs.saturating_sub(1));
+        if helpers > 0 && self.pool.is_none() {
+            self.pool = Pool::start(others.len());
+        }
+        match self.pool.as_ref().and_then(|pool| pool.threads.as_ref()) {
+            Some(pool) if helpers > 0 => pool.in_place_scope(|scope| {
+                for worker in &mut others[..helpers] {
+                    scope.spawn(|_| work(worker));
+                }
+                work(&mut own[0]);
+            }),
+            _ => work(&mut own[0]),
+        }
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+}
+
+/// A rayon pool that joins its threads when dropped, so that none outlives the driver.
+struct Pool {
+    threads: Option<ThreadPool>,
+    handles: Vec<JoinHandle<()>>,
+}
+
+impl Pool {
+    /// Gives `None` where the system refuses more threads; the caller then works alone.
+    fn start(count: usize) -> Option<Self> {
+        let mut handles = Vec::new();
+        let threads = ThreadPoolBuilder::new()
+            .num_threads(count)
+            .spawn_handler(|worker| {
+                let builder = thread::Builder::new().name(format!("tickpipe-draw{}", worker.index() + 1));
+                handles.push(builder.spawn(|| {
+                    reset_float_mode();
+                    worker.run();
+                })?);
+                Ok(())
+            })
+            .build();
+        let pool = Self { threads: threads.ok(), handles };
+        pool.threads.is_some().then_some(pool)
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.threads = None;
+        for handle in self.handles.drain(..) {
+            // A job's panic has already reached the thread that waited for it.
+            let _ = handle.join();
+        }
+    }
+}
