@@ -1,0 +1,85 @@
+//! Which features a device is opened with: all that it has, unless the caller says otherwise.
+
+use std::ffi::c_void;
+
+use vulkanalia::vk::StructureType as Type;
+
+use crate::prelude::*;
+
+/// The core features, by the version that brought them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Features {
+    pub v1_0: vk::PhysicalDeviceFeatures,
+    pub v1_1: vk::PhysicalDeviceVulkan11Features,
+    pub v1_2: vk::PhysicalDeviceVulkan12Features,
+    pub v1_3: vk::PhysicalDeviceVulkan13Features,
+}
+
+/// The feature structure that comes with each extension.
+const EXTENSION_FEATURES: [(&str, Type); 9] = [
+    ("VK_EXT_present_timing", Type::PHYSICAL_DEVICE_PRESENT_TIMING_FEATURES_EXT),
+    ("VK_KHR_present_id", Type::PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR),
+    ("VK_KHR_present_id2", Type::PHYSICAL_DEVICE_PRESENT_ID_2_FEATURES_KHR),
+    ("VK_KHR_present_wait", Type::PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR),
+    ("VK_KHR_present_wait2", Type::PHYSICAL_DEVICE_PRESENT_WAIT_2_FEATURES_KHR),
+    ("VK_EXT_swapchain_maintenance1", Type::PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_KHR),
+    ("VK_KHR_swapchain_maintenance1", Type::PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_KHR),
+    ("VK_EXT_present_mode_fifo_latest_ready", LATEST_READY),
+    ("VK_KHR_present_mode_fifo_latest_ready", LATEST_READY),
+];
+const LATEST_READY: Type = Type::PHYSICAL_DEVICE_PRESENT_MODE_FIFO_LATEST_READY_FEATURES_KHR;
+
+/// Stands in for any extension's feature structure: each is this header and some booleans.
+#[repr(C)]
+struct ExtensionFeatures {
+    s_type: Type,
+    next: *mut c_void,
+    booleans: [vk::Bool32; 64],
+}
+
+/// The structures that are first filled by the device and then handed back to `vkCreateDevice`.
+pub(crate) struct FeatureChain {
+    pub(crate) core: Features,
+    extensions: Vec<ExtensionFeatures>,
+}
+
+impl FeatureChain {
+    pub(crate) fn supported(
+        instance: &vulkanalia::Instance,
+        device: vk::PhysicalDevice,
+        extensions: &[vk::ExtensionName],
+        extra_types: &[Type],
+    ) -> Self {
+        let mut types = extra_types.to_vec();
+        for (name, s_type) in EXTENSION_FEATURES {
+            if extensions.iter().any(|enabled| enabled.as_bytes() == name.as_bytes()) {
+                types.push(s_type);
+            }
+        }
+        types.sort();
+        types.dedup();
+        let blank = |s_type| ExtensionFeatures { s_type, next: std::ptr::null_mut(), booleans: [0; 64] };
+        let extensions = types.into_iter().map(blank).collect();
+
+        let mut chain = Self { core: Features::default(), extensions };
+        let mut head = chain.link();
+        // SAFETY: `chain` stays in place during the call.
+        unsafe { instance.get_physical_device_features2(device, &mut head) };
+        chain.core.v1_0 = head.features;
+        chain
+    }
+
+    /// The head of a `pNext` chain through `self`, valid until `self` moves.
+    pub(crate) fn link(&mut self) -> vk::PhysicalDeviceFeatures2 {
+        let mut next = std::ptr::null_mut();
+        for structure in &mut self.extensions {
+            structure.next = next;
+            next = std::ptr::from_mut(structure).cast();
+        }
+        self.core.v1_3.next = next;
+        self.core.v1_2.next = (&raw mut self.core.v1_3).cast();
+        self.core.v1_1.next = (&raw mut self.core.v1_2).cast();
+        let next = (&raw mut self.core.v1_1).cast();
+        vk::PhysicalDeviceFeatures2 { next, features: self.core.v1_0, ..Default::default() }
+    }
+}
