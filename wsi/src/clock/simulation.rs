@@ -1,0 +1,270 @@
+//! Virtual time, as a discrete-event simulation over real threads.
+//!
+//! The driver's threads are *actors*. They take turns, one at a time and in a fixed order, so that what
+//! they do cannot depend on the host's scheduler. When none can run, the moment has *settled*. Only then
+//! does a thread of the program look at its condition, and if that is false it moves time to the next
+//! deadline.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::{Signal, Time, lock};
+
+/// About 93 days: later than most hosts' uptime, so that a target taken from the host's clock stands
+/// out, yet small enough for a double to hold exactly.
+const EPOCH: Time = Time::from_nanos(8_000_000_000_000_000);
+/// A frame may poll this often in vain before it counts as a polling loop.
+const FREE_POLLS: u32 = 16;
+/// How far time moves for each reading by a program that spins on the clock.
+const SPIN_STEP: Duration = Duration::from_micros(50);
+/// The real time that a program's other threads get to end a wait, before it times out.
+const GRACE: Duration = Duration::from_millis(50);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct ActorId(u64);
+
+thread_local! {
+    static THIS_ACTOR: Cell<Option<ActorId>> = const { Cell::new(None) };
+}
+
+#[derive(Debug)]
+struct Actor {
+    id: ActorId,
+    /// When it wants its next turn; `Time::ZERO` for at once.
+    due: Time,
+    /// The address of the signal that it waits on.
+    signal: usize,
+    turn: Arc<Condvar>,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    /// In the order of their start, which is the order of their turns.
+    actors: Vec<Actor>,
+    enlisted: u64,
+    running: Option<ActorId>,
+    /// Counts all that could change a condition: notifications, turns and steps of time.
+    changes: u64,
+    /// Of the program's waiting threads. Time never jumps past one.
+    deadlines: Vec<Time>,
+    vain_polls: u32,
+    first_caller: Option<libc::pthread_t>,
+    several_callers: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Simulation {
+    now: AtomicU64,
+    state: Mutex<State>,
+    settled: Condvar,
+}
+
+type Guard<'a> = MutexGuard<'a, State>;
+
+impl Simulation {
+    pub(super) fn new() -> Self {
+        Self { now: AtomicU64::new(EPOCH.as_nanos()), state: Mutex::default(), settled: Condvar::new() }
+    }
+
+    pub(super) fn now(&self) -> Time {
+        Time::from_nanos(self.now.load(Ordering::SeqCst))
+    }
+
+    /// Adds an actor before its thread exists, so that time waits for the thread to start.
+    pub(super) fn enlist(&self) -> ActorId {
+        let mut state = lock(&self.state);
+        state.enlisted += 1;
+        let id = ActorId(state.enlisted);
+        state.actors.push(Actor { id, due: Time::ZERO, signal: 0, turn: Arc::default() });
+        self.pass_turn(&mut state);
+        id
+    }
+
+    pub(super) fn dismiss(&self, id: ActorId) {
+        let mut state = lock(&self.state);
+        state.actors.retain(|actor| actor.id != id);
+        state.running.take_if(|running| *running == id);
+        self.pass_turn(&mut state);
+    }
+
+    /// The body of an actor's thread.
+    pub(super) fn act(&self, id: ActorId, work: impl FnOnce()) {
+        struct Leave<'a>(&'a Simulation, ActorId);
+        impl Drop for Leave<'_> {
+            fn drop(&mut self) {
+                self.0.dismiss(self.1);
+            }
+        }
+        let _even_after_a_panic = Leave(self, id);
+        THIS_ACTOR.set(Some(id));
+        await_turn(lock(&self.state), id);
+        work();
+    }
+
+    pub(super) fn notify(&self, signal: &Signal) {
+        let mut state = lock(&self.state);
+        for actor in state.actors.iter_mut().filter(|actor| actor.signal == address(signal)) {
+            actor.due = Time::ZERO;
+        }
+        if THIS_ACTOR.get().is_none() {
+            state.vain_polls = 0;
+            state.note_caller();
+        }
+        self.pass_turn(&mut state);
+    }
+
+    pub(super) fn settle(&self) {
+        drop(self.settled_state());
+    }
+
+    pub(super) fn wait<T>(
+        &self,
+        signal: &Signal,
+        deadline: Time,
+        condition: impl FnMut() -> Option<T>,
+    ) -> Option<T> {
+        if let Some(id) = THIS_ACTOR.get() {
+            return self.wait_as_actor(id, signal, deadline, condition);
+        }
+        lock(&self.state).deadlines.push(deadline);
+        let value = self.wait_as_program(deadline, condition);
+        let mut state = lock(&self.state);
+        if let Some(index) = state.deadlines.iter().position(|other| *other == deadline) {
+            state.deadlines.swap_remove(index);
+        }
+        self.pass_turn(&mut state);
+        value
+    }
+
+    pub(super) fn poll<T>(&self, mut condition: impl FnMut() -> Option<T>) -> Option<T> {
+        self.settle();
+        let value = condition();
+        let mut state = lock(&self.state);
+        if value.is_none() {
+            self.count_vain_poll(&mut state, Time::NEVER);
+        } else if state.vain_polls > FREE_POLLS {
+            state.vain_polls = 0;
+        }
+        value
+    }
+
+    pub(super) fn note_clock_reading(&self) {
+        self.count_vain_poll(&mut self.settled_state(), self.now() + SPIN_STEP);
+    }
+
+    fn count_vain_poll(&self, state: &mut State, limit: Time) {
+        state.vain_polls = state.vain_polls.saturating_add(1);
+        let next = state.next_deadline().min(limit);
+        if state.vain_polls > FREE_POLLS && state.running.is_none() && next != Time::NEVER {
+            self.advance(state, next);
+        }
+    }
+
+    fn wait_as_actor<T>(
+        &self,
+        id: ActorId,
+        signal: &Signal,
+        deadline: Time,
+        mut condition: impl FnMut() -> Option<T>,
+    ) -> Option<T> {
+        loop {
+            let seen = signal.generation.load(Ordering::SeqCst);
+            let value = condition();
+            if value.is_some() || self.now() >= deadline {
+                return value;
+            }
+            let mut state = lock(&self.state);
+            if signal.generation.load(Ordering::SeqCst) != seen {
+                continue;
+            }
+            if let Some(actor) = state.actors.iter_mut().find(|actor| actor.id == id) {
+                (actor.due, actor.signal) = (deadline, address(signal));
+            }
+            state.running = None;
+            self.pass_turn(&mut state);
+            await_turn(state, id);
+        }
+    }
+
+    fn wait_as_program<T>(&self, deadline: Time, mut condition: impl FnMut() -> Option<T>) -> Option<T> {
+        loop {
+            let seen = self.settled_state().changes;
+            let value = condition();
+            if value.is_some() || self.now() >= deadline {
+                return value;
+            }
+            let mut state = lock(&self.state);
+            let next = state.next_deadline();
+            let unchanged = |state: &mut State| state.changes == seen;
+            if next == Time::NEVER || next <= self.now() {
+                // Only another thread of the program can end this wait, or has to leave its own first.
+                drop(self.settled.wait_while(state, unchanged));
+                continue;
+            }
+            if state.several_callers && state.actors.iter().all(|actor| actor.due == Time::NEVER) {
+                let waited = self.settled.wait_timeout_while(state, GRACE.min(next - self.now()), unchanged);
+                state = waited.unwrap_or_else(PoisonError::into_inner).0;
+            }
+            if state.changes == seen {
+                state.vain_polls = 0;
+                self.advance(&mut state, next);
+            }
+        }
+    }
+
+    fn settled_state(&self) -> Guard<'_> {
+        let mut state = lock(&self.state);
+        if THIS_ACTOR.get().is_some() {
+            return state;
+        }
+        state.note_caller();
+        self.settled
+            .wait_while(state, |state| state.running.is_some())
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn advance(&self, state: &mut State, to: Time) {
+        self.now.fetch_max(to.as_nanos(), Ordering::SeqCst);
+        self.pass_turn(state);
+    }
+
+    /// Notes a change and, unless an actor is running, wakes the next that is due or else the program.
+    fn pass_turn(&self, state: &mut State) {
+        state.changes += 1;
+        if state.running.is_some() {
+            return;
+        }
+        match state.actors.iter().find(|actor| actor.due <= self.now()) {
+            Some(actor) => {
+                actor.turn.notify_one();
+                state.running = Some(actor.id);
+            }
+            None => self.settled.notify_all(),
+        }
+    }
+}
+
+impl State {
+    fn next_deadline(&self) -> Time {
+        let actors = self.actors.iter().map(|actor| actor.due);
+        actors.chain(self.deadlines.iter().copied()).min().unwrap_or(Time::NEVER)
+    }
+
+    fn note_caller(&mut self) {
+        // SAFETY: no preconditions. Unlike `thread::current`, it works in a host's exit handlers.
+        let caller = unsafe { libc::pthread_self() };
+        self.several_callers |= *self.first_caller.get_or_insert(caller) != caller;
+    }
+}
+
+fn await_turn(state: Guard<'_>, id: ActorId) {
+    let Some(actor) = state.actors.iter().find(|actor| actor.id == id) else { return };
+    let turn = Arc::clone(&actor.turn);
+    drop(turn.wait_while(state, |state| state.running != Some(id)));
+}
+
+fn address(signal: &Signal) -> usize {
+    std::ptr::from_ref(signal).addr()
+}
