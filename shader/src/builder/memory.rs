@@ -1,0 +1,220 @@
+//! Memory: unchecked access through a [`Ptr`] for the driver's own data, and bounded access through a
+//! [`Span`] for the application's. Offsets are in bytes, with any alignment.
+//!
+//! A `read` is of memory that does not change during the run, so it may be merged and hoisted. A `load`
+//! stays where it is.
+
+use smallvec::SmallVec;
+
+use super::{Builder, Operand, Ptr, Typed, U32};
+use crate::ir::Reach::{ActiveLanes, AllLanes};
+use crate::ir::Stability::{self, AlwaysReadable, Immutable, Mutable};
+use crate::ir::{AtomicOp, Load, Op, Operands, PointerLoad, Reach, Store, UNBOUNDED};
+
+/// Up to four consecutive words.
+pub type Words<'b> = SmallVec<[U32<'b>; 4]>;
+
+/// `size` bytes at `base`. An access that does not fit whole reads zeros and writes nothing.
+#[derive(Clone, Copy, Debug)]
+pub struct Span<'b> {
+    pub base: Ptr<'b>,
+    /// The same in all lanes, and below 2^31.
+    pub size: U32<'b>,
+}
+
+impl Builder {
+    /// Orders this thread's accesses before it against those after it.
+    pub fn fence(&self) {
+        self.statement(Op::Fence, &[]);
+    }
+}
+
+/// Loads ignore the execution mask unless they are named `_active`: offsets must be safe in every lane.
+/// Offsets are below 2^31.
+impl<'b> Ptr<'b> {
+    /// `bytes` must be the same in all active lanes.
+    pub fn offset(self, bytes: impl Operand<'b, U32<'b>>) -> Self {
+        let bytes = bytes.into_value(self.builder).first_active();
+        self.builder.emit(Op::Offset, &[self.value, bytes.value])
+    }
+
+    /// Reads a pointer. Reads through it stay behind the branches that guard them.
+    pub fn load_ptr(self, offset: impl Operand<'b, U32<'b>>) -> Self {
+        self.read_pointer(offset, false)
+    }
+
+    /// Reads a pointer that is always valid, so that reads at constant offsets from it may be hoisted out
+    /// of any branch and loop.
+    pub fn load_valid_ptr(self, offset: impl Operand<'b, U32<'b>>) -> Self {
+        self.read_pointer(offset, true)
+    }
+
+    fn read_pointer(self, offset: impl Operand<'b, U32<'b>>, target_is_readable: bool) -> Self {
+        let address = self.offset(offset);
+        let load = PointerLoad { stability: address.stability(), target_is_readable };
+        self.builder.emit(Op::LoadPointer(load), &[address.value])
+    }
+
+    /// What a read of unchanging memory at this very address may assume.
+    fn stability(self) -> Stability {
+        self.builder.with(|e| {
+            let mut pointer = &e.function[self.value];
+            while pointer.op == Op::Offset && e.function.constant(pointer.operands[1]).is_some() {
+                pointer = &e.function[pointer.operands[0]];
+            }
+            match pointer.op {
+                Op::Arguments | Op::Table(_) => AlwaysReadable,
+                Op::LoadPointer(load) if load.target_is_readable => AlwaysReadable,
+                _ => Immutable,
+            }
+        })
+    }
+
+    fn unbounded(self) -> Span<'b> {
+        Span { base: self, size: self.builder.u32(UNBOUNDED) }
+    }
+
+    fn fetch<const N: usize>(
+        self,
+        offset: impl Operand<'b, U32<'b>>,
+        stability: Stability,
+        reach: Reach,
+    ) -> [U32<'b>; N] {
+        let words = self.unbounded().fetch(offset, N, stability, reach);
+        std::array::from_fn(|index| words[index])
+    }
+
+    pub fn read(self, offset: impl Operand<'b, U32<'b>>) -> U32<'b> {
+        self.read_words::<1>(offset)[0]
+    }
+
+    pub fn read_words<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
+        let offset = offset.into_value(self.builder);
+        let stability = if offset.constant().is_some() { self.stability() } else { Immutable };
+        self.fetch(offset, stability, AllLanes)
+    }
+
+    pub fn read_active(self, offset: impl Operand<'b, U32<'b>>) -> U32<'b> {
+        self.read_words_active::<1>(offset)[0]
+    }
+
+    pub fn read_words_active<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
+        self.fetch(offset, Immutable, ActiveLanes)
+    }
+
+    pub fn load(self, offset: impl Operand<'b, U32<'b>>) -> U32<'b> {
+        self.load_words::<1>(offset)[0]
+    }
+
+    pub fn load_words<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
+        self.fetch(offset, Mutable, AllLanes)
+    }
+
+    pub fn load_active(self, offset: impl Operand<'b, U32<'b>>) -> U32<'b> {
+        self.load_words_active::<1>(offset)[0]
+    }
+
+    pub fn load_words_active<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
+        self.fetch(offset, Mutable, ActiveLanes)
+    }
+
+    /// Loads one whole vector from a uniform offset.
+    pub fn load_lanes(self, offset: impl Operand<'b, U32<'b>>) -> U32<'b> {
+        self.offset(offset).load(self.builder.lane_index() * 4)
+    }
+
+    pub fn store(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {
+        self.store_words(offset, &[word]);
+    }
+
+    pub fn store_words(self, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) {
+        self.unbounded().store_words(offset, words);
+    }
+
+    pub fn store_u8(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {
+        self.unbounded().store_u8(offset, word);
+    }
+
+    pub fn store_u16(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {
+        self.unbounded().store_u16(offset, word);
+    }
+
+    /// Stores one whole vector, inactive lanes too, at a uniform offset.
+    pub fn store_lanes(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {
+        let store = Store { bytes: 4, reach: AllLanes };
+        self.offset(offset).unbounded().write(store, self.builder.lane_index() * 4, &[word]);
+    }
+}
+
+impl<'b> Span<'b> {
+    /// The operands that every access begins with, then `words`.
+    fn operands(self, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) -> Operands {
+        let b = self.base.builder;
+        let (offset, size) = (offset.into_value(b), self.size.first_active());
+        let mut operands = Operands::new(&[self.base.value, offset.value, size.value, b.bool(true).value]);
+        words.iter().for_each(|word| operands.push(word.value));
+        operands
+    }
+
+    fn fetch(
+        self,
+        offset: impl Operand<'b, U32<'b>>,
+        count: usize,
+        stability: Stability,
+        reach: Reach,
+    ) -> Words<'b> {
+        assert!((1..=4).contains(&count), "a load has from 1 to 4 words");
+        let b = self.base.builder;
+        let operands = self.operands(offset, &[]);
+        let load = Load { words: count as u8, stability, reach };
+        let words = b.with(|e| e.load(load, std::array::from_fn(|index| operands[index])));
+        words.iter().map(|&word| U32::wrap(b, word)).collect()
+    }
+
+    fn write(self, store: Store, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) {
+        self.base.builder.statement(Op::Store(store), &self.operands(offset, words));
+    }
+
+    /// The span must be readable even where the routine would not have come to this read.
+    pub fn read_words(self, offset: impl Operand<'b, U32<'b>>, count: usize) -> Words<'b> {
+        self.fetch(offset, count, AlwaysReadable, AllLanes)
+    }
+
+    pub fn load_words(self, offset: impl Operand<'b, U32<'b>>, count: usize) -> Words<'b> {
+        self.fetch(offset, count, Mutable, AllLanes)
+    }
+
+    pub fn store_words(self, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) {
+        assert!((1..=4).contains(&words.len()), "a store has from 1 to 4 words");
+        self.write(Store { bytes: 4 * words.len() as u8, reach: ActiveLanes }, offset, words);
+    }
+
+    pub fn store_u8(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {
+        self.write(Store { bytes: 1, reach: ActiveLanes }, offset, &[word]);
+    }
+
+    pub fn store_u16(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {
+        self.write(Store { bytes: 2, reach: ActiveLanes }, offset, &[word]);
+    }
+
+    /// Gives the word that was there before. The offset is rounded down to a multiple of 4.
+    pub fn atomic(self, op: AtomicOp, offset: impl Operand<'b, U32<'b>>, operand: U32<'b>) -> U32<'b> {
+        assert!(op != AtomicOp::CompareExchange, "a compare-exchange needs a comparator");
+        self.modify(op, offset, &[operand])
+    }
+
+    /// Writes `new` if the word equals `comparator`, and gives the word that was there before.
+    pub fn compare_exchange(
+        self,
+        offset: impl Operand<'b, U32<'b>>,
+        comparator: U32<'b>,
+        new: U32<'b>,
+    ) -> U32<'b> {
+        self.modify(AtomicOp::CompareExchange, offset, &[new, comparator])
+    }
+
+    fn modify(self, op: AtomicOp, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) -> U32<'b> {
+        let b = self.base.builder;
+        b.emit(Op::Atomic(op), &self.operands(offset.into_value(b) & !3, words))
+    }
+}

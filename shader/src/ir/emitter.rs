@@ -1,0 +1,212 @@
+//! Appends instructions to a function, simplifying each on the way in. The builder and the passes both
+//! write through it, so whatever one of them exposes is folded at once.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::known_bits::possible_bits;
+use super::*;
+
+/// A pure instruction, as the key under which its value is remembered.
+type Expression = (Op, [Value; 4]);
+
+pub(crate) struct Emitter {
+    pub(crate) function: Function,
+    constants: FxHashMap<(Op, Type), Value>,
+    vectors: FxHashMap<LaneWords, VectorId>,
+    /// For common subexpressions: each one's value, and the scope in which that was defined.
+    expressions: Option<FxHashMap<Expression, (Value, Scope)>>,
+    open_scopes: Vec<Scope>,
+    scope_count: u32,
+}
+
+/// One arm of an `if`, or the inside of a block or loop.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Scope {
+    depth: u32,
+    serial: u32,
+}
+
+impl Emitter {
+    pub(crate) fn new(function: Function) -> Self {
+        Self {
+            function,
+            constants: FxHashMap::default(),
+            vectors: FxHashMap::default(),
+            expressions: None,
+            open_scopes: vec![Scope { depth: 0, serial: 0 }],
+            scope_count: 0,
+        }
+    }
+
+    /// From now on, a pure instruction that is already in scope is not emitted again.
+    #[allow(dead_code)]
+    pub(crate) fn share_expressions(&mut self, expected: usize) {
+        self.expressions = Some(FxHashMap::with_capacity_and_hasher(expected, Default::default()));
+    }
+
+    /// Emits an instruction, or finds something simpler that has the same value.
+    #[inline]
+    pub(crate) fn emit(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        if let Some(simpler) = self.simplify(op, ty, operands) {
+            return simpler;
+        }
+        // A vote depends on the active lanes too, which its operands do not show.
+        if let Some(expressions) = &mut self.expressions
+            && op.is_pure()
+            && !op.is_vote()
+            && !matches!(op, Op::Load(Load { reach: Reach::ActiveLanes, .. }))
+        {
+            let key = std::array::from_fn(|index| operands.get(index).copied().unwrap_or_default());
+            let fresh =
+                (Value::new(self.function.instructions.len()), self.open_scopes[self.open_scopes.len() - 1]);
+            match expressions.entry((op, key)) {
+                Entry::Occupied(mut entry) => {
+                    let (value, scope) = *entry.get();
+                    if self.open_scopes.get(scope.depth as usize) == Some(&scope) {
+                        return value;
+                    }
+                    entry.insert(fresh);
+                }
+                Entry::Vacant(entry) => _ = entry.insert(fresh),
+            }
+        }
+        self.append(op, ty, operands)
+    }
+
+    /// Emits an instruction as it is.
+    #[inline]
+    pub(crate) fn append(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        if matches!(op, Op::Else | Op::End) {
+            self.open_scopes.pop();
+        }
+        if op == Op::Else || op.opens_construct() {
+            self.scope_count += 1;
+            self.open_scopes.push(Scope { depth: self.open_scopes.len() as u32, serial: self.scope_count });
+        }
+        let value = self.define(op, ty, operands);
+        self.function.body.push(value);
+        value
+    }
+
+    /// Makes an instruction without giving it a place in the body.
+    #[inline]
+    pub(crate) fn define(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        let possible_bits = possible_bits(&self.function, op, ty, operands);
+        self.function.instructions.push(Instruction {
+            op,
+            ty,
+            operands: Operands::new(operands),
+            possible_bits,
+        });
+        Value::new(self.function.instructions.len() - 1)
+    }
+
+    /// Emits an instruction that yields nothing.
+    pub(crate) fn statement(&mut self, op: Op, operands: &[Value]) {
+        self.append(op, Type::Nothing, operands);
+    }
+
+    /// The one value of an operation for which [`Op::is_constant`] holds.
+    pub(crate) fn intern(&mut self, op: Op, ty: Type) -> Value {
+        if let Some(&value) = self.constants.get(&(op, ty)) {
+            return value;
+        }
+        let value = self.define(op, ty, &[]);
+        self.constants.insert((op, ty), value);
+        value
+    }
+
+    pub(crate) fn word(&mut self, bits: u32) -> Value {
+        self.intern(Op::Constant(bits), Type::Word)
+    }
+
+    pub(crate) fn bool(&mut self, truth: bool) -> Value {
+        self.intern(Op::Constant(if truth { TRUE } else { 0 }), Type::Bool)
+    }
+
+    /// The constant that has `bits(lane)` in each lane.
+    pub(crate) fn per_lane(&mut self, ty: Type, mut bits: impl FnMut(usize) -> u32) -> Value {
+        let count = self.function.lanes.count() as usize;
+        let lanes: LaneWords = std::array::from_fn(|lane| if lane < count { bits(lane) } else { 0 });
+        if lanes[..count].iter().all(|&lane| lane == lanes[0]) {
+            return self.intern(Op::Constant(lanes[0]), ty);
+        }
+        let vectors = &mut self.function.vectors;
+        let vector = *self.vectors.entry(lanes).or_insert_with(|| {
+            vectors.push(lanes);
+            VectorId::new(vectors.len() - 1)
+        });
+        self.intern(Op::Vector(vector), ty)
+    }
+
+    pub(crate) fn table(&mut self, words: &[u32]) -> Value {
+        let tables = &mut self.function.tables;
+        let index = tables.iter().position(|table| **table == *words).unwrap_or_else(|| {
+            tables.push(words.into());
+            tables.len() - 1
+        });
+        self.intern(Op::Table(TableId::new(index)), Type::Pointer)
+    }
+
+    pub(crate) fn unary(&mut self, op: Unary, a: Value) -> Value {
+        self.emit(Op::Unary(op), Type::Word, &[a])
+    }
+
+    pub(crate) fn binary(&mut self, op: Binary, a: Value, b: Value) -> Value {
+        self.emit(Op::Binary(op), self.function[a].ty, &[a, b])
+    }
+
+    pub(crate) fn with_constant(&mut self, op: Binary, a: Value, bits: u32) -> Value {
+        let b = self.intern(Op::Constant(bits), self.function[a].ty);
+        self.binary(op, a, b)
+    }
+
+    pub(crate) fn not(&mut self, a: Value) -> Value {
+        self.with_constant(Binary::Xor, a, TRUE)
+    }
+
+    pub(crate) fn compare(&mut self, comparison: Comparison, a: Value, b: Value) -> Value {
+        self.emit(Op::Compare(comparison), Type::Bool, &[a, b])
+    }
+
+    pub(crate) fn select(&mut self, condition: Value, if_true: Value, if_false: Value) -> Value {
+        self.emit(Op::Select, self.function[if_true].ty, &[condition, if_true, if_false])
+    }
+
+    pub(crate) fn offset(&mut self, pointer: Value, bytes: Value) -> Value {
+        self.emit(Op::Offset, Type::Pointer, &[pointer, bytes])
+    }
+
+    pub(crate) fn label(&mut self) -> Label {
+        self.function.label_count += 1;
+        Label::new(self.function.label_count - 1)
+    }
+
+    pub(crate) fn variable(&mut self, ty: Type) -> VariableId {
+        self.function.variables.push(ty);
+        VariableId::new(self.function.variables.len() - 1)
+    }
+
+    pub(crate) fn get(&mut self, variable: VariableId) -> Value {
+        self.append(Op::Get(variable), self.function.variables[variable.index()], &[])
+    }
+
+    pub(crate) fn set(&mut self, variable: VariableId, value: Value) {
+        self.statement(Op::Set(variable), &[value]);
+    }
+
+    /// Emits a load, and gives its words.
+    pub(crate) fn load(&mut self, load: Load, operands: [Value; 4]) -> Operands {
+        if load.words == 1 {
+            return Operands::new(&[self.emit(Op::Load(load), Type::Word, &operands)]);
+        }
+        let loaded = self.emit(Op::Load(load), Type::Words, &operands);
+        let mut words = Operands::default();
+        for index in 0..load.words {
+            words.push(self.emit(Op::Extract(index), Type::Word, &[loaded]));
+        }
+        words
+    }
+}
