@@ -1,0 +1,98 @@
+//! `VkDevice`.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::extensions::EnabledExtensions;
+use crate::ffi::{ApiObject, FirstArgument, Owned, Scope, Shared, api_object, array, entry_points};
+use crate::memory::Heap;
+use crate::physical_device::{PhysicalDevice, check_requested_features};
+use crate::queue::Queue;
+use crate::sync::Monitor;
+use crate::{vk, wsi};
+
+entry_points! {
+    PFN_vkCreateDevice => create_device(physical, info, _, device),
+    PFN_vkDestroyDevice => destroy_device(device, _),
+    PFN_vkGetDeviceQueue => get_queue(device, _, _, queue),
+    PFN_vkGetDeviceQueue2 => get_queue2(device, info, queue),
+    PFN_vkDeviceWaitIdle => wait_idle(device),
+    PFN_vkGetDeviceGroupPeerMemoryFeatures => get_peer_memory_features(_, _, _, _, features),
+}
+
+pub(crate) struct Device {
+    pub(crate) physical: Shared<PhysicalDevice>,
+    pub(crate) extensions: EnabledExtensions,
+    pub(crate) monitor: Arc<Monitor>,
+    pub(crate) queue: Shared<Queue>,
+    pub(crate) heap: Arc<Heap>,
+    pub(crate) wsi: wsi::DeviceState,
+}
+
+api_object!(Device, vk::Device, "device");
+
+impl FirstArgument for vk::Device {
+    const SCOPE: Scope = Scope::Device;
+
+    unsafe fn lose_device(self) {
+        // SAFETY: the caller promises a live handle.
+        if let Some(device) = unsafe { Device::get_optional(self) } {
+            device.monitor.lose_device();
+        }
+    }
+}
+
+unsafe fn create_device(
+    physical: Shared<PhysicalDevice>,
+    info: &vk::DeviceCreateInfo,
+    device: &mut vk::Device,
+) -> Result<()> {
+    // SAFETY: the chain and the arrays are valid.
+    let extensions = unsafe {
+        check_requested_features(info)?;
+        check_requested_queues(array(info.queue_create_infos, info.queue_create_info_count))?;
+        let names = array(info.enabled_extension_names, info.enabled_extension_count);
+        EnabledExtensions::choose(physical.extensions(), names)?
+    };
+    let monitor = Arc::new(Monitor::new(physical.wsi.clock()));
+    let wsi = wsi::DeviceState::new(&physical);
+    let queue = Queue::start(&physical.settings, &monitor)?.into_shared();
+    *device = Device { physical, extensions, monitor, queue, heap: Arc::default(), wsi }.into_handle();
+    Ok(())
+}
+
+fn check_requested_queues(requests: &[vk::DeviceQueueCreateInfo]) -> Result<()> {
+    match requests.iter().find(|request| request.queue_family_index != 0 || request.queue_count > 1) {
+        None => Ok(()),
+        Some(request) => Err(Error::new(
+            vk::Result::ERROR_INITIALIZATION_FAILED,
+            format!(
+                "vkCreateDevice asks for {} queues of family {}; there is one queue, in family 0",
+                request.queue_count, request.queue_family_index
+            ),
+        )),
+    }
+}
+
+fn destroy_device(device: Owned<Device>) {
+    if let Some(device) = device.0 {
+        device.queue.stop();
+        device.wsi.stop();
+    }
+}
+
+fn get_queue(device: &Device, queue: &mut vk::Queue) {
+    *queue = device.queue.handle();
+}
+
+fn get_queue2(device: &Device, info: &vk::DeviceQueueInfo2, queue: &mut vk::Queue) {
+    *queue = if info.flags.is_empty() { device.queue.handle() } else { vk::Queue::default() };
+}
+
+fn wait_idle(device: &Device) -> Result<()> {
+    device.queue.wait_idle()
+}
+
+fn get_peer_memory_features(features: &mut vk::PeerMemoryFeatureFlags) {
+    *features = vk::PeerMemoryFeatureFlags::all();
+}

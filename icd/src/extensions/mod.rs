@@ -1,0 +1,104 @@
+//! Extensions: listing them, and checking those that a program enables.
+
+mod table;
+
+use std::ffi::c_char;
+
+use crate::error::{Error, Result};
+use crate::ffi::{Enumeration, entry_points, text};
+use crate::physical_device::PhysicalDevice;
+use crate::{vk, wsi};
+
+entry_points! {
+    PFN_vkEnumerateInstanceExtensionProperties => enumerate_instance_extensions(layer, [properties]),
+    PFN_vkEnumerateDeviceExtensionProperties => enumerate_device_extensions(device, layer, [properties]),
+    PFN_vkEnumerateInstanceLayerProperties => enumerate_layers([properties]),
+    PFN_vkEnumerateDeviceLayerProperties => enumerate_layers(_, [properties]),
+}
+
+pub(crate) struct Extension {
+    pub(crate) name: &'static str,
+    version: u32,
+    commands: &'static [&'static str],
+}
+
+impl Extension {
+    pub(crate) const fn new(name: &'static str, version: u32) -> Self {
+        Self { name, version, commands: &[] }
+    }
+
+    /// Names the commands that the extension brings.
+    pub(crate) const fn commands(self, commands: &'static [&'static str]) -> Self {
+        Self { commands, ..self }
+    }
+
+    pub(crate) fn brings(&self, command: &str) -> bool {
+        self.commands.contains(&command)
+    }
+
+    fn properties(&self) -> vk::ExtensionProperties {
+        let extension_name = vk::StringArray::from_bytes(self.name.as_bytes());
+        vk::ExtensionProperties { extension_name, spec_version: self.version }
+    }
+}
+
+pub(crate) fn instance_extensions() -> impl Iterator<Item = &'static Extension> + Clone {
+    table::INSTANCE_EXTENSIONS.iter().chain(wsi::INSTANCE_EXTENSIONS)
+}
+
+pub(crate) fn device_extensions() -> impl Iterator<Item = &'static Extension> + Clone {
+    table::DEVICE_EXTENSIONS.iter().chain(wsi::DEVICE_EXTENSIONS)
+}
+
+/// The extensions that a program has switched on.
+#[derive(Clone)]
+pub(crate) struct EnabledExtensions(Vec<&'static Extension>);
+
+impl EnabledExtensions {
+    pub(crate) unsafe fn choose(
+        offered: impl Iterator<Item = &'static Extension> + Clone,
+        names: &[*const c_char],
+    ) -> Result<Self> {
+        let find = |&name: &*const c_char| {
+            // SAFETY: each name is a C string.
+            let name = unsafe { text(name) };
+            offered.clone().find(|extension| extension.name == name).ok_or_else(|| {
+                let explanation = format!("the extension {name:?} is not supported");
+                Error::new(vk::Result::ERROR_EXTENSION_NOT_PRESENT, explanation)
+            })
+        };
+        names.iter().map(find).collect::<Result<_>>().map(Self)
+    }
+
+    pub(crate) fn bring(&self, command: &str) -> bool {
+        self.0.iter().any(|extension| extension.brings(command))
+    }
+}
+
+fn enumerate_instance_extensions(
+    layer: Option<&c_char>,
+    properties: Enumeration<vk::ExtensionProperties>,
+) -> Result<()> {
+    refuse_layer(layer)?;
+    let hidden = wsi::hidden_instance_extensions();
+    properties
+        .fill(instance_extensions().filter(|extension| !hidden(extension.name)).map(Extension::properties))
+}
+
+fn enumerate_device_extensions(
+    device: &PhysicalDevice,
+    layer: Option<&c_char>,
+    properties: Enumeration<vk::ExtensionProperties>,
+) -> Result<()> {
+    refuse_layer(layer)?;
+    properties.fill(device.extensions().map(Extension::properties))
+}
+
+/// Layers are the loader's business: a driver has none.
+fn refuse_layer(layer: Option<&c_char>) -> Result<()> {
+    layer.map_or(Ok(()), |_| Err(vk::Result::ERROR_LAYER_NOT_PRESENT.into()))
+}
+
+fn enumerate_layers(properties: Enumeration<vk::LayerProperties>) -> Result<()> {
+    properties.fill([])
+}

@@ -1,0 +1,176 @@
+//! The extensions that we offer, but for those of the window system, which `wsi` lists.
+//!
+//! A command that is listed here but has no entry point of its own is an older name of the core
+//! command without the suffix.
+
+use super::Extension;
+
+pub(super) const INSTANCE_EXTENSIONS: &[Extension] = &[
+    Extension::new("VK_EXT_debug_utils", 2).commands(&[
+        "vkSetDebugUtilsObjectNameEXT",
+        "vkSetDebugUtilsObjectTagEXT",
+        "vkQueueBeginDebugUtilsLabelEXT",
+        "vkQueueEndDebugUtilsLabelEXT",
+        "vkQueueInsertDebugUtilsLabelEXT",
+        "vkCmdBeginDebugUtilsLabelEXT",
+        "vkCmdEndDebugUtilsLabelEXT",
+        "vkCmdInsertDebugUtilsLabelEXT",
+        "vkCreateDebugUtilsMessengerEXT",
+        "vkDestroyDebugUtilsMessengerEXT",
+        "vkSubmitDebugUtilsMessageEXT",
+    ]),
+    Extension::new("VK_KHR_device_group_creation", 1).commands(&["vkEnumeratePhysicalDeviceGroupsKHR"]),
+    Extension::new("VK_KHR_external_fence_capabilities", 1)
+        .commands(&["vkGetPhysicalDeviceExternalFencePropertiesKHR"]),
+    Extension::new("VK_KHR_external_memory_capabilities", 1)
+        .commands(&["vkGetPhysicalDeviceExternalBufferPropertiesKHR"]),
+    Extension::new("VK_KHR_external_semaphore_capabilities", 1)
+        .commands(&["vkGetPhysicalDeviceExternalSemaphorePropertiesKHR"]),
+    Extension::new("VK_KHR_get_physical_device_properties2", 2).commands(&[
+        "vkGetPhysicalDeviceFeatures2KHR",
+        "vkGetPhysicalDeviceProperties2KHR",
+        "vkGetPhysicalDeviceFormatProperties2KHR",
+        "vkGetPhysicalDeviceImageFormatProperties2KHR",
+        "vkGetPhysicalDeviceQueueFamilyProperties2KHR",
+        "vkGetPhysicalDeviceMemoryProperties2KHR",
+        "vkGetPhysicalDeviceSparseImageFormatProperties2KHR",
+    ]),
+];
+
+pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
+    // Part of Vulkan 1.1.
+    Extension::new("VK_KHR_bind_memory2", 1).commands(&["vkBindBufferMemory2KHR", "vkBindImageMemory2KHR"]),
+    Extension::new("VK_KHR_dedicated_allocation", 3),
+    Extension::new("VK_KHR_descriptor_update_template", 1).commands(&[
+        "vkCreateDescriptorUpdateTemplateKHR",
+        "vkDestroyDescriptorUpdateTemplateKHR",
+        "vkUpdateDescriptorSetWithTemplateKHR",
+    ]),
+    Extension::new("VK_KHR_device_group", 4).commands(&[
+        "vkGetDeviceGroupPeerMemoryFeaturesKHR",
+        "vkCmdSetDeviceMaskKHR",
+        "vkCmdDispatchBaseKHR",
+    ]),
+    Extension::new("VK_KHR_external_fence", 1),
+    Extension::new("VK_KHR_external_memory", 1),
+    Extension::new("VK_KHR_external_semaphore", 1),
+    Extension::new("VK_KHR_get_memory_requirements2", 1).commands(&[
+        "vkGetImageMemoryRequirements2KHR",
+        "vkGetBufferMemoryRequirements2KHR",
+        "vkGetImageSparseMemoryRequirements2KHR",
+    ]),
+    Extension::new("VK_KHR_maintenance1", 2).commands(&["vkTrimCommandPoolKHR"]),
+    Extension::new("VK_KHR_maintenance2", 1),
+    Extension::new("VK_KHR_maintenance3", 1).commands(&["vkGetDescriptorSetLayoutSupportKHR"]),
+    Extension::new("VK_KHR_multiview", 1),
+    Extension::new("VK_KHR_relaxed_block_layout", 1),
+    Extension::new("VK_KHR_shader_draw_parameters", 1),
+    Extension::new("VK_KHR_storage_buffer_storage_class", 1),
+    // Part of Vulkan 1.2.
+    Extension::new("VK_EXT_host_query_reset", 1).commands(&["vkResetQueryPoolEXT"]),
+    Extension::new("VK_EXT_scalar_block_layout", 1),
+    Extension::new("VK_EXT_separate_stencil_usage", 1),
+    Extension::new("VK_KHR_buffer_device_address", 1).commands(&[
+        "vkGetBufferDeviceAddressKHR",
+        "vkGetBufferOpaqueCaptureAddressKHR",
+        "vkGetDeviceMemoryOpaqueCaptureAddressKHR",
+    ]),
+    Extension::new("VK_KHR_create_renderpass2", 1).commands(&[
+        "vkCreateRenderPass2KHR",
+        "vkCmdBeginRenderPass2KHR",
+        "vkCmdNextSubpass2KHR",
+        "vkCmdEndRenderPass2KHR",
+    ]),
+    Extension::new("VK_KHR_depth_stencil_resolve", 1),
+    Extension::new("VK_KHR_draw_indirect_count", 1)
+        .commands(&["vkCmdDrawIndirectCountKHR", "vkCmdDrawIndexedIndirectCountKHR"]),
+    Extension::new("VK_KHR_driver_properties", 1),
+    Extension::new("VK_KHR_image_format_list", 1),
+    Extension::new("VK_KHR_imageless_framebuffer", 1),
+    Extension::new("VK_KHR_sampler_mirror_clamp_to_edge", 3),
+    Extension::new("VK_KHR_separate_depth_stencil_layouts", 1),
+    Extension::new("VK_KHR_shader_float_controls", 4),
+    Extension::new("VK_KHR_shader_subgroup_extended_types", 1),
+    Extension::new("VK_KHR_spirv_1_4", 1),
+    Extension::new("VK_KHR_timeline_semaphore", 2).commands(&[
+        "vkGetSemaphoreCounterValueKHR",
+        "vkWaitSemaphoresKHR",
+        "vkSignalSemaphoreKHR",
+    ]),
+    Extension::new("VK_KHR_uniform_buffer_standard_layout", 1),
+    Extension::new("VK_KHR_vulkan_memory_model", 3),
+    // Part of Vulkan 1.3.
+    Extension::new("VK_EXT_extended_dynamic_state", 1).commands(&[
+        "vkCmdSetCullModeEXT",
+        "vkCmdSetFrontFaceEXT",
+        "vkCmdSetPrimitiveTopologyEXT",
+        "vkCmdSetViewportWithCountEXT",
+        "vkCmdSetScissorWithCountEXT",
+        "vkCmdBindVertexBuffers2EXT",
+        "vkCmdSetDepthTestEnableEXT",
+        "vkCmdSetDepthWriteEnableEXT",
+        "vkCmdSetDepthCompareOpEXT",
+        "vkCmdSetDepthBoundsTestEnableEXT",
+        "vkCmdSetStencilTestEnableEXT",
+        "vkCmdSetStencilOpEXT",
+    ]),
+    Extension::new("VK_EXT_extended_dynamic_state2", 1).commands(&[
+        "vkCmdSetPatchControlPointsEXT",
+        "vkCmdSetRasterizerDiscardEnableEXT",
+        "vkCmdSetDepthBiasEnableEXT",
+        "vkCmdSetLogicOpEXT",
+        "vkCmdSetPrimitiveRestartEnableEXT",
+    ]),
+    Extension::new("VK_EXT_image_robustness", 1),
+    Extension::new("VK_EXT_inline_uniform_block", 1),
+    Extension::new("VK_EXT_pipeline_creation_cache_control", 3),
+    Extension::new("VK_EXT_pipeline_creation_feedback", 1),
+    Extension::new("VK_EXT_private_data", 1).commands(&[
+        "vkCreatePrivateDataSlotEXT",
+        "vkDestroyPrivateDataSlotEXT",
+        "vkSetPrivateDataEXT",
+        "vkGetPrivateDataEXT",
+    ]),
+    Extension::new("VK_EXT_shader_demote_to_helper_invocation", 1),
+    Extension::new("VK_EXT_subgroup_size_control", 2),
+    Extension::new("VK_EXT_texel_buffer_alignment", 1),
+    Extension::new("VK_EXT_tooling_info", 1).commands(&["vkGetPhysicalDeviceToolPropertiesEXT"]),
+    Extension::new("VK_KHR_copy_commands2", 1).commands(&[
+        "vkCmdCopyBuffer2KHR",
+        "vkCmdCopyImage2KHR",
+        "vkCmdCopyBufferToImage2KHR",
+        "vkCmdCopyImageToBuffer2KHR",
+        "vkCmdBlitImage2KHR",
+        "vkCmdResolveImage2KHR",
+    ]),
+    Extension::new("VK_KHR_dynamic_rendering", 1)
+        .commands(&["vkCmdBeginRenderingKHR", "vkCmdEndRenderingKHR"]),
+    Extension::new("VK_KHR_format_feature_flags2", 2),
+    Extension::new("VK_KHR_maintenance4", 2).commands(&[
+        "vkGetDeviceBufferMemoryRequirementsKHR",
+        "vkGetDeviceImageMemoryRequirementsKHR",
+        "vkGetDeviceImageSparseMemoryRequirementsKHR",
+    ]),
+    Extension::new("VK_KHR_shader_integer_dot_product", 1),
+    Extension::new("VK_KHR_shader_non_semantic_info", 1),
+    Extension::new("VK_KHR_shader_terminate_invocation", 1),
+    Extension::new("VK_KHR_synchronization2", 1).commands(&[
+        "vkCmdSetEvent2KHR",
+        "vkCmdResetEvent2KHR",
+        "vkCmdWaitEvents2KHR",
+        "vkCmdPipelineBarrier2KHR",
+        "vkCmdWriteTimestamp2KHR",
+        "vkQueueSubmit2KHR",
+    ]),
+    Extension::new("VK_KHR_zero_initialize_workgroup_memory", 1),
+    // Beyond Vulkan 1.3.
+    Extension::new("VK_EXT_line_rasterization", 1).commands(&["vkCmdSetLineStippleEXT"]),
+    Extension::new("VK_EXT_load_store_op_none", 1),
+    Extension::new("VK_EXT_provoking_vertex", 1),
+    Extension::new("VK_EXT_robustness2", 1),
+    Extension::new("VK_KHR_line_rasterization", 1).commands(&["vkCmdSetLineStippleKHR"]),
+    Extension::new("VK_KHR_load_store_op_none", 1),
+    Extension::new("VK_KHR_push_descriptor", 2)
+        .commands(&["vkCmdPushDescriptorSetKHR", "vkCmdPushDescriptorSetWithTemplateKHR"]),
+    Extension::new("VK_KHR_robustness2", 1),
+];

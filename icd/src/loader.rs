@@ -1,0 +1,85 @@
+//! How the Vulkan loader, or a program that loads the driver itself, finds our commands.
+
+use std::ffi::c_char;
+
+use crate::device::Device;
+use crate::extensions::{device_extensions, instance_extensions};
+use crate::ffi::{Scope, entry_points, text};
+use crate::vk::{self, Handle};
+
+/// The newest version of the interface between loader and driver that we implement.
+const INTERFACE_VERSION: u32 = 7;
+
+entry_points! {
+    PFN_vkGetInstanceProcAddr => get_instance_proc_addr(instance, name),
+    PFN_vkGetDeviceProcAddr => get_device_proc_addr(device, name),
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn vk_icdNegotiateLoaderICDInterfaceVersion(version: *mut u32) -> vk::Result {
+    // SAFETY: the loader passes the address of the newest version that it knows.
+    unsafe { *version = INTERFACE_VERSION.min(*version) };
+    vk::Result::SUCCESS
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn vk_icdGetInstanceProcAddr(
+    instance: vk::Instance,
+    name: *const c_char,
+) -> vk::PFN_vkVoidFunction {
+    // SAFETY: the loader passes a C string.
+    unsafe { get_instance_proc_addr(instance, name) }
+}
+
+/// Lets the loader learn that a command which it does not know takes a physical device.
+#[unsafe(no_mangle)]
+unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
+    _instance: vk::Instance,
+    name: *const c_char,
+) -> vk::PFN_vkVoidFunction {
+    // SAFETY: the loader passes a C string.
+    let (scope, function) = find(&unsafe { text(name) })?;
+    (scope == Scope::PhysicalDevice).then_some(function)
+}
+
+unsafe fn get_instance_proc_addr(instance: vk::Instance, name: *const c_char) -> vk::PFN_vkVoidFunction {
+    // SAFETY: the name is a C string.
+    let name = unsafe { text(name) };
+    let export = match &*name {
+        "vk_icdNegotiateLoaderICDInterfaceVersion" => vk_icdNegotiateLoaderICDInterfaceVersion as *const (),
+        "vk_icdGetPhysicalDeviceProcAddr" => vk_icdGetPhysicalDeviceProcAddr as *const (),
+        _ => {
+            let (scope, function) = find(&name)?;
+            let needs_instance = scope != Scope::Global && name != "vkGetInstanceProcAddr";
+            return (!needs_instance || !instance.is_null()).then_some(function);
+        }
+    };
+    // SAFETY: `export` is a function, which the loader casts back to its signature.
+    Some(unsafe { std::mem::transmute::<*const (), unsafe extern "system" fn()>(export) })
+}
+
+unsafe fn get_device_proc_addr(device: &Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
+    // SAFETY: the name is a C string.
+    let name = unsafe { text(name) };
+    let (scope, function) = find(&name)?;
+    let is_core = without_suffix(&name).is_none();
+    let enabled =
+        is_core || device.extensions.bring(&name) || device.physical.instance_extensions.bring(&name);
+    (scope == Scope::Device && enabled).then_some(function)
+}
+
+fn find(name: &str) -> Option<(Scope, unsafe extern "system" fn())> {
+    let entry_points = crate::ENTRY_POINTS.iter().copied().flatten();
+    let named = |name: &str| entry_points.clone().find(|entry| entry.type_name["PFN_".len()..] == *name);
+    let entry = named(name).or_else(|| {
+        let core_name = without_suffix(name)?;
+        instance_extensions().chain(device_extensions()).find(|extension| extension.brings(name))?;
+        named(core_name).or_else(|| named(&format!("{core_name}KHR")))
+    })?;
+    Some((entry.resolve)())
+}
+
+/// Gives `vkCmdBeginRendering` for `vkCmdBeginRenderingKHR`, and nothing for a core command.
+fn without_suffix(name: &str) -> Option<&str> {
+    ["KHR", "EXT", "GOOGLE"].iter().find_map(|suffix| name.strip_suffix(suffix))
+}

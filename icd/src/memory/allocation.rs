@@ -1,0 +1,72 @@
+//! Blocks of host memory that serve as device memory.
+
+use std::alloc::Layout;
+use std::ptr::NonNull;
+
+use tickpipe_rasterizer::memory::{Memory, SLACK};
+
+use crate::physical_device::limits::MEMORY_ALIGNMENT;
+
+const PAGE: usize = 4 << 10;
+const HUGE_PAGE: usize = 2 << 20;
+/// From this size on the kernel zeroes the block, page by page as it is touched.
+const MAPPED_FROM: usize = 64 << 10;
+
+/// Zeroed memory, so that a program which reads what it never wrote still draws the same picture each run.
+pub(crate) struct Allocation {
+    span: Memory,
+}
+
+impl Allocation {
+    pub(crate) fn new(size: usize) -> Option<Self> {
+        let start = if size < MAPPED_FROM {
+            // SAFETY: thanks to the slack, the layout is never empty.
+            NonNull::new(unsafe { std::alloc::alloc_zeroed(small_layout(size)) })?
+        } else {
+            map(mapped_size(size))?
+        };
+        // SAFETY: the block has room for the slack, and lasts as long as `self`.
+        Some(Self { span: unsafe { Memory::new(start, size) } })
+    }
+
+    pub(crate) fn span(&self) -> Memory {
+        self.span
+    }
+}
+
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        let (start, size) = (self.span.as_ptr(), self.span.len());
+        // SAFETY: this gives back the block just as `new` took it.
+        unsafe {
+            if size < MAPPED_FROM {
+                std::alloc::dealloc(start, small_layout(size));
+            } else {
+                libc::munmap(start.cast(), mapped_size(size));
+            }
+        }
+    }
+}
+
+fn small_layout(size: usize) -> Layout {
+    Layout::from_size_align(size + SLACK, MEMORY_ALIGNMENT as usize).expect("the size is small")
+}
+
+fn mapped_size(size: usize) -> usize {
+    (size + SLACK).next_multiple_of(PAGE)
+}
+
+fn map(size: usize) -> Option<NonNull<u8>> {
+    let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new anonymous mapping touches no memory that exists.
+    let start = unsafe { libc::mmap(std::ptr::null_mut(), size, access, flags, -1, 0) };
+    if start == libc::MAP_FAILED {
+        return None;
+    }
+    if size >= HUGE_PAGE {
+        // A tile's rows lie far apart; on huge pages they share a TLB entry. Refusal does no harm.
+        // SAFETY: the advice concerns our own mapping and does not change its contents.
+        unsafe { libc::madvise(start, size, libc::MADV_HUGEPAGE) };
+    }
+    NonNull::new(start.cast())
+}

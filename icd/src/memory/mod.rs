@@ -1,0 +1,121 @@
+//! `VkDeviceMemory`. It is ordinary host memory, always mapped and always coherent.
+
+mod allocation;
+
+use std::ffi::c_void;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use tickpipe_rasterizer::memory::Memory;
+
+use self::allocation::Allocation;
+use crate::device::Device;
+use crate::error::{Error, Result};
+use crate::ffi::{ApiObject, Owned, api_object, entry_points, extension_mut};
+use crate::physical_device::limits::{MAX_ALLOCATION_SIZE, MEMORY_ALIGNMENT};
+use crate::vk;
+
+entry_points! {
+    PFN_vkAllocateMemory => allocate_memory(device, info, _, memory),
+    PFN_vkFreeMemory => free_memory(device, memory, _),
+    PFN_vkMapMemory => map_memory(_, memory, offset, _, _, data),
+    PFN_vkUnmapMemory => unmap_memory(_, _),
+    PFN_vkFlushMappedMemoryRanges => keep_coherent(_, _, _),
+    PFN_vkInvalidateMappedMemoryRanges => keep_coherent(_, _, _),
+    PFN_vkGetDeviceMemoryCommitment => get_commitment(_, memory, bytes),
+}
+
+/// The size of the machine's memory.
+pub(crate) fn heap_size() -> u64 {
+    // SAFETY: `sysconf` only returns a number.
+    let (pages, page_size) =
+        unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    u64::try_from(pages * page_size).unwrap_or(0).max(1 << 30)
+}
+
+/// Counts what a device has allocated. The kernel would grant far more than it has, and kill the
+/// process later.
+#[derive(Default)]
+pub(crate) struct Heap {
+    used: AtomicU64,
+}
+
+pub(crate) struct DeviceMemory {
+    allocation: Allocation,
+    heap: Arc<Heap>,
+}
+
+api_object!(DeviceMemory, vk::DeviceMemory, "memory");
+
+impl DeviceMemory {
+    fn new(heap: &Arc<Heap>, size: u64) -> Result<Self> {
+        let refuse = |reason: &str| {
+            Error::new(
+                vk::Result::ERROR_OUT_OF_DEVICE_MEMORY,
+                format!("cannot allocate {size} bytes: {reason}"),
+            )
+        };
+        if size > MAX_ALLOCATION_SIZE {
+            return Err(refuse(&format!("maxMemoryAllocationSize is {MAX_ALLOCATION_SIZE}")));
+        }
+        let allocation = Allocation::new(size as usize).ok_or_else(|| refuse("the system refused"))?;
+        let used_before = heap.used.fetch_add(size, Ordering::Relaxed);
+        let memory = Self { allocation, heap: Arc::clone(heap) };
+        if used_before + size > heap_size() {
+            return Err(refuse("the heap is full"));
+        }
+        Ok(memory)
+    }
+
+    pub(crate) fn span(&self) -> Memory {
+        self.allocation.span()
+    }
+}
+
+impl Drop for DeviceMemory {
+    fn drop(&mut self) {
+        self.heap.used.fetch_sub(self.span().len() as u64, Ordering::Relaxed);
+    }
+}
+
+/// The requirements of any buffer or image of `size` bytes.
+pub(crate) fn requirements(size: u64) -> vk::MemoryRequirements {
+    vk::MemoryRequirements { size, alignment: MEMORY_ALIGNMENT, memory_type_bits: 1 }
+}
+
+pub(crate) unsafe fn write_requirements(size: u64, out: &mut vk::MemoryRequirements2) {
+    out.memory_requirements = requirements(size);
+    // SAFETY: the chain is valid and ours to write.
+    if let Some(dedicated) = unsafe { extension_mut::<vk::MemoryDedicatedRequirements>(out.next) } {
+        dedicated.prefers_dedicated_allocation = vk::FALSE;
+        dedicated.requires_dedicated_allocation = vk::FALSE;
+    }
+}
+
+fn allocate_memory(
+    device: &Device,
+    info: &vk::MemoryAllocateInfo,
+    memory: &mut vk::DeviceMemory,
+) -> Result<()> {
+    *memory = DeviceMemory::new(&device.heap, info.allocation_size)?.into_handle();
+    Ok(())
+}
+
+fn free_memory(device: &Device, memory: Owned<DeviceMemory>) {
+    device.queue.drop_after_pending_work(memory);
+}
+
+fn map_memory(memory: &DeviceMemory, offset: vk::DeviceSize, data: &mut *mut c_void) -> Result<()> {
+    *data = memory.span().slice(offset as usize, usize::MAX).as_ptr().cast();
+    Ok(())
+}
+
+fn unmap_memory() {}
+
+fn keep_coherent() -> Result<()> {
+    Ok(())
+}
+
+fn get_commitment(memory: &DeviceMemory, bytes: &mut vk::DeviceSize) {
+    *bytes = memory.span().len() as u64;
+}

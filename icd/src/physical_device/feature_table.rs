@@ -1,0 +1,169 @@
+//! Every feature structure that we know, and what we answer in it.
+
+use super::{Feature, features, members};
+
+#[rustfmt::skip]
+pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
+    // The features that we have.
+    [
+        robust_buffer_access, full_draw_index_uint32, image_cube_array, independent_blend,
+        sample_rate_shading, dual_src_blend, multi_draw_indirect, draw_indirect_first_instance, depth_clamp,
+        depth_bias_clamp, fill_mode_non_solid, large_points, sampler_anisotropy, texture_compression_bc,
+        occlusion_query_precise, vertex_pipeline_stores_and_atomics, fragment_stores_and_atomics,
+        shader_image_gather_extended, shader_storage_image_extended_formats,
+        shader_storage_image_read_without_format, shader_storage_image_write_without_format,
+        shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
+        shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
+        shader_clip_distance, shader_cull_distance, inherited_queries
+    ]
+    // Those that we lack.
+    [
+        geometry_shader, tessellation_shader, logic_op, depth_bounds, wide_lines, alpha_to_one,
+        multi_viewport, texture_compression_etc2, texture_compression_astc_ldr, pipeline_statistics_query,
+        shader_tessellation_and_geometry_point_size, shader_storage_image_multisample, shader_float64,
+        shader_int64, shader_int16, shader_resource_residency, shader_resource_min_lod, sparse_binding,
+        sparse_residency_buffer, sparse_residency_image_2d, sparse_residency_image_3d,
+        sparse_residency2_samples, sparse_residency4_samples, sparse_residency8_samples,
+        sparse_residency16_samples, sparse_residency_aliased, variable_multisample_rate
+    ]
+);
+
+features! {
+    // Vulkan 1.1, whole and in parts.
+    PhysicalDeviceVulkan11Features has [
+        multiview, shader_draw_parameters
+    ] lacks [
+        storage_buffer_16bit_access, uniform_and_storage_buffer_16bit_access, storage_push_constant16,
+        storage_input_output16, multiview_geometry_shader, multiview_tessellation_shader,
+        variable_pointers_storage_buffer, variable_pointers, protected_memory, sampler_ycbcr_conversion
+    ];
+    PhysicalDevice16BitStorageFeatures lacks [
+        storage_buffer_16bit_access, uniform_and_storage_buffer_16bit_access, storage_push_constant16,
+        storage_input_output16
+    ];
+    PhysicalDeviceMultiviewFeatures has [
+        multiview
+    ] lacks [
+        multiview_geometry_shader, multiview_tessellation_shader
+    ];
+    PhysicalDeviceVariablePointersFeatures lacks [variable_pointers_storage_buffer, variable_pointers];
+    PhysicalDeviceProtectedMemoryFeatures lacks [protected_memory];
+    PhysicalDeviceSamplerYcbcrConversionFeatures lacks [sampler_ycbcr_conversion];
+    PhysicalDeviceShaderDrawParametersFeatures has [shader_draw_parameters];
+
+    // Vulkan 1.2.
+    PhysicalDeviceVulkan12Features has [
+        sampler_mirror_clamp_to_edge, draw_indirect_count, scalar_block_layout, imageless_framebuffer,
+        uniform_buffer_standard_layout, shader_subgroup_extended_types, separate_depth_stencil_layouts,
+        host_query_reset, timeline_semaphore, buffer_device_address, vulkan_memory_model,
+        vulkan_memory_model_device_scope, subgroup_broadcast_dynamic_id
+    ] lacks [
+        storage_buffer_8bit_access, uniform_and_storage_buffer_8bit_access, storage_push_constant8,
+        shader_buffer_int64_atomics, shader_shared_int64_atomics, shader_float16, shader_int8,
+        descriptor_indexing, shader_input_attachment_array_dynamic_indexing,
+        shader_uniform_texel_buffer_array_dynamic_indexing,
+        shader_storage_texel_buffer_array_dynamic_indexing,
+        shader_uniform_buffer_array_non_uniform_indexing, shader_sampled_image_array_non_uniform_indexing,
+        shader_storage_buffer_array_non_uniform_indexing, shader_storage_image_array_non_uniform_indexing,
+        shader_input_attachment_array_non_uniform_indexing,
+        shader_uniform_texel_buffer_array_non_uniform_indexing,
+        shader_storage_texel_buffer_array_non_uniform_indexing,
+        descriptor_binding_uniform_buffer_update_after_bind,
+        descriptor_binding_sampled_image_update_after_bind,
+        descriptor_binding_storage_image_update_after_bind,
+        descriptor_binding_storage_buffer_update_after_bind,
+        descriptor_binding_uniform_texel_buffer_update_after_bind,
+        descriptor_binding_storage_texel_buffer_update_after_bind,
+        descriptor_binding_update_unused_while_pending, descriptor_binding_partially_bound,
+        descriptor_binding_variable_descriptor_count, runtime_descriptor_array, sampler_filter_minmax,
+        buffer_device_address_capture_replay, buffer_device_address_multi_device,
+        vulkan_memory_model_availability_visibility_chains, shader_output_viewport_index,
+        shader_output_layer
+    ];
+    PhysicalDevice8BitStorageFeatures lacks [
+        storage_buffer_8bit_access, uniform_and_storage_buffer_8bit_access, storage_push_constant8
+    ];
+    PhysicalDeviceShaderAtomicInt64Features lacks [shader_buffer_int64_atomics, shader_shared_int64_atomics];
+    PhysicalDeviceShaderFloat16Int8Features lacks [shader_float16, shader_int8];
+    PhysicalDeviceDescriptorIndexingFeatures lacks [
+        shader_input_attachment_array_dynamic_indexing, shader_uniform_texel_buffer_array_dynamic_indexing,
+        shader_storage_texel_buffer_array_dynamic_indexing,
+        shader_uniform_buffer_array_non_uniform_indexing, shader_sampled_image_array_non_uniform_indexing,
+        shader_storage_buffer_array_non_uniform_indexing, shader_storage_image_array_non_uniform_indexing,
+        shader_input_attachment_array_non_uniform_indexing,
+        shader_uniform_texel_buffer_array_non_uniform_indexing,
+        shader_storage_texel_buffer_array_non_uniform_indexing,
+        descriptor_binding_uniform_buffer_update_after_bind,
+        descriptor_binding_sampled_image_update_after_bind,
+        descriptor_binding_storage_image_update_after_bind,
+        descriptor_binding_storage_buffer_update_after_bind,
+        descriptor_binding_uniform_texel_buffer_update_after_bind,
+        descriptor_binding_storage_texel_buffer_update_after_bind,
+        descriptor_binding_update_unused_while_pending, descriptor_binding_partially_bound,
+        descriptor_binding_variable_descriptor_count, runtime_descriptor_array
+    ];
+    PhysicalDeviceScalarBlockLayoutFeatures has [scalar_block_layout];
+    PhysicalDeviceImagelessFramebufferFeatures has [imageless_framebuffer];
+    PhysicalDeviceUniformBufferStandardLayoutFeatures has [uniform_buffer_standard_layout];
+    PhysicalDeviceShaderSubgroupExtendedTypesFeatures has [shader_subgroup_extended_types];
+    PhysicalDeviceSeparateDepthStencilLayoutsFeatures has [separate_depth_stencil_layouts];
+    PhysicalDeviceHostQueryResetFeatures has [host_query_reset];
+    PhysicalDeviceTimelineSemaphoreFeatures has [timeline_semaphore];
+    PhysicalDeviceBufferDeviceAddressFeatures has [
+        buffer_device_address
+    ] lacks [
+        buffer_device_address_capture_replay, buffer_device_address_multi_device
+    ];
+    PhysicalDeviceVulkanMemoryModelFeatures has [
+        vulkan_memory_model, vulkan_memory_model_device_scope
+    ] lacks [
+        vulkan_memory_model_availability_visibility_chains
+    ];
+
+    // Vulkan 1.3.
+    PhysicalDeviceVulkan13Features has [
+        robust_image_access, inline_uniform_block, pipeline_creation_cache_control, private_data,
+        shader_demote_to_helper_invocation, shader_terminate_invocation, subgroup_size_control,
+        compute_full_subgroups, synchronization2, shader_zero_initialize_workgroup_memory,
+        dynamic_rendering, shader_integer_dot_product, maintenance4
+    ] lacks [
+        descriptor_binding_inline_uniform_block_update_after_bind, texture_compression_astc_hdr
+    ];
+    PhysicalDeviceImageRobustnessFeatures has [robust_image_access];
+    PhysicalDeviceInlineUniformBlockFeatures has [
+        inline_uniform_block
+    ] lacks [
+        descriptor_binding_inline_uniform_block_update_after_bind
+    ];
+    PhysicalDevicePipelineCreationCacheControlFeatures has [pipeline_creation_cache_control];
+    PhysicalDevicePrivateDataFeatures has [private_data];
+    PhysicalDeviceShaderDemoteToHelperInvocationFeatures has [shader_demote_to_helper_invocation];
+    PhysicalDeviceShaderTerminateInvocationFeatures has [shader_terminate_invocation];
+    PhysicalDeviceSubgroupSizeControlFeatures has [subgroup_size_control, compute_full_subgroups];
+    PhysicalDeviceSynchronization2Features has [synchronization2];
+    PhysicalDeviceTextureCompressionASTCHDRFeatures lacks [texture_compression_astc_hdr];
+    PhysicalDeviceZeroInitializeWorkgroupMemoryFeatures has [shader_zero_initialize_workgroup_memory];
+    PhysicalDeviceDynamicRenderingFeatures has [dynamic_rendering];
+    PhysicalDeviceShaderIntegerDotProductFeatures has [shader_integer_dot_product];
+    PhysicalDeviceMaintenance4Features has [maintenance4];
+
+    // Extensions.
+    PhysicalDeviceExtendedDynamicStateFeaturesEXT has [extended_dynamic_state];
+    PhysicalDeviceExtendedDynamicState2FeaturesEXT has [
+        extended_dynamic_state2
+    ] lacks [
+        extended_dynamic_state2_logic_op, extended_dynamic_state2_patch_control_points
+    ];
+    PhysicalDeviceTexelBufferAlignmentFeaturesEXT has [texel_buffer_alignment];
+    PhysicalDeviceRobustness2FeaturesKHR has [robust_buffer_access2, robust_image_access2, null_descriptor];
+    PhysicalDeviceProvokingVertexFeaturesEXT has [
+        provoking_vertex_last
+    ] lacks [
+        transform_feedback_preserves_provoking_vertex
+    ];
+    PhysicalDeviceLineRasterizationFeatures has [
+        rectangular_lines, bresenham_lines
+    ] lacks [
+        smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines, stippled_smooth_lines
+    ];
+}

@@ -1,0 +1,149 @@
+//! The device's limits.
+
+use crate::vk;
+
+pub(crate) const MAX_IMAGE_SIZE: u32 = 16384;
+pub(crate) const MAX_IMAGE_SIZE_3D: u32 = 2048;
+pub(crate) const MAX_IMAGE_LAYERS: u32 = 2048;
+/// Shaders address memory with 31-bit offsets, so no allocation or resource reaches 2 GiB.
+pub(crate) const MAX_ALLOCATION_SIZE: u64 = (1 << 31) - (1 << 16);
+/// A cache line: resources that begin on one are copied and shaded fastest.
+pub(crate) const MEMORY_ALIGNMENT: u64 = 64;
+pub(crate) const MAX_DESCRIPTOR_SETS: usize = 8;
+pub(crate) const MAX_PUSH_CONSTANT_BYTES: usize = 256;
+pub(crate) const MAX_PUSH_DESCRIPTORS: u32 = 32;
+pub(crate) const MAX_DESCRIPTORS_PER_SET: u32 = 1 << 20;
+pub(crate) const MAX_INLINE_UNIFORM_BYTES: u32 = 4096;
+pub(crate) const MAX_VERTEX_BINDINGS: usize = 16;
+pub(crate) const MAX_VIEWS: u32 = 8;
+pub(crate) const SUBGROUP_SIZE: u32 = 8;
+pub(crate) const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
+pub(crate) const SAMPLE_COUNTS: vk::SampleCountFlags =
+    vk::SampleCountFlags::_1.union(vk::SampleCountFlags::_4);
+
+const DESCRIPTORS_PER_STAGE: u32 = 1024;
+
+/// Limits of features that we lack stay zero.
+pub(crate) fn limits() -> vk::PhysicalDeviceLimits {
+    let mut limits = vk::PhysicalDeviceLimits::default();
+    set_resource_limits(&mut limits);
+    set_binding_limits(&mut limits);
+    set_shader_limits(&mut limits);
+    set_drawing_limits(&mut limits);
+    limits
+}
+
+fn set_resource_limits(limits: &mut vk::PhysicalDeviceLimits) {
+    *limits = vk::PhysicalDeviceLimits {
+        max_image_dimension_1d: MAX_IMAGE_SIZE,
+        max_image_dimension_2d: MAX_IMAGE_SIZE,
+        max_image_dimension_3d: MAX_IMAGE_SIZE_3D,
+        max_image_dimension_cube: MAX_IMAGE_SIZE,
+        max_image_array_layers: MAX_IMAGE_LAYERS,
+        max_texel_buffer_elements: 1 << 26,
+        max_uniform_buffer_range: 1 << 16,
+        max_storage_buffer_range: 1 << 30,
+        max_memory_allocation_count: 1 << 15,
+        max_sampler_allocation_count: 1 << 15,
+        buffer_image_granularity: 1,
+        min_memory_map_alignment: MEMORY_ALIGNMENT as usize,
+        min_texel_buffer_offset_alignment: 16,
+        min_uniform_buffer_offset_alignment: 16,
+        min_storage_buffer_offset_alignment: 16,
+        optimal_buffer_copy_offset_alignment: MEMORY_ALIGNMENT,
+        optimal_buffer_copy_row_pitch_alignment: MEMORY_ALIGNMENT,
+        non_coherent_atom_size: MEMORY_ALIGNMENT,
+        sampled_image_color_sample_counts: SAMPLE_COUNTS,
+        sampled_image_integer_sample_counts: SAMPLE_COUNTS,
+        sampled_image_depth_sample_counts: SAMPLE_COUNTS,
+        sampled_image_stencil_sample_counts: SAMPLE_COUNTS,
+        storage_image_sample_counts: vk::SampleCountFlags::_1,
+        timestamp_compute_and_graphics: vk::TRUE,
+        timestamp_period: 1.0,
+        discrete_queue_priorities: 2,
+        ..*limits
+    };
+}
+
+fn set_binding_limits(limits: &mut vk::PhysicalDeviceLimits) {
+    *limits = vk::PhysicalDeviceLimits {
+        max_push_constants_size: MAX_PUSH_CONSTANT_BYTES as u32,
+        max_bound_descriptor_sets: MAX_DESCRIPTOR_SETS as u32,
+        max_per_stage_descriptor_samplers: DESCRIPTORS_PER_STAGE,
+        max_per_stage_descriptor_uniform_buffers: DESCRIPTORS_PER_STAGE,
+        max_per_stage_descriptor_storage_buffers: DESCRIPTORS_PER_STAGE,
+        max_per_stage_descriptor_sampled_images: DESCRIPTORS_PER_STAGE,
+        max_per_stage_descriptor_storage_images: DESCRIPTORS_PER_STAGE,
+        max_per_stage_descriptor_input_attachments: 16,
+        max_per_stage_resources: 8 * DESCRIPTORS_PER_STAGE,
+        max_descriptor_set_samplers: 6 * DESCRIPTORS_PER_STAGE,
+        max_descriptor_set_uniform_buffers: 6 * DESCRIPTORS_PER_STAGE,
+        max_descriptor_set_uniform_buffers_dynamic: 8,
+        max_descriptor_set_storage_buffers: 6 * DESCRIPTORS_PER_STAGE,
+        max_descriptor_set_storage_buffers_dynamic: 8,
+        max_descriptor_set_sampled_images: 6 * DESCRIPTORS_PER_STAGE,
+        max_descriptor_set_storage_images: 6 * DESCRIPTORS_PER_STAGE,
+        max_descriptor_set_input_attachments: 16,
+        ..*limits
+    };
+}
+
+fn set_shader_limits(limits: &mut vk::PhysicalDeviceLimits) {
+    *limits = vk::PhysicalDeviceLimits {
+        max_vertex_input_attributes: 32,
+        max_vertex_input_bindings: MAX_VERTEX_BINDINGS as u32,
+        max_vertex_input_attribute_offset: 2047,
+        max_vertex_input_binding_stride: 2048,
+        max_vertex_output_components: 128,
+        max_fragment_input_components: 128,
+        max_fragment_output_attachments: 8,
+        max_fragment_dual_src_attachments: 1,
+        max_fragment_combined_output_resources: 2 * DESCRIPTORS_PER_STAGE + 8,
+        max_compute_shared_memory_size: 1 << 15,
+        max_compute_work_group_count: [65535; 3],
+        max_compute_work_group_invocations: MAX_WORKGROUP_INVOCATIONS,
+        max_compute_work_group_size: [MAX_WORKGROUP_INVOCATIONS; 3],
+        sub_texel_precision_bits: 8,
+        mipmap_precision_bits: 4,
+        max_sampler_lod_bias: 15.0,
+        max_sampler_anisotropy: 16.0,
+        min_texel_offset: -8,
+        max_texel_offset: 7,
+        min_texel_gather_offset: -8,
+        max_texel_gather_offset: 7,
+        min_interpolation_offset: -0.5,
+        max_interpolation_offset: 0.5,
+        sub_pixel_interpolation_offset_bits: 4,
+        max_clip_distances: 8,
+        max_cull_distances: 8,
+        max_combined_clip_and_cull_distances: 8,
+        ..*limits
+    };
+}
+
+fn set_drawing_limits(limits: &mut vk::PhysicalDeviceLimits) {
+    let viewport_reach = 2.0 * MAX_IMAGE_SIZE as f32;
+    *limits = vk::PhysicalDeviceLimits {
+        sub_pixel_precision_bits: 8,
+        max_draw_indexed_index_value: u32::MAX,
+        max_draw_indirect_count: u32::MAX,
+        max_viewports: 1,
+        max_viewport_dimensions: [MAX_IMAGE_SIZE; 2],
+        viewport_bounds_range: [-viewport_reach, viewport_reach - 1.0],
+        max_framebuffer_width: MAX_IMAGE_SIZE,
+        max_framebuffer_height: MAX_IMAGE_SIZE,
+        max_framebuffer_layers: MAX_IMAGE_LAYERS,
+        framebuffer_color_sample_counts: SAMPLE_COUNTS,
+        framebuffer_depth_sample_counts: SAMPLE_COUNTS,
+        framebuffer_stencil_sample_counts: SAMPLE_COUNTS,
+        framebuffer_no_attachments_sample_counts: SAMPLE_COUNTS,
+        max_color_attachments: 8,
+        max_sample_mask_words: 1,
+        point_size_range: [1.0, 256.0],
+        line_width_range: [1.0, 1.0],
+        point_size_granularity: 1.0 / 128.0,
+        strict_lines: vk::FALSE,
+        standard_sample_locations: vk::TRUE,
+        ..*limits
+    };
+}

@@ -1,0 +1,109 @@
+//! `VkPhysicalDevice`: everything that a program can ask before it creates a device.
+
+mod feature_table;
+mod features;
+pub(crate) mod limits;
+pub(crate) mod properties;
+
+pub(crate) use features::{Feature, FeatureSet, check_requested_features, features, members};
+
+use crate::error::Result;
+use crate::extensions::{EnabledExtensions, Extension, device_extensions};
+use crate::ffi::{Enumeration, FirstArgument, Scope, api_object, entry_points};
+use crate::settings::Settings;
+use crate::{memory, vk, wsi};
+
+entry_points! {
+    PFN_vkGetPhysicalDeviceFeatures => features::get_features(_, features),
+    PFN_vkGetPhysicalDeviceFeatures2 => features::get_features2(_, features),
+    PFN_vkGetPhysicalDeviceProperties => properties::get_properties(device, properties),
+    PFN_vkGetPhysicalDeviceProperties2 => properties::get_properties2(device, properties),
+    PFN_vkGetPhysicalDeviceQueueFamilyProperties => get_queue_families(_, [families]),
+    PFN_vkGetPhysicalDeviceQueueFamilyProperties2 => get_queue_families2(_, [families]),
+    PFN_vkGetPhysicalDeviceMemoryProperties => get_memory_properties(_, properties),
+    PFN_vkGetPhysicalDeviceMemoryProperties2 => get_memory_properties2(_, properties),
+    PFN_vkGetPhysicalDeviceExternalBufferProperties => get_external_buffer_properties(_, info, properties),
+    PFN_vkGetPhysicalDeviceExternalFenceProperties => get_external_fence_properties(_, _, properties),
+    PFN_vkGetPhysicalDeviceExternalSemaphoreProperties => get_external_semaphore_properties(_, _, properties),
+    PFN_vkGetPhysicalDeviceToolProperties => get_tools(_, [tools]),
+}
+
+pub(crate) struct PhysicalDevice {
+    pub(crate) instance_extensions: EnabledExtensions,
+    pub(crate) settings: Settings,
+    pub(crate) wsi: wsi::InstanceState,
+}
+
+api_object!(PhysicalDevice, vk::PhysicalDevice, "physical device");
+
+impl FirstArgument for vk::PhysicalDevice {
+    const SCOPE: Scope = Scope::PhysicalDevice;
+}
+
+impl PhysicalDevice {
+    pub(crate) fn extensions(&self) -> impl Iterator<Item = &'static Extension> + Clone {
+        device_extensions().filter(|extension| !self.wsi.hides(extension.name))
+    }
+
+    fn name(&self) -> String {
+        "Tickpipe".to_owned()
+    }
+}
+
+/// One family of one queue: a single queue already keeps every core busy.
+fn queue_family() -> vk::QueueFamilyProperties {
+    vk::QueueFamilyProperties {
+        queue_flags: vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE | vk::QueueFlags::TRANSFER,
+        queue_count: 1,
+        timestamp_valid_bits: 64,
+        min_image_transfer_granularity: vk::Extent3D { width: 1, height: 1, depth: 1 },
+    }
+}
+
+fn get_queue_families(families: Enumeration<vk::QueueFamilyProperties>) {
+    // This command has no result through which to report INCOMPLETE.
+    let _ = families.fill([queue_family()]);
+}
+
+fn get_queue_families2(families: Enumeration<vk::QueueFamilyProperties2>) {
+    let _ = families.fill_with([queue_family()], |out, family| out.queue_family_properties = family);
+}
+
+/// There is one kind of memory, the host's, and it is good for everything.
+fn get_memory_properties(properties: &mut vk::PhysicalDeviceMemoryProperties) {
+    use vk::MemoryPropertyFlags as Flags;
+    *properties = vk::PhysicalDeviceMemoryProperties {
+        memory_type_count: 1,
+        memory_heap_count: 1,
+        ..Default::default()
+    };
+    properties.memory_types[0].property_flags =
+        Flags::DEVICE_LOCAL | Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;
+    properties.memory_heaps[0] =
+        vk::MemoryHeap { size: memory::heap_size(), flags: vk::MemoryHeapFlags::DEVICE_LOCAL };
+}
+
+fn get_memory_properties2(properties: &mut vk::PhysicalDeviceMemoryProperties2) {
+    get_memory_properties(&mut properties.memory_properties);
+}
+
+/// No object can be imported or exported. A handle type still counts as compatible with itself.
+fn get_external_buffer_properties(
+    info: &vk::PhysicalDeviceExternalBufferInfo,
+    properties: &mut vk::ExternalBufferProperties,
+) {
+    properties.external_memory_properties =
+        vk::ExternalMemoryProperties { compatible_handle_types: info.handle_type, ..Default::default() };
+}
+
+fn get_external_fence_properties(properties: &mut vk::ExternalFenceProperties) {
+    *properties = vk::ExternalFenceProperties { next: properties.next, ..Default::default() };
+}
+
+fn get_external_semaphore_properties(properties: &mut vk::ExternalSemaphoreProperties) {
+    *properties = vk::ExternalSemaphoreProperties { next: properties.next, ..Default::default() };
+}
+
+fn get_tools(tools: Enumeration<vk::PhysicalDeviceToolProperties>) -> Result<()> {
+    tools.fill([])
+}

@@ -1,0 +1,121 @@
+//! `VkQueue`. Submission only hands a [`Batch`] to the queue's thread, which runs batches in order.
+
+mod submit;
+mod thread;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+
+use crossbeam::queue::SegQueue;
+
+use crate::error::Result;
+use crate::ffi::{ApiObject, FirstArgument, Scope, Shared, api_object, entry_points};
+use crate::settings::Settings;
+use crate::sync::{FOREVER, Fence, Monitor, Semaphore, lock};
+use crate::vk;
+
+pub(crate) use thread::spawn_without_signals;
+
+entry_points! {
+    PFN_vkQueueWaitIdle => Queue::wait_idle(queue),
+}
+
+/// Waits, then work, then signals.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) waits: Vec<SemaphoreValue>,
+    /// Runs on the queue's thread after the commands, even if the device is lost.
+    pub(crate) callback: Option<Box<dyn FnOnce() + Send>>,
+    pub(crate) signals: Vec<SemaphoreValue>,
+    pub(crate) fence: Option<Shared<Fence>>,
+}
+
+pub(crate) struct SemaphoreValue {
+    pub(crate) semaphore: Shared<Semaphore>,
+    /// Means nothing for a binary semaphore.
+    pub(crate) value: u64,
+}
+
+pub(crate) struct Queue {
+    pub(crate) monitor: Arc<Monitor>,
+    backlog: Arc<Backlog>,
+    thread: Mutex<Option<JoinHandle<()>>>,
+}
+
+/// What a queue shares with its thread.
+#[derive(Default)]
+struct Backlog {
+    /// `None` ends the thread.
+    batches: SegQueue<Option<Batch>>,
+    /// Counts the running batch too.
+    unfinished: AtomicUsize,
+}
+
+api_object!(Queue, vk::Queue, "queue");
+
+impl FirstArgument for vk::Queue {
+    const SCOPE: Scope = Scope::Device;
+
+    unsafe fn lose_device(self) {
+        // SAFETY: the caller promises a live handle.
+        if let Some(queue) = unsafe { Queue::get_optional(self) } {
+            queue.monitor.lose_device();
+        }
+    }
+}
+
+impl Queue {
+    pub(crate) fn start(settings: &Settings, monitor: &Arc<Monitor>) -> Result<Self> {
+        let backlog = Arc::<Backlog>::default();
+        let worker = thread::QueueThread {
+            settings: *settings,
+            monitor: Arc::clone(monitor),
+            backlog: Arc::clone(&backlog),
+        };
+        let thread = spawn_without_signals(|| monitor.clock.spawn("tickpipe-queue", || worker.run()))?;
+        Ok(Self { monitor: Arc::clone(monitor), backlog, thread: Mutex::new(Some(thread)) })
+    }
+
+    /// Puts a batch behind all earlier ones. `command` names the caller in messages.
+    pub(crate) fn enqueue(&self, command: &str, batch: Batch) {
+        for wait in &batch.waits {
+            wait.semaphore.submit_wait(command);
+        }
+        for signal in &batch.signals {
+            signal.semaphore.submit_signal(signal.value);
+        }
+        if let Some(fence) = &batch.fence {
+            fence.mark_pending();
+        }
+        self.backlog.unfinished.fetch_add(1, Ordering::SeqCst);
+        self.backlog.batches.push(Some(batch));
+        self.monitor.notify();
+    }
+
+    /// Commands hold bare addresses of memory. Dropping its owner in queue order means that a program
+    /// which frees memory too early, as many do when they exit, does not crash the queue's thread.
+    pub(crate) fn drop_after_pending_work(&self, owner: impl Send + 'static) {
+        if !self.is_idle() {
+            self.enqueue("", Batch { callback: Some(Box::new(|| drop(owner))), ..Batch::default() });
+        }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.backlog.unfinished.load(Ordering::SeqCst) == 0
+    }
+
+    pub(crate) fn wait_idle(&self) -> Result<()> {
+        self.monitor.wait(FOREVER, || self.is_idle(), || None)
+    }
+
+    /// Abandons any work that is left, and joins the thread.
+    pub(crate) fn stop(&self) {
+        self.backlog.batches.push(None);
+        self.monitor.lose_device();
+        if let Some(thread) = lock(&self.thread).take() {
+            // The thread has reported its own panics.
+            let _ = thread.join();
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The thread behind a queue.
+
+use std::io;
+use std::mem::MaybeUninit;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::thread::JoinHandle;
+
+use tickpipe_wsi::Time;
+
+use super::{Backlog, Batch, SemaphoreValue};
+use crate::error::{Error, Result, report_panic};
+use crate::settings::Settings;
+use crate::sync::{FOREVER, Monitor};
+use crate::vk;
+
+/// Starts a thread with all signals blocked, so that the host's handlers run on the host's threads.
+/// The threads that it starts in turn inherit the mask.
+pub(crate) fn spawn_without_signals(
+    spawn: impl FnOnce() -> io::Result<JoinHandle<()>>,
+) -> Result<JoinHandle<()>> {
+    let mut all = MaybeUninit::uninit();
+    let mut previous = MaybeUninit::uninit();
+    // SAFETY: each set is filled before it is read, and the caller's mask is put back below.
+    unsafe {
+        libc::sigfillset(all.as_mut_ptr());
+        // A fault must still reach the host's crash handler.
+        for fault in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGSYS] {
+            libc::sigdelset(all.as_mut_ptr(), fault);
+        }
+        libc::pthread_sigmask(libc::SIG_BLOCK, all.as_ptr(), previous.as_mut_ptr());
+    }
+    let thread = spawn();
+    // SAFETY: the call above has filled `previous`.
+    unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, previous.as_ptr(), std::ptr::null_mut()) };
+    thread.map_err(|error| {
+        Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format!("cannot start a thread: {error}"))
+    })
+}
+
+pub(super) struct QueueThread {
+    pub(super) settings: Settings,
+    pub(super) monitor: Arc<Monitor>,
+    pub(super) backlog: Arc<Backlog>,
+}
+
+impl QueueThread {
+    pub(super) fn run(self) {
+        while let Some(mut batch) = self.next_batch() {
+            self.guarded(|| self.wait_for(&batch.waits));
+            if let Some(callback) = batch.callback.take() {
+                self.guarded(|| {
+                    callback();
+                    Ok(())
+                });
+            }
+            self.finish(batch);
+        }
+    }
+
+    fn next_batch(&self) -> Option<Batch> {
+        self.monitor.signal.wait_until(Time::NEVER, || self.backlog.batches.pop()).flatten()
+    }
+
+    /// Any failure on this thread loses the device: there is no call left to return it from.
+    fn guarded(&self, work: impl FnOnce() -> Result<()>) {
+        match catch_unwind(AssertUnwindSafe(work)) {
+            Ok(Ok(())) => return,
+            Ok(Err(error)) => _ = error.report(),
+            Err(panic) => report_panic("the queue's thread", &*panic),
+        }
+        self.monitor.lose_device();
+    }
+
+    fn wait_for(&self, waits: &[SemaphoreValue]) -> Result<()> {
+        let unmet = || waits.iter().find(|wait| !wait.semaphore.has_reached(wait.value));
+        let obstacle = || {
+            let SemaphoreValue { semaphore, value } = unmet()?;
+            Some(format!(
+                "the queue is waiting for {semaphore} to reach {value}, which only the host can signal"
+            ))
+        };
+        self.monitor.wait(FOREVER, || unmet().is_none(), obstacle)
+    }
+
+    fn finish(&self, batch: Batch) {
+        for signal in &batch.signals {
+            signal.semaphore.signal(signal.value);
+        }
+        if let Some(fence) = &batch.fence {
+            fence.signal();
+        }
+        self.backlog.unfinished.fetch_sub(1, Ordering::SeqCst);
+        self.monitor.notify();
+    }
+}

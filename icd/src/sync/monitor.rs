@@ -1,0 +1,95 @@
+//! The one place where threads wait for a device.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use crossbeam::channel::RecvTimeoutError;
+use tickpipe_wsi::clock::{Clock, Signal, nanos};
+
+use crate::error::{Result, warn};
+use crate::vk;
+
+pub(crate) const FOREVER: u64 = u64::MAX;
+
+/// How long a wait that no submitted work can end stays silent. Another thread may yet end it.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+pub(crate) struct Monitor {
+    /// Real or virtual: timeouts and timestamps follow it.
+    pub(crate) clock: Clock,
+    pub(crate) signal: Signal,
+    /// Also the flag that ends running shaders.
+    lost: Arc<AtomicBool>,
+}
+
+impl Monitor {
+    pub(crate) fn new(clock: &Clock) -> Self {
+        Self { clock: clock.clone(), signal: Signal::new(clock), lost: Arc::default() }
+    }
+
+    /// Wakes the waiters, after a change to anything that they may be waiting for.
+    pub(crate) fn notify(&self) {
+        self.signal.notify();
+    }
+
+    /// Stops running shaders, and ends every wait, now and later, with `ERROR_DEVICE_LOST`.
+    pub(crate) fn lose_device(&self) {
+        self.lost.store(true, Ordering::SeqCst);
+        self.notify();
+    }
+
+    pub(crate) fn abort_flag(&self) -> &Arc<AtomicBool> {
+        &self.lost
+    }
+
+    pub(crate) fn check_device(&self) -> Result<()> {
+        if self.lost.load(Ordering::SeqCst) { Err(vk::Result::ERROR_DEVICE_LOST.into()) } else { Ok(()) }
+    }
+
+    /// Fails with `NOT_READY` unless `ready` holds. On the virtual clock, polling in vain lets time pass.
+    pub(crate) fn poll(&self, ready: impl Fn() -> bool) -> Result<()> {
+        self.signal.poll(|| self.outcome(&ready)).unwrap_or(Err(vk::Result::NOT_READY.into()))
+    }
+
+    /// Waits until `ready` holds, or fails with `TIMEOUT` or `ERROR_DEVICE_LOST`.
+    ///
+    /// `obstacle` describes what is missing if no submitted work can end the wait. It is printed if
+    /// the wait drags on.
+    pub(crate) fn wait(
+        &self,
+        timeout_ns: u64,
+        ready: impl Fn() -> bool,
+        obstacle: impl Fn() -> Option<String> + Sync,
+    ) -> Result<()> {
+        let wait = || self.signal.wait_for(timeout_ns, || self.outcome(&ready));
+        let may_hang = timeout_ns > nanos(PATIENCE) && obstacle().is_some();
+        let outcome = if may_hang { warn_if_slow(wait, obstacle) } else { wait() };
+        outcome.unwrap_or(Err(vk::Result::TIMEOUT.into()))
+    }
+
+    fn outcome(&self, ready: impl Fn() -> bool) -> Option<Result<()>> {
+        // Read in this order, work that was cut short by a loss is never reported as done.
+        let ready = ready();
+        let health = self.check_device();
+        (ready || health.is_err()).then_some(health)
+    }
+}
+
+/// Patience is counted on another thread, because it must run out even while virtual time stands still.
+fn warn_if_slow<T>(wait: impl FnOnce() -> T, obstacle: impl Fn() -> Option<String> + Sync) -> T {
+    thread::scope(|scope| {
+        let (_dropped_after_the_wait, ended) = crossbeam::channel::bounded::<()>(0);
+        let obstacle = &obstacle;
+        // Without the thread, only the warning is lost.
+        let _ = thread::Builder::new().spawn_scoped(scope, move || {
+            if ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout)
+                && let Some(obstacle) = obstacle()
+            {
+                warn(obstacle);
+            }
+        });
+        wait()
+    })
+}

@@ -1,0 +1,129 @@
+//! `VkSemaphore`, binary and timeline.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+
+use crate::device::Device;
+use crate::error::{Result, warn};
+use crate::ffi::{ApiObject, Object, api_object, array, destroy, entry_points, extension};
+use crate::vk;
+
+entry_points! {
+    PFN_vkCreateSemaphore => create_semaphore(_, info, _, semaphore),
+    PFN_vkDestroySemaphore => destroy::<Semaphore>(_, semaphore, _),
+    PFN_vkGetSemaphoreCounterValue => get_counter_value(device, semaphore, value),
+    PFN_vkSignalSemaphore => signal_semaphore(device, info),
+    PFN_vkWaitSemaphores => wait_semaphores(device, info, timeout),
+}
+
+pub(crate) enum Semaphore {
+    /// Its signal must be submitted before its wait, and the one queue runs in order, so nothing ever
+    /// has to wait for it. The flag is there to catch a wait that has no signal.
+    Binary {
+        signal_submitted: AtomicBool,
+    },
+    Timeline {
+        value: AtomicU64,
+        highest_submitted: AtomicU64,
+    },
+}
+
+api_object!(Semaphore, vk::Semaphore, "semaphore");
+
+impl Semaphore {
+    /// Notes that a signal is on its way. For a binary semaphore that is all there is to do.
+    pub(crate) fn submit_signal(&self, new_value: u64) {
+        match self {
+            Self::Binary { signal_submitted } => signal_submitted.store(true, SeqCst),
+            Self::Timeline { highest_submitted, .. } => _ = highest_submitted.fetch_max(new_value, SeqCst),
+        }
+    }
+
+    /// The caller notifies the monitor.
+    pub(crate) fn signal(&self, new_value: u64) {
+        if let Self::Timeline { value, .. } = self {
+            value.fetch_max(new_value, SeqCst);
+        }
+    }
+
+    pub(crate) fn has_reached(&self, wanted: u64) -> bool {
+        match self {
+            Self::Binary { .. } => true,
+            Self::Timeline { value, .. } => value.load(SeqCst) >= wanted,
+        }
+    }
+
+    pub(crate) fn value(&self) -> u64 {
+        match self {
+            Self::Binary { .. } => 0,
+            Self::Timeline { value, .. } => value.load(SeqCst),
+        }
+    }
+
+    fn will_reach(&self, wanted: u64) -> bool {
+        self.has_reached(wanted)
+            || matches!(self, Self::Timeline { highest_submitted, .. } if highest_submitted.load(SeqCst) >= wanted)
+    }
+}
+
+impl Object<Semaphore> {
+    /// Uses up a binary semaphore's signal. Without one a GPU would hang; we say so and go on.
+    pub(crate) fn submit_wait(&self, command: &str) {
+        if let Semaphore::Binary { signal_submitted } = &**self
+            && !signal_submitted.swap(false, SeqCst)
+        {
+            warn(format_args!(
+                "{command} waits for {self}, which has no signal pending; the wait is skipped"
+            ));
+        }
+    }
+}
+
+unsafe fn create_semaphore(info: &vk::SemaphoreCreateInfo, handle: &mut vk::Semaphore) -> Result<()> {
+    // SAFETY: the chain is valid.
+    let semaphore = match unsafe { extension::<vk::SemaphoreTypeCreateInfo>(info.next) } {
+        Some(kind) if kind.semaphore_type == vk::SemaphoreType::TIMELINE => {
+            Semaphore::Timeline { value: kind.initial_value.into(), highest_submitted: AtomicU64::new(0) }
+        }
+        _ => Semaphore::Binary { signal_submitted: AtomicBool::new(false) },
+    };
+    *handle = semaphore.into_handle();
+    Ok(())
+}
+
+fn get_counter_value(device: &Device, semaphore: &Semaphore, value: &mut u64) -> Result<()> {
+    // On the virtual clock, this lets time pass for a loop that watches the counter.
+    let _ = device.monitor.poll(|| !semaphore.will_reach(semaphore.value().saturating_add(1)));
+    *value = semaphore.value();
+    device.monitor.check_device()
+}
+
+unsafe fn signal_semaphore(device: &Device, info: &vk::SemaphoreSignalInfo) -> Result<()> {
+    // SAFETY: the semaphore is alive.
+    unsafe { Semaphore::get(info.semaphore) }.signal(info.value);
+    device.monitor.notify();
+    Ok(())
+}
+
+unsafe fn wait_semaphores(device: &Device, info: &vk::SemaphoreWaitInfo, timeout: u64) -> Result<()> {
+    // SAFETY: both arrays have that many elements, and the semaphores stay alive during the wait.
+    let waits = unsafe {
+        let semaphores =
+            array(info.semaphores, info.semaphore_count).iter().map(|&handle| Semaphore::get(handle));
+        semaphores.zip(array(info.values, info.semaphore_count).iter().copied())
+    };
+    let enough = |test: fn(&Semaphore, u64) -> bool| {
+        let mut passed = waits.clone().map(|(semaphore, value)| test(semaphore, value));
+        if info.flags.contains(vk::SemaphoreWaitFlags::ANY) {
+            passed.any(|it| it)
+        } else {
+            passed.all(|it| it)
+        }
+    };
+    let obstacle = || {
+        let (semaphore, value) = waits.clone().find(|(semaphore, value)| !semaphore.will_reach(*value))?;
+        (!enough(Semaphore::will_reach)).then(|| {
+            format!("vkWaitSemaphores is waiting for {semaphore} to reach {value}, which no submitted work signals")
+        })
+    };
+    device.monitor.wait(timeout, || enough(Semaphore::has_reached), obstacle)
+}
