@@ -34,7 +34,7 @@ pub fn log2(x: F32<'_>) -> F32<'_> {
         [1.442_694_8, -0.721_357_17, 0.480_939_45, -0.360_087_16, 0.286_707_2, -0.250_069_35, 0.236_892_5, -0.145_746_13];
     let b = x.builder();
     // Splitting at √½ leaves a mantissa that lies evenly about 1.
-    let exponent = (x.bits() - FRAC_1_SQRT_2.to_bits()).as_i32() >> MANTISSA_BITS as i32;
+    let exponent = (x.bits() - FRAC_1_SQRT_2.to_bits()).as_i32() >> MANTISSA_BITS;
     let excess = (x.bits() - (exponent.as_u32() << MANTISSA_BITS)).as_f32() - 1.0;
     let logarithm = polynomial(excess, &TERMS).mul_add(excess, exponent.to_f32());
 
