@@ -8,8 +8,6 @@
 //!
 //! `unsafe` appears where device memory is touched and where a routine is called.
 
-pub mod binding;
-pub mod compute;
 pub mod format;
 pub mod image;
 pub mod memory;

@@ -30,8 +30,16 @@ pub fn exp(x: F32<'_>) -> F32<'_> {
 
 /// Within 3 ULP, and exact for powers of two.
 pub fn log2(x: F32<'_>) -> F32<'_> {
-    const TERMS: [f32; 8] =
-        [1.442_694_8, -0.721_357_17, 0.480_939_45, -0.360_087_16, 0.286_707_2, -0.250_069_35, 0.236_892_5, -0.145_746_13];
+    const TERMS: [f32; 8] = [
+        1.442_694_8,
+        -0.721_357_17,
+        0.480_939_45,
+        -0.360_087_16,
+        0.286_707_2,
+        -0.250_069_35,
+        0.236_892_5,
+        -0.145_746_13,
+    ];
     let b = x.builder();
     // Splitting at √½ leaves a mantissa that lies evenly about 1.
     let exponent = (x.bits() - FRAC_1_SQRT_2.to_bits()).as_i32() >> MANTISSA_BITS;

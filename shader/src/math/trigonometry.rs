@@ -32,7 +32,8 @@ fn sine_past<'b>(x: F32<'b>, half_turns: F32<'b>) -> F32<'b> {
     let b = x.builder();
     let angle = half_turns.mul_add(b.f32(-PI_TAIL), half_turns.mul_add(b.f32(-PI), x));
     let square = angle * angle;
-    let sine = polynomial(square, &[-0.166_656_8, 0.008_312_366, -0.000_184_875]).mul_add(square * angle, angle);
+    let sine =
+        polynomial(square, &[-0.166_656_8, 0.008_312_366, -0.000_184_875]).mul_add(square * angle, angle);
     // The polynomial just passes 1 at its ends, so peaks are exact; and a huge angle still gives a sine's range.
     b.f32(1.0).min(b.f32(-1.0).max(sine))
 }

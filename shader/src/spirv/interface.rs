@@ -45,7 +45,9 @@ pub(super) enum Port {
 impl<'b> Outputs<'b> {
     pub fn location(&self, location: u32, index: u32, component: u32) -> Option<U32<'b>> {
         let wanted = (location, index, component);
-        self.find(|port| matches!(port, Port::Location(at) if (at.location, at.index, at.component) == wanted))
+        self.find(
+            |port| matches!(port, Port::Location(at) if (at.location, at.index, at.component) == wanted),
+        )
     }
 
     pub fn built_in(&self, which: BuiltIn, component: u32) -> Option<U32<'b>> {

@@ -25,7 +25,12 @@ pub struct Shader {
 }
 
 impl Shader {
-    pub fn new(words: &[u32], stage: Stage, entry: &str, specialization: &Specialization) -> Result<Self, Error> {
+    pub fn new(
+        words: &[u32],
+        stage: Stage,
+        entry: &str,
+        specialization: &Specialization,
+    ) -> Result<Self, Error> {
         Err(error::error!("the front end is not written yet"))
     }
 
