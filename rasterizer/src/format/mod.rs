@@ -1,1 +1,197 @@
-//! format
+//! Texel and vertex formats: one table, and the conversions that are derived from it.
+//!
+//! Vertex fetch, blending, sampling, storage access and blits all go through [`unpack`] and [`pack`].
+
+mod clear;
+mod features;
+mod pack;
+mod srgb;
+mod table;
+mod unpack;
+
+use std::fmt;
+
+use bytemuck::{Pod, Zeroable};
+use vulkanalia_sys as vk;
+
+pub use clear::{pack_clear, pack_depth};
+pub use pack::pack;
+use table::{Class, Row, TABLE};
+pub use unpack::unpack;
+
+/// A handle to a row of the table.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Format(u8);
+
+/// What the bits of a channel mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Numeric {
+    Unorm,
+    Snorm,
+    /// Like `Unorm`, with the sRGB curve on all channels but alpha.
+    Srgb,
+    Uscaled,
+    Sscaled,
+    Uint,
+    Sint,
+    /// 32 or 16 bits with a sign, 11 or 10 without.
+    Float,
+}
+
+/// Where a channel lies in a texel, in bits from the start. None straddles two 32-bit words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Channel {
+    pub offset: u32,
+    pub bits: u32,
+}
+
+/// How a block of 4x4 texels is encoded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Compression {
+    Bc1Opaque,
+    Bc1,
+    Bc2,
+    Bc3,
+    Bc4,
+    Bc5,
+    Bc6,
+    Bc7,
+}
+
+impl Channel {
+    /// The channel's largest unsigned value.
+    pub fn mask(self) -> u32 {
+        u32::MAX >> (32 - self.bits)
+    }
+
+    /// Which 32-bit word of the texel holds the channel.
+    pub fn word(self) -> usize {
+        (self.offset / 32) as usize
+    }
+
+    /// The channel's position within its word.
+    pub fn shift(self) -> u32 {
+        self.offset % 32
+    }
+}
+
+impl Format {
+    /// `None` if the driver does not know the format.
+    pub fn from_vk(format: vk::Format) -> Option<Self> {
+        Self::all().find(|candidate| candidate.vk() == format)
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        (1..TABLE.len()).map(|index| Self(index as u8))
+    }
+
+    /// For formats that the table itself names.
+    pub(crate) fn known(format: vk::Format) -> Self {
+        Self::from_vk(format).expect("the format is in the table")
+    }
+
+    fn row(self) -> &'static Row {
+        TABLE.get(usize::from(self.0)).unwrap_or(&TABLE[0])
+    }
+
+    pub fn vk(self) -> vk::Format {
+        self.row().vk
+    }
+
+    /// The size of a texel, or of a block if the format is compressed.
+    pub fn bytes(self) -> u32 {
+        self.row().bytes
+    }
+
+    /// The number of 32-bit words that cover a texel.
+    pub fn words(self) -> usize {
+        self.bytes().div_ceil(4) as usize
+    }
+
+    pub fn numeric(self) -> Numeric {
+        self.row().numeric
+    }
+
+    /// As [`numeric`](Self::numeric), but the alpha of an sRGB format is linear.
+    fn numeric_of(self, channel: usize) -> Numeric {
+        if channel == 3 && self.numeric() == Numeric::Srgb { Numeric::Unorm } else { self.numeric() }
+    }
+
+    /// Whether shaders see integers rather than floats.
+    pub fn is_integer(self) -> bool {
+        matches!(self.numeric(), Numeric::Uint | Numeric::Sint)
+    }
+
+    /// Red, green, blue or alpha. A plane of depth or stencil has channel 0 alone.
+    pub fn channel(self, index: usize) -> Option<Channel> {
+        self.row().channels[index]
+    }
+
+    pub fn aspects(self) -> vk::ImageAspectFlags {
+        match self.row().class {
+            Class::Depth => vk::ImageAspectFlags::DEPTH,
+            Class::Stencil => vk::ImageAspectFlags::STENCIL,
+            Class::DepthStencil { .. } => vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL,
+            _ => vk::ImageAspectFlags::COLOR,
+        }
+    }
+
+    pub fn has_depth(self) -> bool {
+        self.aspects().contains(vk::ImageAspectFlags::DEPTH)
+    }
+
+    pub fn has_stencil(self) -> bool {
+        self.aspects().contains(vk::ImageAspectFlags::STENCIL)
+    }
+
+    /// The format of the plane that holds one aspect.
+    pub fn of_aspect(self, aspect: vk::ImageAspectFlags) -> Self {
+        match self.row().class {
+            Class::DepthStencil { .. } if aspect == vk::ImageAspectFlags::STENCIL => Self::known(vk::Format::S8_UINT),
+            Class::DepthStencil { depth } => Self::known(depth),
+            _ => self,
+        }
+    }
+
+    pub fn is_compressed(self) -> bool {
+        self.compression().is_some()
+    }
+
+    /// The width and height of a block, in texels.
+    pub fn block_size(self) -> u32 {
+        if self.is_compressed() { 4 } else { 1 }
+    }
+
+    pub(crate) fn compression(self) -> Option<Compression> {
+        match self.row().class {
+            Class::Compressed { scheme, .. } => Some(scheme),
+            _ => None,
+        }
+    }
+
+    /// The format that the blocks of a compressed format decode to; otherwise the format itself.
+    pub(crate) fn decoded(self) -> Self {
+        match self.row().class {
+            Class::Compressed { decoded, .. } => Self::known(decoded),
+            _ => self,
+        }
+    }
+
+    /// The compatible compressed format whose blocks decode to other values, if there is one.
+    pub(crate) fn with_other_sign(self) -> Option<Self> {
+        let scheme = self.compression()?;
+        let has_signed_form = matches!(scheme, Compression::Bc4 | Compression::Bc5 | Compression::Bc6);
+        Self::all().find(|&other| has_signed_form && other != self && other.compression() == Some(scheme))
+    }
+
+    fn has_shared_exponent(self) -> bool {
+        self.row().class == Class::SharedExponent
+    }
+}
+
+impl fmt::Debug for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.vk().fmt(formatter)
+    }
+}

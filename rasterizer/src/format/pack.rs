@@ -1,0 +1,56 @@
+//! From the four values of a shader to the words of a texel.
+
+use smallvec::{SmallVec, smallvec};
+use tickpipe_shader::builder::{F32, U32};
+
+use super::{Channel, Format, Numeric, srgb};
+
+/// Takes the bits of floats, or integers for an integer format, and rounds to the nearest code.
+/// NaN becomes 0 in a normalised format; integers keep their low bits. Bits past the texel's end are 0.
+///
+/// The format must be one that can be drawn to or stored to.
+pub fn pack<'b>(format: Format, values: [U32<'b>; 4]) -> SmallVec<[U32<'b>; 4]> {
+    let mut words = smallvec![values[0].builder().u32(0); format.words()];
+    for (index, value) in values.into_iter().enumerate() {
+        if let Some(channel) = format.channel(index) {
+            let code = pack_channel(format.numeric_of(index), channel, value);
+            words[channel.word()] = words[channel.word()] | (code << channel.shift());
+        }
+    }
+    words
+}
+
+fn pack_channel(numeric: Numeric, channel: Channel, value: U32<'_>) -> U32<'_> {
+    let float = value.as_f32();
+    let largest = channel.mask() as f32;
+    match numeric {
+        Numeric::Uint | Numeric::Sint => value & channel.mask(),
+        Numeric::Uscaled | Numeric::Sscaled => float.round_to_i32().as_u32() & channel.mask(),
+        Numeric::Unorm => (saturate(float) * largest).round_to_i32().as_u32(),
+        Numeric::Srgb => (srgb::encode(saturate(float)) * largest).round_to_i32().as_u32(),
+        Numeric::Snorm => {
+            let number = float.eq(float).select(float, value.builder().f32(0.0));
+            let scaled = number.max(-1.0).min(1.0) * (channel.mask() / 2) as f32;
+            scaled.round_to_i32().as_u32() & channel.mask()
+        }
+        Numeric::Float => match channel.bits {
+            32 => value,
+            16 => float.to_half(),
+            _ => unsigned_float(channel, float),
+        },
+    }
+}
+
+/// `max` gives its right operand for NaN.
+fn saturate(value: F32<'_>) -> F32<'_> {
+    value.max(0.0).min(1.0)
+}
+
+/// An 11- or 10-bit float is a half without its sign and its last mantissa bits.
+fn unsigned_float(channel: Channel, value: F32<'_>) -> U32<'_> {
+    let dropped = 15 - channel.bits;
+    let largest_finite = (0x7c00 >> dropped) - 1;
+    let finite = ((value.max(0.0).to_half() + (1 << (dropped - 1))) >> dropped).min(largest_finite);
+    let infinite_or_nan = (value.to_half() >> dropped) & channel.mask();
+    value.lt(f32::INFINITY).select(finite, infinite_or_nan)
+}
