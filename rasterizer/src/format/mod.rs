@@ -128,6 +128,20 @@ impl Format {
         self.row().channels[index]
     }
 
+    pub(crate) fn channels(self) -> impl Iterator<Item = Channel> {
+        self.row().channels.into_iter().flatten()
+    }
+
+    /// The bits of 1 as a shader sees it.
+    pub(crate) fn one(self) -> u32 {
+        if self.is_integer() { 1 } else { 1.0_f32.to_bits() }
+    }
+
+    /// What a shader reads from a channel that the format lacks.
+    pub(crate) fn missing_channel(self, index: usize) -> u32 {
+        if index == 3 { self.one() } else { 0 }
+    }
+
     pub fn aspects(self) -> vk::ImageAspectFlags {
         match self.row().class {
             Class::Depth => vk::ImageAspectFlags::DEPTH,

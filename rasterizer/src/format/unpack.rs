@@ -8,9 +8,8 @@ use super::{Channel, Format, Numeric, srgb};
 /// Bits past the texel's end are ignored.
 pub fn unpack<'b>(format: Format, words: &[U32<'b>]) -> [U32<'b>; 4] {
     let b = words[0].builder();
-    let one = if format.is_integer() { 1 } else { 1.0_f32.to_bits() };
     std::array::from_fn(|index| match format.channel(index) {
-        None => b.u32(if index == 3 { one } else { 0 }),
+        None => b.u32(format.missing_channel(index)),
         Some(channel) if format.has_shared_exponent() => shared_exponent(channel, words[0]).bits(),
         Some(channel) => unpack_channel(format.numeric_of(index), channel, words[channel.word()]),
     })

@@ -14,6 +14,7 @@ pub const ALIGNMENT: u64 = 64;
 
 /// Rows that lie a multiple of this apart compete for the same few cache sets.
 const CRITICAL_PITCH: u64 = 1024;
+const CRITICAL_ROWS: u32 = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ImageDescription {
@@ -154,12 +155,17 @@ impl ImageLayout {
         let extent = self.description.level_extent(level);
         let width = extent.width.div_ceil(format.block_size());
         let height = extent.height.div_ceil(format.block_size());
-        let mut row_pitch = u64::from(width * format.bytes());
-        if self.description.tiling == vk::ImageTiling::OPTIMAL && height > 1 && row_pitch % CRITICAL_PITCH == 0 {
-            row_pitch += ALIGNMENT;
-        }
+        let row_pitch = u64::from(width * format.bytes()) + self.row_padding(format);
         let planes = extent.depth * self.description.layers * self.description.samples;
         Placement { offset: 0, row_pitch, width, height, planes }
+    }
+
+    /// The same at every level, so that a sampler can work out a level's pitch from its width.
+    fn row_padding(&self, format: Format) -> u64 {
+        let ImageDescription { extent, tiling, .. } = self.description;
+        let row = u64::from(extent.width.div_ceil(format.block_size()) * format.bytes());
+        let is_critical = extent.height >= CRITICAL_ROWS && row.is_multiple_of(CRITICAL_PITCH);
+        if is_critical && tiling == vk::ImageTiling::OPTIMAL { ALIGNMENT } else { 0 }
     }
 }
 

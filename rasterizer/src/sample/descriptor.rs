@@ -6,8 +6,8 @@
 use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
-use crate::format::Format;
-use crate::image::{BufferView, ImageView, MAX_LEVELS};
+use crate::format::{Compression, Format};
+use crate::image::{BufferView, ImageView};
 
 pub const MAX_ANISOTROPY: f32 = 16.0;
 pub const MAX_LOD_BIAS: f32 = 16.0;
@@ -24,14 +24,11 @@ pub struct ViewData {
     /// Slices of the first level, or layers.
     pub(super) depth: u32,
     pub(super) level_count: u32,
-    pub(super) levels: [LevelData; MAX_LEVELS as usize],
-}
-
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct LevelData {
-    pub offset: u32,
-    pub row_pitch: u32,
+    pub(super) row_padding: u32,
+    pub(super) last_level: f32,
+    /// The offsets of levels 0 to 7, and of 8 and up. Each half is there twice, to fill 16 lanes; a lane
+    /// picks its level with a shuffle, which is far cheaper than a gather.
+    pub(super) level_offsets: [[u32; 16]; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
@@ -69,6 +66,7 @@ pub struct SamplerKey {
 const BLENDS_LEVELS: u8 = 1;
 const ANISOTROPIC: u8 = 2;
 const UNNORMALIZED: u8 = 4;
+const BASE_LEVEL_ONLY: u8 = 8;
 
 impl ViewData {
     pub fn null() -> Self {
@@ -78,23 +76,30 @@ impl ViewData {
     pub fn of_image(view: &ImageView) -> Self {
         let first = view.sampled_level(0);
         let level_count = view.range().level_count;
-        let mut levels = [LevelData::zeroed(); MAX_LEVELS as usize];
-        for (index, data) in (0..level_count).zip(&mut levels) {
-            let level = view.sampled_level(index);
-            let offset = level.memory.as_ptr().addr() - first.memory.as_ptr().addr();
-            *data = LevelData { offset: offset as u32, row_pitch: level.row_pitch as u32 };
+        let mut level_offsets = [[0; 16]; 2];
+        for level in 1..level_count as usize {
+            let offset = view.sampled_level(level as u32).memory.as_ptr().addr() - first.memory.as_ptr().addr();
+            level_offsets[level / 8][level % 8] = offset as u32;
+            level_offsets[level / 8][level % 8 + 8] = offset as u32;
         }
-        let vk::ComponentMapping { r, g, b, a } = view.components();
         let key = ViewKey {
             format: first.format,
             samples: view.samples() as u8,
             is_3d: u8::from(view.kind() == vk::ImageViewType::_3D && first.planes > 1),
             is_mipmapped: u8::from(level_count > 1),
-            swizzle: [r, g, b, a].map(|swizzle| swizzle.as_raw() as u8),
+            swizzle: std::array::from_fn(|component| plain_swizzle(view, component).as_raw() as u8),
         };
-        let texels = first.memory.as_ptr().expose_provenance() as u64;
-        let depth = first.planes / view.samples();
-        Self { key, texels, width: first.width, height: first.height, depth, level_count, levels }
+        Self {
+            key,
+            texels: first.memory.as_ptr().expose_provenance() as u64,
+            width: first.width,
+            height: first.height,
+            depth: first.planes / view.samples(),
+            level_count,
+            row_padding: (first.row_pitch - first.row_bytes()) as u32,
+            last_level: (level_count - 1) as f32,
+            level_offsets,
+        }
     }
 
     /// A buffer view is an image of one row.
@@ -104,6 +109,21 @@ impl ViewData {
         let key = ViewKey { format: view.format, samples: 1, ..ViewKey::zeroed() };
         let texels = view.memory.as_ptr().expose_provenance() as u64;
         Self { key, texels, width, height: 1, depth: 1, level_count: 1, ..Self::zeroed() }
+    }
+}
+
+/// One spelling for each swizzle, so that equal views share a routine.
+fn plain_swizzle(view: &ImageView, component: usize) -> vk::ComponentSwizzle {
+    use vk::ComponentSwizzle as Swizzle;
+    let vk::ComponentMapping { r, g, b, a } = view.components();
+    let own = [Swizzle::R, Swizzle::G, Swizzle::B, Swizzle::A][component];
+    let chosen = Some([r, g, b, a][component]).filter(|&chosen| chosen != Swizzle::IDENTITY).unwrap_or(own);
+    // These decode to formats with alpha, which a border colour would show.
+    let is_opaque = matches!(view.format().compression(), Some(Compression::Bc1Opaque | Compression::Bc6));
+    match chosen {
+        Swizzle::A if is_opaque => Swizzle::ONE,
+        _ if chosen == own => Swizzle::IDENTITY,
+        _ => chosen,
     }
 }
 
@@ -135,16 +155,20 @@ impl SamplerData {
     pub fn new(info: &vk::SamplerCreateInfo) -> Self {
         let address_modes = [info.address_mode_u, info.address_mode_v, info.address_mode_w];
         let has_border = address_modes.contains(&vk::SamplerAddressMode::CLAMP_TO_BORDER);
-        let is_anisotropic = info.anisotropy_enable != vk::FALSE && info.max_anisotropy >= 2.0;
+        let is_anisotropic =
+            info.anisotropy_enable != vk::FALSE && info.max_anisotropy > 1.0 && info.min_filter == vk::Filter::LINEAR;
+        let always_magnifies = info.max_lod <= 0.0;
+        let blends_levels = info.mipmap_mode == vk::SamplerMipmapMode::LINEAR;
         let flag = |flag: u8, is_set: bool| if is_set { flag } else { 0 };
         // State without effect is left out of the key, so that more samplers share a routine.
         let key = SamplerKey {
             address_modes: address_modes.map(|mode| mode.as_raw() as u8),
             mag_filter: info.mag_filter.as_raw() as u8,
-            min_filter: info.min_filter.as_raw() as u8,
+            min_filter: if always_magnifies { info.mag_filter } else { info.min_filter }.as_raw() as u8,
             compare_op: flag(info.compare_op.as_raw() as u8, info.compare_enable != vk::FALSE),
             border_color: flag(info.border_color.as_raw() as u8, has_border),
-            flags: flag(BLENDS_LEVELS, info.mipmap_mode == vk::SamplerMipmapMode::LINEAR)
+            flags: flag(BLENDS_LEVELS, blends_levels)
+| flag(BASE_LEVEL_ONLY, always_magnifies || (!blends_levels && info.max_lod <= 0.5))
                 | flag(ANISOTROPIC, is_anisotropic)
                 | flag(UNNORMALIZED, info.unnormalized_coordinates != vk::FALSE),
         };
@@ -153,7 +177,7 @@ impl SamplerData {
             lod_bias: info.mip_lod_bias,
             min_lod: info.min_lod,
             max_lod: info.max_lod,
-            max_anisotropy: info.max_anisotropy.clamp(1.0, MAX_ANISOTROPY).floor(),
+            max_anisotropy: info.max_anisotropy.clamp(1.0, MAX_ANISOTROPY),
         }
     }
 }
@@ -181,6 +205,10 @@ impl SamplerKey {
 
     pub(super) fn blends_levels(self) -> bool {
         self.flags & BLENDS_LEVELS != 0
+    }
+
+    pub(super) fn is_base_level_only(self) -> bool {
+        self.flags & BASE_LEVEL_ONLY != 0
     }
 
     pub(super) fn is_anisotropic(self) -> bool {

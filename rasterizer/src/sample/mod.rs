@@ -1,7 +1,146 @@
 //! Every image instruction, as IR that is inlined in the shader.
+//!
+//! The code is specialised on the [`ViewKey`] and [`SamplerKey`], so it holds only the steps that this view
+//! and sampler need. A filtered lookup goes through these files in turn:
+//!
+//! 1. `cube` turns a direction into a face and a position on it.
+//! 2. `lod` measures the pixel's footprint, and chooses levels and a line of anisotropic taps.
+//! 3. `level` finds a level's size and place; `wrap` turns each coordinate into two texels and a weight.
+//! 4. `footprint` reads those texels, two neighbours to a load.
+//! 5. `filter` blends them, in 16-bit integers where the format has 8 bits a channel.
+//!
+//! `lookup` ties them together, and `texel` holds the instructions that name a single texel.
+//!
+//! Two rules hold throughout. Every index is clamped as an integer just before it becomes an address, so no
+//! coordinate, NaN or idle lane can leave the image. And where a branch asks whether *any* lane needs more
+//! work, the other lanes come out of it unchanged, so a pixel never depends on its neighbours in the vector.
 
+mod cube;
 mod descriptor;
+mod filter;
+mod footprint;
+mod level;
+mod lod;
+mod lookup;
+mod texel;
+mod wrap;
+
+use tickpipe_shader::builder::{Builder, F32, I32, Ptr, U32};
+use vulkanalia_sys as vk;
 
 pub use descriptor::{
     MAX_ANISOTROPY, MAX_LOD_BIAS, MAX_TEXEL_BUFFER_ELEMENTS, SamplerData, SamplerKey, ViewData, ViewKey,
 };
+pub(crate) use texel::store_texel;
+
+/// The dimensionality that the shader declares. A texel buffer is `One`, an input attachment `Two`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dimensions {
+    One,
+    Two,
+    Three,
+    Cube,
+}
+
+/// A view, as a shader sees it. The key must not be null, and must be that of the data.
+#[derive(Clone, Copy)]
+pub(crate) struct Texture<'b> {
+    pub key: ViewKey,
+    /// A [`ViewData`].
+    pub data: Ptr<'b>,
+    pub dimensions: Dimensions,
+    pub is_arrayed: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sampler<'b> {
+    pub key: SamplerKey,
+    /// A [`SamplerData`].
+    pub data: Ptr<'b>,
+}
+
+/// Where a filtered lookup finds its level of detail.
+#[derive(Clone, Copy)]
+pub(crate) enum Lod<'b> {
+    /// From the differences within the quad.
+    Implicit {
+        bias: Option<F32<'b>>,
+    },
+    Explicit(F32<'b>),
+    /// The change of each coordinate along x and along y. Spare components are ignored.
+    Gradients([[F32<'b>; 3]; 2]),
+}
+
+/// The operands of a filtered lookup.
+#[derive(Clone, Copy)]
+pub(crate) struct Lookup<'b> {
+    /// As in SPIR-V, after any projection: the position, then the layer. Spare components are ignored.
+    pub coordinates: [F32<'b>; 4],
+    /// A gather ignores it.
+    pub lod: Lod<'b>,
+    pub min_lod: Option<F32<'b>>,
+    pub offset: Option<[I32<'b>; 3]>,
+    /// The depth to compare with.
+    pub reference: Option<F32<'b>>,
+}
+
+/// The operands that name one texel.
+#[derive(Clone, Copy)]
+pub(crate) struct Texel<'b> {
+    /// As in SPIR-V, any offset added: the position, then the layer (for a cube, face + 6 * layer).
+    pub coordinates: [U32<'b>; 3],
+    pub level: Option<U32<'b>>,
+    pub sample: Option<U32<'b>>,
+}
+
+impl Dimensions {
+    /// The axes within one layer or face.
+    fn axes(self) -> usize {
+        match self {
+            Self::One => 1,
+            Self::Two | Self::Cube => 2,
+            Self::Three => 3,
+        }
+    }
+}
+
+impl<'b> Texture<'b> {
+    fn builder(&self) -> &'b Builder {
+        self.data.builder()
+    }
+
+    fn field(&self, offset: usize) -> U32<'b> {
+        self.data.read(offset as u32)
+    }
+
+    fn swizzle(&self, color: [U32<'b>; 4]) -> [U32<'b>; 4] {
+        std::array::from_fn(|component| match self.source_of(component) {
+            Source::Channel(channel) => color[channel],
+            Source::Constant(bits) => self.builder().u32(bits),
+        })
+    }
+
+    fn source_of(&self, component: usize) -> Source {
+        match self.key.swizzle(component) {
+            vk::ComponentSwizzle::ZERO => Source::Constant(0),
+            vk::ComponentSwizzle::ONE => Source::Constant(self.key.format.one()),
+            vk::ComponentSwizzle::R => Source::Channel(0),
+            vk::ComponentSwizzle::G => Source::Channel(1),
+            vk::ComponentSwizzle::B => Source::Channel(2),
+            vk::ComponentSwizzle::A => Source::Channel(3),
+            _ => Source::Channel(component),
+        }
+    }
+}
+
+/// What a view's swizzle puts in a component.
+enum Source {
+    Channel(usize),
+    Constant(u32),
+}
+
+impl<'b> Sampler<'b> {
+    fn field(&self, offset: usize) -> F32<'b> {
+        self.data.read(offset as u32).as_f32()
+    }
+}

@@ -1,0 +1,205 @@
+//! Reading the texels around a position.
+//!
+//! Each lane needs a load of its own, so loads are the main cost of sampling. The two texels of a row are
+//! nearly always neighbours in memory: one load takes both, and lanes at an edge are mended afterwards.
+
+use smallvec::SmallVec;
+use tickpipe_shader::builder::{Bool, F32, I32, Ptr, U32};
+use vulkanalia_sys as vk;
+
+use super::level::Level;
+use super::wrap::{Axis, Coordinate, Reach, Second};
+use super::{Dimensions, SamplerKey, Texture, cube};
+use crate::format::pack_clear;
+
+/// The words of one texel.
+pub(super) type Words<'b> = SmallVec<[U32<'b>; 4]>;
+
+/// A position in an image, at no particular level.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'b> {
+    pub position: [F32<'b>; 3],
+    pub offset: Option<[I32<'b>; 3]>,
+    /// The layer; for a cube, that of its first face.
+    pub layer: Option<U32<'b>>,
+    pub face: Option<U32<'b>>,
+}
+
+pub(super) struct Footprint<'b> {
+    /// One texel for the nearest filter; else two along each axis, x changing fastest.
+    pub texels: Vec<Words<'b>>,
+    /// For each axis that has two texels, the second's share in the low byte.
+    pub weights: Vec<U32<'b>>,
+}
+
+/// Reads footprints from one level.
+pub(super) struct Reader<'b> {
+    pub texture: Texture<'b>,
+    pub sampler: SamplerKey,
+    pub level: Level<'b>,
+    /// Whether a texel without weight must still hold a real value. An integer filter does not care,
+    /// but zero times NaN is NaN.
+    pub needs_clean_texels: bool,
+}
+
+impl<'b> Reader<'b> {
+    pub(super) fn read(&self, place: &Place<'b>, reach: Reach<'b>) -> Footprint<'b> {
+        match (place.face, reach) {
+            (None, _) | (_, Reach::Nearest) => self.read_wrapped(place, reach),
+            (Some(face), _) => self.read_seamless(place, face, reach),
+        }
+    }
+
+    fn coordinate(&self, place: &Place<'b>, axis: usize) -> Coordinate<'b> {
+        let is_cube = self.texture.dimensions == Dimensions::Cube;
+        Coordinate {
+            value: place.position[axis],
+            is_normalized: !self.sampler.is_unnormalized(),
+            offset: place.offset.map(|offset| offset[axis]),
+            mode: if is_cube { vk::SamplerAddressMode::CLAMP_TO_EDGE } else { self.sampler.address_mode(axis) },
+        }
+    }
+
+    fn plane(&self, layer: Option<U32<'b>>, face: Option<U32<'b>>) -> U32<'b> {
+        let index = layer.into_iter().chain(face).reduce(|layer, face| layer + face);
+        self.level.plane(index.map(|index| index.min(self.level.size[2] - 1)))
+    }
+
+    fn read_wrapped(&self, place: &Place<'b>, reach: Reach<'b>) -> Footprint<'b> {
+        let wrap = |axis: usize| self.coordinate(place, axis).wrap(self.level.size[axis], reach);
+        let axes: Vec<Axis<'b>> = (0..self.texture.dimensions.axes()).map(wrap).collect();
+        let per_axis = if matches!(reach, Reach::Nearest) { 1 } else { 2 };
+
+        let mut rows = match axes.get(2) {
+            Some(z) => z.indices[..per_axis].iter().map(|&slice| self.level.plane(Some(slice))).collect(),
+            None => vec![self.plane(place.layer, place.face)],
+        };
+        if let Some(y) = axes.get(1) {
+            let rows_of = |plane: U32<'b>| y.indices[..per_axis].iter().map(move |&y| plane + self.level.row(y));
+            rows = rows.into_iter().flat_map(rows_of).collect();
+        }
+
+        let (mut texels, weights) = match reach {
+            Reach::Nearest => (vec![self.texel(rows[0] + self.level.column(axes[0].indices[0]))], Vec::new()),
+            _ => (self.read_rows(&rows, &axes[0]), axes.iter().map(|axis| axis.weight).collect()),
+        };
+        self.paint_border(&mut texels, &axes);
+        Footprint { texels, weights }
+    }
+
+    fn read_rows(&self, rows: &[U32<'b>], x: &Axis<'b>) -> Vec<Words<'b>> {
+        let [first, second] = x.indices;
+        let at = |row: U32<'b>, column: U32<'b>| row + self.level.column(column);
+        if self.texture.key.format.bytes() > 8 {
+            return rows.iter().flat_map(|&row| x.indices.map(|column| self.texel(at(row, column)))).collect();
+        }
+
+        let pairs: Vec<[Words<'b>; 2]> = rows.iter().map(|&row| self.pair(at(row, first))).collect();
+        let seconds = pairs.iter().map(|[_, next]| next.clone());
+        let seconds: Vec<Words<'b>> = match x.second {
+            Second::Weightless if !self.needs_clean_texels => seconds.collect(),
+            Second::Weightless | Second::Same => {
+                pairs.iter().map(|[own, next]| select(first.eq(second), own, next)).collect()
+            }
+            Second::Anywhere => replace_if_any(second.ne(first + 1), seconds.collect(), || {
+                rows.iter().map(|&row| self.texel(at(row, second))).collect()
+            }),
+        };
+        pairs.into_iter().zip(seconds).flat_map(|([first, _], second)| [first, second]).collect()
+    }
+
+    fn read_seamless(&self, place: &Place<'b>, face: U32<'b>, reach: Reach<'b>) -> Footprint<'b> {
+        let size = self.level.size[0].min(self.level.size[1]);
+        let last = size - 1;
+        let [(x, x_weight), (y, y_weight)] = [0, 1].map(|axis| self.coordinate(place, axis).locate(size, reach));
+        // A position of exactly 1 has a nearest texel past the end, which belongs to this face.
+        let [x, y] = [x, y].map(|index| index.min(last.as_i32()));
+
+        let [column, row] = [x, y].map(|index| index.as_u32().min(last));
+        let plane = self.plane(place.layer, Some(face));
+        let rows = [row, (row + 1).min(last)].map(|row| plane + self.level.row(row));
+        let inside = rows.into_iter().flat_map(|row| self.pair(row + self.level.column(column))).collect();
+
+        let texels = replace_if_any(column.max(row).eq(last), inside, || {
+            let neighbours = cube::neighbours_of(face);
+            let corners = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]].map(|corner| {
+                let [column, row, face] = cube::cross_edge(corner, face, neighbours, last);
+                self.texel(self.plane(place.layer, Some(face)) + self.level.row(row) + self.level.column(column))
+            });
+            corners.into()
+        });
+        Footprint { texels, weights: vec![x_weight, y_weight] }
+    }
+
+    fn paint_border(&self, texels: &mut [Words<'b>], axes: &[Axis<'b>]) {
+        for (index, texel) in texels.iter_mut().enumerate() {
+            let outside = |(bit, axis): (usize, &Axis<'b>)| Some(axis.in_border?[index >> bit & 1]);
+            if let Some(in_border) = axes.iter().enumerate().filter_map(outside).reduce(|a, b| a | b) {
+                *texel = select(in_border, &self.border(), texel);
+            }
+        }
+    }
+
+    /// Every format can hold each of the six border colours exactly.
+    fn border(&self) -> Words<'b> {
+        let format = self.texture.key.format;
+        let uint32 = match self.sampler.border_color() {
+            vk::BorderColor::FLOAT_OPAQUE_WHITE | vk::BorderColor::INT_OPAQUE_WHITE => [format.one(); 4],
+            vk::BorderColor::FLOAT_OPAQUE_BLACK | vk::BorderColor::INT_OPAQUE_BLACK => [0, 0, 0, format.one()],
+            _ => [0; 4],
+        };
+        let words = pack_clear(format, vk::ClearColorValue { uint32 });
+        words[..format.words()].iter().map(|&word| self.texture.builder().u32(word)).collect()
+    }
+
+    fn texel(&self, offset: U32<'b>) -> Words<'b> {
+        read_words(self.texture.texels(), offset, self.texture.key.format.words())
+    }
+
+    /// A texel and what follows it in memory. After the image's last texel that is the allocation's slack.
+    fn pair(&self, offset: U32<'b>) -> [Words<'b>; 2] {
+        let format = self.texture.key.format;
+        match format.bytes() {
+            bytes @ (1 | 2) => {
+                let both = self.texture.texels().read(offset);
+                [both, both >> (8 * bytes)].map(|word| Words::from_slice(&[word]))
+            }
+            4 | 8 => {
+                let both = read_words(self.texture.texels(), offset, 2 * format.words());
+                let (first, second) = both.split_at(format.words());
+                [first.into(), second.into()]
+            }
+            bytes => [self.texel(offset), self.texel(offset + bytes)],
+        }
+    }
+}
+
+pub(super) fn read_words<'b>(memory: Ptr<'b>, offset: U32<'b>, count: usize) -> Words<'b> {
+    match count {
+        1 => Words::from_slice(&[memory.read(offset)]),
+        2 => Words::from_slice(&memory.read_words::<2>(offset)),
+        3 => Words::from_slice(&memory.read_words::<3>(offset)),
+        _ => Words::from_slice(&memory.read_words::<4>(offset)),
+    }
+}
+
+fn select<'b>(condition: Bool<'b>, chosen: &Words<'b>, otherwise: &Words<'b>) -> Words<'b> {
+    chosen.iter().zip(otherwise).map(|(&chosen, &otherwise)| condition.select(chosen, otherwise)).collect()
+}
+
+/// Reads texels the slow way if a lane needs it. The slow way must be right for every lane.
+fn replace_if_any<'b>(
+    is_needed: Bool<'b>,
+    texels: Vec<Words<'b>>,
+    slow: impl FnOnce() -> Vec<Words<'b>>,
+) -> Vec<Words<'b>> {
+    let b = is_needed.builder();
+    let variables: Vec<Vec<_>> =
+        texels.iter().map(|texel| texel.iter().map(|&word| b.variable(word)).collect()).collect();
+    b.when(is_needed.any(), || {
+        for (variable, word) in variables.iter().flatten().zip(slow().into_iter().flatten()) {
+            variable.set(word);
+        }
+    });
+    variables.iter().map(|texel| texel.iter().map(|variable| variable.get()).collect()).collect()
+}
