@@ -71,7 +71,8 @@ fn shared_exponent(color: [f32; 3]) -> u32 {
         // NaN converts to 0.
         color.map(|value| (f64::from(value).clamp(0.0, LARGEST) * scale + 0.5) as u32)
     };
-    let exponent = (0..31).find(|&exponent| mantissas(exponent).iter().all(|&mantissa| mantissa < 512)).unwrap_or(31);
+    let exponent =
+        (0..31).find(|&exponent| mantissas(exponent).iter().all(|&mantissa| mantissa < 512)).unwrap_or(31);
     let [red, green, blue] = mantissas(exponent);
     exponent << 27 | blue << 18 | green << 9 | red
 }

@@ -8,7 +8,8 @@ use super::{Format, Numeric};
 impl Format {
     /// The features of images with this format and tiling.
     pub fn image_features(self, tiling: vk::ImageTiling) -> Features {
-        let readable = Features::SAMPLED_IMAGE | Features::BLIT_SRC | Features::TRANSFER_SRC | Features::TRANSFER_DST;
+        let readable =
+            Features::SAMPLED_IMAGE | Features::BLIT_SRC | Features::TRANSFER_SRC | Features::TRANSFER_DST;
         let mut filtered = readable;
         filtered.set(Features::SAMPLED_IMAGE_FILTER_LINEAR, !self.is_integer());
         let depth_stencil = Features::DEPTH_STENCIL_ATTACHMENT | Features::BLIT_DST;
@@ -69,4 +70,5 @@ impl Format {
     }
 }
 
-const WITHOUT_FORMAT: Features = Features::STORAGE_READ_WITHOUT_FORMAT.union(Features::STORAGE_WRITE_WITHOUT_FORMAT);
+const WITHOUT_FORMAT: Features =
+    Features::STORAGE_READ_WITHOUT_FORMAT.union(Features::STORAGE_WRITE_WITHOUT_FORMAT);

@@ -162,7 +162,9 @@ impl Format {
     /// The format of the plane that holds one aspect.
     pub fn of_aspect(self, aspect: vk::ImageAspectFlags) -> Self {
         match self.row().class {
-            Class::DepthStencil { .. } if aspect == vk::ImageAspectFlags::STENCIL => Self::known(vk::Format::S8_UINT),
+            Class::DepthStencil { .. } if aspect == vk::ImageAspectFlags::STENCIL => {
+                Self::known(vk::Format::S8_UINT)
+            }
             Class::DepthStencil { depth } => Self::known(depth),
             _ => self,
         }

@@ -25,9 +25,14 @@ pub(super) enum Class {
     Depth,
     Stencil,
     /// Stored as two planes: one of the format `depth`, and one of `S8_UINT`.
-    DepthStencil { depth: F },
+    DepthStencil {
+        depth: F,
+    },
     /// Blocks of 4x4 texels, which are sampled from a copy in the format `decoded`.
-    Compressed { scheme: Compression, decoded: F },
+    Compressed {
+        scheme: Compression,
+        decoded: F,
+    },
 }
 
 const R: usize = 0;

@@ -69,7 +69,11 @@ impl ImageDescription {
             && (1..=MAX_LEVELS).contains(&self.levels)
             && (1..=MAX_LAYERS).contains(&self.layers)
             && matches!(self.samples, 1 | 4)
-            && if self.kind == vk::ImageType::_3D { self.layers == 1 && self.samples == 1 } else { depth == 1 }
+            && if self.kind == vk::ImageType::_3D {
+                self.layers == 1 && self.samples == 1
+            } else {
+                depth == 1
+            }
     }
 }
 

@@ -91,7 +91,12 @@ pub(super) fn neighbours_of(face: U32<'_>) -> U32<'_> {
 
 /// The column, row and face of a texel that may lie one step off its face, whose last index is `last`.
 /// Beyond a corner there is no texel, and one of the three that meet there stands in.
-pub(super) fn cross_edge<'b>(texel: [I32<'b>; 2], face: U32<'b>, neighbours: U32<'b>, last: U32<'b>) -> [U32<'b>; 3] {
+pub(super) fn cross_edge<'b>(
+    texel: [I32<'b>; 2],
+    face: U32<'b>,
+    neighbours: U32<'b>,
+    last: U32<'b>,
+) -> [U32<'b>; 3] {
     let b = face.builder();
     let [x, y] = texel.map(|index| index.max(0).min(last.as_i32()));
     let (is_beside, is_above_or_below) = (x.ne(texel[0]), y.ne(texel[1]));

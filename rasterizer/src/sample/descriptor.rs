@@ -78,7 +78,8 @@ impl ViewData {
         let level_count = view.range().level_count;
         let mut level_offsets = [[0; 16]; 2];
         for level in 1..level_count as usize {
-            let offset = view.sampled_level(level as u32).memory.as_ptr().addr() - first.memory.as_ptr().addr();
+            let offset =
+                view.sampled_level(level as u32).memory.as_ptr().addr() - first.memory.as_ptr().addr();
             level_offsets[level / 8][level % 8] = offset as u32;
             level_offsets[level / 8][level % 8 + 8] = offset as u32;
         }
@@ -155,8 +156,9 @@ impl SamplerData {
     pub fn new(info: &vk::SamplerCreateInfo) -> Self {
         let address_modes = [info.address_mode_u, info.address_mode_v, info.address_mode_w];
         let has_border = address_modes.contains(&vk::SamplerAddressMode::CLAMP_TO_BORDER);
-        let is_anisotropic =
-            info.anisotropy_enable != vk::FALSE && info.max_anisotropy > 1.0 && info.min_filter == vk::Filter::LINEAR;
+        let is_anisotropic = info.anisotropy_enable != vk::FALSE
+            && info.max_anisotropy > 1.0
+            && info.min_filter == vk::Filter::LINEAR;
         let always_magnifies = info.max_lod <= 0.0;
         let blends_levels = info.mipmap_mode == vk::SamplerMipmapMode::LINEAR;
         let flag = |flag: u8, is_set: bool| if is_set { flag } else { 0 };
@@ -168,7 +170,7 @@ impl SamplerData {
             compare_op: flag(info.compare_op.as_raw() as u8, info.compare_enable != vk::FALSE),
             border_color: flag(info.border_color.as_raw() as u8, has_border),
             flags: flag(BLENDS_LEVELS, blends_levels)
-| flag(BASE_LEVEL_ONLY, always_magnifies || (!blends_levels && info.max_lod <= 0.5))
+                | flag(BASE_LEVEL_ONLY, always_magnifies || (!blends_levels && info.max_lod <= 0.5))
                 | flag(ANISOTROPIC, is_anisotropic)
                 | flag(UNNORMALIZED, info.unnormalized_coordinates != vk::FALSE),
         };

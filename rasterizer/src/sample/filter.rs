@@ -31,7 +31,8 @@ impl<'b> Filter<'b> {
     }
 
     pub(super) fn comparison(format: Format, op: vk::CompareOp, reference: F32<'b>) -> Self {
-        let reference = if format.numeric() == Numeric::Unorm { reference.max(0.0).min(1.0) } else { reference };
+        let reference =
+            if format.numeric() == Numeric::Unorm { reference.max(0.0).min(1.0) } else { reference };
         Self::Comparison { format, op, reference }
     }
 
@@ -85,7 +86,9 @@ impl<'b> Filter<'b> {
         let pairs = from.iter().zip(to);
         if let Self::Fixed(_) = self {
             let share = weight.shuffle_bytes([None, Some(0), None, Some(0)]);
-            return pairs.map(|(from, to)| from.sub16(from.mul_high_u16(share)).add16(to.mul_high_u16(share))).collect();
+            return pairs
+                .map(|(from, to)| from.sub16(from.mul_high_u16(share)).add16(to.mul_high_u16(share)))
+                .collect();
         }
         let share = to_float(weight & 0xff) * (1.0 / ONE);
         pairs.map(|(from, to)| (to.as_f32() - from.as_f32()).mul_add(share, from.as_f32()).bits()).collect()

@@ -56,7 +56,11 @@ impl<'b> Reader<'b> {
             value: place.position[axis],
             is_normalized: !self.sampler.is_unnormalized(),
             offset: place.offset.map(|offset| offset[axis]),
-            mode: if is_cube { vk::SamplerAddressMode::CLAMP_TO_EDGE } else { self.sampler.address_mode(axis) },
+            mode: if is_cube {
+                vk::SamplerAddressMode::CLAMP_TO_EDGE
+            } else {
+                self.sampler.address_mode(axis)
+            },
         }
     }
 
@@ -75,7 +79,8 @@ impl<'b> Reader<'b> {
             None => vec![self.plane(place.layer, place.face)],
         };
         if let Some(y) = axes.get(1) {
-            let rows_of = |plane: U32<'b>| y.indices[..per_axis].iter().map(move |&y| plane + self.level.row(y));
+            let rows_of =
+                |plane: U32<'b>| y.indices[..per_axis].iter().map(move |&y| plane + self.level.row(y));
             rows = rows.into_iter().flat_map(rows_of).collect();
         }
 
@@ -91,7 +96,10 @@ impl<'b> Reader<'b> {
         let [first, second] = x.indices;
         let at = |row: U32<'b>, column: U32<'b>| row + self.level.column(column);
         if self.texture.key.format.bytes() > 8 {
-            return rows.iter().flat_map(|&row| x.indices.map(|column| self.texel(at(row, column)))).collect();
+            return rows
+                .iter()
+                .flat_map(|&row| x.indices.map(|column| self.texel(at(row, column))))
+                .collect();
         }
 
         let pairs: Vec<[Words<'b>; 2]> = rows.iter().map(|&row| self.pair(at(row, first))).collect();
@@ -111,7 +119,8 @@ impl<'b> Reader<'b> {
     fn read_seamless(&self, place: &Place<'b>, face: U32<'b>, reach: Reach<'b>) -> Footprint<'b> {
         let size = self.level.size[0].min(self.level.size[1]);
         let last = size - 1;
-        let [(x, x_weight), (y, y_weight)] = [0, 1].map(|axis| self.coordinate(place, axis).locate(size, reach));
+        let [(x, x_weight), (y, y_weight)] =
+            [0, 1].map(|axis| self.coordinate(place, axis).locate(size, reach));
         // A position of exactly 1 has a nearest texel past the end, which belongs to this face.
         let [x, y] = [x, y].map(|index| index.min(last.as_i32()));
 
@@ -124,7 +133,9 @@ impl<'b> Reader<'b> {
             let neighbours = cube::neighbours_of(face);
             let corners = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]].map(|corner| {
                 let [column, row, face] = cube::cross_edge(corner, face, neighbours, last);
-                self.texel(self.plane(place.layer, Some(face)) + self.level.row(row) + self.level.column(column))
+                self.texel(
+                    self.plane(place.layer, Some(face)) + self.level.row(row) + self.level.column(column),
+                )
             });
             corners.into()
         });
@@ -145,7 +156,9 @@ impl<'b> Reader<'b> {
         let format = self.texture.key.format;
         let uint32 = match self.sampler.border_color() {
             vk::BorderColor::FLOAT_OPAQUE_WHITE | vk::BorderColor::INT_OPAQUE_WHITE => [format.one(); 4],
-            vk::BorderColor::FLOAT_OPAQUE_BLACK | vk::BorderColor::INT_OPAQUE_BLACK => [0, 0, 0, format.one()],
+            vk::BorderColor::FLOAT_OPAQUE_BLACK | vk::BorderColor::INT_OPAQUE_BLACK => {
+                [0, 0, 0, format.one()]
+            }
             _ => [0; 4],
         };
         let words = pack_clear(format, vk::ClearColorValue { uint32 });

@@ -36,7 +36,7 @@ fn times(value: U32<'_>, factor: u32) -> U32<'_> {
 
 impl<'b> Texture<'b> {
     pub(super) fn texels(&self) -> Ptr<'b> {
-        self.data.load_ptr(offset_of!(ViewData, texels) as u32)
+        self.data.load_valid_ptr(offset_of!(ViewData, texels) as u32)
     }
 
     /// Width, height, and slices or layers, at the base level. Only an empty buffer view has a zero.
@@ -66,7 +66,11 @@ impl<'b> Texture<'b> {
     }
 
     pub(crate) fn level_count(&self) -> U32<'b> {
-        if self.key.is_mipmapped() { self.field(offset_of!(ViewData, level_count)) } else { self.builder().u32(1) }
+        if self.key.is_mipmapped() {
+            self.field(offset_of!(ViewData, level_count))
+        } else {
+            self.builder().u32(1)
+        }
     }
 
     pub(crate) fn sample_count(&self) -> U32<'b> {

@@ -29,7 +29,12 @@ pub(super) struct Line<'b> {
 }
 
 impl<'b> Texture<'b> {
-    pub(super) fn detail(&self, sampler: &Sampler<'b>, lookup: &Lookup<'b>, cube: Option<&Projection<'b>>) -> Detail<'b> {
+    pub(super) fn detail(
+        &self,
+        sampler: &Sampler<'b>,
+        lookup: &Lookup<'b>,
+        cube: Option<&Projection<'b>>,
+    ) -> Detail<'b> {
         let is_anisotropic = self.is_anisotropic(sampler, lookup);
         let (base, line) = match lookup.lod {
             Lod::Explicit(lod) => (lod, None),
@@ -65,7 +70,8 @@ impl<'b> Texture<'b> {
     /// A quad has one level of detail, so its upper lanes measure along x while its lower ones measure along y.
     fn quad_lod(&self, lookup: &Lookup<'b>) -> F32<'b> {
         let change = |value: F32<'b>| in_quad(value, [1, 1, 2, 2]) - in_quad(value, [0; 4]);
-        let changes: Vec<F32<'b>> = lookup.coordinates[..self.dimensions.axes()].iter().copied().map(change).collect();
+        let changes: Vec<F32<'b>> =
+            lookup.coordinates[..self.dimensions.axes()].iter().copied().map(change).collect();
         let squared = self.squared_texels(&changes);
         log2_of_root(in_quad(squared, [0; 4]).max(in_quad(squared, [2; 4])))
     }

@@ -1,6 +1,6 @@
 //! The instructions that use a sampler.
 
-use tickpipe_shader::builder::{Builder, F32, U32, Variable};
+use tickpipe_shader::builder::{Bool, Builder, F32, U32, Variable};
 use vulkanalia_sys as vk;
 
 use super::cube::Projection;
@@ -68,7 +68,12 @@ impl<'b> Texture<'b> {
     }
 
     /// One component, or the comparison, of each of the four texels that a linear filter would blend.
-    pub(crate) fn gather(&self, sampler: &Sampler<'b>, lookup: &Lookup<'b>, component: usize) -> [U32<'b>; 4] {
+    pub(crate) fn gather(
+        &self,
+        sampler: &Sampler<'b>,
+        lookup: &Lookup<'b>,
+        component: usize,
+    ) -> [U32<'b>; 4] {
         let format = self.key.format;
         let filter = match lookup.reference {
             Some(reference) => Filter::comparison(format, sampler.key.compare_op(), reference),
@@ -78,7 +83,12 @@ impl<'b> Texture<'b> {
             Source::Channel(channel) => channel,
             Source::Constant(bits) => return [self.builder().u32(bits); 4],
         };
-        let reader = Reader { texture: *self, sampler: sampler.key, level: self.level(None), needs_clean_texels: true };
+        let reader = Reader {
+            texture: *self,
+            sampler: sampler.key,
+            level: self.level(None),
+            needs_clean_texels: true,
+        };
         let texels = reader.read(&self.place(lookup).0, Reach::Gather).texels;
         // Anticlockwise from the lower left.
         [2, 3, 1, 0].map(|corner| filter.finish(&filter.terms(&texels[corner % texels.len()]))[channel])
@@ -176,7 +186,7 @@ impl<'b> Mean<'b> {
         self.add_where(kept.builder().bool(true), color, kept);
     }
 
-    fn add_where(&self, counts: tickpipe_shader::builder::Bool<'b>, color: &Terms<'b>, kept: U32<'b>) {
+    fn add_where(&self, counts: Bool<'b>, color: &Terms<'b>, kept: U32<'b>) {
         for (term, value) in self.terms.iter().zip(self.filter.accumulate(&self.get(), color, kept)) {
             term.set(counts.select(value, term.get()));
         }

@@ -75,7 +75,8 @@ impl<'b> Coordinate<'b> {
     }
 
     fn wrap_indices(self, size: U32<'b>, reach: Reach<'b>) -> Axis<'b> {
-        let near = if self.mode == Mode::MIRRORED_REPEAT { self.within_period(size, 2.0) } else { self.bounded() };
+        let near =
+            if self.mode == Mode::MIRRORED_REPEAT { self.within_period(size, 2.0) } else { self.bounded() };
         let (index, weight) = near.locate(size, reach);
         let last = size.as_i32() - 1;
         let unwrapped = [index, index + 1];
@@ -117,7 +118,9 @@ impl<'b> Coordinate<'b> {
         let fixed = match reach {
             Reach::Nearest => return (nearest(), size.builder().u32(0)),
             Reach::Linear | Reach::Gather => linear(),
-            Reach::NearestWhere(is_nearest) => is_nearest.select(nearest().max(-FAR) << FRACTION_BITS, linear()),
+            Reach::NearestWhere(is_nearest) => {
+                is_nearest.select(nearest().max(-FAR) << FRACTION_BITS, linear())
+            }
         };
         (fixed >> FRACTION_BITS, fixed.as_u32())
     }
