@@ -103,6 +103,14 @@ impl Stack {
         self.width as usize * self.format.bytes() as usize
     }
 
+    /// All the texels, if nothing lies between the rows.
+    pub(crate) fn as_one_run(&self) -> Option<Memory> {
+        let plane_bytes = self.row_bytes() * self.height as usize;
+        let rows_touch = self.height <= 1 || self.row_pitch == self.row_bytes();
+        let planes_touch = self.planes <= 1 || self.plane_pitch == plane_bytes;
+        (rows_touch && planes_touch).then(|| self.memory.slice(0, plane_bytes * self.planes as usize))
+    }
+
     /// As much of a box as lies inside the stack.
     pub(crate) fn crop(&self, [x, y, plane]: [u32; 3], [width, height, planes]: [u32; 3]) -> Self {
         let [x, y, plane] = [x.min(self.width), y.min(self.height), plane.min(self.planes)];
@@ -119,10 +127,3 @@ impl Stack {
     }
 }
 
-impl From<Plane> for Stack {
-    fn from(plane: Plane) -> Self {
-        let Plane { memory, format, width, height, .. } = plane;
-        let row_pitch = plane.row_pitch as usize;
-        Self { memory, format, width, height, planes: 1, row_pitch, plane_pitch: row_pitch * height as usize }
-    }
-}

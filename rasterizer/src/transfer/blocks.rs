@@ -1,0 +1,49 @@
+//! Keeps the decoded copy of a compressed image in step with its blocks.
+
+use vulkanalia_sys as vk;
+
+use super::Region;
+use super::rows::JobSize;
+use crate::format::BlockDecoder;
+use crate::image::{Image, Stack};
+use crate::{Error, Renderer};
+
+impl Renderer {
+    /// Decodes a whole image again. Copies do this by themselves, but a shader or an attachment that
+    /// writes blocks through an uncompressed view does not.
+    pub fn decode_blocks(&mut self, image: &Image) -> Result<(), Error> {
+        (0..image.description().levels).try_for_each(|level| self.decode_box(image, level, [0; 3], [u32::MAX; 3]))
+    }
+
+    pub(super) fn decode_region(&mut self, image: &Image, region: &Region) -> Result<(), Error> {
+        let (origin, size) = region.bounds(image);
+        self.decode_box(image, region.subresource.mip_level, origin, size)
+    }
+
+    fn decode_box(&mut self, image: &Image, level: u32, origin: [u32; 3], size: [u32; 3]) -> Result<(), Error> {
+        let in_texels = |[x, y, plane]: [u32; 3]| [x.saturating_mul(4), y.saturating_mul(4), plane];
+        for chain in image.layout().decoded_chains() {
+            let Some(decoder) = chain.decoded_from.and_then(BlockDecoder::new) else { continue };
+            let blocks = image.level(image.layout().chain(vk::ImageAspectFlags::COLOR), level).crop(origin, size);
+            let texels = image.level(chain, level).crop(in_texels(origin), in_texels(size));
+            self.for_each_row(&blocks, JobSize::Decode, |plane, y, _| {
+                decode_row(decoder, &blocks.crop([0, y, plane], [u32::MAX, 1, 1]), &texels.crop([0, 4 * y, plane], [u32::MAX, 4, 1]));
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// One row of blocks gives up to four rows of texels.
+fn decode_row(decoder: BlockDecoder, blocks: &Stack, texels: &Stack) {
+    let (block_bytes, row_bytes) = (blocks.format.bytes() as usize, 4 * texels.format.bytes() as usize);
+    // SAFETY: no job writes blocks, and the application keeps other writers away during a transfer.
+    let source = unsafe { blocks.row(0, 0).bytes() };
+    let mut decoded = [0; BlockDecoder::MAX_BYTES];
+    for (index, block) in source.chunks_exact(block_bytes).enumerate() {
+        decoder.decode(block, &mut decoded);
+        for (y, row) in (0..texels.height).zip(decoded.chunks_exact(row_bytes)) {
+            texels.row(0, y).write(index * row_bytes, row);
+        }
+    }
+}
