@@ -2,6 +2,7 @@
 //!
 //! Vertex fetch, blending, sampling, storage access and blits all go through [`unpack`] and [`pack`].
 
+mod blocks;
 mod clear;
 mod features;
 mod pack;
@@ -14,6 +15,7 @@ use std::fmt;
 use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
+pub(crate) use blocks::BlockDecoder;
 pub use clear::{pack_clear, pack_depth};
 pub use pack::pack;
 use table::{Class, Row, TABLE};
