@@ -8,8 +8,18 @@
 //!
 //! `unsafe` appears where device memory is touched and where a routine is called.
 
+pub mod binding;
+pub mod compute;
+pub mod draw;
 pub mod format;
 pub mod image;
 pub mod memory;
+mod renderer;
+mod routines;
 pub mod sample;
+pub mod state;
 pub mod transfer;
+mod workers;
+
+pub use renderer::{Error, Renderer, Settings};
+pub use workers::reset_float_mode;

@@ -10,7 +10,11 @@ use crate::sample::{SamplerData, ViewData};
 #[derive(Clone, Copy)]
 pub enum Descriptor<'a> {
     /// A range of a whole uniform or storage buffer, cut off at its end. A null one is `Memory::default()`.
-    Buffer { buffer: Memory, offset: u64, range: u64 },
+    Buffer {
+        buffer: Memory,
+        offset: u64,
+        range: u64,
+    },
     /// A sampled or storage image, an input attachment or a texel buffer.
     View(Option<&'a ViewData>),
     /// The sampler may be `None` where the layout has an immutable one, which stays whatever is written.

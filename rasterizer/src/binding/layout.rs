@@ -86,7 +86,13 @@ impl SetLayout {
             }
         }
         let immutable_samplers = bindings.into_iter().map(|binding| binding.immutable_samplers).collect();
-        Ok(Self { fingerprint: FxBuildHasher.hash_one(&slots), slots, immutable_samplers, bytes, dynamic_count })
+        Ok(Self {
+            fingerprint: FxBuildHasher.hash_one(&slots),
+            slots,
+            immutable_samplers,
+            bytes,
+            dynamic_count,
+        })
     }
 
     /// How many dynamic offsets go with a set of this layout.

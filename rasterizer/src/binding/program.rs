@@ -41,7 +41,9 @@ impl Program {
         for &usage in &shader.info().resources {
             let slot = layout.slot(usage.binding).ok_or(ProgramError::Missing(usage.binding))?;
             let fits = match usage.kind {
-                ResourceKind::Buffer => matches!(slot.shape, Shape::Buffer | Shape::DynamicBuffer | Shape::Inline),
+                ResourceKind::Buffer => {
+                    matches!(slot.shape, Shape::Buffer | Shape::DynamicBuffer | Shape::Inline)
+                }
                 ResourceKind::View => slot.shape.has_view(),
                 ResourceKind::Sampler => slot.shape.sampler_offset().is_some(),
             };

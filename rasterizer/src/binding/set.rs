@@ -87,7 +87,8 @@ impl DescriptorSet {
         let mut done = 0;
         while done < count
             && let Some((index, element)) = self.layout.find(to.0, to.1.saturating_add(done))
-            && let Some((source_index, source_element)) = source.layout.find(from.0, from.1.saturating_add(done))
+            && let Some((source_index, source_element)) =
+                source.layout.find(from.0, from.1.saturating_add(done))
         {
             let (slot, source_slot) = (&self.layout.slots[index], &source.layout.slots[source_index]);
             if slot.shape != source_slot.shape {
@@ -98,7 +99,9 @@ impl DescriptorSet {
                 _ => slot.shape.stride().max(4),
             };
             let targets = self.words_at(slot.element_offset(element), bytes);
-            for (target, word) in targets.iter().zip(source.words_at(source_slot.element_offset(source_element), bytes)) {
+            for (target, word) in
+                targets.iter().zip(source.words_at(source_slot.element_offset(source_element), bytes))
+            {
                 target.store(word.load(Ordering::Relaxed), Ordering::Relaxed);
             }
             done += if slot.shape == Shape::Inline { 4 } else { 1 };

@@ -40,7 +40,8 @@ impl Variant {
             let first_key = variant.keys.len();
             for element in elements {
                 // SAFETY: the set is bound with the slot's layout, and the element is in the slot.
-                let key = unsafe { bindings.read(usage.binding.set, slot.element_offset(element) + key_offset) };
+                let key =
+                    unsafe { bindings.read(usage.binding.set, slot.element_offset(element) + key_offset) };
                 if let Err(place) = variant.keys[first_key..].binary_search(&(index, key)) {
                     variant.keys.insert(first_key + place, (index, key));
                 }

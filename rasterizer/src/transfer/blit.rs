@@ -43,7 +43,13 @@ impl Mapping {
 }
 
 impl Renderer {
-    pub fn blit_image(&mut self, source: &Image, target: &Image, blit: &vk::ImageBlit, filter: vk::Filter) -> Result<(), Error> {
+    pub fn blit_image(
+        &mut self,
+        source: &Image,
+        target: &Image,
+        blit: &vk::ImageBlit,
+        filter: vk::Filter,
+    ) -> Result<(), Error> {
         let (from, to) = (bounds(blit.src_offsets), bounds(blit.dst_offsets));
         let mut axes = [0, 1, 2].map(|axis| Mapping::new(from[axis], to[axis]));
         let is_unscaled = axes.iter().all(|axis| axis.step == 1.0);
@@ -62,13 +68,16 @@ impl Renderer {
                 self.copy_stack(&region(blit.src_subresource, from).stack(source, aspect), &rows)?;
                 continue;
             }
-            let view = ViewData::of_image(&ImageView::of_level(*source, aspect, blit.src_subresource.mip_level));
+            let view =
+                ViewData::of_image(&ImageView::of_level(*source, aspect, blit.src_subresource.mip_level));
             // At the centre of a texel, both filters give that texel.
             let sampler = clamping_sampler(if is_unscaled { vk::Filter::NEAREST } else { filter });
             let key = Key { view: view.key, sampler: sampler.key, is_3d };
             let (source, format) = (Source { view, sampler, axes }, rows.format);
             // SAFETY: the key is that of this view and sampler, and a sampler stays inside its view.
-            unsafe { self.convert(key.clone(), &source, &rows, |source, at| blit_texel(&key, format, source, at))? };
+            unsafe {
+                self.convert(key.clone(), &source, &rows, |source, at| blit_texel(&key, format, source, at))?
+            };
         }
         Ok(())
     }
@@ -80,7 +89,11 @@ fn bounds([from, to]: [vk::Offset3D; 2]) -> [[i32; 2]; 3] {
 
 fn region(subresource: vk::ImageSubresourceLayers, bounds: [[i32; 2]; 3]) -> Region {
     let [x, y, z] = bounds.map(|[from, to]| from.min(to));
-    Region { subresource, offset: vk::Offset3D { x, y, z }, blocks: bounds.map(|[from, to]| from.abs_diff(to)) }
+    Region {
+        subresource,
+        offset: vk::Offset3D { x, y, z },
+        blocks: bounds.map(|[from, to]| from.abs_diff(to)),
+    }
 }
 
 fn clamping_sampler(filter: vk::Filter) -> SamplerData {

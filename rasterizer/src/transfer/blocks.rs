@@ -12,7 +12,8 @@ impl Renderer {
     /// Decodes a whole image again. Copies do this by themselves, but a shader or an attachment that
     /// writes blocks through an uncompressed view does not.
     pub fn decode_blocks(&mut self, image: &Image) -> Result<(), Error> {
-        (0..image.description().levels).try_for_each(|level| self.decode_box(image, level, [0; 3], [u32::MAX; 3]))
+        (0..image.description().levels)
+            .try_for_each(|level| self.decode_box(image, level, [0; 3], [u32::MAX; 3]))
     }
 
     pub(super) fn decode_region(&mut self, image: &Image, region: &Region) -> Result<(), Error> {
@@ -20,14 +21,25 @@ impl Renderer {
         self.decode_box(image, region.subresource.mip_level, origin, size)
     }
 
-    fn decode_box(&mut self, image: &Image, level: u32, origin: [u32; 3], size: [u32; 3]) -> Result<(), Error> {
+    fn decode_box(
+        &mut self,
+        image: &Image,
+        level: u32,
+        origin: [u32; 3],
+        size: [u32; 3],
+    ) -> Result<(), Error> {
         let in_texels = |[x, y, plane]: [u32; 3]| [x.saturating_mul(4), y.saturating_mul(4), plane];
         for chain in image.layout().decoded_chains() {
             let Some(decoder) = chain.decoded_from.and_then(BlockDecoder::new) else { continue };
-            let blocks = image.level(image.layout().chain(vk::ImageAspectFlags::COLOR), level).crop(origin, size);
+            let blocks =
+                image.level(image.layout().chain(vk::ImageAspectFlags::COLOR), level).crop(origin, size);
             let texels = image.level(chain, level).crop(in_texels(origin), in_texels(size));
             self.for_each_row(&blocks, JobSize::Decode, |plane, y, _| {
-                decode_row(decoder, &blocks.crop([0, y, plane], [u32::MAX, 1, 1]), &texels.crop([0, 4 * y, plane], [u32::MAX, 4, 1]));
+                decode_row(
+                    decoder,
+                    &blocks.crop([0, y, plane], [u32::MAX, 1, 1]),
+                    &texels.crop([0, 4 * y, plane], [u32::MAX, 4, 1]),
+                );
             })?;
         }
         Ok(())

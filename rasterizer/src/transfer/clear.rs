@@ -60,7 +60,8 @@ impl Renderer {
     ) -> Result<(), Error> {
         aspects(image, range.aspect_mask).try_for_each(|aspect| {
             let is_depth = aspect == vk::ImageAspectFlags::DEPTH;
-            let word = if is_depth { pack_depth(image.description().format, value.depth) } else { value.stencil };
+            let word =
+                if is_depth { pack_depth(image.description().format, value.depth) } else { value.stencil };
             self.clear_range(image, aspect, range, [word; 4])
         })
     }
@@ -79,7 +80,10 @@ impl Renderer {
             let planes_per_layer = description.level_extent(level).depth * description.samples;
             let planes = |layers: u32| layers.saturating_mul(planes_per_layer);
             let size = [u32::MAX, u32::MAX, planes(range.layer_count)];
-            self.fill_stack(&image.level(chain, level).crop([0, 0, planes(range.base_array_layer)], size), &pattern)?;
+            self.fill_stack(
+                &image.level(chain, level).crop([0, 0, planes(range.base_array_layer)], size),
+                &pattern,
+            )?;
         }
         Ok(())
     }
@@ -87,7 +91,9 @@ impl Renderer {
     fn fill_stack(&mut self, target: &Stack, pattern: &Pattern) -> Result<(), Error> {
         match target.as_one_run() {
             Some(run) => self.fill_run(run, pattern),
-            None => self.for_each_row(target, JobSize::Copy, |plane, y, _| pattern.fill(target.row(plane, y))),
+            None => {
+                self.for_each_row(target, JobSize::Copy, |plane, y, _| pattern.fill(target.row(plane, y)))
+            }
         }
     }
 

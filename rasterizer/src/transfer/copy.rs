@@ -17,14 +17,24 @@ impl Renderer {
     }
 
     /// `buffer` is the whole buffer; the region holds the offset.
-    pub fn copy_buffer_to_image(&mut self, buffer: Memory, image: &Image, copy: &vk::BufferImageCopy) -> Result<(), Error> {
+    pub fn copy_buffer_to_image(
+        &mut self,
+        buffer: Memory,
+        image: &Image,
+        copy: &vk::BufferImageCopy,
+    ) -> Result<(), Error> {
         let region = Region::new(copy.image_subresource, copy.image_offset, copy.image_extent, image);
         let target = region.stack(image, copy.image_subresource.aspect_mask);
         self.copy_stack(&buffer_stack(buffer, copy, &target), &target)?;
         self.decode_region(image, &region)
     }
 
-    pub fn copy_image_to_buffer(&mut self, image: &Image, buffer: Memory, copy: &vk::BufferImageCopy) -> Result<(), Error> {
+    pub fn copy_image_to_buffer(
+        &mut self,
+        image: &Image,
+        buffer: Memory,
+        copy: &vk::BufferImageCopy,
+    ) -> Result<(), Error> {
         let region = Region::new(copy.image_subresource, copy.image_offset, copy.image_extent, image);
         let source = region.stack(image, copy.image_subresource.aspect_mask);
         self.copy_stack(&source, &buffer_stack(buffer, copy, &source))

@@ -26,9 +26,18 @@ struct Region {
 
 impl Region {
     /// `extent` counts texels of the image `measured_in`.
-    fn new(subresource: vk::ImageSubresourceLayers, offset: vk::Offset3D, extent: vk::Extent3D, measured_in: &Image) -> Self {
+    fn new(
+        subresource: vk::ImageSubresourceLayers,
+        offset: vk::Offset3D,
+        extent: vk::Extent3D,
+        measured_in: &Image,
+    ) -> Self {
         let block = measured_in.description().format.block_size();
-        Self { subresource, offset, blocks: [extent.width.div_ceil(block), extent.height.div_ceil(block), extent.depth] }
+        Self {
+            subresource,
+            offset,
+            blocks: [extent.width.div_ceil(block), extent.height.div_ceil(block), extent.depth],
+        }
     }
 
     /// The region's first block and its size, where the third axis counts planes.
@@ -39,7 +48,11 @@ impl Region {
             vk::ImageType::_3D => (self.offset.z as u32, self.blocks[2]),
             _ => (self.subresource.base_array_layer, self.subresource.layer_count),
         };
-        let origin = [self.offset.x as u32 / block, self.offset.y as u32 / block, first.saturating_mul(description.samples)];
+        let origin = [
+            self.offset.x as u32 / block,
+            self.offset.y as u32 / block,
+            first.saturating_mul(description.samples),
+        ];
         (origin, [self.blocks[0], self.blocks[1], count.saturating_mul(description.samples)])
     }
 

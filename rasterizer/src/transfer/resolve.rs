@@ -22,21 +22,34 @@ struct Source {
 }
 
 impl Renderer {
-    pub fn resolve_image(&mut self, source: &Image, target: &Image, resolve: &vk::ImageResolve) -> Result<(), Error> {
+    pub fn resolve_image(
+        &mut self,
+        source: &Image,
+        target: &Image,
+        resolve: &vk::ImageResolve,
+    ) -> Result<(), Error> {
         let aspect = vk::ImageAspectFlags::COLOR;
-        let rows = Region::new(resolve.dst_subresource, resolve.dst_offset, resolve.extent, source).stack(target, aspect);
+        let rows = Region::new(resolve.dst_subresource, resolve.dst_offset, resolve.extent, source)
+            .stack(target, aspect);
         if rows.format.is_integer() {
             // Integers have no mean: the first sample stands for the pixel.
-            let all = Region::new(resolve.src_subresource, resolve.src_offset, resolve.extent, source).stack(source, aspect);
+            let all = Region::new(resolve.src_subresource, resolve.src_offset, resolve.extent, source)
+                .stack(source, aspect);
             let samples = source.description().samples;
-            let first = Stack { planes: all.planes / samples, plane_pitch: all.plane_pitch * samples as usize, ..all };
+            let first = Stack {
+                planes: all.planes / samples,
+                plane_pitch: all.plane_pitch * samples as usize,
+                ..all
+            };
             return self.copy_stack(&first, &rows);
         }
         let view = ViewData::of_image(&ImageView::of_level(*source, aspect, 0));
         let vk::Offset3D { x, y, .. } = resolve.src_offset;
         let source = Source { view, origin: [x as u32, y as u32, resolve.src_subresource.base_array_layer] };
         // SAFETY: the key is that of this view, and a fetch stays inside its view.
-        unsafe { self.convert(Key(view.key), &source, &rows, |source, at| mean(view.key, rows.format, source, at)) }
+        unsafe {
+            self.convert(Key(view.key), &source, &rows, |source, at| mean(view.key, rows.format, source, at))
+        }
     }
 }
 
@@ -45,8 +58,9 @@ fn mean<'b>(key: ViewKey, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) -> 
     let coordinates = [0, 1, 2].map(|axis| origin[axis] + at[axis]);
     let data = source.offset(offset_of!(Source, view) as u32);
     let texture = Texture { key, data, dimensions: Dimensions::Two, is_arrayed: true };
-    let samples = [0, 1, 2, 3]
-        .map(|sample| texture.fetch(&Texel { coordinates, level: None, sample: Some(source.builder().u32(sample)) }));
+    let samples = [0, 1, 2, 3].map(|sample| {
+        texture.fetch(&Texel { coordinates, level: None, sample: Some(source.builder().u32(sample)) })
+    });
     let color = [0, 1, 2, 3].map(|channel| {
         let [a, b, c, d] = samples.map(|sample| sample[channel].as_f32() * 0.25);
         ((a + b) + (c + d)).bits()

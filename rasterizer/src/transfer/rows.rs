@@ -93,7 +93,10 @@ fn row_routine<T>(format: Format, texel: impl for<'b> Fn(Ptr<'b>, [U32<'b>; 3]) 
     let b = Builder::new(format!("transfer to {format:?}"), Lanes::Eight);
     let field = |offset: usize| b.arguments().read(offset as u32);
     let pointer = |offset: usize| b.arguments().load_valid_ptr(offset as u32);
-    let row = Span { base: pointer(offset_of!(Arguments<T>, row)), size: field(offset_of!(Arguments<T>, row_bytes)) };
+    let row = Span {
+        base: pointer(offset_of!(Arguments<T>, row)),
+        size: field(offset_of!(Arguments<T>, row_bytes)),
+    };
     let (y, plane) = (field(offset_of!(Arguments<T>, y)), field(offset_of!(Arguments<T>, plane)));
     b.for_range(0, row.size / format.bytes(), 8, |first| {
         let x = first + b.lane_index();
