@@ -3,12 +3,14 @@
 use std::time::Duration;
 
 use crate::dice::{Dice, Purpose};
-use crate::scenario::{FrameCost, Scenario};
+use crate::scenario::{Action, FrameCost, Scenario, Trigger};
 
 /// Charges each frame its modelled time, once.
 #[derive(Debug)]
 pub(super) struct FrameMeter {
     cost: FrameCost,
+    /// The queue may be frames behind the program, so the meter follows these by its own count.
+    changes: Vec<(Trigger, FrameCost)>,
     dice: Dice,
     frame: u64,
     charged: bool,
@@ -16,7 +18,15 @@ pub(super) struct FrameMeter {
 
 impl FrameMeter {
     pub(super) fn new(scenario: &Scenario) -> Self {
-        Self { cost: scenario.frame_cost, dice: Dice { seed: scenario.seed }, frame: 1, charged: false }
+        let changes = scenario.events.iter().filter_map(|event| match event.action {
+            Action::FrameCost(cost) => Some((event.trigger, cost)),
+            _ => None,
+        });
+        let dice = Dice { seed: scenario.seed };
+        let mut meter =
+            Self { cost: scenario.frame_cost, changes: changes.collect(), dice, frame: 0, charged: false };
+        meter.next_frame();
+        meter
     }
 
     /// The time that the current frame still owes.
@@ -31,6 +41,10 @@ impl FrameMeter {
     pub(super) fn next_frame(&mut self) {
         self.frame += 1;
         self.charged = false;
+        if let Some((_, cost)) = self.changes.iter().rfind(|(trigger, _)| trigger.fires_at_frame(self.frame))
+        {
+            self.cost = *cost;
+        }
     }
 
     pub(super) fn set_cost(&mut self, cost: FrameCost) {

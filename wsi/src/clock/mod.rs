@@ -18,6 +18,7 @@ use crate::scenario::{ClockKind, FrameCost, Scenario};
 use frame_cost::FrameMeter;
 pub use signal::Signal;
 use simulation::Simulation;
+pub(crate) use time::read_host_clock;
 pub use time::{Time, nanos};
 
 /// A handle to one instance's clock. Clones tell the same time.
@@ -77,6 +78,15 @@ impl Clock {
 
     pub fn sleep_until(&self, deadline: Time) {
         Signal::new(self).wait_until(deadline, || None::<()>);
+    }
+
+    /// Like `sleep_until`, but spins through the last stretch, where a timer would wake too late.
+    pub(crate) fn sleep_exactly_until(&self, deadline: Time) {
+        const SPIN: Duration = Duration::from_micros(150);
+        self.sleep_until(if self.is_virtual() { deadline } else { deadline - SPIN });
+        while self.now() < deadline {
+            std::hint::spin_loop();
+        }
     }
 
     /// Starts a thread of the driver. Virtual time stands still while it runs, so it may block for

@@ -72,6 +72,15 @@ impl Signal {
         }
     }
 
+    /// For a waiter whose deadline depends on the state: take this, look, then `wait_for_news`.
+    pub(crate) fn news(&self) -> u64 {
+        self.generation.load(Ordering::SeqCst)
+    }
+
+    pub(crate) fn wait_for_news(&self, seen: u64, deadline: Time) {
+        self.wait_until(deadline, || (self.news() != seen).then_some(()));
+    }
+
     fn sleep(&self, seen: u64, longest: Duration) {
         let mut sleepers = lock(&self.sleepers);
         if self.generation.load(Ordering::SeqCst) == seen {

@@ -17,6 +17,8 @@ use super::{Signal, Time, lock};
 const EPOCH: Time = Time::from_nanos(8_000_000_000_000_000);
 /// A frame may poll this often in vain before it counts as a polling loop.
 const FREE_POLLS: u32 = 16;
+/// The furthest that one poll of a polling loop moves time.
+const POLL_STEP: Duration = Duration::from_millis(10);
 /// How far time moves for each reading by a program that spins on the clock.
 const SPIN_STEP: Duration = Duration::from_micros(50);
 /// The real time that a program's other threads get to end a wait, before it times out.
@@ -143,7 +145,7 @@ impl Simulation {
         let value = condition();
         let mut state = lock(&self.state);
         if value.is_none() {
-            self.count_vain_poll(&mut state, Time::NEVER);
+            self.count_vain_poll(&mut state, POLL_STEP);
         } else if state.vain_polls > FREE_POLLS {
             state.vain_polls = 0;
         }
@@ -151,13 +153,13 @@ impl Simulation {
     }
 
     pub(super) fn note_clock_reading(&self) {
-        self.count_vain_poll(&mut self.settled_state(), self.now() + SPIN_STEP);
+        self.count_vain_poll(&mut self.settled_state(), SPIN_STEP);
     }
 
-    fn count_vain_poll(&self, state: &mut State, limit: Time) {
+    fn count_vain_poll(&self, state: &mut State, longest_step: Duration) {
         state.vain_polls = state.vain_polls.saturating_add(1);
-        let next = state.next_deadline().min(limit);
-        if state.vain_polls > FREE_POLLS && state.running.is_none() && next != Time::NEVER {
+        let next = state.next_deadline().min(self.now() + longest_step);
+        if state.vain_polls > FREE_POLLS && state.running.is_none() {
             self.advance(state, next);
         }
     }

@@ -58,6 +58,13 @@ impl Named for Fault {
     ];
 }
 
+impl Trigger {
+    pub(crate) fn fires_at_frame(self, frame: u64) -> bool {
+        let Self::Frame { first, every } = self else { return false };
+        frame == first || frame > first && every.is_some_and(|every| (frame - first).is_multiple_of(every))
+    }
+}
+
 impl Action {
     /// The scenario key that asks for it.
     pub fn key(&self) -> &'static str {

@@ -5,11 +5,13 @@
 //! feedback. A field that does not apply is left out.
 
 mod reader;
+mod writer;
 
 use serde::{Deserialize, Serialize};
 
 use crate::scenario::{ClockKind, PresentMode};
 pub use reader::{Reader, TraceError};
+pub(crate) use writer::Writer;
 
 /// The format that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;

@@ -1,0 +1,192 @@
+//! The display of one Vulkan instance: its clock, its vblanks, its script and its outputs.
+
+mod conditions;
+mod script;
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
+use std::time::Duration;
+
+use crate::capture::Capture;
+use crate::clock::{Clock, Time, lock, nanos};
+use crate::message::WarnOnce;
+use crate::scenario::{Action, Scenario};
+use crate::settings::Settings;
+use crate::surface::SurfaceCore;
+use crate::trace::{self, Line};
+pub(crate) use conditions::{Birth, Conditions};
+use script::Script;
+
+/// Where swapchains show their images. Its locks are taken after those of a surface.
+#[derive(Debug)]
+pub struct Display {
+    pub(crate) settings: Settings,
+    pub(crate) clock: Clock,
+    conditions: Mutex<Conditions>,
+    script: Mutex<Script>,
+    surfaces: Mutex<Vec<Weak<SurfaceCore>>>,
+    /// Opened with the first swapchain, so that a program which only probes leaves no files.
+    outputs: OnceLock<Outputs>,
+    pub(crate) warnings: Warnings,
+}
+
+#[derive(Debug)]
+struct Outputs {
+    trace: Option<trace::Writer>,
+    capture: Option<Capture>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Warnings {
+    pub(crate) far_target: WarnOnce,
+    pub(crate) host_clock: WarnOnce,
+    pub(crate) unknown_domain: WarnOnce,
+}
+
+/// One call of `vkQueuePresentKHR`.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    /// Counted from 1.
+    pub(crate) number: u64,
+    /// The vblanks that the scenario skips before it.
+    pub(crate) skip: u32,
+}
+
+impl Display {
+    pub fn new(settings: &Settings, clock: &Clock) -> Arc<Self> {
+        // On the real clock the grid runs through time zero, so all instances and processes share it.
+        let period = nanos(settings.scenario.refresh.period());
+        let now = clock.now();
+        let origin =
+            if clock.is_virtual() { now } else { Time::from_nanos(now.as_nanos() / period * period) };
+        Arc::new(Self {
+            settings: settings.clone(),
+            clock: clock.clone(),
+            conditions: Mutex::new(Conditions::new(origin, &settings.scenario)),
+            script: Mutex::new(Script::new(&settings.scenario)),
+            surfaces: Mutex::default(),
+            outputs: OnceLock::new(),
+            warnings: Warnings::default(),
+        })
+    }
+
+    pub fn scenario(&self) -> &Scenario {
+        &self.settings.scenario
+    }
+
+    /// Counts a present call and plays the events that belong to it.
+    pub fn begin_frame(&self) -> Frame {
+        self.clock.settle();
+        if self.settings.frame_limit.is_some_and(|limit| lock(&self.script).frames() >= limit) {
+            self.end_process();
+        }
+        drop(self.conditions());
+        let mut script = lock(&self.script);
+        let actions = script.next_frame();
+        let mut frame = Frame { number: script.frames(), skip: 0 };
+        let now = self.clock.now();
+        for action in actions {
+            self.announce(now, frame.number, action);
+            match action {
+                Action::Miss(count) => frame.skip = frame.skip.saturating_add(count),
+                // The clock follows these itself.
+                Action::FrameCost(_) => {}
+                _ => self.play(now, action),
+            }
+        }
+        frame
+    }
+
+    /// The state of the display now. Timed events need no thread: whoever looks first plays them.
+    pub(crate) fn conditions(&self) -> MutexGuard<'_, Conditions> {
+        let now = self.clock.now();
+        let mut script = lock(&self.script);
+        while let Some((time, action)) = script.take_due(now) {
+            self.announce(time, script.frames(), action);
+            self.play(time, action);
+        }
+        let mut conditions = lock(&self.conditions);
+        conditions.end_resize_if_due(now);
+        conditions
+    }
+
+    pub(crate) fn next_event(&self) -> Time {
+        lock(&self.script).next_time()
+    }
+
+    fn play(&self, time: Time, action: Action) {
+        let mut conditions = lock(&self.conditions);
+        conditions.end_resize_if_due(time);
+        conditions.apply(time, action);
+        if let Action::FrameCost(cost) = action {
+            self.clock.set_frame_cost(cost);
+        }
+        for surface in self.live_surfaces() {
+            surface.wake_all();
+        }
+    }
+
+    fn announce(&self, time: Time, frame: u64, action: Action) {
+        self.trace(|| {
+            let (time, value) = (time.as_nanos(), action.to_string());
+            Line::Event(trace::Event { time, frame, action: action.key().to_owned(), value })
+        });
+    }
+
+    pub(crate) fn add_surface(&self, surface: &Arc<SurfaceCore>) {
+        let mut surfaces = lock(&self.surfaces);
+        surfaces.retain(|surface| surface.strong_count() > 0);
+        surfaces.push(Arc::downgrade(surface));
+    }
+
+    fn live_surfaces(&self) -> Vec<Arc<SurfaceCore>> {
+        lock(&self.surfaces).iter().filter_map(Weak::upgrade).collect()
+    }
+
+    /// Starts the script's time and opens the outputs, if this is the first swapchain.
+    pub(crate) fn switch_on(&self) {
+        let start = self.clock.now();
+        self.outputs.get_or_init(|| Outputs {
+            trace: self
+                .settings
+                .trace
+                .as_ref()
+                .and_then(|path| trace::Writer::open(path, self.scenario(), start)),
+            capture: self.settings.capture.as_ref().and_then(|folder| Capture::open(folder)),
+        });
+        lock(&self.script).start(start);
+    }
+
+    pub(crate) fn trace(&self, line: impl FnOnce() -> Line) {
+        if let Some(Outputs { trace: Some(trace), .. }) = self.outputs.get() {
+            trace.write(line());
+        }
+    }
+
+    /// The capture, if it wants this frame.
+    pub(crate) fn capture_of(&self, frame: u64) -> Option<&Capture> {
+        self.outputs.get()?.capture.as_ref().filter(|_| self.settings.capture_frames.contains(frame))
+    }
+
+    /// Waits until all that was traced or captured is in its file.
+    pub(crate) fn flush(&self) {
+        if let Some(outputs) = self.outputs.get() {
+            outputs.trace.iter().for_each(trace::Writer::flush);
+            outputs.capture.iter().for_each(Capture::flush);
+        }
+    }
+
+    /// The frame limit is reached: shows what is queued, completes the files and exits.
+    fn end_process(&self) -> ! {
+        let deadline = self.clock.now() + Duration::from_secs(10);
+        for surface in self.live_surfaces() {
+            surface.drain(deadline);
+        }
+        self.flush();
+        // SAFETY: no preconditions. Exit handlers are skipped, because the program does not expect
+        // them in the middle of a frame; its buffered output is kept.
+        unsafe {
+            libc::fflush(std::ptr::null_mut());
+            libc::_exit(0)
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! The part of a swapchain that changes, kept under its surface's lock.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::Config;
+use super::feedback::Feedback;
+use super::record::{Fate, Record};
+use crate::clock::Time;
+use crate::display::Birth;
+use crate::presenter::Port;
+use crate::scenario::{Fault, PresentMode, Refresh, Scenario, Size};
+use crate::scheduler::{Plan, Serial};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum ImageState {
+    Free,
+    Acquired(Time),
+    Queued,
+    /// Shown, and not yet handed back by the window system.
+    Held,
+}
+
+#[derive(Debug)]
+pub(crate) struct Chain {
+    pub(crate) birth: Birth,
+    pub(crate) size: Size,
+    pub(crate) port: Arc<Port>,
+    pub(crate) retired: bool,
+    pub(super) fault: Option<Fault>,
+    pub(super) mode: PresentMode,
+    pub(super) feedback: Feedback,
+    pub(super) has_queued: bool,
+    pub(super) has_shown: bool,
+    images: Vec<ImageState>,
+    /// In the order in which they became free.
+    free: VecDeque<u32>,
+    held: Vec<usize>,
+    /// The presents whose fate is open, oldest first.
+    in_flight: VecDeque<Record>,
+    /// The greatest present id that was shown or replaced.
+    presented_id: u64,
+}
+
+impl Chain {
+    pub(super) fn new(birth: Birth, config: &Config, port: Port, scenario: &Scenario) -> Self {
+        Self {
+            birth,
+            size: config.layout.size,
+            port: Arc::new(port),
+            retired: false,
+            fault: None,
+            mode: config.mode,
+            feedback: Feedback::new(scenario),
+            has_queued: false,
+            has_shown: false,
+            images: vec![ImageState::Free; config.images as usize],
+            free: (0..config.images).collect(),
+            held: Vec::new(),
+            in_flight: VecDeque::new(),
+            presented_id: 0,
+        }
+    }
+
+    pub(crate) fn strike(&mut self, fault: Fault) {
+        self.fault = self.fault.max(Some(fault));
+    }
+
+    pub(super) fn acquire(&mut self, now: Time) -> Option<u32> {
+        let image = self.free.pop_front()?;
+        self.images[image as usize] = ImageState::Acquired(now);
+        Some(image)
+    }
+
+    /// When the program got the image, if it has it.
+    pub(super) fn acquired_at(&self, image: u32) -> Option<Time> {
+        match self.images.get(image as usize) {
+            Some(ImageState::Acquired(time)) => Some(*time),
+            _ => None,
+        }
+    }
+
+    pub(super) fn release(&mut self, image: u32) {
+        if self.acquired_at(image).is_some() {
+            self.free_image(image as usize);
+        }
+    }
+
+    fn free_image(&mut self, image: usize) {
+        if self.held.contains(&image) {
+            self.images[image] = ImageState::Held;
+        } else {
+            self.images[image] = ImageState::Free;
+            self.free.push_back(image as u32);
+        }
+    }
+
+    pub(crate) fn set_held_images(&mut self, held: Vec<usize>) {
+        for image in std::mem::replace(&mut self.held, held) {
+            if self.images[image] == ImageState::Held {
+                self.free_image(image);
+            }
+        }
+    }
+
+    /// A compositor may keep the image that is on the screen; any other it will release.
+    pub(crate) fn port_with_overdue_images(&self) -> Option<Arc<Port>> {
+        (self.held.len() > 1 && !self.retired).then(|| Arc::clone(&self.port))
+    }
+
+    pub(super) fn no_image_can_come(&self) -> bool {
+        self.is_idle() && self.held.len() <= 1
+    }
+
+    pub(crate) fn in_flight(&self) -> impl Iterator<Item = &Record> {
+        self.in_flight.iter()
+    }
+
+    pub(super) fn serials(&self) -> Vec<Serial> {
+        self.in_flight().map(|record| record.serial).collect()
+    }
+
+    pub(crate) fn is_idle(&self) -> bool {
+        self.in_flight.is_empty()
+    }
+
+    /// The presents with a target that never comes.
+    pub(super) fn unreachable_presents(&self) -> Vec<Serial> {
+        self.in_flight().filter(|record| record.is_unreachable()).map(|record| record.serial).collect()
+    }
+
+    /// Whether the oldest present will never be shown, nor be replaced by one that is queued.
+    pub(super) fn is_blocked_for_ever(&self) -> bool {
+        self.in_flight.front().is_some_and(|oldest| {
+            oldest.is_unreachable() && (oldest.mode != PresentMode::Mailbox || self.in_flight.len() == 1)
+        })
+    }
+
+    pub(super) fn waits_for_ever(&self, id: u64) -> bool {
+        self.is_blocked_for_ever() && self.in_flight().any(|record| record.present_id >= Some(id))
+    }
+
+    pub(super) fn has_presented(&self, id: u64) -> bool {
+        let older_one_waits =
+            self.in_flight().any(|record| record.present_id.is_some_and(|other| other <= id));
+        self.presented_id >= id && !older_one_waits
+    }
+
+    pub(super) fn enqueue(&mut self, record: Record) {
+        self.images[record.image as usize] = ImageState::Queued;
+        self.has_queued = true;
+        self.feedback.open(&record);
+        self.in_flight.push_back(record);
+    }
+
+    /// Changes the record of a present in flight, and gives a copy of the result.
+    pub(super) fn update(&mut self, serial: Serial, change: impl FnOnce(&mut Record)) -> Option<Record> {
+        let record = self.in_flight.iter_mut().find(|record| record.serial == serial)?;
+        change(record);
+        self.feedback.update(record);
+        Some(*record)
+    }
+
+    /// Notes that the image has left the queue, and tells where to send which image.
+    pub(crate) fn latch(&mut self, plan: &Plan) -> Option<(Arc<Port>, usize)> {
+        let record = self.update(plan.request.serial, |record| {
+            record.dequeued = Some(plan.dequeued);
+            record.target = plan.target;
+        })?;
+        Some((Arc::clone(&self.port), record.image as usize))
+    }
+
+    pub(crate) fn finish(
+        &mut self,
+        serial: Serial,
+        fate: Fate,
+        now: Time,
+        refresh: Refresh,
+    ) -> Option<Record> {
+        let record = self.update(serial, |record| record.close(fate, now))?;
+        self.in_flight.retain(|other| other.serial != serial);
+        self.free_image(record.image as usize);
+        self.has_shown |= matches!(fate, Fate::Shown(_));
+        if !matches!(fate, Fate::Discarded) {
+            self.presented_id = self.presented_id.max(record.present_id.unwrap_or(0));
+        }
+        self.feedback.close(&record, refresh);
+        Some(record)
+    }
+}

@@ -1,0 +1,212 @@
+//! From a present call to a request in the scheduler's queue.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::record::{Record, Stages};
+use super::{DomainId, Swapchain};
+use crate::clock::Time;
+use crate::display::Frame;
+use crate::scenario::{Fault, PresentMode, Stage, TimeDomain};
+use crate::scheduler::{Aim, Request, Serial, Target};
+use crate::surface::SurfaceCore;
+use crate::window::Pixels;
+
+/// A target further ahead than this is taken for a mistake, and never comes.
+const HORIZON: Duration = Duration::from_secs(3600);
+/// On the virtual clock, a target this close to the host's time was taken from the host's clock.
+const NEAR_HOST_TIME: Duration = Duration::from_secs(10);
+
+/// One swapchain's part of a present call.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Present {
+    pub image: u32,
+    /// Its place among the swapchains of the call.
+    pub place: usize,
+    /// A new present mode, from this image on.
+    pub mode: Option<PresentMode>,
+    pub present_id: Option<u64>,
+    pub google: Option<GoogleTime>,
+    pub timing: Option<TimingRequest>,
+}
+
+/// `VkPresentTimeGOOGLE`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GoogleTime {
+    pub id: u32,
+    /// 0 for any time.
+    pub desired: u64,
+}
+
+/// `VkPresentTimingInfoEXT`.
+#[derive(Clone, Copy, Debug)]
+pub struct TimingRequest {
+    /// 0 for any time.
+    pub target: u64,
+    pub relative: bool,
+    pub nearest: bool,
+    pub domain: DomainId,
+    /// Whose clock a target in the stage-local domain is on.
+    pub target_stage: Stage,
+    pub queries: Stages,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PresentError {
+    Fault(Fault),
+    /// The image stays acquired and its id unused, so that the program can try again.
+    QueueFull,
+    NotAcquired,
+}
+
+/// A queued image whose rendering has not ended. Dropping it unused means that the device is lost.
+#[derive(Debug)]
+pub struct Ticket {
+    surface: Arc<SurfaceCore>,
+    serial: Serial,
+    frame: u64,
+    place: usize,
+    /// Taken by `ready`.
+    image: Option<Arc<Pixels>>,
+}
+
+impl Swapchain {
+    /// Queues an image, and tells whether the swapchain is suboptimal.
+    pub fn present(&self, frame: Frame, present: Present) -> Result<(Ticket, Option<Fault>), PresentError> {
+        let display = &self.surface.display;
+        let mut state = self.surface.state();
+        let fault = self.fault(&mut state);
+        let refusal = fault.filter(|fault| *fault > Fault::Suboptimal);
+        state.presents += 1;
+        let serial = Serial(state.presents);
+        let chain = self.chain(&mut state);
+        let acquired = chain.acquired_at(present.image).ok_or(PresentError::NotAcquired)?;
+        let wants_slot = present.timing.is_some_and(|timing| !timing.queries.is_empty());
+        if refusal.is_none() && wants_slot && chain.feedback.is_full() {
+            return Err(PresentError::QueueFull);
+        }
+        chain.mode = present.mode.unwrap_or(chain.mode);
+        let now = display.clock.now();
+        let target = self.target(&present, now, chain.has_queued);
+        let absolute = target.aim.and_then(|aim| if let Aim::At(time) = aim { Some(time) } else { None });
+        let record = Record {
+            serial,
+            frame: frame.number,
+            image: present.image,
+            mode: chain.mode,
+            present_id: present.present_id,
+            google: present.google,
+            timing: present.timing,
+            target: absolute.max(target.not_before),
+            panel_latency: display.scenario().panel_latency,
+            acquired,
+            presented: now,
+            ready: None,
+            dequeued: None,
+            fate: None,
+        };
+        if let Some(fault) = refusal {
+            chain.release(present.image);
+            let refresh = display.conditions().timeline.refresh();
+            display.trace(|| record.trace_line(self.birth, self.surface.birth, refresh));
+            return Err(PresentError::Fault(fault));
+        }
+        chain.enqueue(record);
+        let request =
+            Request { serial, mode: record.mode, target, presented: now, ready: None, skip: frame.skip };
+        state.scheduler.push(request);
+        let image = Some(Arc::clone(&self.images[present.image as usize]));
+        let surface = Arc::clone(&self.surface);
+        Ok((Ticket { surface, serial, frame: frame.number, place: present.place, image }, fault))
+    }
+
+    /// Brings the program's targets onto the display's clock, as scanout times.
+    fn target(&self, present: &Present, now: Time, follows_an_image: bool) -> Target {
+        let display = &self.surface.display;
+        let desired = present.google.filter(|google| google.desired != 0).map(|google| google.desired);
+        let aim = present.timing.and_then(|timing| {
+            let domain = timing.domain.domain().unwrap_or_else(|| {
+                let id = timing.domain.0;
+                let warning = format_args!(
+                    "the swapchain has no time domain with the id {id}; using the stage-local one"
+                );
+                display.warnings.unknown_domain.warn(warning);
+                TimeDomain::StageLocal
+            });
+            if timing.target == 0 || timing.relative && !follows_an_image {
+                return None;
+            }
+            if timing.relative {
+                let gap = Duration::from_nanos(timing.target);
+                let reachable = self.within_horizon(now + gap, now) != Time::NEVER;
+                return Some(if reachable { Aim::After(gap) } else { Aim::At(Time::NEVER) });
+            }
+            // These targets aim at the moment when the panel shows the image.
+            let visible = self.clocks.to_display(domain, timing.target_stage, timing.target);
+            Some(Aim::At(self.vet(timing.target, visible, now)? - display.scenario().panel_latency))
+        });
+        Target {
+            not_before: desired.and_then(|desired| self.vet(desired, Time::from_nanos(desired), now)),
+            aim,
+            nearest: present.timing.is_some_and(|timing| timing.nearest),
+        }
+    }
+
+    /// Looks for the two usual mistakes in an absolute target, which the program gave as `given`.
+    fn vet(&self, given: u64, target: Time, now: Time) -> Option<Time> {
+        let display = &self.surface.display;
+        let near = |time: Time| Duration::from_nanos(given.abs_diff(time.as_nanos())) < NEAR_HOST_TIME;
+        if display.clock.is_virtual() && near(Time::host()) && !near(now) {
+            display.warnings.host_clock.warn(
+                "a present target comes from the host's clock, but the display's is virtual; such targets \
+                 are ignored (take the time from the driver's feedback or calibrated timestamps)",
+            );
+            return None;
+        }
+        Some(self.within_horizon(target, now))
+    }
+
+    fn within_horizon(&self, target: Time, now: Time) -> Time {
+        if target - now <= HORIZON {
+            return target;
+        }
+        self.surface.display.warnings.far_target.warn(format_args!(
+            "a present target lies {} s ahead (is it in the right time domain?); an image aimed more than \
+             an hour ahead is never shown",
+            (target - now).as_secs()
+        ));
+        Time::NEVER
+    }
+}
+
+impl Ticket {
+    /// Call when the present's semaphores have signalled.
+    pub fn ready(mut self) {
+        let Some(image) = self.image.take() else { return };
+        let display = &self.surface.display;
+        if let Some(capture) = display.capture_of(self.frame) {
+            capture.save(self.frame, self.place, &image);
+        }
+        let mut state = self.surface.state();
+        // Read under the lock, so that the scheduler never learns of a time that it has acted past.
+        let now = display.clock.now();
+        state.scheduler.mark_ready(self.serial, now);
+        if let Some(chain) = state.chain_of(self.serial) {
+            chain.update(self.serial, |record| record.ready = Some(now));
+        }
+        drop(state);
+        self.surface.work.notify();
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        if self.image.is_some() {
+            let mut state = self.surface.state();
+            if let Some(chain) = state.chain_of(self.serial) {
+                chain.strike(Fault::DeviceLost);
+            }
+            self.surface.discard(&mut state, [self.serial]);
+        }
+    }
+}

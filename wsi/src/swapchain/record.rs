@@ -1,0 +1,121 @@
+//! The one record of a present. Both timing extensions and the trace are views of it.
+
+use std::time::Duration;
+
+use super::present::{GoogleTime, TimingRequest};
+use crate::clock::{Time, nanos};
+use crate::display::Birth;
+use crate::scenario::{Named, PresentMode, Refresh, Stage};
+use crate::scheduler::{Serial, Verdict};
+use crate::trace::{self, Line, Outcome};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fate {
+    Shown(Verdict),
+    Replaced { dequeued: Option<Time> },
+    Discarded,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Record {
+    pub(crate) serial: Serial,
+    pub(super) frame: u64,
+    pub(super) image: u32,
+    pub(super) mode: PresentMode,
+    pub(super) present_id: Option<u64>,
+    pub(super) google: Option<GoogleTime>,
+    pub(super) timing: Option<TimingRequest>,
+    /// As a scanout time. A relative target has one only once the image is latched.
+    pub(super) target: Option<Time>,
+    pub(super) panel_latency: Duration,
+    pub(super) acquired: Time,
+    pub(super) presented: Time,
+    pub(super) ready: Option<Time>,
+    pub(super) dequeued: Option<Time>,
+    /// What became of it, and when that was known.
+    pub(super) fate: Option<(Fate, Time)>,
+}
+
+/// A set of stages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stages(u8);
+
+impl Stages {
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub(super) fn iter(self) -> impl Iterator<Item = Stage> {
+        Stage::all().filter(move |stage| self.0 & (1 << *stage as u8) != 0)
+    }
+}
+
+impl FromIterator<Stage> for Stages {
+    fn from_iter<I: IntoIterator<Item = Stage>>(stages: I) -> Self {
+        Self(stages.into_iter().fold(0, |set, stage| set | 1 << stage as u8))
+    }
+}
+
+impl Record {
+    pub(super) fn is_unreachable(&self) -> bool {
+        self.target == Some(Time::NEVER)
+    }
+
+    pub(super) fn close(&mut self, fate: Fate, now: Time) {
+        if let Fate::Replaced { dequeued } = fate {
+            self.dequeued = dequeued;
+        }
+        self.fate = Some((fate, now));
+    }
+
+    pub(super) fn verdict(&self) -> Option<Verdict> {
+        match self.fate {
+            Some((Fate::Shown(verdict), _)) => Some(verdict),
+            _ => None,
+        }
+    }
+
+    /// When the image passes a stage, if that is known. It can lie ahead, by the panel's latency.
+    pub(super) fn time_of(&self, stage: Stage) -> Option<Time> {
+        match stage {
+            Stage::Ready => self.ready,
+            Stage::Dequeued => self.dequeued,
+            Stage::Scanout => self.verdict().map(|verdict| verdict.scanout),
+            Stage::Visible => self.verdict().map(|verdict| verdict.transfer.end + self.panel_latency),
+        }
+    }
+
+    pub(crate) fn trace_line(&self, swapchain: Birth, surface: Birth, refresh: Refresh) -> Line {
+        let verdict = self.verdict();
+        let stage = |stage| self.time_of(stage).map(Time::as_nanos);
+        Line::Present(trace::Present {
+            frame: self.frame,
+            swapchain: swapchain.0,
+            surface: surface.0,
+            image: self.image,
+            mode: self.mode,
+            present_id: self.present_id,
+            google_id: self.google.map(|google| google.id),
+            target: self.target.filter(|_| !self.is_unreachable()).map(Time::as_nanos),
+            acquired: self.acquired.as_nanos(),
+            presented: self.presented.as_nanos(),
+            ready: stage(Stage::Ready),
+            dequeued: stage(Stage::Dequeued),
+            scanout: stage(Stage::Scanout),
+            copy_start: verdict.map(|verdict| verdict.transfer.start.as_nanos()),
+            visible: stage(Stage::Visible),
+            earliest: verdict.map(|verdict| verdict.earliest.as_nanos()),
+            margin: verdict.map(|verdict| nanos(verdict.margin)),
+            vblank: verdict.map(|verdict| verdict.cycle.index),
+            period: nanos(refresh.period()),
+            variable: !matches!(refresh, Refresh::Fixed(_)),
+            outcome: match self.fate {
+                Some((Fate::Shown(_), _)) => Outcome::Shown,
+                Some((Fate::Replaced { .. }, _)) => Outcome::Replaced,
+                Some((Fate::Discarded, _)) | None => Outcome::Discarded,
+            },
+            missed: verdict.map_or(0, |verdict| verdict.missed),
+            cause: verdict.and_then(|verdict| verdict.cause),
+        })
+    }
+}

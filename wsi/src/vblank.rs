@@ -1,0 +1,179 @@
+//! The synthetic vblank: when the display can take an image.
+//!
+//! At a fixed rate vblanks lie on the grid `origin + k * period`. No thread ticks: they are computed
+//! when asked for, so an idle display costs nothing.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use crate::clock::{Time, nanos};
+use crate::dice::{Dice, Purpose};
+use crate::scenario::{Refresh, Scenario};
+use crate::trace::Cause;
+
+/// How many past refresh rates are remembered, to judge images that were queued under them.
+const ERAS_KEPT: usize = 8;
+
+/// The start of a refresh cycle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Vblank {
+    pub(crate) time: Time,
+    pub(crate) index: u64,
+}
+
+/// A stretch of time with one kind of refresh.
+#[derive(Clone, Copy, Debug)]
+struct Era {
+    origin: Vblank,
+    refresh: Refresh,
+}
+
+/// A stretch of time in which the display takes no image, or only one in each `throttle`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Blackout {
+    pub(crate) from: Time,
+    pub(crate) until: Time,
+    pub(crate) throttle: Option<Duration>,
+    pub(crate) cause: Cause,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Timeline {
+    /// Oldest first, and never empty.
+    eras: VecDeque<Era>,
+    blackouts: Vec<Blackout>,
+    jitter: Duration,
+    miss_chance: f64,
+    dice: Dice,
+}
+
+impl Timeline {
+    pub(crate) fn new(origin: Time, scenario: &Scenario) -> Self {
+        Self {
+            eras: [Era { origin: Vblank { time: origin, index: 0 }, refresh: scenario.refresh }].into(),
+            blackouts: Vec::new(),
+            jitter: scenario.jitter,
+            miss_chance: scenario.miss_chance,
+            dice: Dice { seed: scenario.seed },
+        }
+    }
+
+    /// The refresh that was set last, even if its first vblank is still to come.
+    pub(crate) fn refresh(&self) -> Refresh {
+        self.eras[self.eras.len() - 1].refresh
+    }
+
+    pub(crate) fn refresh_at(&self, time: Time) -> Refresh {
+        self.era_at(time).refresh
+    }
+
+    /// Changes the refresh, from the end of the current cycle.
+    pub(crate) fn change_refresh(&mut self, now: Time, refresh: Refresh) {
+        let era = self.era_at(now);
+        let origin = era.grid_point(era.cycles_until(now) + 1);
+        self.eras.retain(|older| older.origin.time < origin.time);
+        self.eras.push_back(Era { origin, refresh });
+        if self.eras.len() > ERAS_KEPT {
+            self.eras.pop_front();
+        }
+    }
+
+    pub(crate) fn add_blackout(&mut self, blackout: Blackout) {
+        // One that has ended is kept a while, for the presentation threads that have yet to wake.
+        self.blackouts.retain(|old| old.until + Duration::from_secs(10) > blackout.from);
+        self.blackouts.push(blackout);
+    }
+
+    /// The first vblank at or after `time` that follows `previous`, the last to bring a new image.
+    pub(crate) fn next_vblank(&self, previous: Option<Vblank>, time: Time) -> Vblank {
+        let time = previous.map_or(time, |previous| time.max(previous.time + Duration::from_nanos(1)));
+        let era = self.era_at(time);
+        let vblank = match era.refresh {
+            Refresh::Fixed(_) => {
+                let cycle = era.cycles_until(time);
+                let current = self.jittered(era.grid_point(cycle), era);
+                if current.time >= time { current } else { self.jittered(era.grid_point(cycle + 1), era) }
+            }
+            Refresh::Variable { longest, .. } | Refresh::Stepped { longest, .. } => {
+                self.jittered(era.variable_vblank(previous, time, longest), era)
+            }
+        };
+        match self.eras.iter().find(|next| next.origin.time > time) {
+            Some(next) if next.origin.time <= vblank.time => self.jittered(next.origin, *next),
+            _ => vblank,
+        }
+    }
+
+    /// The vblank that began the cycle in which `time` lies, if an image was sent at `sent` or later.
+    pub(crate) fn cycle_of(&self, sent: Option<Vblank>, time: Time) -> Vblank {
+        let era = self.era_at(time);
+        let cycle = era.cycles_until(time);
+        let on_grid = match self.jittered(era.grid_point(cycle), era) {
+            vblank if vblank.time <= time => vblank,
+            _ if cycle == 0 => era.origin,
+            _ => self.jittered(era.grid_point(cycle - 1), era),
+        };
+        match (era.refresh, sent.filter(|sent| sent.time >= era.origin.time)) {
+            (Refresh::Fixed(_), _) | (_, None) => on_grid,
+            (refresh, Some(sent)) if time < sent.time + refresh.period() => sent,
+            (refresh, Some(sent)) => {
+                let step = refresh.step().map_or(1, nanos);
+                let delay = Duration::from_nanos(nanos(time - sent.time) / step * step);
+                Vblank { time: sent.time + delay, index: sent.index + 1 }
+            }
+        }
+    }
+
+    /// If the display takes no image at `time`: when to try again, and why.
+    pub(crate) fn obstacle(&self, time: Time, last_shown: Option<Time>) -> Option<(Time, Cause)> {
+        let blacked_out =
+            self.blackouts.iter().filter(|blackout| blackout.from <= time).find_map(|blackout| {
+                let open = match blackout.throttle {
+                    Some(gap) => blackout.until.min(last_shown.map_or(Time::ZERO, |last| last + gap)),
+                    None => blackout.until,
+                };
+                (time < open).then_some((open, blackout.cause))
+            });
+        blacked_out.or_else(|| {
+            let era = self.era_at(time);
+            let cycle = era.cycles_until(time);
+            let missed = self.dice.roll(Purpose::Miss, era.grid_point(cycle).index) < self.miss_chance;
+            missed.then(|| (era.grid_point(cycle + 1).time, Cause::DisplayMiss))
+        })
+    }
+
+    fn era_at(&self, time: Time) -> Era {
+        *self.eras.iter().rfind(|era| era.origin.time <= time).unwrap_or(&self.eras[0])
+    }
+
+    /// Jitter stays under half a cycle, so that vblanks keep their order.
+    fn jittered(&self, vblank: Vblank, era: Era) -> Vblank {
+        let limit = self.jitter.min(era.refresh.period() / 2);
+        Vblank { time: vblank.time + self.dice.up_to(limit, Purpose::Jitter, vblank.index), ..vblank }
+    }
+}
+
+impl Era {
+    fn cycles_until(self, time: Time) -> u64 {
+        nanos(time - self.origin.time) / nanos(self.refresh.period())
+    }
+
+    fn grid_point(self, cycles: u64) -> Vblank {
+        let offset = Duration::from_nanos(nanos(self.refresh.period()).saturating_mul(cycles));
+        Vblank { time: self.origin.time + offset, index: self.origin.index + cycles }
+    }
+
+    /// A variable display waits for an image, but after `longest` it repeats the old one, and no
+    /// cycle is shorter than the period.
+    fn variable_vblank(self, previous: Option<Vblank>, time: Time, longest: Duration) -> Vblank {
+        let anchor = previous.filter(|previous| previous.time >= self.origin.time).unwrap_or(self.origin);
+        let waited = nanos(time - anchor.time);
+        let (repeats, into_cycle) = (waited / nanos(longest), waited % nanos(longest));
+        if into_cycle == 0 {
+            return Vblank { time: time.max(anchor.time), index: anchor.index + repeats };
+        }
+        let step = self.refresh.step().map_or(1, nanos);
+        let length = into_cycle.max(nanos(self.refresh.period())).next_multiple_of(step);
+        Vblank { time: time + Duration::from_nanos(length - into_cycle), index: anchor.index + repeats + 1 }
+    }
+}

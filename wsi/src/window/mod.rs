@@ -1,0 +1,91 @@
+//! The window systems. Each takes an image straight from the memory in which it was drawn.
+
+mod pixels;
+mod socket;
+mod wayland;
+mod x11;
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::scenario::Size;
+pub use pixels::{Layout, Pixels};
+pub use wayland::WaylandWindow;
+pub use x11::{X11Connection, X11Window};
+
+/// The program's window.
+#[derive(Debug)]
+pub enum Window {
+    /// No window: an image is shown by being declared so, which takes no time.
+    Headless,
+    X11(X11Window),
+    Wayland(WaylandWindow),
+}
+
+/// The window or its server is gone, or cannot be drawn on. It holds the reason.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Lost(pub(crate) String);
+
+impl Lost {
+    pub(crate) fn because(reason: impl fmt::Display) -> Self {
+        Self(reason.to_string())
+    }
+}
+
+/// What a window system does with the alpha channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Alpha {
+    Ignored,
+    Premultiplied,
+}
+
+/// Asked now and then during a wait for the window system: whether to stop waiting.
+pub(crate) type GiveUp<'a> = &'a dyn Fn() -> bool;
+
+/// One swapchain's connection to its window.
+pub(crate) trait Output: Send {
+    /// Sends an image and waits until the window system has it. Gives the size of the window, if that
+    /// is not ours to choose.
+    fn show(&mut self, image: usize, give_up: GiveUp) -> Result<Option<Size>, Lost>;
+
+    /// The images that the window system has not handed back.
+    fn held_images(&mut self) -> Result<Vec<usize>, Lost> {
+        Ok(Vec::new())
+    }
+}
+
+struct Nowhere;
+
+impl Output for Nowhere {
+    fn show(&mut self, _image: usize, _give_up: GiveUp) -> Result<Option<Size>, Lost> {
+        Ok(None)
+    }
+}
+
+impl Window {
+    pub(crate) fn platform(&self) -> &'static str {
+        match self {
+            Self::Headless => "headless",
+            Self::X11(_) => "x11",
+            Self::Wayland(_) => "wayland",
+        }
+    }
+
+    /// Allocates an image in memory that the window system can read, where it has a way to.
+    pub(crate) fn allocate(&self, layout: Layout) -> std::io::Result<Pixels> {
+        match self {
+            Self::Headless => Pixels::private(layout),
+            Self::X11(_) => Pixels::shared(layout).or_else(|_| Pixels::private(layout)),
+            Self::Wayland(_) => Pixels::shared(layout),
+        }
+    }
+
+    pub(crate) fn connect(&self, images: &[Arc<Pixels>], alpha: Alpha) -> Result<Box<dyn Output>, Lost> {
+        Ok(match self {
+            Self::Headless => Box::new(Nowhere),
+            Self::X11(window) => Box::new(window.connect(images)?),
+            Self::Wayland(window) => Box::new(window.connect(images, alpha)?),
+        })
+    }
+}

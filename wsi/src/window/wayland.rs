@@ -1,0 +1,205 @@
+//! Wayland surfaces, over the program's connection and on an event queue of our own.
+//!
+//! Each image is a `wl_shm` buffer. A `wl_display.sync` follows every commit, and its answer marks the
+//! moment at which the compositor has the image. Frame callbacks are not used: the beat is ours.
+
+use std::ffi::c_void;
+use std::io::ErrorKind;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use wayland_backend::client::{Backend, ObjectId, WaylandError};
+use wayland_client::protocol::wl_buffer::WlBuffer;
+use wayland_client::protocol::wl_callback::WlCallback;
+use wayland_client::protocol::wl_registry::{self, WlRegistry};
+use wayland_client::protocol::wl_shm::{Format, WlShm};
+use wayland_client::protocol::wl_shm_pool::WlShmPool;
+use wayland_client::protocol::wl_surface::WlSurface;
+use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
+
+use super::socket::{self, Ready};
+use super::{Alpha, GiveUp, Lost, Output, Pixels};
+use crate::scenario::Size;
+
+/// How long the creation of a swapchain waits for the compositor.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(Debug)]
+pub struct WaylandWindow {
+    display: *mut c_void,
+    surface: *mut c_void,
+}
+
+// SAFETY: libwayland's objects may be used from any thread.
+unsafe impl Send for WaylandWindow {}
+// SAFETY: as above.
+unsafe impl Sync for WaylandWindow {}
+
+impl WaylandWindow {
+    /// # Safety
+    /// The two are a `wl_display` and a `wl_surface` of it, and outlive the result's swapchains.
+    pub unsafe fn new(display: *mut c_void, surface: *mut c_void) -> Self {
+        Self { display, surface }
+    }
+
+    pub(super) fn connect(&self, images: &[Arc<Pixels>], alpha: Alpha) -> Result<WaylandOutput, Lost> {
+        // SAFETY: the promise made to `new`. The backend only borrows the display, and makes its own queue.
+        let (backend, surface) = unsafe {
+            (
+                Backend::from_foreign_display(self.display.cast()),
+                ObjectId::from_ptr(WlSurface::interface(), self.surface.cast()),
+            )
+        };
+        let connection = Connection::from_backend(backend);
+        let surface = surface.and_then(|id| WlSurface::from_id(&connection, id));
+        let surface = surface.map_err(|_| Lost::because("the surface is no wl_surface"))?;
+        let queue = connection.new_event_queue();
+        let events = Events { shm: None, synced: false, held: vec![false; images.len()] };
+        let mut output = WaylandOutput { surface, buffers: Vec::new(), events, queue, connection };
+
+        let handle = output.queue.handle();
+        output.connection.display().get_registry(&handle, ());
+        let start = Instant::now();
+        output.round_trip(&|| start.elapsed() > PATIENCE)?;
+        let shm = output.events.shm.clone().ok_or_else(|| Lost::because("the compositor has no wl_shm"))?;
+        let format = if alpha == Alpha::Premultiplied { Format::Argb8888 } else { Format::Xrgb8888 };
+        for (index, image) in images.iter().enumerate() {
+            let file = image.file().ok_or_else(|| Lost::because("the image cannot be shared"))?;
+            let layout = image.layout();
+            let (width, height) = (layout.size.width as i32, layout.size.height as i32);
+            let pool = shm.create_pool(file, layout.length as i32, &handle, ());
+            output.buffers.push(pool.create_buffer(
+                0,
+                width,
+                height,
+                layout.row_pitch as i32,
+                format,
+                &handle,
+                index,
+            ));
+            pool.destroy();
+        }
+        Ok(output)
+    }
+}
+
+pub(super) struct WaylandOutput {
+    surface: WlSurface,
+    buffers: Vec<WlBuffer>,
+    events: Events,
+    queue: EventQueue<Events>,
+    connection: Connection,
+}
+
+/// What the compositor has told us.
+struct Events {
+    shm: Option<WlShm>,
+    synced: bool,
+    held: Vec<bool>,
+}
+
+impl WaylandOutput {
+    fn round_trip(&mut self, give_up: GiveUp) -> Result<(), Lost> {
+        self.events.synced = false;
+        self.connection.display().sync(&self.queue.handle(), ());
+        socket::persist(give_up, |nap| {
+            self.exchange(nap)?;
+            Ok(self.events.synced.then_some(()))
+        })
+    }
+
+    /// Sends what is buffered, and handles what arrives within `timeout`.
+    fn exchange(&mut self, timeout: Duration) -> Result<(), Lost> {
+        tolerate_would_block(self.connection.flush())?;
+        match self.connection.prepare_read() {
+            Some(reading) if socket::poll(reading.connection_fd(), Ready::ToRead, timeout) => {
+                tolerate_would_block(reading.read().map(drop))?;
+            }
+            Some(_) => {}
+            // One of the program's threads has read our events for us.
+            None => tolerate_would_block(self.connection.backend().dispatch_inner_queue().map(drop))?,
+        }
+        self.queue.dispatch_pending(&mut self.events).map(drop).map_err(broken)
+    }
+}
+
+impl Output for WaylandOutput {
+    fn show(&mut self, image: usize, give_up: GiveUp) -> Result<Option<Size>, Lost> {
+        self.events.held[image] = true;
+        self.surface.attach(Some(&self.buffers[image]), 0, 0);
+        self.surface.damage(0, 0, i32::MAX, i32::MAX);
+        self.surface.commit();
+        self.round_trip(give_up).map(|()| None)
+    }
+
+    fn held_images(&mut self) -> Result<Vec<usize>, Lost> {
+        self.exchange(Duration::ZERO)?;
+        Ok((0..self.buffers.len()).filter(|image| self.events.held[*image]).collect())
+    }
+}
+
+impl Drop for WaylandOutput {
+    fn drop(&mut self) {
+        self.buffers.iter().for_each(WlBuffer::destroy);
+        let _ = self.connection.flush();
+    }
+}
+
+fn tolerate_would_block(result: Result<(), WaylandError>) -> Result<(), Lost> {
+    match result {
+        Err(WaylandError::Io(error)) if error.kind() == ErrorKind::WouldBlock => Ok(()),
+        other => other.map_err(broken),
+    }
+}
+
+fn broken(error: impl std::fmt::Display) -> Lost {
+    Lost::because(format_args!("the connection to the Wayland compositor is broken ({error})"))
+}
+
+impl Dispatch<WlRegistry, ()> for Events {
+    fn event(
+        events: &mut Self,
+        registry: &WlRegistry,
+        event: wl_registry::Event,
+        _: &(),
+        _: &Connection,
+        queue: &QueueHandle<Self>,
+    ) {
+        if let wl_registry::Event::Global { name, interface, .. } = event
+            && interface == WlShm::interface().name
+        {
+            events.shm = Some(registry.bind(name, 1, queue, ()));
+        }
+    }
+}
+
+/// A callback's only event is `done`.
+impl Dispatch<WlCallback, ()> for Events {
+    fn event(
+        events: &mut Self,
+        _: &WlCallback,
+        _: <WlCallback as Proxy>::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        events.synced = true;
+    }
+}
+
+/// A buffer's only event is `release`.
+impl Dispatch<WlBuffer, usize> for Events {
+    fn event(
+        events: &mut Self,
+        _: &WlBuffer,
+        _: <WlBuffer as Proxy>::Event,
+        image: &usize,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        events.held[*image] = false;
+    }
+}
+
+delegate_noop!(Events: ignore WlShm);
+delegate_noop!(Events: WlShmPool);
