@@ -1,3 +1,73 @@
-//! The tickpipe command.
+//! The `tickpipe` command. It uses the driver as any program does, through Vulkan's C interface, and
+//! shares with it only the types of scenarios and traces.
 
-fn main() {}
+mod analysis;
+mod check;
+mod demo;
+mod display_options;
+mod doctor;
+mod env;
+mod installation;
+mod report;
+mod run;
+mod scenarios;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+/// The exit status for arguments or files that cannot be used.
+const BAD_INPUT: u8 = 2;
+
+/// A Vulkan driver that needs no GPU, with a display that tests can script
+#[derive(Parser)]
+#[command(
+    name = "tickpipe",
+    version,
+    after_help = "Example:
+  tickpipe run --scenario tv-59.94 --trace cube.jsonl --frames 300 -- vkcube
+  tickpipe report cube.jsonl"
+)]
+enum Command {
+    Demo(demo::Arguments),
+    Run(run::Arguments),
+    Report(report::Arguments),
+    Check(check::Arguments),
+    Scenarios(scenarios::Arguments),
+    Env(env::Arguments),
+    /// Say what the driver would use on this machine, and what is missing
+    #[command(
+        after_help = "Exits with 1 if programs could not use the driver.\n\nExample:\n  tickpipe doctor"
+    )]
+    Doctor,
+    /// Print completions for a shell
+    #[command(after_help = "Example:\n  source <(tickpipe completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Demo(arguments) => demo::run(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Scenarios(arguments) => scenarios::run(&arguments),
+        Command::Env(arguments) => env::run(&arguments),
+        Command::Doctor => doctor::run(),
+        Command::Completions { shell } => print_completions(shell),
+    };
+    outcome.unwrap_or_else(|error| {
+        terminal::warn(format_args!("{error:#}"));
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<ExitCode> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "tickpipe", &mut script);
+    terminal::print(&String::from_utf8(script)?)?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -6,7 +6,7 @@ use crate::prelude::*;
 
 #[derive(Clone, Debug)]
 pub struct SwapchainInfo {
-    /// Used only where the surface leaves the size to the swapchain.
+    /// Used as far as the surface leaves the size to the swapchain.
     pub size: [u32; 2],
     /// Brought within the surface's limits.
     pub image_count: u32,
@@ -75,17 +75,13 @@ impl Surface {
         self.swapchain_replacing(info, None)
     }
 
-    /// A swapchain that retires `old`.
+    /// A swapchain that retires `old`. Fails with `OUT_OF_DATE_KHR` while the window is minimised.
     pub fn swapchain_replacing(&self, info: &SwapchainInfo, old: Option<&Swapchain>) -> VkResult<Swapchain> {
         use vk::ImageUsageFlags as Usage;
         let gpu = &self.gpu;
         let limits = self.capabilities()?;
-        let extent = match limits.current_extent {
-            vk::Extent2D { width: u32::MAX, .. } => {
-                vk::Extent2D { width: info.size[0], height: info.size[1] }
-            }
-            fixed => fixed,
-        };
+        // A minimised window cannot have a swapchain, which the caller learns as it would from a present.
+        let extent = choose_extent(&limits, info.size).ok_or(vk::ErrorCode::OUT_OF_DATE_KHR)?;
         let most_images = if limits.max_image_count == 0 { u32::MAX } else { limits.max_image_count };
         let usage = (Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST)
             & limits.supported_usage_flags;
@@ -120,6 +116,18 @@ impl Surface {
             handle,
         })
     }
+}
+
+fn choose_extent(limits: &vk::SurfaceCapabilitiesKHR, [width, height]: [u32; 2]) -> Option<vk::Extent2D> {
+    let (least, most) = (limits.min_image_extent, limits.max_image_extent);
+    let extent = match limits.current_extent {
+        vk::Extent2D { width: u32::MAX, .. } => vk::Extent2D {
+            width: width.max(least.width).min(most.width),
+            height: height.max(least.height).min(most.height),
+        },
+        fixed => fixed,
+    };
+    (extent.width > 0 && extent.height > 0).then_some(extent)
 }
 
 fn flags_for_extensions(gpu: &Gpu) -> vk::SwapchainCreateFlagsKHR {

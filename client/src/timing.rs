@@ -35,6 +35,13 @@ impl TimingRecord {
 }
 
 impl Gpu {
+    /// Sleeps on the driver's clock, real or virtual, by letting a wait time out.
+    pub fn sleep(&self, nanoseconds: u64) -> VkResult<()> {
+        let never_signalled = self.fence();
+        // SAFETY: the fence is this device's.
+        unsafe { self.wait_for_fences(&[*never_signalled], true, nanoseconds) }.map(drop)
+    }
+
     /// The time now in a domain that needs no swapchain. Needs VK_KHR_calibrated_timestamps.
     pub fn now(&self, kind: vk::TimeDomainKHR) -> VkResult<u64> {
         let info = vk::CalibratedTimestampInfoKHR::builder().time_domain(kind);

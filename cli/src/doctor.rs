@@ -1,0 +1,109 @@
+//! `tickpipe doctor`: tries what a program would do, and says what it finds.
+
+use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use tickpipe_client::prelude::*;
+use tickpipe_wsi::Settings;
+use tickpipe_wsi::scenario::Named;
+use x11rb::connection::RequestConnection;
+use x11rb::protocol::shm;
+
+use crate::installation::Installation;
+use crate::terminal::{self, BAD, CAUTION, GOOD};
+
+enum Finding {
+    Fine(String),
+    /// Something that only some programs need.
+    Absent(String),
+    Broken(String),
+}
+
+impl From<Result<String>> for Finding {
+    fn from(result: Result<String>) -> Self {
+        result.map_or_else(|error| Self::Broken(format!("{error:#}")), Self::Fine)
+    }
+}
+
+pub(crate) fn run() -> Result<ExitCode> {
+    let mut findings = match Installation::find_or_create() {
+        Ok(installation) => examine_driver(&installation),
+        Err(error) => vec![("Manifest", Err(error).into())],
+    };
+    findings.extend([("Display", display().into()), ("X11", x11()), ("Wayland", wayland())]);
+
+    let lines = findings.iter().map(|(topic, finding)| {
+        let (style, verdict, text) = match finding {
+            Finding::Fine(text) => (GOOD, "ok", text),
+            Finding::Absent(text) => (CAUTION, "absent", text),
+            Finding::Broken(text) => (BAD, "FAILED", text),
+        };
+        format!("{topic:9} {style}{verdict:6}{style:#}  {}", terminal::plain(text))
+    });
+    terminal::print_lines(&lines.collect::<Vec<_>>())?;
+    let broken = findings.iter().any(|(_, finding)| matches!(finding, Finding::Broken(_)));
+    Ok(if broken { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn examine_driver(installation: &Installation) -> Vec<(&'static str, Finding)> {
+    // SAFETY: the command has only this thread so far.
+    let loader = unsafe { Driver::from_manifest(&installation.manifest()) };
+    let loader_finding = match loader.as_ref().map(|loader| loader.entry.version()) {
+        Ok(Ok(version)) => Finding::Fine(format!("libvulkan.so.1, version {version}")),
+        _ => Finding::Broken(
+            "programs need libvulkan.so.1 (Debian: libvulkan1; Fedora: vulkan-loader)".to_owned(),
+        ),
+    };
+    let driver = loader.or_else(|_| Driver::direct(&installation.library()));
+    vec![
+        ("Manifest", Finding::Fine(installation.manifest().display().to_string())),
+        ("Loader", loader_finding),
+        ("Driver", driver.and_then(|driver| describe_device(&driver)).into()),
+    ]
+}
+
+/// The driver names its executor and thread count in `driverInfo`.
+fn describe_device(driver: &Driver) -> Result<String> {
+    let gpu = Gpu::open(driver, &Options::default())?;
+    let mut driver = vk::PhysicalDeviceDriverProperties::default();
+    let mut properties = vk::PhysicalDeviceProperties2::builder().push_next(&mut driver).build();
+    // SAFETY: the chain is of two locals.
+    unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut properties) };
+    let version = vulkanalia::Version::from(properties.properties.api_version);
+    Ok(format!("{} {}; Vulkan {version}", driver.driver_name, driver.driver_info))
+}
+
+fn display() -> Result<String> {
+    let scenario = Settings::from_env()?.scenario;
+    Ok(format!("{} on the {} clock, scenario \"{}\"", scenario.refresh, scenario.clock.name(), scenario.name))
+}
+
+fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+fn x11() -> Finding {
+    let Some(display) = variable("DISPLAY") else {
+        return Finding::Absent("DISPLAY is not set; xvfb-run gives programs an X server".to_owned());
+    };
+    match x11rb::connect(Some(&display)) {
+        Err(error) => Finding::Absent(format!("cannot reach {display}: {error}")),
+        Ok((connection, _)) => match connection.extension_information(shm::X11_EXTENSION_NAME) {
+            Ok(Some(_)) => Finding::Fine(format!("{display}, with MIT-SHM")),
+            _ => Finding::Fine(format!("{display}, without MIT-SHM, so presenting is slower")),
+        },
+    }
+}
+
+fn wayland() -> Finding {
+    let Some(display) = variable("WAYLAND_DISPLAY") else {
+        return Finding::Absent("WAYLAND_DISPLAY is not set".to_owned());
+    };
+    let socket = PathBuf::from(variable("XDG_RUNTIME_DIR").unwrap_or_default()).join(&display);
+    match UnixStream::connect(&socket).with_context(|| format!("cannot reach {}", socket.display())) {
+        Ok(_) => Finding::Fine(display),
+        Err(error) => Finding::Absent(format!("{error:#}")),
+    }
+}

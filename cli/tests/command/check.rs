@@ -1,0 +1,74 @@
+//! `tickpipe check`: each limit passes at its value and fails just beyond it.
+
+use crate::support::*;
+use crate::traces::Trace;
+
+#[track_caller]
+fn check(limits: &str, status: i32) -> String {
+    tickpipe(&format!("check trace.jsonl {limits}")).exits_with(status).stdout
+}
+
+#[test]
+fn each_limit_is_exact() {
+    Trace::with_two_hitches().save();
+    for (holds, fails) in [
+        ("--max-missed 4", "--max-missed 3"),
+        ("--min-rate 98.04", "--min-rate 98.05"),
+        ("--max-rate 98,04fps", "--max-rate 98Hz"),
+        ("--max-latency 26ms", "--max-latency 25.999ms"),
+        ("--max-judder 30ms", "--max-judder 29999us"),
+        ("--cadence 1 --max-breaks 2", "--cadence 1 --max-breaks 1"),
+        ("--max-missed 0 --skip 151", "--max-missed 0 --skip 150"),
+    ] {
+        assert!(check(holds, 0).starts_with("ok"));
+        assert!(check(fails, 1).starts_with("FAILED"));
+    }
+}
+
+#[test]
+fn a_failure_lists_the_frames_at_fault() {
+    Trace::with_two_hitches().save();
+    let text = check("--max-missed 0 --max-latency 1s", 1);
+    assert_contains(&text, "frame 51 at 0.610 s: 20.00 ms (2 vblanks) after the last");
+    assert_contains(&text, "missed 3: the display skipped vblanks");
+    assert_eq!(text.matches("  frame ").count(), 2);
+}
+
+#[test]
+fn a_cadence_may_start_anywhere_but_must_keep_its_order() {
+    Trace::with_intervals([2, 3, 2, 3, 2, 3]).save();
+    check("--cadence 3:2", 0);
+    check("--cadence 2", 1);
+    Trace::with_intervals([2, 3, 2, 2, 3, 2]).save();
+    assert_contains(&check("--cadence 3:2", 1), "frame 5 ");
+}
+
+#[test]
+fn a_trace_with_nothing_to_measure_never_passes() {
+    let mut trace = Trace::steady(1);
+    trace.save();
+    for limit in ["--min-rate 0", "--max-rate 1000", "--cadence 1", "--max-judder 1s"] {
+        assert_contains(&check(limit, 1), "too few frames");
+    }
+    assert_contains(&check("--max-missed 0 --skip 1", 1), "no frames");
+    trace.presents[0]["outcome"] = "discarded".into();
+    trace.save();
+    assert_contains(&check("--max-missed 0", 1), "no frame was shown");
+    trace.presents.clear();
+    trace.save();
+    assert_contains(&check("--max-missed 0", 1), "no frames");
+}
+
+#[test]
+fn bad_input_exits_with_2() {
+    tickpipe("check absent.jsonl --max-missed 0").refuses("absent.jsonl");
+    let mut trace = Trace::steady(5);
+    trace.presents[2]["variable"] = true.into();
+    trace.save();
+    tickpipe("check trace.jsonl --cadence 1").refuses("use --max-judder");
+    for limits in
+        ["", "--max-missed many", "--min-rate NaN", "--max-latency soon", "--cadence 3:", "--max-breaks 1"]
+    {
+        check(limits, 2);
+    }
+}
