@@ -22,4 +22,7 @@ pub mod transfer;
 mod workers;
 
 pub use renderer::{Error, Renderer, Settings};
+pub use tickpipe_jit::Executor;
+/// The front end, whose shaders and errors pipeline creation deals in.
+pub use tickpipe_shader::spirv;
 pub use workers::reset_float_mode;

@@ -77,6 +77,7 @@ pub struct DynamicState {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
 pub struct DepthBias {
     pub constant: f32,
     pub slope: f32,

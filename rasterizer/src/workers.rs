@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use tickpipe_jit::Frame;
+use tickpipe_jit::{Frame, Outcome, Routine};
 
 use crate::Error;
 
@@ -27,6 +27,8 @@ pub fn reset_float_mode() {
 /// What one thread keeps from job to job.
 #[repr(align(128))]
 pub(crate) struct Worker {
+    /// Its place among the workers.
+    pub index: usize,
     pub frame: Frame,
     /// Raised from outside to end a shader that has run too long.
     pub abort: Arc<AtomicBool>,
@@ -34,6 +36,23 @@ pub(crate) struct Worker {
 }
 
 impl Worker {
+    /// Runs a routine that never suspends. `label` names its pipeline, should it have to be stopped.
+    ///
+    /// # Safety
+    /// `arguments`, and all that they point at, must be what the routine was built for.
+    pub(crate) unsafe fn run<T>(
+        &mut self,
+        routine: &Routine,
+        arguments: *const T,
+        label: u64,
+    ) -> Result<(), Error> {
+        // SAFETY: the caller's promise.
+        match unsafe { routine.run(&mut self.frame, arguments.cast(), &self.abort) } {
+            Outcome::Aborted => Err(Error::Aborted { label }),
+            Outcome::Finished | Outcome::Suspended => Ok(()),
+        }
+    }
+
     /// Lends this thread's own `T`, which keeps its allocations between jobs.
     pub(crate) fn with_scratch<T: Default + Send + 'static, R>(
         &mut self,
@@ -55,7 +74,8 @@ pub(crate) struct Workers {
 
 impl Workers {
     pub(crate) fn new(threads: NonZeroUsize, abort: &Arc<AtomicBool>) -> Self {
-        let worker = |_| Worker { frame: Frame::default(), abort: Arc::clone(abort), scratch: Vec::new() };
+        let worker =
+            |index| Worker { index, frame: Frame::default(), abort: Arc::clone(abort), scratch: Vec::new() };
         Self { workers: (0..threads.get()).map(worker).collect(), pool: None }
     }
 

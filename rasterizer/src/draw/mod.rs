@@ -1,34 +1,218 @@
 //! Passes and draws.
+//!
+//! A draw does not draw at once. It gets its routines ([`plan`]), a copy of its state ([`prepare`]) and a place
+//! in the pass's [`batch`]. When the pass ends, or the batch is full, the workers [`execute`] it in two rounds:
+//!
+//! ```text
+//! segments of draws --geometry--> bins of triangles --tile, pixel--> attachments
+//! ```
+//!
+//! Segments are shaded and binned in any order, but a tile takes its triangles in the order in which they were
+//! drawn, and belongs to one worker. So a picture does not depend on the number of threads.
 
+mod batch;
 mod command;
+mod execute;
+mod fields;
+mod geometry;
+mod grid;
+mod pixel;
+mod plan;
+mod prepare;
+mod tile;
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub use command::{Attachment, Clear, Draw, Indices, Load, Pass, Resolve};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use tickpipe_jit::Routine;
+use vulkanalia_sys as vk;
 
+use self::batch::{Batch, PackedClear, Step};
+use self::geometry::Segment;
+use self::geometry::assemble::Stretch;
+use self::geometry::bin::Bins;
+use self::grid::{Grid, Rect};
+use self::plan::{Plan, PlanKey};
+use self::prepare::PreparedDraw;
+use self::tile::resolve::ResolveKey;
+use self::tile::targets::{Role, Target, Targets};
+use self::tile::{Afterwards, SparePlanes, Tile};
 use crate::{Error, Renderer};
 
+/// The open pass, and the memory that passes reuse.
 #[derive(Default)]
-pub(crate) struct Drawing {}
+pub(crate) struct Drawing {
+    pass: Option<OpenPass>,
+    plans: FxHashMap<PlanKey, Arc<Plan>>,
+    batch: Batch,
+    /// One for each worker.
+    bins: Vec<Mutex<Bins>>,
+    tiles: Vec<Mutex<Tile>>,
+    spare_planes: SparePlanes,
+}
+
+struct OpenPass {
+    targets: Targets,
+    /// For each target, the routine that averages its samples, if it is resolved so.
+    averages: SmallVec<[Option<Arc<Routine>>; 3]>,
+    grid: Grid,
+    view_mask: u32,
+}
+
+impl OpenPass {
+    /// The layers that each draw goes to.
+    fn views(&self) -> impl Iterator<Item = u32> + use<> {
+        let mask = self.view_mask.max(1);
+        (0..=mask.ilog2()).filter(move |view| mask & (1 << view) != 0)
+    }
+
+    fn has_layer(&self, layer: u32) -> bool {
+        self.view_mask == 0 || self.view_mask & (1 << layer) != 0
+    }
+}
 
 impl Renderer {
-    pub fn begin_pass(&mut self, _pass: &Pass) -> Result<(), Error> {
-        unimplemented!()
+    pub fn begin_pass(&mut self, pass: &Pass) -> Result<(), Error> {
+        let targets = Targets::new(pass);
+        let deepest = targets.list.iter().map(|target| target.attachment.view.range().layer_count).max();
+        let layers =
+            pass.view_mask.checked_ilog2().map_or(pass.layers.min(deepest.unwrap_or(1)), |last| last + 1);
+        let grid = Grid::new(targets.clip(pass.area.into()), layers.max(1));
+
+        let mut average = |target: &Target| {
+            let mode = target.attachment.resolve.as_ref().map(|resolve| resolve.mode);
+            let key = ResolveKey(target.planes);
+            let is_averaged = mode == Some(vk::ResolveModeFlags::AVERAGE) && target.samples == 4;
+            is_averaged.then(|| self.routines.get(&key, || key.build())).transpose()
+        };
+        let averages = targets.list.iter().map(&mut average).collect::<Result<_, _>>()?;
+
+        let drawing = &mut self.drawing;
+        drawing.forget_pass();
+        if drawing.tiles.len() < grid.tiles() {
+            drawing.tiles.resize_with(grid.tiles(), Mutex::default);
+        }
+        let contents = tile::contents::at_start(&targets);
+        for tile in &mut drawing.tiles[..grid.tiles()] {
+            tile.get_mut().unwrap_or_else(PoisonError::into_inner).begin(&contents);
+        }
+        drawing.pass = Some(OpenPass { targets, averages, grid, view_mask: pass.view_mask });
+        Ok(())
     }
 
-    pub fn draw(&mut self, _draw: &Draw<'_>) -> Result<(), Error> {
-        unimplemented!()
+    pub fn draw(&mut self, draw: &Draw<'_>) -> Result<(), Error> {
+        let drawing = &mut self.drawing;
+        let Some(pass) =
+            drawing.pass.as_ref().filter(|_| !draw.elements.is_empty() && !draw.instances.is_empty())
+        else {
+            return Ok(());
+        };
+        let key = PlanKey::new(draw, &pass.targets);
+        let plan = match drawing.plans.get(&key) {
+            Some(plan) => Arc::clone(plan),
+            None => {
+                let plan = Arc::new(key.plan(draw.pipeline, &pass.targets, &mut self.routines)?);
+                Arc::clone(drawing.plans.entry(key).or_insert(plan))
+            }
+        };
+        drawing.batch.draws.push(PreparedDraw::new(draw, plan, pass.grid.area));
+        let tiles = pass.grid.tiles_per_layer();
+        pass.views().try_for_each(|view| self.add_segments(draw, view, tiles))
     }
 
-    pub fn clear_attachment(&mut self, _clear: &Clear) -> Result<(), Error> {
-        unimplemented!()
+    /// Cuts the newest draw into segments: several instances if it is short, parts of one if it is long.
+    fn add_segments(&mut self, draw: &Draw<'_>, view: u32, tiles: usize) -> Result<(), Error> {
+        let Some(assembly) = self.drawing.batch.draws.last().map(|draw| draw.assembly) else { return Ok(()) };
+        let per_primitive = assembly.elements_per_primitive();
+        let primitives = (draw.elements.len() as u32).div_ceil(per_primitive);
+        let size =
+            segment_size(u64::from(primitives) * draw.instances.len() as u64, self.workers.count(), tiles);
+        let instances_at_once = (size / primitives.saturating_add(4)).max(1);
+
+        for instances in chunks(draw.instances.clone(), instances_at_once) {
+            let mut origin = draw.elements.start;
+            for elements in chunks(draw.elements.clone(), size * per_primitive) {
+                let cost = instances.len() * elements.len() / per_primitive as usize;
+                let stretch = Stretch { elements, origin };
+                if stretch.elements.end < draw.elements.end {
+                    origin = assembly.origin_after(&stretch);
+                }
+                let draw = self.drawing.batch.draws.len() - 1;
+                self.add_step(
+                    Step::Draw(Segment { draw, view, instances: instances.clone(), stretch }),
+                    cost,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_step(&mut self, step: Step, primitives: usize) -> Result<(), Error> {
+        self.drawing.batch.push(step, primitives);
+        if self.drawing.batch.is_full() {
+            self.drawing.execute(&mut self.workers, Afterwards::Wait)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn clear_attachment(&mut self, Clear { attachment, rect }: &Clear) -> Result<(), Error> {
+        let Some(pass) = &self.drawing.pass else { return Ok(()) };
+        let pixels = Rect::from(rect.rect).intersect(pass.grid.area);
+        let layers: SmallVec<[Range<u32>; 2]> = match pass.view_mask {
+            0 => {
+                let end = rect.base_array_layer.saturating_add(rect.layer_count).min(pass.grid.layers);
+                std::iter::once(rect.base_array_layer..end).collect()
+            }
+            _ => pass.views().map(|view| view..view + 1).collect(),
+        };
+        let roles = [Role::Color(attachment.color_attachment), Role::Depth, Role::Stencil].into_iter();
+        let roles = roles.filter(|role| attachment.aspect_mask.contains(role.aspect()) && !pixels.is_empty());
+        let targets = roles.filter_map(|role| pass.targets.find(role));
+        let texels: SmallVec<[_; 2]> =
+            targets.map(|target| (target.index, target.pack(attachment.clear_value))).collect();
+        let tiles = pass.grid.tiles();
+        for (target, texel) in texels {
+            for layers in layers.iter().cloned() {
+                self.add_step(Step::Clear(PackedClear { target, texel, rect: pixels, layers }), tiles)?;
+            }
+        }
+        Ok(())
     }
 
     /// Finishes the draws so far and writes the attachments to their images; the pass stays open.
     /// It is costly: it is for barriers inside a pass. Outside a pass it does nothing.
     pub fn flush_pass(&mut self) -> Result<(), Error> {
-        unimplemented!()
+        self.drawing.execute(&mut self.workers, Afterwards::Flush)
     }
 
     pub fn end_pass(&mut self) -> Result<(), Error> {
-        unimplemented!()
+        let result = self.drawing.execute(&mut self.workers, Afterwards::End);
+        self.drawing.forget_pass();
+        result
     }
+}
+
+impl Drawing {
+    fn forget_pass(&mut self) {
+        self.pass = None;
+        self.plans.clear();
+        self.batch.restart();
+        self.batch.draws.clear();
+    }
+}
+
+/// The primitives in a segment. Few enough that every worker gets some, and that even triangles which each
+/// cover all tiles cannot overfill the bins by much; but many, so that each tile gets long runs.
+fn segment_size(primitives: u64, workers: usize, tiles: usize) -> u32 {
+    let most = ((4 << 20) / tiles.max(1) as u64).clamp(64, 8192);
+    (primitives / (4 * workers as u64)).max(512).min(most) as u32
+}
+
+fn chunks(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
+    let end = range.end;
+    range.step_by(size as usize).map(move |start| start..end.min(start.saturating_add(size)))
 }

@@ -1,0 +1,68 @@
+//! The draws and clears that wait to be carried out, cut into jobs of about equal size.
+
+use std::ops::Range;
+
+use super::geometry::Segment;
+use super::grid::Rect;
+use super::prepare::PreparedDraw;
+use super::tile::targets::Texel;
+
+/// The cost, in primitives, that makes a job worth handing to a worker.
+const JOB_COST: usize = 512;
+/// What a step costs beside its primitives.
+const STEP_COST: usize = 8;
+/// A batch that has this many jobs is carried out, which bounds its memory.
+const MAX_JOBS: usize = 512;
+
+pub(super) enum Step {
+    Draw(Segment),
+    Clear(PackedClear),
+}
+
+pub(super) struct PackedClear {
+    pub target: usize,
+    pub texel: Texel,
+    /// Inside the render area, and not empty.
+    pub rect: Rect,
+    pub layers: Range<u32>,
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    pub draws: Vec<PreparedDraw>,
+    /// In the order in which they must reach the pixels.
+    pub steps: Vec<Step>,
+    /// The first step of each job.
+    job_starts: Vec<usize>,
+    cost_of_last_job: usize,
+}
+
+impl Batch {
+    pub(super) fn push(&mut self, step: Step, primitives: usize) {
+        if self.job_starts.is_empty() || self.cost_of_last_job >= JOB_COST {
+            self.job_starts.push(self.steps.len());
+            self.cost_of_last_job = 0;
+        }
+        self.steps.push(step);
+        self.cost_of_last_job += STEP_COST + primitives;
+    }
+
+    pub(super) fn jobs(&self) -> usize {
+        self.job_starts.len()
+    }
+
+    pub(super) fn steps_of(&self, job: usize) -> Range<usize> {
+        self.job_starts[job]..self.job_starts.get(job + 1).copied().unwrap_or(self.steps.len())
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.jobs() >= MAX_JOBS
+    }
+
+    /// Forgets the steps, and every draw but the newest, which may not have been cut up to its end yet.
+    pub(super) fn restart(&mut self) {
+        self.draws.drain(..self.draws.len().saturating_sub(1));
+        self.steps.clear();
+        self.job_starts.clear();
+    }
+}

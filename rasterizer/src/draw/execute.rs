@@ -1,0 +1,106 @@
+//! Carrying out a batch: geometry on all workers, then tiles on all workers.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use smallvec::SmallVec;
+
+use super::batch::Step;
+use super::geometry::bin::Bins;
+use super::tile::{Afterwards, Work};
+use super::{Drawing, OpenPass};
+use crate::Error;
+use crate::workers::{Worker, Workers};
+
+/// Once the bins hold this much, the tiles empty them before more geometry is done. That bounds memory
+/// whatever the size of a draw, and keeps vertices in the last-level cache.
+const BIN_BYTES: usize = 12 << 20;
+
+/// Each of these is only ever wanted by one worker at a time; the lock is there to prove it.
+fn claim<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Drawing {
+    pub(super) fn execute(&mut self, workers: &mut Workers, afterwards: Afterwards) -> Result<(), Error> {
+        self.bins.resize_with(workers.count(), Mutex::default);
+        let result = self.pass.as_ref().map_or(Ok(()), |pass| {
+            let mut next_job = 0;
+            loop {
+                next_job = self.bin(pass, workers, next_job)?;
+                if next_job == self.batch.jobs() {
+                    return self.draw_tiles(pass, workers, afterwards);
+                }
+                self.draw_tiles(pass, workers, Afterwards::Wait)?;
+            }
+        });
+        self.batch.restart();
+        result
+    }
+
+    /// Bins jobs from `first` on until the bins are full, and gives the first job that is left.
+    fn bin(&self, pass: &OpenPass, workers: &mut Workers, first: usize) -> Result<usize, Error> {
+        for bins in &self.bins {
+            claim(bins).reset(pass.grid.tiles());
+        }
+        let (jobs, next, filled) = (self.batch.jobs(), AtomicUsize::new(first), AtomicUsize::new(0));
+        workers.for_each(workers.count().min(jobs - first), |_, worker| {
+            let bins = &mut *claim(&self.bins[worker.index]);
+            while filled.load(Ordering::Relaxed) < BIN_BYTES {
+                let job = next.fetch_add(1, Ordering::Relaxed);
+                if job >= jobs {
+                    break;
+                }
+                let before = bins.bytes();
+                self.bin_job(job, pass, bins, worker)?;
+                filled.fetch_add(bins.bytes() - before, Ordering::Relaxed);
+            }
+            Ok(())
+        })?;
+        Ok(next.into_inner().min(jobs))
+    }
+
+    fn bin_job(
+        &self,
+        job: usize,
+        pass: &OpenPass,
+        bins: &mut Bins,
+        worker: &mut Worker,
+    ) -> Result<(), Error> {
+        worker.with_scratch(|worker, scratch| {
+            self.batch.steps_of(job).try_for_each(|step| match &self.batch.steps[step] {
+                Step::Draw(segment) => segment.run(
+                    step as u32,
+                    &self.batch.draws[segment.draw],
+                    &pass.grid,
+                    bins,
+                    worker,
+                    scratch,
+                ),
+                Step::Clear(clear) => {
+                    bins.add_rect(&pass.grid, clear.rect, clear.layers.clone(), step as u32);
+                    Ok(())
+                }
+            })
+        })
+    }
+
+    fn draw_tiles(
+        &self,
+        pass: &OpenPass,
+        workers: &mut Workers,
+        afterwards: Afterwards,
+    ) -> Result<(), Error> {
+        let guards: SmallVec<[_; 8]> = self.bins.iter().map(claim).collect();
+        let bins: SmallVec<[&Bins; 8]> = guards.iter().map(|guard| &**guard).collect();
+        let work = Work { pass, batch: &self.batch, bins: &bins, spare: &self.spare_planes, afterwards };
+        workers.for_each(pass.grid.tiles(), |index, worker| {
+            if !pass.has_layer(pass.grid.place(index).layer) {
+                return Ok(());
+            }
+            worker.with_scratch(|worker, scratch| {
+                work.run(index, &mut claim(&self.tiles[index]), worker, scratch)
+            })
+        })
+    }
+}

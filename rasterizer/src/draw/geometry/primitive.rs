@@ -1,0 +1,197 @@
+//! From shaded vertices to binned triangles. Points and lines become two triangles each, so that the tiles
+//! know one shape only.
+
+use glam::{DVec2, Vec4};
+use vulkanalia_sys as vk;
+
+use super::assemble::Shape;
+use super::bin::{BACK_FACING, Bins, Triangle, Window, doubled_area};
+use super::clip::{Clipper, Polygon, outcode};
+use super::record::Vertex;
+use super::varyings::Varying;
+use super::viewport::SUBPIXELS;
+use crate::Error;
+use crate::draw::prepare::PreparedDraw;
+use crate::state::MAX_POINT_SIZE;
+
+/// What the vertex routine made of a list of vertices.
+pub(super) struct Shaded<'a> {
+    pub first: Vertex,
+    pub record_bytes: u32,
+    pub positions: &'a [Vec4],
+    pub outcodes: &'a [u32],
+}
+
+impl Shaded<'_> {
+    fn record(&self, slot: u32) -> Vertex {
+        Vertex(self.first.0 + slot * self.record_bytes)
+    }
+}
+
+pub(super) struct Binner<'a> {
+    pub draw: &'a PreparedDraw,
+    pub shaded: Shaded<'a>,
+    pub window: Window<'a>,
+    pub bins: &'a mut Bins,
+}
+
+impl Binner<'_> {
+    pub(super) fn add_primitives(&mut self, corners: &[u32]) -> Result<(), Error> {
+        match Shape::of(self.draw.assembly.topology) {
+            Shape::Triangle => self.add_triangles(corners.as_chunks().0),
+            Shape::Line => corners.as_chunks().0.iter().try_for_each(|&slots: &[u32; 2]| {
+                let provoking = self.shaded.record(slots[usize::from(self.draw.assembly.last_provokes)]);
+                match self.visible_part(&slots)?[..] {
+                    [from, to] => self.add_line(from, to, provoking.0),
+                    _ => Ok(()),
+                }
+            }),
+            Shape::Point => corners.iter().try_for_each(|&slot| {
+                let vertex = self.shaded.record(slot);
+                if self.shaded.outcodes[slot as usize] == 0 {
+                    self.add_point(vertex, vertex.0)
+                } else {
+                    Ok(())
+                }
+            }),
+        }
+    }
+
+    fn add_triangles(&mut self, triangles: &[[u32; 3]]) -> Result<(), Error> {
+        let filled = self.draw.plan.pipeline.polygon_mode == vk::PolygonMode::FILL;
+        for slots in triangles {
+            let [a, b, c] = slots.map(|slot| self.shaded.outcodes[slot as usize]);
+            if a & b & c & outcode::REJECTS != 0 {
+                continue;
+            }
+            let corners = slots.map(|slot| self.shaded.record(slot));
+            if filled && (a | b | c) & outcode::CLIPS == 0 {
+                let positions = corners.map(|corner| self.bins.records.position(corner));
+                let area = doubled_area(positions);
+                if let Some(facing) = self.facing(area) {
+                    self.add_either_way(corners, positions, area, corners[0].0 | facing);
+                }
+            } else {
+                let polygon = self.visible_part(slots)?;
+                self.add_polygon(&polygon, corners[0])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn visible_part(&mut self, slots: &[u32]) -> Result<Polygon, Error> {
+        let outcodes = slots.iter().map(|&slot| self.shaded.outcodes[slot as usize]);
+        let (all, any) = outcodes.fold((!0, 0), |(all, any), code| (all & code, any | code));
+        if all & outcode::REJECTS != 0 {
+            return Ok(Polygon::new());
+        }
+        if any & outcode::CLIPS == 0 {
+            return Ok(slots.iter().map(|&slot| self.shaded.record(slot)).collect());
+        }
+        let corner = |&slot: &u32| (self.shaded.record(slot), self.shaded.positions[slot as usize]);
+        let corners: smallvec::SmallVec<[_; 3]> = slots.iter().map(corner).collect();
+        let clipper = Clipper {
+            viewport: &self.draw.constants.viewport,
+            varyings: &self.draw.plan.varyings,
+            corners: &corners,
+        };
+        clipper.clip(any, &mut self.bins.records)
+    }
+
+    /// Zero for a front face, [`BACK_FACING`] for a back face, and `None` for one that is culled.
+    #[inline(always)]
+    fn facing(&self, doubled_area: i64) -> Option<u32> {
+        let front = if self.draw.front_is_clockwise { doubled_area > 0 } else { doubled_area < 0 };
+        let face = if front { vk::CullModeFlags::FRONT } else { vk::CullModeFlags::BACK };
+        (!self.draw.cull_mode.contains(face)).then_some(if front { 0 } else { BACK_FACING })
+    }
+
+    fn add_polygon(&mut self, polygon: &[Vertex], provoking: Vertex) -> Result<(), Error> {
+        let Some((&hub, rim)) = polygon.split_first() else { return Ok(()) };
+        let fan = || rim.windows(2).map(|pair| [hub, pair[0], pair[1]]);
+        let area_of = |corners: [Vertex; 3]| doubled_area(corners.map(|at| self.bins.records.position(at)));
+        let Some(facing) = self.facing(fan().map(area_of).fold(0, i64::wrapping_add)) else { return Ok(()) };
+        let provoking = provoking.0 | facing;
+        match self.draw.plan.pipeline.polygon_mode {
+            vk::PolygonMode::POINT => {
+                polygon.iter().try_for_each(|&corner| self.add_point(corner, provoking))
+            }
+            vk::PolygonMode::LINE => {
+                let mut edges = polygon.iter().zip(rim.iter().chain([&hub]));
+                edges.try_for_each(|(&from, &to)| self.add_line(from, to, provoking))
+            }
+            _ => {
+                fan().for_each(|corners| self.add_unculled(corners, provoking));
+                Ok(())
+            }
+        }
+    }
+
+    /// A line is a strip one pixel wide: across its major axis, or for rectangular lines across itself.
+    fn add_line(&mut self, from: Vertex, to: Vertex, provoking: u32) -> Result<(), Error> {
+        let [start, end] = [from, to].map(|end| DVec2::from(self.bins.records.position(end).map(f64::from)));
+        let along = end - start;
+        let half_pixel = f64::from(SUBPIXELS) / 2.0;
+        let (across, nudge) = if self.draw.plan.pipeline.line_mode == vk::LineRasterizationMode::RECTANGULAR {
+            ((along.perp().normalize_or_zero() * half_pixel).round(), DVec2::ZERO)
+        } else {
+            let major = if along.x.abs() >= along.y.abs() { DVec2::X } else { DVec2::Y };
+            // The fill rule keeps a strip's left or top end. A line must keep its first pixel instead.
+            let nudge = if along.dot(major) < 0.0 { major } else { DVec2::ZERO };
+            (major.perp() * half_pixel, nudge)
+        };
+        let corners = [(from, -across), (from, across), (to, across), (to, -across)];
+        let quad = self.moved_copies(corners.map(|(end, shift)| (end, (shift + nudge).as_ivec2().into())))?;
+        self.add_quad(quad, provoking);
+        Ok(())
+    }
+
+    fn add_point(&mut self, centre: Vertex, provoking: u32) -> Result<(), Error> {
+        const CORNERS: [[i32; 2]; 4] = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
+        let varyings = &self.draw.plan.varyings;
+        let size =
+            varyings.word_of(Varying::PointSize).map_or(1.0, |word| self.bins.records.float(centre, word));
+        let radius = (size.clamp(1.0, MAX_POINT_SIZE) * SUBPIXELS / 2.0).round_ties_even() as i32;
+        let quad = self.moved_copies(CORNERS.map(|corner| (centre, corner.map(|side| side * radius))))?;
+        for axis in 0..2 {
+            let Some(word) = varyings.word_of(Varying::PointCoord(axis as u32)) else { continue };
+            for (vertex, corner) in quad.into_iter().zip(CORNERS) {
+                self.bins.records.set_float(vertex, word, corner[axis].max(0) as f32);
+            }
+        }
+        self.add_quad(quad, provoking);
+        Ok(())
+    }
+
+    fn moved_copies(&mut self, corners: [(Vertex, [i32; 2]); 4]) -> Result<[Vertex; 4], Error> {
+        let records = &mut self.bins.records;
+        let mut copies = [Vertex(0); 4];
+        for (copy, (original, [right, down])) in copies.iter_mut().zip(corners) {
+            let [x, y] = records.position(original);
+            *copy = records.duplicate(original, self.draw.plan.varyings.record_words())?;
+            records.set_position(*copy, [x.wrapping_add(right), y.wrapping_add(down)]);
+        }
+        Ok(copies)
+    }
+
+    fn add_quad(&mut self, [a, b, c, d]: [Vertex; 4], provoking: u32) {
+        self.add_unculled([a, b, c], provoking);
+        self.add_unculled([a, c, d], provoking);
+    }
+
+    fn add_unculled(&mut self, corners: [Vertex; 3], provoking: u32) {
+        let positions = corners.map(|corner| self.bins.records.position(corner));
+        self.add_either_way(corners, positions, doubled_area(positions), provoking);
+    }
+
+    #[inline(always)]
+    fn add_either_way(&mut self, mut corners: [Vertex; 3], mut at: [[i32; 2]; 3], area: i64, provoking: u32) {
+        if area < 0 {
+            corners.swap(1, 2);
+            at.swap(1, 2);
+        }
+        if area != 0 {
+            self.bins.add_triangle(&self.window, Triangle { corners, provoking }, at);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Which values a vertex's record carries.
+
+use smallvec::SmallVec;
+use tickpipe_shader::spirv::{BuiltIn, Info, Interpolation};
+
+use super::record::POSITION_WORDS;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::draw) enum Varying {
+    Location { location: u32, component: u32 },
+    ClipDistance(u32),
+    CullDistance(u32),
+    PointCoord(u32),
+    PointSize,
+}
+
+/// First what the fragment shader reads, then what only clipping and points need. An output that nothing
+/// reads has no place here, so the code that computes it is dropped.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::draw) struct Varyings(SmallVec<[(Varying, Interpolation); 16]>);
+
+impl Varyings {
+    /// The part that a fragment shader reads, which lies in the same words whatever the vertex shader.
+    pub(in crate::draw) fn read_by(fragment: Option<&Info>) -> Self {
+        let mut varyings = Self(SmallVec::new());
+        let Some(fragment) = fragment else { return varyings };
+        for input in &fragment.inputs {
+            let varying = Varying::Location { location: input.location, component: input.component };
+            varyings.add([varying], input.interpolation);
+        }
+        varyings.add((0..fragment.clip_distances).map(Varying::ClipDistance), Interpolation::Perspective);
+        varyings.add((0..fragment.cull_distances).map(Varying::CullDistance), Interpolation::Perspective);
+        if fragment.reads(BuiltIn::PointCoord) {
+            varyings.add([0, 1].map(Varying::PointCoord), Interpolation::NoPerspective);
+        }
+        varyings
+    }
+
+    pub(in crate::draw) fn new(vertex: &Info, fragment: Option<&Info>, draws_points: bool) -> Self {
+        let mut varyings = Self::read_by(fragment);
+        varyings.add((0..vertex.clip_distances).map(Varying::ClipDistance), Interpolation::Perspective);
+        if draws_points && vertex.writes(BuiltIn::PointSize) {
+            varyings.add([Varying::PointSize], Interpolation::Perspective);
+        }
+        varyings
+    }
+
+    fn add(&mut self, varyings: impl IntoIterator<Item = Varying>, interpolation: Interpolation) {
+        for varying in varyings {
+            if self.word_of(varying).is_none() {
+                self.0.push((varying, interpolation));
+            }
+        }
+    }
+
+    /// Each varying with its word in the record.
+    pub(in crate::draw) fn words(&self) -> impl Iterator<Item = (usize, Varying, Interpolation)> {
+        (POSITION_WORDS..)
+            .zip(&self.0)
+            .map(|(word, &(varying, interpolation))| (word, varying, interpolation))
+    }
+
+    pub(in crate::draw) fn word_of(&self, wanted: Varying) -> Option<usize> {
+        self.words().find(|&(_, varying, _)| varying == wanted).map(|(word, ..)| word)
+    }
+
+    /// Records are written four words at a time.
+    pub(in crate::draw) fn record_words(&self) -> usize {
+        (POSITION_WORDS + self.0.len()).next_multiple_of(4)
+    }
+}

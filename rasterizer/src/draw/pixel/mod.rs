@@ -1,0 +1,54 @@
+//! The routines that draw a group of triangles into one tile.
+//!
+//! | Routine | Lanes are | Specialised on | Gives |
+//! |---|---|---|---|
+//! | [`setup`] | triangles | depth bias | edges and planes |
+//! | [`coverage`] | pixels | samples, early tests | a list of the blocks that need shading |
+//! | [`shade`] | pixels | shader, late tests, blending | colours |
+//!
+//! Cutting at the list keeps unpredictable branches out of the shading loop, spares hidden triangles the
+//! cost of their varyings, and lets most pipelines share the first two routines.
+
+mod blend;
+mod channels;
+pub(super) mod coverage;
+pub(super) mod depth_stencil;
+mod inputs;
+pub(super) mod list;
+pub(super) mod output;
+pub(super) mod samples;
+pub(super) mod setup;
+pub(super) mod shade;
+mod surface;
+
+use self::coverage::ScissorMasks;
+use self::list::List;
+use self::setup::Setups;
+use super::geometry::bin::Triangle;
+use super::grid::Rect;
+use super::prepare::Constants;
+use crate::binding::Bindings;
+
+/// Triangles that go through the three routines together.
+pub(super) const GROUP: usize = 64;
+
+/// What all three routines are given.
+#[repr(C)]
+pub(super) struct Arguments {
+    pub triangles: *const Triangle,
+    pub records: *const u32,
+    pub constants: *const Constants,
+    pub bindings: *const Bindings,
+    pub scissor_masks: *const ScissorMasks,
+    pub planes: *mut u32,
+    pub setups: *mut Setups,
+    pub list: *mut List,
+    /// From 1 to [`GROUP`].
+    pub count: u32,
+    pub view: u32,
+    /// The tile's first pixel.
+    pub x: i32,
+    pub y: i32,
+    /// Relative to the tile, and inside it.
+    pub scissor: Rect,
+}

@@ -1,0 +1,111 @@
+//! Writing a shader's colours to one attachment.
+
+use tickpipe_shader::builder::{Bool, Builder, U32, Words};
+use tickpipe_shader::spirv::Outputs;
+use vulkanalia_sys as vk;
+
+use super::Arguments;
+use super::blend::{Blend, Sources};
+use crate::draw::fields::pointer;
+use crate::draw::tile::targets::Planes;
+use crate::format::{self, Numeric};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Combination {
+    Replace,
+    Blend(Blend),
+    Logic(vk::LogicOp),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::draw) struct ColorOutput {
+    location: u32,
+    planes: Planes,
+    combination: Combination,
+    /// The bits of each word that the write mask protects.
+    kept_bits: [u32; 4],
+}
+
+/// An output with the shader's values for it, which all samples share.
+pub(super) struct Color<'b> {
+    output: ColorOutput,
+    sources: Sources<'b>,
+}
+
+impl ColorOutput {
+    /// `None` if the write mask leaves nothing to write.
+    pub(in crate::draw) fn new(
+        location: u32,
+        planes: Planes,
+        state: &vk::PipelineColorBlendAttachmentState,
+        logic_op: Option<vk::LogicOp>,
+    ) -> Option<Self> {
+        let format = planes.format;
+        let is_written = |channel: usize| state.color_write_mask.bits() & (1 << channel) != 0;
+        (0..4).find(|&channel| is_written(channel) && format.channel(channel).is_some())?;
+        let mut kept_bits = [0; 4];
+        for channel in
+            (0..4).filter(|&channel| !is_written(channel)).filter_map(|index| format.channel(index))
+        {
+            kept_bits[channel.word()] |= channel.mask() << channel.shift();
+        }
+        let combination = match logic_op {
+            Some(_) if matches!(format.numeric(), Numeric::Float | Numeric::Srgb) => Combination::Replace,
+            Some(operation) => Combination::Logic(operation),
+            None if state.blend_enable == vk::FALSE || format.is_integer() => Combination::Replace,
+            None => Combination::Blend(Blend::new(state)),
+        };
+        Some(Self { location, planes, combination, kept_bits })
+    }
+
+    /// Whether what it writes owes nothing to what was there.
+    pub(in crate::draw) fn overwrites(&self) -> bool {
+        self.combination == Combination::Replace && self.kept_bits == [0; 4]
+    }
+
+    /// `None` if the shader has no output for this attachment.
+    pub(super) fn prepare<'b>(
+        self,
+        b: &'b Builder,
+        outputs: &Outputs<'b>,
+        alpha_to_one: bool,
+    ) -> Option<Color<'b>> {
+        (0..4).find_map(|component| outputs.location(self.location, 0, component))?;
+        let is_integer = self.planes.format.is_integer();
+        let one = if is_integer { b.u32(1) } else { b.f32(1.0).bits() };
+        let color = |index: u32| {
+            let written = |component: u32| outputs.location(self.location, index, component);
+            let alpha = written(3).filter(|_| !alpha_to_one || is_integer).unwrap_or(one);
+            let [red, green, blue] = [0, 1, 2].map(|component| written(component).unwrap_or(b.u32(0)));
+            [red, green, blue, alpha]
+        };
+        Some(Color { output: self, sources: Sources { first: color(0), second: color(1) } })
+    }
+}
+
+impl<'b> Color<'b> {
+    pub(super) fn write(&self, offset: U32<'b>, sample: U32<'b>, lanes: Bool<'b>) {
+        let ColorOutput { planes, combination, kept_bits, .. } = self.output;
+        let stored = planes.at(pointer!(offset.builder().arguments(), Arguments, planes), sample, offset);
+        let old: Words<'b> = planes.word_offsets().map(|word| stored.load_lanes(word)).collect();
+        let packed = || format::pack(planes.format, self.sources.first);
+        let new = match combination {
+            Combination::Replace => packed(),
+            Combination::Blend(blend) => blend.apply(planes.format, &self.sources, &old),
+            Combination::Logic(operation) => {
+                packed().into_iter().zip(&old).map(|(source, &old)| logic(operation, source, old)).collect()
+            }
+        };
+        for (word, place) in planes.word_offsets().enumerate() {
+            let merged = (new[word] & !kept_bits[word]) | (old[word] & kept_bits[word]);
+            stored.store_lanes(place, lanes.select(merged, old[word]));
+        }
+    }
+}
+
+/// The number of a logic operation is its truth table.
+fn logic<'b>(operation: vk::LogicOp, source: U32<'b>, old: U32<'b>) -> U32<'b> {
+    let cases = [source & old, source & !old, !source & old, !source & !old];
+    let wanted = cases.into_iter().enumerate().filter(|(case, _)| operation.as_raw() & (1 << case) != 0);
+    wanted.fold(source.builder().u32(0), |result, (_, bits)| result | bits)
+}

@@ -1,0 +1,173 @@
+//! The shading routine: interpolation, the application's shader, the late tests and blending, in one loop.
+
+use std::mem::offset_of;
+
+use smallvec::SmallVec;
+use tickpipe_shader::builder::{Bool, Builder, Ptr, U32, Words};
+use tickpipe_shader::ir::Function;
+use tickpipe_shader::spirv::{BuiltIn, Outputs};
+
+use super::Arguments;
+use super::depth_stencil::{Tester, Tests};
+use super::inputs::Fragments;
+use super::list::{EntryShape, List, Visible};
+use super::output::ColorOutput;
+use super::surface::Surface;
+use crate::binding::{Program, Variant};
+use crate::draw::fields::{field, pointer};
+use crate::draw::geometry::varyings::Varyings;
+use crate::draw::tile::plane;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::draw) struct ShadeKey {
+    pub program: u64,
+    pub variant: Variant,
+    pub entries: EntryShape,
+    pub per_sample: bool,
+    pub alpha_to_coverage: bool,
+    pub alpha_to_one: bool,
+    /// The tests that wait for the shader.
+    pub tests: Tests,
+    /// Leave in the list only the samples that passed, for an occlusion query.
+    pub updates_list: bool,
+    pub colors: SmallVec<[ColorOutput; 2]>,
+}
+
+/// What stays the same over one triangle.
+struct Shading<'b, 'a> {
+    b: &'b Builder,
+    key: &'a ShadeKey,
+    program: &'a Program,
+    surface: Surface<'b>,
+    tester: Tester<'b>,
+}
+
+impl ShadeKey {
+    pub(in crate::draw) fn build(&self, program: &Program) -> Function {
+        let varyings = Varyings::read_by(Some(program.info()));
+        let b = Builder::new("fragment", self.entries.lanes);
+        let list = pointer!(b.arguments(), Arguments, list);
+        let start = b.variable(b.u32(0));
+        b.for_range(b.u32(0), field!(list, List, count), 1, |index| {
+            let visible = list.offset(index * size_of::<Visible>() as u32 + offset_of!(List, visible) as u32);
+            let (triangle, end) = (field!(visible, Visible, triangle), field!(visible, Visible, end));
+            let (surface, tester) =
+                (Surface::of(&b, triangle, &varyings), Tester::new(&b, self.tests, triangle));
+            let shading = Shading { b: &b, key: self, program, surface, tester };
+            b.for_range(start.get(), end, self.entries.bytes(), |at| {
+                shading.entry(Entry(list.offset(offset_of!(List, entries) as u32).offset(at)));
+            });
+            start.set(end);
+        });
+        b.finish()
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Entry<'b>(Ptr<'b>);
+
+impl<'b> Entry<'b> {
+    fn offset(self) -> U32<'b> {
+        self.0.read(0)
+    }
+
+    fn lanes(self, sample: U32<'b>) -> U32<'b> {
+        self.0.load(sample * 4 + 4)
+    }
+
+    fn set_lanes(self, sample: U32<'b>, lanes: Bool<'b>) {
+        self.0.store(sample * 4 + 4, lanes.ballot());
+    }
+}
+
+impl<'b> Shading<'b, '_> {
+    fn entry(&self, entry: Entry<'b>) {
+        if self.key.per_sample {
+            self.for_each_sample(|sample| {
+                self.b.when(entry.lanes(sample).ne(0), || self.invocations(entry, Some(sample)));
+            });
+        } else {
+            self.invocations(entry, None);
+        }
+    }
+
+    fn for_each_sample(&self, body: impl Fn(U32<'b>)) {
+        match self.key.entries.samples.count() {
+            1 => body(self.b.u32(0)),
+            count => self.b.for_range(self.b.u32(0), count, 1, body),
+        }
+    }
+
+    fn invocations(&self, entry: Entry<'b>, sample: Option<U32<'b>>) {
+        let (b, info, samples) = (self.b, self.program.info(), self.key.entries.samples);
+        let lanes: Words<'b> = (0..samples.count()).map(|sample| entry.lanes(b.u32(sample))).collect();
+        let covered = match sample {
+            Some(sample) => entry.lanes(sample),
+            None => lanes.iter().fold(b.u32(0), |any, &lanes| any | lanes),
+        };
+        let fragments = Fragments {
+            b,
+            info,
+            surface: &self.surface,
+            samples,
+            centres: [plane::centres_x(entry.offset()), plane::centres_y(entry.offset())],
+            coverage: lanes.into_iter().map(Bool::from_ballot).collect(),
+            sample,
+            covered: Bool::from_ballot(covered),
+        };
+        let shade = || {
+            let bindings = pointer!(b.arguments(), Arguments, bindings);
+            let outputs = self.program.emit(b, bindings, &self.key.variant, &fragments);
+            self.write(entry, &fragments, &outputs);
+        };
+        // Straight code may run in every lane. But outside the triangle inputs take values that the
+        // application never meant, on which a loop might not end.
+        if info.has_loops || info.uses_subgroups {
+            let needs_helpers = info.uses_derivatives || info.uses_subgroups;
+            b.when(Bool::from_ballot(if needs_helpers { whole_quads(covered) } else { covered }), shade);
+        } else {
+            shade();
+        }
+    }
+
+    fn write(&self, entry: Entry<'b>, fragments: &Fragments<'b, '_>, outputs: &Outputs<'b>) {
+        let colors = self.key.colors.iter();
+        let colors: SmallVec<[_; 2]> =
+            colors.filter_map(|color| color.prepare(self.b, outputs, self.key.alpha_to_one)).collect();
+        let write_sample = |sample: U32<'b>| {
+            let kept = Bool::from_ballot(entry.lanes(sample)) & self.keeps(outputs, sample);
+            let depth = outputs.built_in(BuiltIn::FragDepth, 0).map(U32::as_f32);
+            let depth = depth.unwrap_or_else(|| self.surface.setup.depth_at(fragments.sample_place(sample)));
+            let passed = self.tester.run(entry.offset(), sample, depth, kept);
+            if self.key.updates_list {
+                entry.set_lanes(sample, passed);
+            }
+            for color in &colors {
+                color.write(entry.offset(), sample, passed);
+            }
+        };
+        match fragments.sample {
+            Some(sample) => write_sample(sample),
+            None => self.for_each_sample(write_sample),
+        }
+    }
+
+    /// The lanes in which the shader has not given up a sample: by discarding, by its mask or by its alpha.
+    fn keeps(&self, outputs: &Outputs<'b>, sample: U32<'b>) -> Bool<'b> {
+        let mut kept = outputs.alive;
+        if let Some(mask) = outputs.built_in(BuiltIn::SampleMask, 0) {
+            kept &= ((mask >> sample) & 1).ne(0);
+        }
+        if let Some(alpha) = outputs.location(0, 0, 3).filter(|_| self.key.alpha_to_coverage) {
+            let threshold = (sample.as_i32().to_f32() + 0.5) / self.key.entries.samples.count() as f32;
+            kept &= alpha.as_f32().ge(threshold);
+        }
+        kept
+    }
+}
+
+/// Sets all four bits of each quad that has one.
+fn whole_quads(lanes: U32<'_>) -> U32<'_> {
+    let pairs = lanes | (lanes >> 1);
+    ((pairs | (pairs >> 2)) & 0x1111) * 0xf
+}

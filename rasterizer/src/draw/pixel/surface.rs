@@ -1,0 +1,108 @@
+//! Interpolation across one triangle.
+
+use std::mem::offset_of;
+
+use tickpipe_shader::builder::{Builder, F32, Ptr, U32};
+use tickpipe_shader::spirv::Interpolation;
+
+use super::Arguments;
+use super::setup::Setup;
+use crate::draw::fields::{field, pointer};
+use crate::draw::geometry::bin::{BACK_FACING, Triangle};
+use crate::draw::geometry::record::INVERSE_W;
+use crate::draw::geometry::varyings::{Varying, Varyings};
+
+/// A value at the anchor, and how it changes with two coordinates. Working from differences keeps a value
+/// that is the same at all three corners exactly that.
+#[derive(Clone, Copy)]
+struct Plane<'b> {
+    base: F32<'b>,
+    slopes: [F32<'b>; 2],
+}
+
+impl<'b> Plane<'b> {
+    /// Over the weights of the second and the third corner.
+    fn through([first, second, third]: [F32<'b>; 3]) -> Self {
+        Self { base: first, slopes: [second - first, third - first] }
+    }
+
+    /// The same plane, over x and y.
+    fn on_screen(self, [second, third]: [[F32<'b>; 2]; 2]) -> Self {
+        let slopes = [0, 1].map(|axis| self.slopes[0].mul_add(second[axis], self.slopes[1] * third[axis]));
+        Self { slopes, ..self }
+    }
+
+    fn at(self, [first, second]: [F32<'b>; 2]) -> F32<'b> {
+        first.mul_add(self.slopes[0], second.mul_add(self.slopes[1], self.base))
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Interpolant<'b> {
+    Flat(U32<'b>),
+    OnScreen(Plane<'b>),
+    InSpace(Plane<'b>),
+}
+
+/// What interpolation needs of a triangle. All of it is uniform, and worked out before the loop over pixels.
+pub(super) struct Surface<'b> {
+    pub setup: Setup<'b>,
+    /// 1 or 0.
+    pub front_facing: U32<'b>,
+    inverse_w: Plane<'b>,
+    /// The slopes in x and y of the second and third corner's weight over w.
+    weights_over_w: [[F32<'b>; 2]; 2],
+    interpolants: Vec<(Varying, Interpolant<'b>)>,
+}
+
+impl<'b> Surface<'b> {
+    pub(super) fn of(b: &'b Builder, index: U32<'b>, varyings: &Varyings) -> Self {
+        let setup = Setup::of(b, index);
+        let records = pointer!(b.arguments(), Arguments, records);
+        let triangle =
+            pointer!(b.arguments(), Arguments, triangles).offset(index * size_of::<Triangle>() as u32);
+        let corners: [Ptr<'b>; 3] = [0, 4, 8]
+            .map(|corner| records.offset(triangle.read(offset_of!(Triangle, corners) as u32 + corner)));
+        let at_corners = |word: usize| corners.map(|record| record.read(4 * word as u32).as_f32());
+        let provoking = field!(triangle, Triangle, provoking);
+
+        let interpolants = varyings.words().map(|(word, varying, interpolation)| {
+            let plane = || Plane::through(at_corners(word));
+            let interpolant = match interpolation {
+                Interpolation::Flat => {
+                    Interpolant::Flat(records.offset(provoking & !BACK_FACING).read(4 * word as u32))
+                }
+                Interpolation::NoPerspective => Interpolant::OnScreen(plane().on_screen(setup.weights)),
+                Interpolation::Perspective => Interpolant::InSpace(plane()),
+            };
+            (varying, interpolant)
+        });
+        let inverse_w = at_corners(INVERSE_W);
+        Self {
+            setup,
+            front_facing: !provoking & BACK_FACING,
+            inverse_w: Plane::through(inverse_w).on_screen(setup.weights),
+            weights_over_w: [0, 1]
+                .map(|other| setup.weights[other].map(|slope| slope * inverse_w[other + 1])),
+            interpolants: interpolants.collect(),
+        }
+    }
+
+    /// `place` is relative to the anchor.
+    pub(super) fn inverse_w_at(&self, place: [F32<'b>; 2]) -> F32<'b> {
+        self.inverse_w.at(place)
+    }
+
+    pub(super) fn interpolate(&self, wanted: Varying, place: [F32<'b>; 2]) -> U32<'b> {
+        match self.interpolants.iter().find(|(varying, _)| *varying == wanted).map(|&(_, found)| found) {
+            None => place[0].builder().u32(0),
+            Some(Interpolant::Flat(value)) => value,
+            Some(Interpolant::OnScreen(plane)) => plane.at(place).bits(),
+            Some(Interpolant::InSpace(plane)) => {
+                // A corner's weight is not linear on the screen, but its weight over w is, and so is 1 / w.
+                let w = 1.0 / self.inverse_w.at(place);
+                plane.at(self.weights_over_w.map(|[x, y]| place[0].mul_add(x, place[1] * y) * w)).bits()
+            }
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Choosing the routines for a draw.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use tickpipe_jit::{Executor, Routine};
+use tickpipe_shader::builder::Lanes;
+use tickpipe_shader::spirv::{BuiltIn, Info};
+use vulkanalia_sys as vk;
+
+use super::Draw;
+use super::geometry::assemble::Shape;
+use super::geometry::varyings::Varyings;
+use super::geometry::vertex::VertexKey;
+use super::pixel::coverage::CoverageKey;
+use super::pixel::depth_stencil::{DepthCoding, Tests};
+use super::pixel::list::EntryShape;
+use super::pixel::output::ColorOutput;
+use super::pixel::samples::Samples;
+use super::pixel::setup::SetupKey;
+use super::pixel::shade::ShadeKey;
+use super::tile::targets::{Role, Target, TargetSet, Targets};
+use crate::Error;
+use crate::binding::Variant;
+use crate::routines::Routines;
+use crate::state::Pipeline;
+
+/// All that a [`Plan`] depends on, within one pass.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct PlanKey {
+    /// The pipeline's address, which is its own for as long as the plan holds it.
+    pipeline: usize,
+    shape: Shape,
+    rasterizes: bool,
+    biased: bool,
+    counted: bool,
+    tests: Tests,
+    vertex: Variant,
+    fragment: Variant,
+}
+
+/// What draws with the same static state share.
+pub(super) struct Plan {
+    pub pipeline: Arc<Pipeline>,
+    pub varyings: Varyings,
+    pub vertex: Arc<Routine>,
+    /// `None` if rasterization is discarded.
+    pub pixels: Option<PixelPlan>,
+}
+
+pub(super) struct PixelPlan {
+    pub setup: Arc<Routine>,
+    pub coverage: Arc<Routine>,
+    /// `None` if the shader can have no effect, as in a pass that draws depth alone.
+    pub shade: Option<Arc<Routine>>,
+    pub entries: EntryShape,
+    pub tested: TargetSet,
+    pub written_by_tests: TargetSet,
+    pub colors: TargetSet,
+    /// The colours that every listed sample replaces outright.
+    pub overwritten: TargetSet,
+}
+
+impl PlanKey {
+    pub(super) fn new(draw: &Draw<'_>, targets: &Targets) -> Self {
+        let (pipeline, state) = (draw.pipeline, draw.state);
+        let shape = Shape::of(state.topology);
+        let fragment = pipeline.fragment.as_ref().filter(|_| !state.rasterizer_discard);
+        Self {
+            pipeline: Arc::as_ptr(pipeline).addr(),
+            shape,
+            rasterizes: !state.rasterizer_discard,
+            biased: state.depth_bias_enable && shape == Shape::Triangle,
+            counted: draw.samples_passed.is_some(),
+            tests: Tests::new(state, targets),
+            vertex: pipeline.vertex.variant(draw.bindings),
+            fragment: fragment.map(|program| program.variant(draw.bindings)).unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn plan(
+        &self,
+        pipeline: &Arc<Pipeline>,
+        targets: &Targets,
+        routines: &mut Routines,
+    ) -> Result<Plan, Error> {
+        let fragment = pipeline.fragment.as_ref().filter(|_| self.rasterizes).map(|program| program.info());
+        let varyings =
+            Varyings::new(pipeline.vertex.info(), fragment, self.drawn_shape(pipeline) == Shape::Point);
+        let key = VertexKey {
+            program: pipeline.vertex.id(),
+            variant: self.vertex.clone(),
+            fetches: pipeline.attributes.iter().map(Into::into).collect(),
+            varyings: varyings.clone(),
+            depth_clamp: pipeline.depth_clamp,
+            lanes: if pipeline.vertex.info().uses_subgroups { Lanes::Eight } else { native_lanes(routines) },
+        };
+        let vertex = routines.get(&key, || key.build(&pipeline.vertex))?;
+        let pixels = self.rasterizes.then(|| self.plan_pixels(pipeline, targets, routines)).transpose()?;
+        Ok(Plan { pipeline: Arc::clone(pipeline), varyings, vertex, pixels })
+    }
+
+    pub(super) fn drawn_shape(&self, pipeline: &Pipeline) -> Shape {
+        match (self.shape, pipeline.polygon_mode) {
+            (Shape::Triangle, vk::PolygonMode::POINT) => Shape::Point,
+            (Shape::Triangle, vk::PolygonMode::LINE) => Shape::Line,
+            (shape, _) => shape,
+        }
+    }
+
+    fn samples(&self, pipeline: &Pipeline, targets: &Targets) -> Samples {
+        let is_bresenham = pipeline.line_mode == vk::LineRasterizationMode::BRESENHAM;
+        match targets.samples().unwrap_or(pipeline.multisample.samples) {
+            4 if is_bresenham && self.drawn_shape(pipeline) == Shape::Line => Samples::FourAtCentre,
+            4 => Samples::Four,
+            _ => Samples::One,
+        }
+    }
+
+    fn plan_pixels(
+        &self,
+        pipeline: &Pipeline,
+        targets: &Targets,
+        routines: &mut Routines,
+    ) -> Result<PixelPlan, Error> {
+        let no_shader = Info::default();
+        let info = pipeline.fragment.as_ref().map_or(&no_shader, |program| program.info());
+        let (multisample, samples) = (pipeline.multisample, self.samples(pipeline, targets));
+        let entries = EntryShape { lanes: fragment_lanes(info), samples };
+        let colors = color_outputs(pipeline, info, targets);
+        let alpha_covers = multisample.alpha_to_coverage && pipeline.fragment.is_some();
+        let drops_samples = info.discards || info.writes(BuiltIn::SampleMask) || alpha_covers;
+        let (early, late) = self.split_tests(info, samples, drops_samples);
+
+        let depth = targets.depth().map(|target| DepthCoding::of(target.planes.format));
+        let setup = SetupKey { lanes: native_lanes(routines), samples, bias: depth.filter(|_| self.biased) };
+        let coverage = CoverageKey {
+            entries,
+            sample_mask: multisample.mask & ((1 << samples.count()) - 1),
+            tests: early,
+        };
+        let shade = ShadeKey {
+            program: pipeline.fragment.as_ref().map_or(0, |program| program.id()),
+            variant: self.fragment.clone(),
+            entries,
+            per_sample: samples != Samples::One && (multisample.sample_shading || info.runs_per_sample),
+            alpha_to_coverage: multisample.alpha_to_coverage,
+            alpha_to_one: multisample.alpha_to_one,
+            tests: late,
+            updates_list: self.counted && (drops_samples || late != Tests::default()),
+            colors: colors.iter().map(|&(_, output)| output).collect(),
+        };
+        let has_effect =
+            !colors.is_empty() || info.writes_memory || shade.updates_list || late != Tests::default();
+        let program = pipeline.fragment.as_ref().filter(|_| has_effect);
+
+        let mut plan = PixelPlan {
+            setup: routines.get(&setup, || setup.build())?,
+            coverage: routines.get(&coverage, || coverage.build())?,
+            shade: program.map(|program| routines.get(&shade, || shade.build(program))).transpose()?,
+            entries,
+            tested: TargetSet::default(),
+            written_by_tests: TargetSet::default(),
+            colors: TargetSet::default(),
+            overwritten: TargetSet::default(),
+        };
+        let depth_writes = self.tests.depth.map(|test| test.write);
+        let stencil_writes = self.tests.stencil.map(|test| test.writes());
+        for (target, writes) in
+            [targets.depth().zip(depth_writes), targets.stencil().zip(stencil_writes)].into_iter().flatten()
+        {
+            plan.tested.insert_if(true, target);
+            plan.written_by_tests.insert_if(writes, target);
+        }
+        let shades_every_sample = !drops_samples && late == Tests::default();
+        for (target, output) in colors {
+            plan.colors.insert_if(true, target);
+            plan.overwritten.insert_if(
+                shades_every_sample && output.overwrites() && target.samples == samples.count(),
+                target,
+            );
+        }
+        Ok(plan)
+    }
+
+    /// The tests that run before the shader, and those that run after it. Vulkan puts them after, but they
+    /// move ahead wherever nobody can tell.
+    fn split_tests(&self, info: &Info, samples: Samples, drops_samples: bool) -> (Tests, Tests) {
+        let sees_coverage = samples != Samples::One && info.reads(BuiltIn::SampleMask);
+        let writes = self.tests.depth.is_some_and(|test| test.write)
+            || self.tests.stencil.is_some_and(|test| test.writes());
+        if info.early_fragment_tests {
+            (self.tests, Tests::default())
+        } else if info.writes(BuiltIn::FragDepth) || info.writes_memory || sees_coverage {
+            (Tests::default(), self.tests)
+        } else if drops_samples && writes {
+            (self.tests.conservative(), self.tests)
+        } else {
+            (self.tests, Tests::default())
+        }
+    }
+}
+
+/// The attachments that a shader writes, and how.
+fn color_outputs<'a>(
+    pipeline: &Pipeline,
+    info: &Info,
+    targets: &'a Targets,
+) -> SmallVec<[(&'a Target, ColorOutput); 2]> {
+    let output = |target: &'a Target| {
+        let Role::Color(location) = target.role else { return None };
+        info.outputs.iter().find(|output| output.location == location && output.index == 0)?;
+        let blend = pipeline.blend.get(location as usize)?;
+        Some((target, ColorOutput::new(location, target.planes, blend, pipeline.logic_op)?))
+    };
+    targets.list.iter().filter_map(output).collect()
+}
+
+fn native_lanes(routines: &Routines) -> Lanes {
+    if routines.executor() == Executor::Avx2 { Lanes::Eight } else { Lanes::Sixteen }
+}
+
+fn fragment_lanes(info: &Info) -> Lanes {
+    if info.uses_subgroups { Lanes::Eight } else { Lanes::Sixteen }
+}

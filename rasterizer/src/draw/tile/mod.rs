@@ -1,0 +1,236 @@
+//! The second half of drawing: one worker takes one tile through every step that reached it, in order.
+//!
+//! A tile draws into planes of its own, which fit the cache, and touches the images only at its start and end.
+
+pub(super) mod contents;
+pub(super) mod plane;
+pub(super) mod resolve;
+mod rows;
+pub(super) mod targets;
+
+use std::sync::atomic::Ordering;
+use std::sync::{Mutex, PoisonError};
+
+use smallvec::SmallVec;
+
+use self::contents::{AllContents, Contents, OpenTile};
+use self::plane::Plane;
+use self::targets::TargetSet;
+use super::OpenPass;
+use super::batch::{Batch, Step};
+use super::geometry::bin::{Bins, Triangle};
+use super::pixel::coverage::ScissorMasks;
+use super::pixel::list::List;
+use super::pixel::setup::Setups;
+use super::pixel::{Arguments, GROUP};
+use super::plan::PixelPlan;
+use super::prepare::PreparedDraw;
+use crate::Error;
+use crate::workers::Worker;
+
+/// What becomes of the tiles once they have drawn a batch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Afterwards {
+    /// More batches follow: each tile keeps its planes.
+    Wait,
+    /// Everything goes to the images, and the pass goes on.
+    Flush,
+    /// The pass ends: stores and resolves.
+    End,
+}
+
+/// A tile between batches.
+#[derive(Default)]
+pub(super) struct Tile {
+    contents: AllContents,
+    planes: Vec<Plane>,
+}
+
+/// Planes that no tile has at present.
+#[derive(Default)]
+pub(super) struct SparePlanes(Mutex<Vec<Vec<Plane>>>);
+
+/// What a worker needs for any tile.
+pub(super) struct Scratch {
+    /// The planes of its last tile, which are warm in its cache.
+    planes: Vec<Plane>,
+    setups: Box<Setups>,
+    list: Box<List>,
+    scissor_masks: Box<ScissorMasks>,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        use bytemuck::zeroed_box;
+        Self { planes: Vec::new(), setups: zeroed_box(), list: zeroed_box(), scissor_masks: zeroed_box() }
+    }
+}
+
+/// One batch, binned, as every tile sees it.
+pub(super) struct Work<'a> {
+    pub pass: &'a OpenPass,
+    pub batch: &'a Batch,
+    pub bins: &'a [&'a Bins],
+    pub spare: &'a SparePlanes,
+    pub afterwards: Afterwards,
+}
+
+/// The triangles that one step left in one tile.
+struct Run<'a> {
+    step: u32,
+    triangles: &'a [Triangle],
+    bins: &'a Bins,
+}
+
+impl Tile {
+    pub(super) fn begin(&mut self, contents: &AllContents) {
+        self.contents.clone_from(contents);
+    }
+}
+
+impl Work<'_> {
+    pub(super) fn run(
+        &self,
+        index: usize,
+        tile: &mut Tile,
+        worker: &mut Worker,
+        scratch: &mut Scratch,
+    ) -> Result<(), Error> {
+        let runs = self
+            .bins
+            .iter()
+            .flat_map(|&bins| bins.runs(index).map(move |(step, triangles)| Run { step, triangles, bins }));
+        let mut runs: SmallVec<[Run<'_>; 32]> = runs.collect();
+        if runs.is_empty() && self.afterwards == Afterwards::Wait {
+            return Ok(());
+        }
+        runs.sort_by_key(|run| run.step);
+
+        self.lend_planes(tile, scratch)?;
+        let mut open = OpenTile {
+            place: self.pass.grid.place(index),
+            contents: &mut tile.contents,
+            planes: &mut tile.planes,
+        };
+        for run in &runs {
+            match &self.batch.steps[run.step as usize] {
+                Step::Draw(segment) => {
+                    self.draw(&self.batch.draws[segment.draw], run, &mut open, worker, scratch)?
+                }
+                Step::Clear(clear) => {
+                    let rect = clear.rect.relative_to(open.place.origin).intersect(open.place.area);
+                    open.clear(&self.pass.targets.list[clear.target], rect, clear.texel);
+                }
+            }
+        }
+        if self.afterwards != Afterwards::Wait {
+            self.write_back(&mut open, worker)?;
+            let colder = std::mem::replace(&mut scratch.planes, std::mem::take(&mut tile.planes));
+            if !colder.is_empty() {
+                self.spare.0.lock().unwrap_or_else(PoisonError::into_inner).push(colder);
+            }
+        }
+        Ok(())
+    }
+
+    fn lend_planes(&self, tile: &mut Tile, scratch: &mut Scratch) -> Result<(), Error> {
+        let needed = self.pass.targets.planes;
+        if tile.planes.is_empty() {
+            tile.planes = std::mem::take(&mut scratch.planes);
+        }
+        if tile.planes.is_empty() {
+            tile.planes =
+                self.spare.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
+        }
+        if tile.planes.len() < needed {
+            tile.planes = bytemuck::try_zeroed_vec(needed).map_err(|()| Error::OutOfMemory)?;
+        }
+        Ok(())
+    }
+
+    fn draw(
+        &self,
+        draw: &PreparedDraw,
+        run: &Run<'_>,
+        tile: &mut OpenTile<'_>,
+        worker: &mut Worker,
+        scratch: &mut Scratch,
+    ) -> Result<(), Error> {
+        let Some(plan) = &draw.plan.pixels else { return Ok(()) };
+        let scissor = draw.scissor.relative_to(tile.place.origin).intersect(tile.place.area);
+        scratch.scissor_masks.set(scissor);
+        self.each_of(plan.tested).for_each(|target| tile.load(target));
+
+        for group in run.triangles.chunks(GROUP) {
+            let [x, y] = tile.place.origin;
+            let mut call = |routine, tile: &mut OpenTile<'_>, scratch: &mut Scratch| {
+                let arguments = Arguments {
+                    triangles: group.as_ptr(),
+                    records: run.bins.records.as_ptr(),
+                    constants: &draw.constants,
+                    bindings: &draw.bindings,
+                    scissor_masks: &*scratch.scissor_masks,
+                    planes: tile.planes.as_mut_ptr().cast(),
+                    setups: &mut *scratch.setups,
+                    list: &mut *scratch.list,
+                    count: group.len() as u32,
+                    view: tile.place.layer,
+                    x,
+                    y,
+                    scissor,
+                };
+                // SAFETY: the routines were built for these arguments, this draw's records and this pass's
+                // planes, and they run in the order in which each fills in what the next reads.
+                unsafe { worker.run(routine, &arguments, draw.plan.pipeline.label) }
+            };
+            call(&plan.setup, tile, scratch)?;
+            call(&plan.coverage, tile, scratch)?;
+            if let Some(shade) = plan.shade.as_ref().filter(|_| !scratch.list.is_empty()) {
+                self.load_colors(plan, tile, &scratch.list);
+                call(shade, tile, scratch)?;
+            }
+            if let Some(counter) = &draw.samples_passed {
+                counter.fetch_add(scratch.list.covered_samples(plan.entries), Ordering::Relaxed);
+            }
+        }
+        self.each_of(plan.written_by_tests).for_each(|target| tile.mark_changed(target));
+        Ok(())
+    }
+
+    /// Loads what the shading routine is about to draw into, unless it will replace all of it.
+    fn load_colors(&self, plan: &PixelPlan, tile: &mut OpenTile<'_>, list: &List) {
+        for target in self.each_of(plan.colors) {
+            let is_ready = tile.contents[target.index] == Contents::Changed;
+            if !(is_ready || plan.overwritten.contains(target) && list.fills_tile(plan.entries)) {
+                tile.load(target);
+            }
+            tile.mark_changed(target);
+        }
+    }
+
+    fn each_of(&self, set: TargetSet) -> impl Iterator<Item = &targets::Target> {
+        self.pass.targets.list.iter().filter(move |target| set.contains(target))
+    }
+
+    fn write_back(&self, tile: &mut OpenTile<'_>, worker: &mut Worker) -> Result<(), Error> {
+        for (target, average) in self.pass.targets.list.iter().zip(&self.pass.averages) {
+            if target.attachment.store || self.afterwards == Afterwards::Flush {
+                tile.store(target);
+            }
+            if let Some(resolve) =
+                target.attachment.resolve.as_ref().filter(|_| self.afterwards == Afterwards::End)
+            {
+                if !matches!(tile.contents[target.index], Contents::Cleared(_)) {
+                    tile.load(target);
+                    if let Some(average) = average {
+                        // SAFETY: the routine was built for this target's planes.
+                        unsafe { worker.run(average, tile.planes.as_mut_ptr(), 0)? };
+                    }
+                }
+                tile.copy_out(target, 0, &resolve.view);
+            }
+            tile.contents[target.index] = Contents::InImage;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! Moving texels between the rows of an image and the planes of a tile.
+
+use super::plane::{BLOCK_LANES, BLOCKS_ACROSS, Plane, word_of};
+use super::targets::Texel;
+use crate::draw::grid::{Place, Rect, TILE_SIZE};
+use crate::image;
+
+type Row = [u32; TILE_SIZE as usize];
+
+/// The part of one plane of an image that a tile covers.
+pub(super) struct Patch {
+    image: image::Plane,
+    place: Place,
+}
+
+impl Patch {
+    /// # Safety
+    /// Nothing else may touch those texels while the patch lives.
+    pub(super) unsafe fn new(image: image::Plane, place: Place) -> Self {
+        let area = place.area.intersect(Rect::of_size(image.width, image.height).relative_to(place.origin));
+        Self { image, place: Place { area: if area.is_empty() { Rect::default() } else { area }, ..place } }
+    }
+
+    fn texel_bytes(&self) -> usize {
+        self.image.format.bytes() as usize
+    }
+
+    /// Each row, with its y in the tile.
+    fn rows(&mut self) -> impl Iterator<Item = (usize, &mut [u8])> {
+        let (Place { origin: [x, y], area, .. }, bytes) = (self.place, self.texel_bytes());
+        let (memory, pitch) = (self.image.memory, self.image.row_pitch as usize);
+        (area.top..area.bottom).map(move |row| {
+            let start = (y + row) as usize * pitch + (x + area.left) as usize * bytes;
+            // SAFETY: the texels are this patch's own, and its rows do not overlap.
+            (row as usize, unsafe {
+                memory.slice(start, (area.right - area.left) as usize * bytes).bytes_mut()
+            })
+        })
+    }
+
+    /// `planes` has one plane for each word of a texel.
+    pub(super) fn load(mut self, planes: &mut [Plane]) {
+        let (bytes, left) = (self.texel_bytes(), self.place.area.left as usize);
+        for (y, texels) in self.rows() {
+            if let (4, Ok(whole)) = (bytes, bytemuck::try_from_bytes(texels)) {
+                scatter(whole, &mut planes[0], y);
+                continue;
+            }
+            for (word, plane) in planes.iter_mut().enumerate() {
+                let mut row = [0; _];
+                match bytes {
+                    1 => widen::<1, 1>(texels, 0, &mut row[left..]),
+                    2 => widen::<2, 2>(texels, 0, &mut row[left..]),
+                    4 => widen::<4, 4>(texels, 0, &mut row[left..]),
+                    8 => widen::<8, 4>(texels, word, &mut row[left..]),
+                    _ => widen::<16, 4>(texels, word, &mut row[left..]),
+                }
+                scatter(&row, plane, y);
+            }
+        }
+    }
+
+    pub(super) fn store(mut self, planes: &[Plane]) {
+        let (bytes, left) = (self.texel_bytes(), self.place.area.left as usize);
+        let mut rows = [[0; _]; 4];
+        for (y, texels) in self.rows() {
+            if let (4, Ok(whole)) = (bytes, bytemuck::try_from_bytes_mut(texels)) {
+                gather(&planes[0], y, whole);
+                continue;
+            }
+            for (plane, row) in planes.iter().zip(&mut rows) {
+                gather(plane, y, row);
+            }
+            match bytes {
+                1 => narrow::<1>(&rows, left, texels),
+                2 => narrow::<2>(&rows, left, texels),
+                4 => narrow::<4>(&rows, left, texels),
+                8 => narrow::<8>(&rows, left, texels),
+                _ => narrow::<16>(&rows, left, texels),
+            }
+        }
+    }
+
+    pub(super) fn fill(mut self, texel: Texel) {
+        // Every size of texel divides sixteen.
+        let texel = &bytemuck::bytes_of(&texel)[..self.texel_bytes().min(16)];
+        let pattern: [u8; 16] = std::array::from_fn(|byte| texel[byte % texel.len()]);
+        for (_, texels) in self.rows() {
+            let (chunks, rest) = texels.as_chunks_mut();
+            chunks.fill(pattern);
+            if !rest.is_empty() {
+                rest.copy_from_slice(&pattern[..rest.len()]);
+            }
+        }
+    }
+}
+
+/// The words from the first of one row of pixels to its last.
+const ROW_SPAN: usize = (BLOCKS_ACROSS - 1) * BLOCK_LANES + 6;
+
+fn gather(plane: &Plane, y: usize, row: &mut Row) {
+    let words = &plane.words[word_of(0, y)..][..ROW_SPAN];
+    for (block, pixels) in row.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+        *pixels = [0, 1, 4, 5].map(|lane| words[block * BLOCK_LANES + lane]);
+    }
+}
+
+fn scatter(row: &Row, plane: &mut Plane, y: usize) {
+    let words = &mut plane.words[word_of(0, y)..][..ROW_SPAN];
+    for (block, pixels) in row.as_chunks::<4>().0.iter().enumerate() {
+        words[block * BLOCK_LANES..][..2].copy_from_slice(&pixels[..2]);
+        words[block * BLOCK_LANES + 4..][..2].copy_from_slice(&pixels[2..]);
+    }
+}
+
+/// Takes one word, of `WORD` bytes, from each texel of `TEXEL` bytes.
+fn widen<const TEXEL: usize, const WORD: usize>(texels: &[u8], word: usize, row: &mut [u32]) {
+    for (texel, wide) in texels.as_chunks::<TEXEL>().0.iter().zip(row) {
+        let mut bytes = [0; 4];
+        bytes[..WORD].copy_from_slice(&texel[word * WORD..][..WORD]);
+        *wide = u32::from_le_bytes(bytes);
+    }
+}
+
+/// Puts texels of `TEXEL` bytes together from one row for each word.
+fn narrow<const TEXEL: usize>(rows: &[Row; 4], left: usize, texels: &mut [u8]) {
+    for (texel, x) in texels.as_chunks_mut::<TEXEL>().0.iter_mut().zip(left..TILE_SIZE as usize) {
+        let words = [0, 1, 2, 3].map(|word| rows[word][x].to_le_bytes());
+        texel.copy_from_slice(&words.as_flattened()[..TEXEL]);
+    }
+}
