@@ -8,6 +8,7 @@ use crate::ffi::{ApiObject, FirstArgument, Owned, Scope, Shared, api_object, arr
 use crate::memory::Heap;
 use crate::physical_device::{PhysicalDevice, check_requested_features};
 use crate::queue::Queue;
+use crate::registry::Registry;
 use crate::sync::Monitor;
 use crate::{vk, wsi};
 
@@ -26,6 +27,7 @@ pub(crate) struct Device {
     pub(crate) monitor: Arc<Monitor>,
     pub(crate) queue: Shared<Queue>,
     pub(crate) heap: Arc<Heap>,
+    pub(crate) registry: Arc<Registry>,
     pub(crate) wsi: wsi::DeviceState,
 }
 
@@ -56,8 +58,10 @@ unsafe fn create_device(
     };
     let monitor = Arc::new(Monitor::new(physical.wsi.clock()));
     let wsi = wsi::DeviceState::new(&physical);
-    let queue = Queue::start(&physical.settings, &monitor)?.into_shared();
-    *device = Device { physical, extensions, monitor, queue, heap: Arc::default(), wsi }.into_handle();
+    let registry = Arc::default();
+    let queue = Queue::start(&physical.settings, &monitor, &registry)?.into_shared();
+    *device =
+        Device { physical, extensions, monitor, queue, heap: Arc::default(), registry, wsi }.into_handle();
     Ok(())
 }
 

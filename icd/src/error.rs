@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::collections::TryReserveError;
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
 pub(crate) use tickpipe_wsi::warn;
 
@@ -23,6 +23,15 @@ impl Error {
         Self { code, explanation: Some(explanation.to_string().into()) }
     }
 
+    /// The program has broken a rule of Vulkan, or given us a shader that we cannot compile.
+    pub(crate) fn misuse(explanation: impl Display) -> Self {
+        Self::new(vk::Result::ERROR_UNKNOWN, explanation)
+    }
+
+    pub(crate) fn missing_feature(feature: &str) -> Self {
+        Self::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, format!("the device does not support {feature}"))
+    }
+
     pub(crate) fn code(&self) -> vk::Result {
         self.code
     }
@@ -33,6 +42,22 @@ impl Error {
             warn(explanation);
         }
         self.code
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match &self.explanation {
+            Some(explanation) => formatter.write_str(explanation),
+            None => write!(formatter, "{:?}", self.code),
+        }
+    }
+}
+
+/// Outside the queue's thread, the rasterizer fails only for want of memory.
+impl From<tickpipe_rasterizer::Error> for Error {
+    fn from(error: tickpipe_rasterizer::Error) -> Self {
+        Self::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, error)
     }
 }
 

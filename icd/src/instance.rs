@@ -1,5 +1,8 @@
 //! `VkInstance`: the settings are read here, once, and make the one physical device.
 
+use std::sync::Mutex;
+
+use crate::debug_utils::Messenger;
 use crate::error::Result;
 use crate::extensions::{EnabledExtensions, instance_extensions};
 use crate::ffi::{
@@ -21,6 +24,7 @@ entry_points! {
 
 pub(crate) struct Instance {
     pub(crate) physical: Shared<PhysicalDevice>,
+    pub(crate) messengers: Mutex<Vec<Shared<Messenger>>>,
 }
 
 api_object!(Instance, vk::Instance, "instance");
@@ -44,7 +48,7 @@ unsafe fn create_instance(info: &vk::InstanceCreateInfo, instance: &mut vk::Inst
     };
     let physical =
         PhysicalDevice { instance_extensions: extensions, settings: Settings::from_environment()?, wsi };
-    *instance = Instance { physical: physical.into_shared() }.into_handle();
+    *instance = Instance { physical: physical.into_shared(), messengers: Mutex::default() }.into_handle();
     Ok(())
 }
 

@@ -3,6 +3,8 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use tickpipe_jit::Executor;
+
 use crate::error::{Error, Result};
 use crate::vk;
 
@@ -11,7 +13,7 @@ const DEFAULT_SHADER_TIMEOUT: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
-    pub(crate) threads: NonZeroUsize,
+    pub(crate) renderer: tickpipe_rasterizer::Settings,
     pub(crate) device_type: vk::PhysicalDeviceType,
     /// How long one dispatch or render pass may run before the device is given up as lost.
     pub(crate) shader_timeout: Option<Duration>,
@@ -20,12 +22,19 @@ pub(crate) struct Settings {
 impl Settings {
     pub(crate) fn from_environment() -> Result<Self> {
         let threads = read("TICKPIPE_THREADS", "a number of threads from 1 to 256", parse_threads)?;
+        let available: Vec<_> =
+            Executor::ALL.iter().filter(|it| it.is_available()).map(Executor::to_string).collect();
+        let executor =
+            read("TICKPIPE_SIMD", &format!("{} on this machine", available.join(" or ")), parse_executor)?;
         let device_type =
             read("TICKPIPE_DEVICE_TYPE", "cpu, integrated, discrete, virtual or other", parse_device_type)?;
         let shader_timeout =
             read("TICKPIPE_SHADER_TIMEOUT", "a time such as \"90 s\" or \"500 ms\", or off", parse_timeout)?;
         Ok(Self {
-            threads: threads.unwrap_or_else(available_threads),
+            renderer: tickpipe_rasterizer::Settings {
+                threads: threads.unwrap_or_else(available_threads),
+                executor: executor.unwrap_or_else(Executor::best),
+            },
             device_type: device_type.unwrap_or(vk::PhysicalDeviceType::CPU),
             shader_timeout: shader_timeout.unwrap_or(Some(DEFAULT_SHADER_TIMEOUT)),
         })
@@ -51,6 +60,10 @@ fn read<T>(name: &str, accepted: &str, parse: impl Fn(&str) -> Option<T>) -> Res
 /// The standard library takes both the affinity mask and the cgroup's quota into account.
 fn available_threads() -> NonZeroUsize {
     std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+}
+
+fn parse_executor(text: &str) -> Option<Executor> {
+    text.parse().ok().filter(|executor: &Executor| executor.is_available())
 }
 
 fn parse_threads(text: &str) -> Option<NonZeroUsize> {

@@ -93,6 +93,30 @@ pub(crate) unsafe fn array<'a, T>(pointer: *const T, count: u32) -> &'a [T] {
     unsafe { std::slice::from_raw_parts(pointer, count as usize) }
 }
 
+/// Like [`array`], for an output.
+///
+/// # Safety
+/// As for [`array`], and the elements are ours alone to write.
+pub(crate) unsafe fn array_mut<'a, T>(pointer: *mut T, count: u32) -> &'a mut [T] {
+    if count == 0 || pointer.is_null() {
+        return &mut [];
+    }
+    // SAFETY: the caller's promise.
+    unsafe { std::slice::from_raw_parts_mut(pointer, count as usize) }
+}
+
+/// Like [`array`], for data of no type.
+///
+/// # Safety
+/// As for [`array`].
+pub(crate) unsafe fn bytes<'a>(pointer: *const c_void, size: usize) -> &'a [u8] {
+    if pointer.is_null() {
+        return &[];
+    }
+    // SAFETY: the caller's promise.
+    unsafe { std::slice::from_raw_parts(pointer.cast(), size) }
+}
+
 /// The application's string; empty if `pointer` is null.
 ///
 /// # Safety

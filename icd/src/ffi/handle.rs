@@ -1,6 +1,7 @@
 //! Handles. Each is the address of a reference-counted [`Object`], so whatever uses an object, such
 //! as a submission in flight, can keep it alive after the application has destroyed it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::atomic::AtomicUsize;
@@ -18,16 +19,23 @@ pub(crate) struct Header {
     /// The loader replaces this with the address of its dispatch table.
     loader_word: AtomicUsize,
     pub(crate) name: Mutex<Option<Box<str>>>,
-    /// The application's values, each with the serial number of its private data slot.
-    pub(crate) private_data: Mutex<Vec<(u64, u64)>>,
+    /// The application's values, by the serial number of their private data slot.
+    pub(crate) private_data: Mutex<BTreeMap<u64, u64>>,
 }
 
 impl Header {
+    /// `None` for the types above the device, whose handles the loader may replace with its own.
+    ///
     /// # Safety
-    /// `handle` is a live handle of any type.
-    pub(crate) unsafe fn of<'a>(handle: u64) -> &'a Header {
-        // SAFETY: every handle points at an `Object`, which begins with its header.
-        unsafe { &*(handle as *const Header) }
+    /// `handle` is null or a live handle of that type.
+    pub(crate) unsafe fn of<'a>(object_type: vk::ObjectType, handle: u64) -> Option<&'a Header> {
+        use vk::ObjectType as Type;
+        match object_type {
+            Type::UNKNOWN | Type::INSTANCE | Type::PHYSICAL_DEVICE | Type::SURFACE_KHR => None,
+            Type::DEBUG_UTILS_MESSENGER_EXT | Type::DEBUG_REPORT_CALLBACK_EXT => None,
+            // SAFETY: every other handle points at an `Object`, which begins with its header.
+            _ => unsafe { (handle as *const Header).as_ref() },
+        }
     }
 }
 

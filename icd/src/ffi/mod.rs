@@ -14,7 +14,7 @@ mod chain;
 mod entry_point;
 mod handle;
 
-pub(crate) use arguments::{Enumeration, FromC, FromCArray, array, bool32, text};
+pub(crate) use arguments::{Enumeration, FromC, FromCArray, array, array_mut, bool32, bytes, text};
 pub(crate) use chain::{extension, extension_mut};
 pub(crate) use entry_point::{EntryPoint, FirstArgument, Scope, Signature, call_from_c, entry_points};
 pub(crate) use handle::{ApiObject, Header, Object, Owned, Shared, api_object, destroy};

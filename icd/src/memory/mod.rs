@@ -3,6 +3,7 @@
 mod allocation;
 
 use std::ffi::c_void;
+use std::fmt::Display;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -11,7 +12,7 @@ use tickpipe_rasterizer::memory::Memory;
 use self::allocation::Allocation;
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, Owned, api_object, entry_points, extension_mut};
+use crate::ffi::{ApiObject, Object, Owned, api_object, entry_points, extension_mut};
 use crate::physical_device::limits::{MAX_ALLOCATION_SIZE, MEMORY_ALIGNMENT};
 use crate::vk;
 
@@ -69,6 +70,20 @@ impl DeviceMemory {
 
     pub(crate) fn span(&self) -> Memory {
         self.allocation.span()
+    }
+}
+
+impl Object<DeviceMemory> {
+    /// The part that a buffer or an image is being bound to.
+    pub(crate) fn part_for(&self, resource: impl Display, offset: u64, size: u64) -> Result<Memory> {
+        let part = self.span().slice(offset as usize, size as usize);
+        if (part.len() as u64) < size {
+            let available = self.span().len();
+            let explanation =
+                format!("{resource} needs {size} bytes at offset {offset}, but {self} has {available}");
+            return Err(Error::misuse(explanation));
+        }
+        Ok(part)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod feature_table;
 mod features;
+pub(crate) mod formats;
 pub(crate) mod limits;
 pub(crate) mod properties;
 
@@ -18,6 +19,11 @@ entry_points! {
     PFN_vkGetPhysicalDeviceFeatures2 => features::get_features2(_, features),
     PFN_vkGetPhysicalDeviceProperties => properties::get_properties(device, properties),
     PFN_vkGetPhysicalDeviceProperties2 => properties::get_properties2(device, properties),
+    PFN_vkGetPhysicalDeviceFormatProperties => formats::get_format_properties(_, format, properties),
+    PFN_vkGetPhysicalDeviceFormatProperties2 => formats::get_format_properties2(_, format, properties),
+    PFN_vkGetPhysicalDeviceImageFormatProperties =>
+        formats::get_image_format_properties(_, format, kind, tiling, usage, flags, properties),
+    PFN_vkGetPhysicalDeviceImageFormatProperties2 => formats::get_image_format_properties2(_, info, properties),
     PFN_vkGetPhysicalDeviceQueueFamilyProperties => get_queue_families(_, [families]),
     PFN_vkGetPhysicalDeviceQueueFamilyProperties2 => get_queue_families2(_, [families]),
     PFN_vkGetPhysicalDeviceMemoryProperties => get_memory_properties(_, properties),
@@ -43,10 +49,6 @@ impl FirstArgument for vk::PhysicalDevice {
 impl PhysicalDevice {
     pub(crate) fn extensions(&self) -> impl Iterator<Item = &'static Extension> + Clone {
         device_extensions().filter(|extension| !self.wsi.hides(extension.name))
-    }
-
-    fn name(&self) -> String {
-        "Tickpipe".to_owned()
     }
 }
 

@@ -41,7 +41,7 @@ pub(super) fn get_properties(device: &PhysicalDevice, properties: &mut vk::Physi
         vendor_id: VENDOR_ID,
         device_id: DEVICE_ID,
         device_type: device.settings.device_type,
-        device_name: vk::StringArray::from_bytes(device.name().as_bytes()),
+        device_name: vk::StringArray::from_bytes(b"Tickpipe"),
         pipeline_cache_uuid: driver_uuid().into(),
         limits: limits(),
         sparse_properties: vk::PhysicalDeviceSparseProperties::default(),
@@ -72,11 +72,14 @@ fn vulkan_1_1() -> vk::PhysicalDeviceVulkan11Properties {
     }
 }
 
-fn vulkan_1_2() -> vk::PhysicalDeviceVulkan12Properties {
+fn vulkan_1_2(device: &PhysicalDevice) -> vk::PhysicalDeviceVulkan12Properties {
+    let tickpipe_rasterizer::Settings { executor, threads } = device.settings.renderer;
+    let info =
+        format!("{VERSION} ({executor}, {threads} thread{})", if threads.get() == 1 { "" } else { "s" });
     vk::PhysicalDeviceVulkan12Properties {
         driver_id: DRIVER_ID,
         driver_name: vk::StringArray::from_bytes(b"Tickpipe"),
-        driver_info: vk::StringArray::from_bytes(VERSION.as_bytes()),
+        driver_info: vk::StringArray::from_bytes(info.as_bytes()),
         // All zero, because the driver has not been through Khronos's conformance process.
         conformance_version: vk::ConformanceVersion::default(),
         denorm_behavior_independence: vk::ShaderFloatControlsIndependence::NONE,
@@ -133,7 +136,7 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
     // SAFETY: the chain is valid and ours to write.
     unsafe {
         answer_vulkan_1_1(out.next);
-        answer_vulkan_1_2(out.next);
+        answer_vulkan_1_2(device, out.next);
         answer_vulkan_1_3(out.next);
     }
     answer! { out.next, (),
@@ -169,8 +172,8 @@ unsafe fn answer_vulkan_1_1(chain: *mut c_void) {
     }
 }
 
-unsafe fn answer_vulkan_1_2(chain: *mut c_void) {
-    let all = vulkan_1_2();
+unsafe fn answer_vulkan_1_2(device: &PhysicalDevice, chain: *mut c_void) {
+    let all = vulkan_1_2(device);
     // SAFETY: the chain is valid and ours to write.
     if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceVulkan12Properties>(chain) } {
         *out = vk::PhysicalDeviceVulkan12Properties { next: out.next, ..all };

@@ -9,8 +9,11 @@ use std::thread::JoinHandle;
 
 use crossbeam::queue::SegQueue;
 
+use crate::command::Recording;
 use crate::error::Result;
+use crate::execute::Executor;
 use crate::ffi::{ApiObject, FirstArgument, Scope, Shared, api_object, entry_points};
+use crate::registry::Registry;
 use crate::settings::Settings;
 use crate::sync::{FOREVER, Fence, Monitor, Semaphore, lock};
 use crate::vk;
@@ -18,6 +21,8 @@ use crate::vk;
 pub(crate) use thread::spawn_without_signals;
 
 entry_points! {
+    PFN_vkQueueSubmit => submit::submit(queue, [submits], fence),
+    PFN_vkQueueSubmit2 => submit::submit2(queue, [submits], fence),
     PFN_vkQueueWaitIdle => Queue::wait_idle(queue),
 }
 
@@ -25,7 +30,8 @@ entry_points! {
 #[derive(Default)]
 pub(crate) struct Batch {
     pub(crate) waits: Vec<SemaphoreValue>,
-    /// Runs on the queue's thread after the commands, even if the device is lost.
+    pub(crate) recordings: Vec<Recording>,
+    /// Runs on the queue's thread after the commands. If the device is lost it is dropped instead.
     pub(crate) callback: Option<Box<dyn FnOnce() + Send>>,
     pub(crate) signals: Vec<SemaphoreValue>,
     pub(crate) fence: Option<Shared<Fence>>,
@@ -66,10 +72,14 @@ impl FirstArgument for vk::Queue {
 }
 
 impl Queue {
-    pub(crate) fn start(settings: &Settings, monitor: &Arc<Monitor>) -> Result<Self> {
+    pub(crate) fn start(
+        settings: &Settings,
+        monitor: &Arc<Monitor>,
+        registry: &Arc<Registry>,
+    ) -> Result<Self> {
         let backlog = Arc::<Backlog>::default();
         let worker = thread::QueueThread {
-            settings: *settings,
+            executor: Executor::new(settings, monitor, registry),
             monitor: Arc::clone(monitor),
             backlog: Arc::clone(&backlog),
         };
@@ -101,7 +111,7 @@ impl Queue {
         }
     }
 
-    fn is_idle(&self) -> bool {
+    pub(crate) fn is_idle(&self) -> bool {
         self.backlog.unfinished.load(Ordering::SeqCst) == 0
     }
 

@@ -1,1 +1,99 @@
-//! `vkQueueSubmit`.
+//! `vkQueueSubmit`, in both its forms.
+
+use super::{Batch, Queue, SemaphoreValue};
+use crate::command::CommandBuffer;
+use crate::error::Result;
+use crate::ffi::{ApiObject, Shared, array, extension};
+use crate::sync::{Fence, Semaphore};
+use crate::vk;
+
+pub(super) unsafe fn submit(
+    queue: &Queue,
+    submits: &[vk::SubmitInfo],
+    fence: Option<Shared<Fence>>,
+) -> Result<()> {
+    // SAFETY: each submit info is valid.
+    let batches = submits.iter().map(|info| unsafe { read_batch(info) });
+    enqueue_all(queue, "vkQueueSubmit", batches.collect::<Result<_>>()?, fence)
+}
+
+pub(super) unsafe fn submit2(
+    queue: &Queue,
+    submits: &[vk::SubmitInfo2],
+    fence: Option<Shared<Fence>>,
+) -> Result<()> {
+    // SAFETY: each submit info is valid.
+    let batches = submits.iter().map(|info| unsafe { read_batch2(info) });
+    enqueue_all(queue, "vkQueueSubmit2", batches.collect::<Result<_>>()?, fence)
+}
+
+fn enqueue_all(
+    queue: &Queue,
+    command: &str,
+    mut batches: Vec<Batch>,
+    fence: Option<Shared<Fence>>,
+) -> Result<()> {
+    queue.monitor.check_device()?;
+    match batches.last_mut() {
+        Some(last) => last.fence = fence,
+        None => batches.push(Batch { fence, ..Batch::default() }),
+    }
+    for batch in batches {
+        queue.enqueue(command, batch);
+    }
+    Ok(())
+}
+
+unsafe fn read_batch(info: &vk::SubmitInfo) -> Result<Batch> {
+    // SAFETY: the chain and the arrays are valid, the handles alive and the command buffers executable.
+    unsafe {
+        let timeline: vk::TimelineSemaphoreSubmitInfo = extension(info.next).copied().unwrap_or_default();
+        // There need be no values if all the semaphores are binary.
+        let pair_up = |semaphores: &[vk::Semaphore], values: &[u64]| {
+            let pairs = semaphores.iter().zip(values.iter().chain(std::iter::repeat(&0)));
+            pairs
+                .map(|(&handle, &value)| SemaphoreValue { semaphore: Semaphore::share(handle), value })
+                .collect()
+        };
+        let buffers = array(info.command_buffers, info.command_buffer_count).iter();
+        Ok(Batch {
+            waits: pair_up(
+                array(info.wait_semaphores, info.wait_semaphore_count),
+                array(timeline.wait_semaphore_values, timeline.wait_semaphore_value_count),
+            ),
+            recordings: buffers
+                .map(|&buffer| CommandBuffer::get(buffer).recording())
+                .collect::<Result<_>>()?,
+            signals: pair_up(
+                array(info.signal_semaphores, info.signal_semaphore_count),
+                array(timeline.signal_semaphore_values, timeline.signal_semaphore_value_count),
+            ),
+            ..Batch::default()
+        })
+    }
+}
+
+unsafe fn read_batch2(info: &vk::SubmitInfo2) -> Result<Batch> {
+    // SAFETY: the arrays are valid, the handles alive and the command buffers executable.
+    unsafe {
+        let read = |info: &vk::SemaphoreSubmitInfo| SemaphoreValue {
+            semaphore: Semaphore::share(info.semaphore),
+            value: info.value,
+        };
+        let buffers = array(info.command_buffer_infos, info.command_buffer_info_count).iter();
+        Ok(Batch {
+            waits: array(info.wait_semaphore_infos, info.wait_semaphore_info_count)
+                .iter()
+                .map(read)
+                .collect(),
+            recordings: buffers
+                .map(|it| CommandBuffer::get(it.command_buffer).recording())
+                .collect::<Result<_>>()?,
+            signals: array(info.signal_semaphore_infos, info.signal_semaphore_info_count)
+                .iter()
+                .map(read)
+                .collect(),
+            ..Batch::default()
+        })
+    }
+}

@@ -11,7 +11,7 @@ use tickpipe_wsi::Time;
 
 use super::{Backlog, Batch, SemaphoreValue};
 use crate::error::{Error, Result, report_panic};
-use crate::settings::Settings;
+use crate::execute::Executor;
 use crate::sync::{FOREVER, Monitor};
 use crate::vk;
 
@@ -40,20 +40,26 @@ pub(crate) fn spawn_without_signals(
 }
 
 pub(super) struct QueueThread {
-    pub(super) settings: Settings,
+    pub(super) executor: Executor,
     pub(super) monitor: Arc<Monitor>,
     pub(super) backlog: Arc<Backlog>,
 }
 
 impl QueueThread {
-    pub(super) fn run(self) {
+    pub(super) fn run(mut self) {
+        tickpipe_rasterizer::reset_float_mode();
         while let Some(mut batch) = self.next_batch() {
-            self.guarded(|| self.wait_for(&batch.waits));
-            if let Some(callback) = batch.callback.take() {
-                self.guarded(|| {
-                    callback();
-                    Ok(())
-                });
+            // A failure on this thread loses the device: there is no call left to return it from.
+            match catch_unwind(AssertUnwindSafe(|| self.run_batch(&mut batch))) {
+                Ok(Ok(())) => {}
+                Ok(Err(error)) => {
+                    error.report();
+                    self.monitor.lose_device();
+                }
+                Err(panic) => {
+                    report_panic("the queue's thread", &*panic);
+                    self.monitor.lose_device();
+                }
             }
             self.finish(batch);
         }
@@ -63,14 +69,16 @@ impl QueueThread {
         self.monitor.signal.wait_until(Time::NEVER, || self.backlog.batches.pop()).flatten()
     }
 
-    /// Any failure on this thread loses the device: there is no call left to return it from.
-    fn guarded(&self, work: impl FnOnce() -> Result<()>) {
-        match catch_unwind(AssertUnwindSafe(work)) {
-            Ok(Ok(())) => return,
-            Ok(Err(error)) => _ = error.report(),
-            Err(panic) => report_panic("the queue's thread", &*panic),
+    fn run_batch(&mut self, batch: &mut Batch) -> Result<()> {
+        self.wait_for(&batch.waits)?;
+        // Each is let go before the signals, so that its command buffer can reuse the memory.
+        for recording in batch.recordings.drain(..) {
+            self.executor.run(&recording)?;
         }
-        self.monitor.lose_device();
+        if let Some(callback) = batch.callback.take() {
+            callback();
+        }
+        Ok(())
     }
 
     fn wait_for(&self, waits: &[SemaphoreValue]) -> Result<()> {

@@ -3,12 +3,14 @@
 //! Fences, semaphores and events are plain atomics. Whoever changes one tells the device's [`Monitor`],
 //! where everything that waits sleeps.
 
+pub(crate) mod event;
 pub(crate) mod fence;
 mod monitor;
 pub(crate) mod semaphore;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub(crate) use event::Event;
 pub(crate) use fence::Fence;
 pub(crate) use monitor::{FOREVER, Monitor};
 pub(crate) use semaphore::Semaphore;

@@ -20,13 +20,19 @@ pub(crate) struct Monitor {
     /// Real or virtual: timeouts and timestamps follow it.
     pub(crate) clock: Clock,
     pub(crate) signal: Signal,
-    /// Also the flag that ends running shaders.
-    lost: Arc<AtomicBool>,
+    lost: AtomicBool,
+    /// Ends running shaders.
+    abort: Arc<AtomicBool>,
 }
 
 impl Monitor {
     pub(crate) fn new(clock: &Clock) -> Self {
-        Self { clock: clock.clone(), signal: Signal::new(clock), lost: Arc::default() }
+        Self {
+            clock: clock.clone(),
+            signal: Signal::new(clock),
+            lost: AtomicBool::new(false),
+            abort: Arc::default(),
+        }
     }
 
     /// Wakes the waiters, after a change to anything that they may be waiting for.
@@ -37,11 +43,12 @@ impl Monitor {
     /// Stops running shaders, and ends every wait, now and later, with `ERROR_DEVICE_LOST`.
     pub(crate) fn lose_device(&self) {
         self.lost.store(true, Ordering::SeqCst);
+        self.abort.store(true, Ordering::SeqCst);
         self.notify();
     }
 
     pub(crate) fn abort_flag(&self) -> &Arc<AtomicBool> {
-        &self.lost
+        &self.abort
     }
 
     pub(crate) fn check_device(&self) -> Result<()> {

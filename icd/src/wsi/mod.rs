@@ -55,3 +55,10 @@ impl DeviceState {
     /// Called by `vkDestroyDevice`, once the queue's thread has ended.
     pub(crate) fn stop(&self) {}
 }
+
+/// The swapchain's image that another is being bound to. There are no swapchains yet.
+pub(crate) unsafe fn swapchain_image(
+    _info: &vk::BindImageMemorySwapchainInfoKHR,
+) -> Option<crate::ffi::Shared<crate::image::Image>> {
+    None
+}

@@ -1,0 +1,98 @@
+//! Commands that begin, continue and end rendering.
+
+use tickpipe_rasterizer::draw::{Attachment, Clear, Load, Pass, Resolve};
+use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
+
+use super::{Command, Recorder};
+use crate::error::{Error, Result};
+use crate::ffi::{ApiObject, array, entry_points};
+use crate::image::ImageView;
+use crate::{render_pass, vk};
+
+entry_points! {
+    PFN_vkCmdBeginRendering => begin_rendering(recorder, info),
+    PFN_vkCmdEndRendering => end_pass(recorder),
+    PFN_vkCmdBeginRenderPass => begin_render_pass(recorder, info, _),
+    PFN_vkCmdBeginRenderPass2 => begin_render_pass(recorder, info, _),
+    PFN_vkCmdNextSubpass => next_subpass(recorder, _),
+    PFN_vkCmdNextSubpass2 => next_subpass(recorder, _, _),
+    PFN_vkCmdEndRenderPass => end_pass(recorder),
+    PFN_vkCmdEndRenderPass2 => end_pass(recorder, _),
+    PFN_vkCmdClearAttachments => clear_attachments(recorder, [attachments], [rects]),
+}
+
+unsafe fn begin_rendering(recorder: &mut Recorder, info: &vk::RenderingInfo) {
+    if info.color_attachment_count as usize > MAX_COLOR_ATTACHMENTS {
+        return recorder
+            .fail(Error::misuse(format!("a pass has over {MAX_COLOR_ATTACHMENTS} colour attachments")));
+    }
+    // SAFETY: the array has that many attachments, the other two are null or valid, and all views are alive.
+    let pass = unsafe {
+        let read = |attachment_info| attachment(attachment_info, info.flags);
+        Pass {
+            area: info.render_area,
+            layers: info.layer_count,
+            view_mask: info.view_mask,
+            colors: array(info.color_attachments, info.color_attachment_count).iter().map(read).collect(),
+            depth: info.depth_attachment.as_ref().and_then(read),
+            stencil: info.stencil_attachment.as_ref().and_then(read),
+        }
+    };
+    recorder.push(Command::BeginPass(Box::new(pass)));
+}
+
+/// A suspended pass is one that stores all and resolves nothing; a resumed one keeps what it finds.
+unsafe fn attachment(info: &vk::RenderingAttachmentInfo, flags: vk::RenderingFlags) -> Option<Attachment> {
+    let clears = info.load_op == vk::AttachmentLoadOp::CLEAR && !flags.contains(vk::RenderingFlags::RESUMING);
+    let suspends = flags.contains(vk::RenderingFlags::SUSPENDING);
+    let resolves = !info.resolve_mode.is_empty() && !suspends;
+    // SAFETY: the view is null or alive, and so is the resolve view if there is a resolve mode.
+    let view = |handle| unsafe { ImageView::get_optional(handle) }.map(|view| view.view);
+    let view_and_target =
+        view(info.image_view).map(|own| (own, resolves.then(|| view(info.resolve_image_view))));
+    view_and_target.map(|(view, target)| Attachment {
+        view,
+        load: if clears { Load::Clear(info.clear_value) } else { Load::Keep },
+        store: suspends || info.store_op != vk::AttachmentStoreOp::DONT_CARE,
+        resolve: target.flatten().map(|view| Resolve { view, mode: info.resolve_mode }),
+    })
+}
+
+unsafe fn begin_render_pass(recorder: &mut Recorder, info: &vk::RenderPassBeginInfo) {
+    recorder.attempt(|recorder| {
+        // SAFETY: the begin info is valid.
+        recorder.render_pass = Some(unsafe { render_pass::Instance::new(info) }?);
+        begin_subpass(recorder)
+    });
+}
+
+fn next_subpass(recorder: &mut Recorder) {
+    recorder.push(Command::EndPass);
+    recorder.attempt(begin_subpass);
+}
+
+fn begin_subpass(recorder: &mut Recorder) -> Result<()> {
+    let instance = recorder.render_pass.as_mut();
+    let instance =
+        instance.ok_or_else(|| Error::misuse("vkCmdNextSubpass is called outside a render pass"))?;
+    let (clears, subpass) = instance.next_subpass()?;
+    for clear in clears {
+        recorder.push(Command::BeginPass(Box::new(clear)));
+        recorder.push(Command::EndPass);
+    }
+    recorder.push(Command::BeginPass(Box::new(subpass)));
+    Ok(())
+}
+
+fn end_pass(recorder: &mut Recorder) {
+    recorder.render_pass = None;
+    recorder.push(Command::EndPass);
+}
+
+fn clear_attachments(recorder: &mut Recorder, attachments: &[vk::ClearAttachment], rects: &[vk::ClearRect]) {
+    for &attachment in attachments {
+        for &rect in rects {
+            recorder.push(Command::ClearAttachment(Box::new(Clear { attachment, rect })));
+        }
+    }
+}

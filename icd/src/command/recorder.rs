@@ -1,0 +1,63 @@
+//! The inside of a command buffer.
+
+use std::sync::Arc;
+
+use super::{Command, Recording, Setting};
+use crate::descriptor::DescriptorSet;
+use crate::error::{Error, Result};
+use crate::ffi::Shared;
+use crate::render_pass;
+
+#[derive(Default)]
+pub(crate) struct Recorder {
+    commands: Vec<Command>,
+    finished: Option<Recording>,
+    /// `vkCmd*` commands return nothing, so the first error waits for `vkEndCommandBuffer`.
+    error: Option<Error>,
+    pub(super) render_pass: Option<render_pass::Instance>,
+    /// The latest push descriptors for graphics, and for compute.
+    pub(super) pushed_sets: [Option<Shared<DescriptorSet>>; 2],
+}
+
+impl Recorder {
+    pub(super) fn push(&mut self, command: Command) {
+        match self.commands.try_reserve(1) {
+            Ok(()) => self.commands.push(command),
+            Err(error) => self.fail(error.into()),
+        }
+    }
+
+    pub(super) fn set(&mut self, setting: Setting) {
+        self.push(Command::Set(setting));
+    }
+
+    pub(super) fn fail(&mut self, error: Error) {
+        self.error.get_or_insert(error);
+    }
+
+    /// Records something that can go wrong.
+    pub(super) fn attempt(&mut self, record: impl FnOnce(&mut Self) -> Result<()>) {
+        if let Err(error) = record(self) {
+            self.fail(error);
+        }
+    }
+
+    /// Unless asked to release it, this keeps the list's memory for the next recording.
+    pub(super) fn reset(&mut self, release_memory: bool) {
+        let previous = std::mem::take(self);
+        if !release_memory {
+            self.commands = previous.finished.and_then(Arc::into_inner).unwrap_or(previous.commands);
+            self.commands.clear();
+        }
+    }
+
+    pub(super) fn finish(&mut self) -> Result<()> {
+        let Self { commands, error, .. } = std::mem::take(self);
+        self.finished = error.is_none().then(|| Arc::new(commands));
+        error.map_or(Ok(()), Err)
+    }
+
+    pub(super) fn recording(&self) -> Option<Recording> {
+        self.finished.clone()
+    }
+}

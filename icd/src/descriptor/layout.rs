@@ -1,0 +1,106 @@
+//! `VkDescriptorSetLayout` and `VkPipelineLayout`.
+
+use std::sync::Arc;
+
+use tickpipe_rasterizer::binding::{self, LayoutBinding, LayoutError};
+
+use crate::error::{Error, Result};
+use crate::ffi::{ApiObject, Shared, api_object, array, bool32, destroy, entry_points, extension_mut};
+use crate::sampler::Sampler;
+use crate::vk;
+
+entry_points! {
+    PFN_vkCreateDescriptorSetLayout => create_set_layout(_, info, _, layout),
+    PFN_vkDestroyDescriptorSetLayout => destroy::<DescriptorSetLayout>(_, layout, _),
+    PFN_vkGetDescriptorSetLayoutSupport => get_set_layout_support(_, info, support),
+    PFN_vkCreatePipelineLayout => create_pipeline_layout(_, info, _, layout),
+    PFN_vkDestroyPipelineLayout => destroy::<PipelineLayout>(_, layout, _),
+}
+
+pub(crate) struct DescriptorSetLayout {
+    pub(crate) layout: Arc<binding::SetLayout>,
+    /// The number of each binding, and its count of descriptors.
+    pub(crate) counts: Vec<(u32, u32)>,
+}
+
+api_object!(DescriptorSetLayout, vk::DescriptorSetLayout, "descriptor set layout");
+
+impl DescriptorSetLayout {
+    unsafe fn new(info: &vk::DescriptorSetLayoutCreateInfo) -> Result<Self> {
+        // SAFETY: the array has that many bindings, and their samplers are alive.
+        let bindings: Vec<LayoutBinding> = unsafe {
+            array(info.bindings, info.binding_count).iter().map(|binding| read_binding(binding)).collect()
+        };
+        let counts = bindings.iter().map(|binding| (binding.binding, binding.count)).collect();
+        Ok(Self { layout: Arc::new(binding::SetLayout::new(bindings)?), counts })
+    }
+}
+
+impl From<LayoutError> for Error {
+    fn from(error: LayoutError) -> Self {
+        Self::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, error)
+    }
+}
+
+unsafe fn read_binding(binding: &vk::DescriptorSetLayoutBinding) -> LayoutBinding {
+    let &vk::DescriptorSetLayoutBinding { descriptor_type, descriptor_count: count, .. } = binding;
+    let takes_samplers =
+        matches!(descriptor_type, vk::DescriptorType::SAMPLER | vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
+    // SAFETY: for these types, and no others, the pointer is null or holds a live sampler for each element.
+    let immutable_samplers = unsafe {
+        let samplers = array(binding.immutable_samplers, if takes_samplers { count } else { 0 });
+        samplers.iter().map(|&sampler| Sampler::get(sampler).descriptor).collect()
+    };
+    LayoutBinding { binding: binding.binding, descriptor_type, count, immutable_samplers }
+}
+
+unsafe fn create_set_layout(
+    info: &vk::DescriptorSetLayoutCreateInfo,
+    layout: &mut vk::DescriptorSetLayout,
+) -> Result<()> {
+    // SAFETY: the create info is valid.
+    *layout = unsafe { DescriptorSetLayout::new(info) }?.into_handle();
+    Ok(())
+}
+
+unsafe fn get_set_layout_support(
+    info: &vk::DescriptorSetLayoutCreateInfo,
+    support: &mut vk::DescriptorSetLayoutSupport,
+) {
+    type VariableCount = vk::DescriptorSetVariableDescriptorCountLayoutSupport;
+    // SAFETY: the create info is valid, and the output chain ours to write.
+    unsafe {
+        support.supported = bool32(DescriptorSetLayout::new(info).is_ok());
+        if let Some(variable) = extension_mut::<VariableCount>(support.next) {
+            variable.max_variable_descriptor_count = 0;
+        }
+    }
+}
+
+pub(crate) struct PipelineLayout {
+    pub(crate) layout: binding::PipelineLayout,
+    pub(crate) sets: Vec<Shared<DescriptorSetLayout>>,
+}
+
+api_object!(PipelineLayout, vk::PipelineLayout, "pipeline layout");
+
+unsafe fn create_pipeline_layout(
+    info: &vk::PipelineLayoutCreateInfo,
+    handle: &mut vk::PipelineLayout,
+) -> Result<()> {
+    // SAFETY: the arrays have that many elements, and the set layouts are alive.
+    let (sets, ranges) = unsafe {
+        let sets = array(info.set_layouts, info.set_layout_count).iter();
+        let sets: Vec<_> = sets.map(|&set| DescriptorSetLayout::share(set)).collect();
+        (sets, array(info.push_constant_ranges, info.push_constant_range_count))
+    };
+    let limit = binding::MAX_PUSH_CONSTANT_BYTES;
+    if ranges.iter().any(|range| range.offset as usize + range.size as usize > limit) {
+        return Err(Error::misuse(format!(
+            "a push constant range ends beyond maxPushConstantsSize, {limit}"
+        )));
+    }
+    let layout = binding::PipelineLayout::new(sets.iter().map(|set| Arc::clone(&set.layout)).collect())?;
+    *handle = PipelineLayout { layout, sets }.into_handle();
+    Ok(())
+}

@@ -1,0 +1,91 @@
+//! What a command buffer has bound and set so far.
+
+use std::sync::Arc;
+
+use tickpipe_rasterizer::binding::{AddressTable, Bindings, Program};
+use tickpipe_rasterizer::state::{self, DynamicState, IndexBuffer, MAX_VERTEX_BUFFERS, VertexBuffer};
+
+use crate::command::Setting;
+use crate::pipeline::{Kind, Pipeline};
+use crate::vk;
+
+pub(super) struct Bound<'a> {
+    pub(super) graphics: Option<&'a Arc<state::Pipeline>>,
+    /// With the pipeline's label.
+    pub(super) compute: Option<(&'a Program, u64)>,
+    pub(super) state: DynamicState,
+    pub(super) vertex_buffers: [VertexBuffer; MAX_VERTEX_BUFFERS],
+    pub(super) index_buffer: IndexBuffer,
+    pub(super) graphics_bindings: Bindings,
+    pub(super) compute_bindings: Bindings,
+}
+
+impl<'a> Bound<'a> {
+    pub(super) fn new(addresses: Option<Arc<AddressTable>>) -> Self {
+        let mut bindings = Bindings::default();
+        if let Some(table) = addresses {
+            // SAFETY: the registry keeps its table for good, and the executor keeps the registry.
+            unsafe { bindings.set_address_table(&table) };
+        }
+        Self {
+            graphics: None,
+            compute: None,
+            state: DynamicState::default(),
+            vertex_buffers: [VertexBuffer::default(); _],
+            index_buffer: IndexBuffer::default(),
+            graphics_bindings: bindings,
+            compute_bindings: bindings,
+        }
+    }
+
+    pub(super) fn apply(&mut self, setting: &'a Setting) {
+        match setting {
+            Setting::Pipeline(pipeline) => self.bind_pipeline(pipeline),
+            Setting::State(change) => change.apply(&mut self.state),
+            Setting::VertexBuffer { binding, memory } => {
+                self.change_vertex_buffer(*binding, |it| it.memory = *memory)
+            }
+            Setting::VertexStride { binding, stride } => {
+                self.change_vertex_buffer(*binding, |it| it.stride = *stride)
+            }
+            Setting::IndexBuffer(buffer) => self.index_buffer = *buffer,
+            Setting::DescriptorSet { bind_point, layout, number, set, dynamic_offsets } => {
+                let is_compute = *bind_point == vk::PipelineBindPoint::COMPUTE;
+                let bindings =
+                    if is_compute { &mut self.compute_bindings } else { &mut self.graphics_bindings };
+                // SAFETY: the recording owns the set and outlives its work. The application may not update
+                // a set that is in use, and memory is freed only behind the work that is pending.
+                unsafe { bindings.bind_set(&layout.layout, *number, set, dynamic_offsets) };
+            }
+            Setting::PushConstants { stages, offset, bytes } => {
+                if stages.intersects(vk::ShaderStageFlags::ALL_GRAPHICS) {
+                    self.graphics_bindings.push_constants(*offset, bytes);
+                }
+                if stages.contains(vk::ShaderStageFlags::COMPUTE) {
+                    self.compute_bindings.push_constants(*offset, bytes);
+                }
+            }
+        }
+    }
+
+    fn bind_pipeline(&mut self, pipeline: &'a Pipeline) {
+        match &pipeline.kind {
+            Kind::Compute(program) => self.compute = Some((program, pipeline.label)),
+            Kind::Graphics(graphics) => {
+                self.graphics = Some(&graphics.fixed);
+                for change in &graphics.changes {
+                    change.apply(&mut self.state);
+                }
+                for source in &graphics.strides {
+                    self.change_vertex_buffer(source.binding, |buffer| buffer.stride = source.stride);
+                }
+            }
+        }
+    }
+
+    fn change_vertex_buffer(&mut self, binding: u32, change: impl FnOnce(&mut VertexBuffer)) {
+        if let Some(buffer) = self.vertex_buffers.get_mut(binding as usize) {
+            change(buffer);
+        }
+    }
+}

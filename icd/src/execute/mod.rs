@@ -1,0 +1,268 @@
+//! Replays command buffers on the rasterizer, on the queue's thread.
+//!
+//! Outside a pass each command is finished before the next begins. Inside one, draws are only binned;
+//! their pixels, and the queries that count them, are finished when the pass ends or meets a barrier.
+
+mod bound;
+mod queries;
+mod watchdog;
+
+use std::sync::Arc;
+
+use tickpipe_rasterizer::compute::Dispatch;
+use tickpipe_rasterizer::draw::{Draw, Indices, Pass};
+use tickpipe_rasterizer::{self as rasterizer, Renderer};
+
+use self::bound::Bound;
+use self::queries::Queries;
+use self::watchdog::Watchdog;
+use crate::command::{Command, DrawCall, IndirectDraws, Recording, Setting, Transfer};
+use crate::error::{Error, Result};
+use crate::ffi::Object;
+use crate::registry::Registry;
+use crate::settings::Settings;
+use crate::sync::{Event, FOREVER, Monitor};
+use crate::vk;
+
+pub(crate) struct Executor {
+    renderer: Renderer,
+    watchdog: Watchdog,
+    monitor: Arc<Monitor>,
+    registry: Arc<Registry>,
+    queries: Queries,
+    /// The number of views of the pass that is open.
+    open_pass: Option<u32>,
+}
+
+/// Why replay ended early.
+enum Failure {
+    Renderer(rasterizer::Error),
+    /// The watchdog's time ran out, but not inside a loop of a shader.
+    TooSlow,
+    Other(Error),
+}
+
+impl From<rasterizer::Error> for Failure {
+    fn from(error: rasterizer::Error) -> Self {
+        Self::Renderer(error)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+type Rendered = std::result::Result<(), rasterizer::Error>;
+type Replayed = std::result::Result<(), Failure>;
+
+impl Executor {
+    pub(crate) fn new(settings: &Settings, monitor: &Arc<Monitor>, registry: &Arc<Registry>) -> Self {
+        Self {
+            renderer: Renderer::new(settings.renderer, monitor.abort_flag()),
+            watchdog: Watchdog::new(settings.shader_timeout, monitor.abort_flag()),
+            monitor: Arc::clone(monitor),
+            registry: Arc::clone(registry),
+            queries: Queries::default(),
+            open_pass: None,
+        }
+    }
+
+    pub(crate) fn run(&mut self, recording: &Recording) -> Result<()> {
+        self.watchdog.start();
+        let mut bound = Bound::new(self.registry.address_table_if_used());
+        let replayed = self.barrier().and_then(|()| self.replay(recording, &mut bound));
+        // Nothing may be left in the renderer that refers to what the recording owns.
+        let replayed = replayed.and_then(|()| self.end_pass());
+        replayed.or_else(|failure| {
+            // After a loss, the abort flag is up for that reason and there is nothing more to say.
+            self.monitor.check_device()?;
+            Err(self.explain(failure, recording))
+        })
+    }
+
+    fn replay<'a>(&mut self, commands: &'a [Command], bound: &mut Bound<'a>) -> Replayed {
+        for command in commands {
+            match command {
+                Command::Set(setting) => bound.apply(setting),
+                Command::BeginPass(pass) => self.begin_pass(pass)?,
+                Command::Draw(call) => self.draw(bound, call.clone(), 0)?,
+                Command::DrawIndirect(draws) => self.draw_indirect(bound, draws)?,
+                Command::ClearAttachment(clear) => {
+                    self.render(|renderer| renderer.clear_attachment(clear))?
+                }
+                Command::EndPass => self.end_pass()?,
+                Command::Dispatch { base, count } => self.dispatch(bound, *base, *count)?,
+                Command::DispatchIndirect(count) => {
+                    self.dispatch(bound, [0; 3], count.read(0).unwrap_or_default())?
+                }
+                Command::Transfer(transfer) => self.transfer(transfer)?,
+                Command::Barrier => self.barrier()?,
+                Command::ChangeEvent { event, is_set } => event.change(*is_set, &self.monitor),
+                Command::WaitForEvent(event) => self.wait_for(event)?,
+                Command::Query(pool, query) => self.queries.apply(pool, query, self.open_pass, &self.monitor),
+                Command::Execute(secondary) => self.replay(secondary, bound)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs one job of the renderer under the watchdog's eye.
+    fn render(&mut self, job: impl FnOnce(&mut Renderer) -> Rendered) -> Replayed {
+        self.watchdog.watch(|| job(&mut self.renderer))?;
+        if self.watchdog.has_fired() { Err(Failure::TooSlow) } else { Ok(()) }
+    }
+
+    /// Like [`Self::render`], for a job that takes time on the virtual clock.
+    fn work(&mut self, job: impl FnOnce(&mut Renderer) -> Rendered) -> Replayed {
+        self.render(job)?;
+        self.monitor.clock.model_work();
+        Ok(())
+    }
+
+    fn require_pass(&self, wanted: bool, what: &str) -> Result<()> {
+        if self.open_pass.is_some() == wanted {
+            return Ok(());
+        }
+        Err(Error::misuse(format!(
+            "{what} is recorded {} a render pass",
+            if wanted { "outside" } else { "inside" }
+        )))
+    }
+
+    fn begin_pass(&mut self, pass: &Pass) -> Replayed {
+        self.require_pass(false, "the start of a render pass")?;
+        self.open_pass = Some(pass.view_mask.count_ones().max(1));
+        self.render(|renderer| renderer.begin_pass(pass))
+    }
+
+    fn end_pass(&mut self) -> Replayed {
+        if self.open_pass.take().is_some() {
+            self.work(Renderer::end_pass)?;
+            self.queries.finish_deferred(&self.monitor);
+            self.decode_written_blocks()?;
+        }
+        Ok(())
+    }
+
+    fn draw(&mut self, bound: &Bound, call: DrawCall, draw_index: u32) -> Replayed {
+        self.require_pass(true, "a draw")?;
+        let pipeline =
+            bound.graphics.ok_or_else(|| Error::misuse("a draw is recorded with no pipeline bound"))?;
+        let samples_passed = self.queries.occlusion_counter();
+        let draw = Draw {
+            pipeline,
+            state: &bound.state,
+            bindings: &bound.graphics_bindings,
+            vertex_buffers: &bound.vertex_buffers,
+            indices: call
+                .vertex_offset
+                .map(|vertex_offset| Indices { buffer: bound.index_buffer, vertex_offset }),
+            elements: call.elements,
+            instances: call.instances,
+            draw_index,
+            samples_passed: samples_passed.as_ref(),
+        };
+        self.render(|renderer| renderer.draw(&draw))
+    }
+
+    /// Draws whose parameters lie outside their buffer are left out.
+    fn draw_indirect(&mut self, bound: &Bound, draws: &IndirectDraws) -> Replayed {
+        let count = draws.count.map_or(u32::MAX, |count| count.read(0).unwrap_or(0));
+        for index in 0..count.min(draws.max_count) {
+            let offset = index as usize * draws.stride as usize;
+            let call = match draws.is_indexed {
+                true => draws.parameters.read(offset).map(DrawCall::indexed),
+                false => draws.parameters.read(offset).map(DrawCall::direct),
+            };
+            let Some(call) = call else { break };
+            self.draw(bound, call, index)?;
+        }
+        Ok(())
+    }
+
+    fn dispatch(&mut self, bound: &Bound, base: [u32; 3], count: [u32; 3]) -> Replayed {
+        self.require_pass(false, "a dispatch")?;
+        let (program, label) =
+            bound.compute.ok_or_else(|| Error::misuse("a dispatch is recorded with no pipeline bound"))?;
+        let dispatch = Dispatch { program, bindings: &bound.compute_bindings, base, count, label };
+        self.work(|renderer| renderer.dispatch(&dispatch))
+    }
+
+    fn transfer(&mut self, transfer: &Transfer) -> Replayed {
+        self.require_pass(false, "a transfer")?;
+        self.work(|renderer| match transfer {
+            Transfer::CopyBuffer(source, target) => renderer.copy_buffer(*source, *target),
+            Transfer::UpdateBuffer(data, target) => {
+                target.write(0, data);
+                Ok(())
+            }
+            Transfer::FillBuffer(value, target) => renderer.fill_buffer(*target, *value),
+            Transfer::BufferToImage(source, target, region) => {
+                renderer.copy_buffer_to_image(*source, target, region)
+            }
+            Transfer::ImageToBuffer(source, target, region) => {
+                renderer.copy_image_to_buffer(source, *target, region)
+            }
+            Transfer::CopyImage(source, target, region) => renderer.copy_image(source, target, region),
+            Transfer::Blit(source, target, region, filter) => {
+                renderer.blit_image(source, target, region, *filter)
+            }
+            Transfer::Resolve(source, target, region) => renderer.resolve_image(source, target, region),
+            Transfer::ClearColor(value, target, range) => renderer.clear_color_image(target, *value, range),
+            Transfer::ClearDepthStencil(value, target, range) => {
+                renderer.clear_depth_stencil_image(target, *value, range)
+            }
+        })
+    }
+
+    fn barrier(&mut self) -> Replayed {
+        if self.open_pass.is_some() {
+            self.render(Renderer::flush_pass)
+        } else {
+            self.decode_written_blocks()
+        }
+    }
+
+    fn decode_written_blocks(&mut self) -> Replayed {
+        for image in self.registry.block_images() {
+            let texels = image.texels()?;
+            self.render(|renderer| renderer.decode_blocks(&texels))?;
+        }
+        Ok(())
+    }
+
+    fn wait_for(&self, event: &Object<Event>) -> Result<()> {
+        let obstacle = || {
+            (!event.is_set())
+                .then(|| format!("the queue is waiting for {event}, which only the host can set"))
+        };
+        self.monitor.wait(FOREVER, || event.is_set(), obstacle)
+    }
+
+    fn explain(&self, failure: Failure, recording: &Recording) -> Error {
+        let too_slow = |what: String| {
+            let limit = self.watchdog.timeout();
+            format!("{what} was still running after {limit:?} (TICKPIPE_SHADER_TIMEOUT sets this limit)")
+        };
+        let cause = match failure {
+            Failure::Renderer(rasterizer::Error::Aborted { label }) => too_slow(format!(
+                "a shader of {}",
+                name_pipeline(recording, label).unwrap_or("a pipeline".into())
+            )),
+            Failure::TooSlow => too_slow("a command".into()),
+            Failure::Renderer(error) => error.to_string(),
+            Failure::Other(error) => error.to_string(),
+        };
+        Error::new(vk::Result::ERROR_DEVICE_LOST, format!("the device is lost: {cause}"))
+    }
+}
+
+fn name_pipeline(commands: &[Command], label: u64) -> Option<String> {
+    commands.iter().find_map(|command| match command {
+        Command::Set(Setting::Pipeline(pipeline)) if pipeline.label == label => Some(pipeline.to_string()),
+        Command::Execute(secondary) => name_pipeline(secondary, label),
+        _ => None,
+    })
+}

@@ -1,0 +1,199 @@
+//! `VkImage` and `VkImageView`.
+
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+
+use tickpipe_rasterizer::image::{self as texels, ImageDescription, ImageLayout};
+use tickpipe_rasterizer::memory::Memory;
+use tickpipe_rasterizer::sample::ViewData;
+
+use crate::device::Device;
+use crate::error::{Error, Result};
+use crate::ffi::{ApiObject, Object, Shared, api_object, destroy, entry_points, extension};
+use crate::memory::{self, DeviceMemory};
+use crate::physical_device::formats::supported_format;
+use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
+use crate::{vk, wsi};
+
+entry_points! {
+    PFN_vkCreateImage => create_image(_, info, _, image),
+    PFN_vkDestroyImage => destroy::<Image>(_, image, _),
+    PFN_vkGetImageMemoryRequirements => get_requirements(_, image, requirements),
+    PFN_vkGetImageMemoryRequirements2 => get_requirements2(_, info, requirements),
+    PFN_vkGetDeviceImageMemoryRequirements => get_requirements_in_advance(_, info, requirements),
+    PFN_vkGetImageSubresourceLayout => get_subresource_layout(_, image, subresource, layout),
+    PFN_vkBindImageMemory => bind_memory(device, image, memory, offset),
+    PFN_vkBindImageMemory2 => bind_memory2(device, [bindings]),
+    PFN_vkCreateImageView => create_view(_, info, _, view),
+    PFN_vkDestroyImageView => destroy::<ImageView>(_, view, _),
+}
+
+type Owner = Arc<dyn Any + Send + Sync>;
+
+pub(crate) struct Image {
+    layout: ImageLayout,
+    usage: vk::ImageUsageFlags,
+    bound: OnceLock<Bound>,
+}
+
+api_object!(Image, vk::Image, "image");
+
+struct Bound {
+    texels: texels::Image,
+    span: Memory,
+    /// Keeps the memory alive, where the application does not.
+    _owner: Option<Owner>,
+}
+
+impl Image {
+    unsafe fn new(info: &vk::ImageCreateInfo) -> Result<Self> {
+        // SAFETY: the chain is valid.
+        let alias = unsafe { extension::<vk::ImageSwapchainCreateInfoKHR>(info.next) };
+        let aliases_swapchain = alias.is_some_and(|alias| alias.swapchain != vk::SwapchainKHR::default());
+        let tiling = if aliases_swapchain { vk::ImageTiling::LINEAR } else { info.tiling };
+        let format =
+            supported_format(info.format, "an image", |format| !format.image_features(tiling).is_empty())?;
+        let description = ImageDescription {
+            kind: info.image_type,
+            format,
+            extent: info.extent,
+            levels: info.mip_levels,
+            layers: info.array_layers,
+            samples: info.samples.bits(),
+            tiling,
+            flags: info.flags,
+        };
+        let layout = ImageLayout::new(description).filter(|layout| layout.size() <= MAX_ALLOCATION_SIZE);
+        let layout = layout.ok_or_else(|| beyond_limits(&description))?;
+        Ok(Self { layout, usage: info.usage, bound: OnceLock::new() })
+    }
+
+    /// An image over memory that `owner` keeps alive. With linear tiling its rows have no padding.
+    ///
+    /// # Safety
+    /// The chain of `info` is valid.
+    pub(crate) unsafe fn over(
+        info: &vk::ImageCreateInfo,
+        span: Memory,
+        owner: Owner,
+    ) -> Result<Shared<Self>> {
+        // SAFETY: the caller's promise.
+        let image = unsafe { Self::new(info) }?.into_shared();
+        image.bind(span, Some(owner))?;
+        Ok(image)
+    }
+
+    /// Whether shaders or attachments can write its blocks, through a view in an uncompressed format.
+    fn has_writable_blocks(&self) -> bool {
+        let description = self.layout.description();
+        description.flags.contains(vk::ImageCreateFlags::BLOCK_TEXEL_VIEW_COMPATIBLE)
+            && self.usage.intersects(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT)
+    }
+}
+
+impl Object<Image> {
+    pub(crate) fn texels(&self) -> Result<texels::Image> {
+        Ok(self.bound()?.texels)
+    }
+
+    fn bound(&self) -> Result<&Bound> {
+        self.bound.get().ok_or_else(|| Error::misuse(format!("{self} is used before it has memory")))
+    }
+
+    fn bind(&self, span: Memory, owner: Option<Owner>) -> Result<()> {
+        let texels = texels::Image::new(self.layout, span)
+            .ok_or_else(|| Error::misuse(format!("{self} is bound to memory that is too small")))?;
+        let bound = self.bound.set(Bound { texels, span, _owner: owner });
+        bound.map_err(|_| Error::misuse(format!("{self} is bound to memory a second time")))
+    }
+}
+
+fn beyond_limits(description: &ImageDescription) -> Error {
+    let &ImageDescription { extent: vk::Extent3D { width, height, depth }, levels, layers, samples, .. } =
+        description;
+    let explanation = format!(
+        "an image of {width}x{height}x{depth} with {levels} levels, {layers} layers and {samples} samples is \
+         outside the limits of vkGetPhysicalDeviceImageFormatProperties, such as {MAX_ALLOCATION_SIZE} bytes"
+    );
+    Error::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, explanation)
+}
+
+unsafe fn create_image(info: &vk::ImageCreateInfo, image: &mut vk::Image) -> Result<()> {
+    // SAFETY: the chain is valid.
+    *image = unsafe { Image::new(info) }?.into_handle();
+    Ok(())
+}
+
+fn get_requirements(image: &Image, requirements: &mut vk::MemoryRequirements) {
+    *requirements = memory::requirements(image.layout.size());
+}
+
+unsafe fn get_requirements2(info: &vk::ImageMemoryRequirementsInfo2, out: &mut vk::MemoryRequirements2) {
+    // SAFETY: the image is alive and the output chain valid.
+    unsafe { memory::write_requirements(Image::get(info.image).layout.size(), out) }
+}
+
+unsafe fn get_requirements_in_advance(
+    info: &vk::DeviceImageMemoryRequirements,
+    out: &mut vk::MemoryRequirements2,
+) {
+    // SAFETY: the create info and the output chain are valid.
+    unsafe {
+        // An image that cannot be created needs more than can be allocated.
+        let size =
+            Image::new(&*info.create_info).map_or(MAX_ALLOCATION_SIZE + 1, |image| image.layout.size());
+        memory::write_requirements(size, out);
+    }
+}
+
+fn get_subresource_layout(
+    image: &Image,
+    subresource: &vk::ImageSubresource,
+    layout: &mut vk::SubresourceLayout,
+) {
+    *layout = image.layout.subresource(*subresource);
+}
+
+fn bind_memory(
+    device: &Device,
+    image: Shared<Image>,
+    memory: Shared<DeviceMemory>,
+    offset: u64,
+) -> Result<()> {
+    let span = memory.part_for(&image, offset, image.layout.size())?;
+    if !image.has_writable_blocks() {
+        return image.bind(span, None);
+    }
+    image.bind(span, Some(memory))?;
+    device.registry.add_block_image(&image);
+    Ok(())
+}
+
+unsafe fn bind_memory2(device: &Device, bindings: &[vk::BindImageMemoryInfo]) -> Result<()> {
+    // SAFETY: the handles are alive and the chains valid; without a swapchain there is a memory object.
+    bindings.iter().try_for_each(|info| unsafe {
+        let image = Image::share(info.image);
+        match extension(info.next).and_then(|alias| wsi::swapchain_image(alias)) {
+            Some(original) => image.bind(original.bound()?.span, Some(original)),
+            None => bind_memory(device, image, DeviceMemory::share(info.memory), info.memory_offset),
+        }
+    })
+}
+
+pub(crate) struct ImageView {
+    pub(crate) view: texels::ImageView,
+    pub(crate) descriptor: ViewData,
+}
+
+api_object!(ImageView, vk::ImageView, "image view");
+
+unsafe fn create_view(info: &vk::ImageViewCreateInfo, handle: &mut vk::ImageView) -> Result<()> {
+    // SAFETY: the image is alive.
+    let image = unsafe { Image::get(info.image) }.texels()?;
+    let tiling = image.description().tiling;
+    let format =
+        supported_format(info.format, "an image view", |format| !format.image_features(tiling).is_empty())?;
+    let view = texels::ImageView::new(image, info.view_type, format, info.components, info.subresource_range);
+    *handle = ImageView { descriptor: ViewData::of_image(&view), view }.into_handle();
+    Ok(())
+}

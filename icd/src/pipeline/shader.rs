@@ -1,0 +1,80 @@
+//! `VkShaderModule`, and the stages that pipelines make from one.
+
+use std::sync::Arc;
+
+use tickpipe_rasterizer::binding::Program;
+use tickpipe_shader::spirv::limits::MAX_MODULE_BYTES;
+use tickpipe_shader::spirv::{Shader, Stage};
+
+use crate::descriptor::PipelineLayout;
+use crate::error::{Error, Result};
+use crate::ffi::{ApiObject, api_object, array, bytes, destroy, entry_points, text};
+use crate::vk;
+
+entry_points! {
+    PFN_vkCreateShaderModule => create_module(_, info, _, module),
+    PFN_vkDestroyShaderModule => destroy::<ShaderModule>(_, module, _),
+}
+
+struct ShaderModule {
+    words: Vec<u32>,
+}
+
+api_object!(ShaderModule, vk::ShaderModule, "shader module");
+
+unsafe fn create_module(info: &vk::ShaderModuleCreateInfo, module: &mut vk::ShaderModule) -> Result<()> {
+    let size = info.code_size;
+    if size > MAX_MODULE_BYTES {
+        let explanation = format!("a shader module of {size} bytes is over the limit of {MAX_MODULE_BYTES}");
+        return Err(Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, explanation));
+    }
+    // SAFETY: the code has that many bytes. Programs often embed it without its alignment.
+    let (code, []) = unsafe { bytes(info.code.cast(), size) }.as_chunks() else {
+        return Err(Error::misuse(format!("a shader module is cut off at byte {size}, inside a word")));
+    };
+    let mut words = Vec::new();
+    words.try_reserve_exact(code.len())?;
+    words.extend(code.iter().map(|&word| u32::from_ne_bytes(word)));
+    *module = ShaderModule { words }.into_handle();
+    Ok(())
+}
+
+pub(super) unsafe fn program(
+    info: &vk::PipelineShaderStageCreateInfo,
+    layout: &PipelineLayout,
+) -> Result<Arc<Program>> {
+    let (stage, stage_name) = match info.stage {
+        vk::ShaderStageFlags::VERTEX => (Stage::Vertex, "vertex"),
+        vk::ShaderStageFlags::FRAGMENT => (Stage::Fragment, "fragment"),
+        vk::ShaderStageFlags::COMPUTE => (Stage::Compute, "compute"),
+        other => return Err(Error::missing_feature(&format!("{other:?} shaders"))),
+    };
+    // SAFETY: the module is alive, the name a C string, and the specialization null or valid.
+    let (module, entry, constants) = unsafe {
+        let constants =
+            info.specialization_info.as_ref().map_or(Ok(Vec::new()), |info| specialization(info))?;
+        (ShaderModule::get_optional(info.module), text(info.name), constants)
+    };
+    let module =
+        module.ok_or_else(|| Error::misuse(format!("the {stage_name} stage has no shader module")))?;
+    let refuse = |problem: &dyn std::error::Error| {
+        Error::misuse(format!("cannot compile the {stage_name} shader {entry:?} of {module}: {problem}"))
+    };
+    let shader = Shader::new(&module.words, stage, &entry, &constants).map_err(|error| refuse(&error))?;
+    Program::new(shader, &layout.layout).map(Arc::new).map_err(|error| refuse(&error))
+}
+
+/// Each constant's id and bits. All the types that we support are at most 32 bits wide.
+unsafe fn specialization(info: &vk::SpecializationInfo) -> Result<Vec<(u32, u32)>> {
+    // SAFETY: both arrays have the stated sizes.
+    let (entries, data) =
+        unsafe { (array(info.map_entries, info.map_entry_count), bytes(info.data, info.data_size)) };
+    let read = |entry: &vk::SpecializationMapEntry| {
+        let id = entry.constant_id;
+        let value = data.get(entry.offset as usize..).and_then(|rest| rest.get(..entry.size));
+        let value = value
+            .ok_or_else(|| Error::misuse(format!("specialization constant {id} lies outside its data")))?;
+        Ok((id, value.iter().take(4).rfold(0, |bits, &byte| bits << 8 | u32::from(byte))))
+    };
+    entries.iter().map(read).collect()
+}
