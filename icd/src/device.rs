@@ -10,7 +10,7 @@ use crate::physical_device::{PhysicalDevice, check_requested_features};
 use crate::queue::Queue;
 use crate::registry::Registry;
 use crate::sync::Monitor;
-use crate::{vk, wsi};
+use crate::vk;
 
 entry_points! {
     PFN_vkCreateDevice => create_device(physical, info, _, device),
@@ -28,7 +28,6 @@ pub(crate) struct Device {
     pub(crate) queue: Shared<Queue>,
     pub(crate) heap: Arc<Heap>,
     pub(crate) registry: Arc<Registry>,
-    pub(crate) wsi: wsi::DeviceState,
 }
 
 api_object!(Device, vk::Device, "device");
@@ -57,11 +56,9 @@ unsafe fn create_device(
         EnabledExtensions::choose(physical.extensions(), names)?
     };
     let monitor = Arc::new(Monitor::new(physical.wsi.clock()));
-    let wsi = wsi::DeviceState::new(&physical);
     let registry = Arc::default();
     let queue = Queue::start(&physical.settings, &monitor, &registry)?.into_shared();
-    *device =
-        Device { physical, extensions, monitor, queue, heap: Arc::default(), registry, wsi }.into_handle();
+    *device = Device { physical, extensions, monitor, queue, heap: Arc::default(), registry }.into_handle();
     Ok(())
 }
 
@@ -81,7 +78,6 @@ fn check_requested_queues(requests: &[vk::DeviceQueueCreateInfo]) -> Result<()> 
 fn destroy_device(device: Owned<Device>) {
     if let Some(device) = device.0 {
         device.queue.stop();
-        device.wsi.stop();
     }
 }
 

@@ -67,5 +67,10 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     sync::event::ENTRY_POINTS,
     sync::fence::ENTRY_POINTS,
     sync::semaphore::ENTRY_POINTS,
-    wsi::ENTRY_POINTS,
+    wsi::surface::ENTRY_POINTS,
+    wsi::capabilities::ENTRY_POINTS,
+    wsi::swapchain::ENTRY_POINTS,
+    wsi::present::ENTRY_POINTS,
+    wsi::timing::ENTRY_POINTS,
+    wsi::calibration::ENTRY_POINTS,
 ];

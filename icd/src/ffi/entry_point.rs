@@ -114,7 +114,7 @@ macro_rules! returned_unchanged {
         }
     )*};
 }
-returned_unchanged!(() = (), u64 = 0, vk::PFN_vkVoidFunction = None);
+returned_unchanged!(() = (), vk::Bool32 = vk::FALSE, u64 = 0, vk::PFN_vkVoidFunction = None);
 
 /// A C function type whose work the closure `Body` can do.
 pub(crate) trait Signature<Body> {

@@ -1,20 +1,23 @@
-//! Surfaces, swapchains and presentation timing.
+//! Surfaces, swapchains and presentation timing: the Vulkan face of the `tickpipe-wsi` crate, which
+//! holds the display itself. To follow a frame, read `swapchain`, `present` and `timing`.
 
-use tickpipe_wsi::{Clock, Settings};
+pub(crate) mod calibration;
+pub(crate) mod capabilities;
+mod convert;
+mod extensions;
+pub(crate) mod present;
+pub(crate) mod surface;
+pub(crate) mod swapchain;
+pub(crate) mod timing;
+
+use std::sync::Arc;
+
+use tickpipe_wsi::{Clock, Display, Settings};
 
 use crate::error::{Error, Result};
-use crate::extensions::Extension;
-use crate::ffi::entry_points;
-use crate::physical_device::{PhysicalDevice, features};
 use crate::vk;
-
-entry_points! {}
-
-features! {}
-
-pub(crate) const INSTANCE_EXTENSIONS: &[Extension] = &[];
-
-pub(crate) const DEVICE_EXTENSIONS: &[Extension] = &[];
+pub(crate) use extensions::{DEVICE_EXTENSIONS, FEATURES, INSTANCE_EXTENSIONS};
+pub(crate) use swapchain::swapchain_image;
 
 /// Tells which instance extensions to leave out of the list, before there is an instance.
 pub(crate) fn hidden_instance_extensions() -> impl Fn(&str) -> bool {
@@ -25,7 +28,7 @@ pub(crate) fn hidden_instance_extensions() -> impl Fn(&str) -> bool {
 
 /// What an instance knows of the display. Its physical device and its devices share it.
 pub(crate) struct InstanceState {
-    settings: Settings,
+    display: Arc<Display>,
     clock: Clock,
 }
 
@@ -33,7 +36,8 @@ impl InstanceState {
     pub(crate) fn from_environment() -> Result<Self> {
         let settings = Settings::from_env()
             .map_err(|error| Error::new(vk::Result::ERROR_INITIALIZATION_FAILED, error))?;
-        Ok(Self { clock: Clock::new(&settings.scenario), settings })
+        let clock = Clock::new(&settings.scenario);
+        Ok(Self { display: Display::new(&settings, &clock), clock })
     }
 
     pub(crate) fn clock(&self) -> &Clock {
@@ -41,24 +45,6 @@ impl InstanceState {
     }
 
     pub(crate) fn hides(&self, extension: &str) -> bool {
-        self.settings.scenario.hides_extension(extension)
+        self.display.scenario().hides_extension(extension)
     }
-}
-
-pub(crate) struct DeviceState {}
-
-impl DeviceState {
-    pub(crate) fn new(_physical: &PhysicalDevice) -> Self {
-        Self {}
-    }
-
-    /// Called by `vkDestroyDevice`, once the queue's thread has ended.
-    pub(crate) fn stop(&self) {}
-}
-
-/// The swapchain's image that another is being bound to. There are no swapchains yet.
-pub(crate) unsafe fn swapchain_image(
-    _info: &vk::BindImageMemorySwapchainInfoKHR,
-) -> Option<crate::ffi::Shared<crate::image::Image>> {
-    None
 }

@@ -22,6 +22,8 @@ use crate::vblank::{Timeline, Vblank};
 pub(crate) use plan::Plan;
 pub(crate) use verdict::{Transfer, Verdict};
 
+const TRANSFERS_KEPT: usize = 16;
+
 /// Identifies a present. Later presents have greater numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Serial(pub(crate) u64);
@@ -80,7 +82,7 @@ pub(crate) struct Scheduler {
     queue: VecDeque<Request>,
     on_screen: Option<OnScreen>,
     /// How long the last few copies to the window took.
-    recent_transfers: [Duration; 4],
+    recent_transfers: VecDeque<Duration>,
     /// No image is shown before this time, because of a request's `skip`.
     skip_until: Time,
     /// When the head of the queue was last withdrawn: the next one could not go earlier.
@@ -186,8 +188,8 @@ impl Scheduler {
         let verdict = Verdict::new(plan, transfer, self.on_screen.map(|image| image.cycle), timeline);
         self.on_screen =
             Some(OnScreen { cycle: verdict.cycle, scanout: verdict.scanout, transfer_end: transfer.end });
-        self.recent_transfers.rotate_right(1);
-        self.recent_transfers[0] = transfer.end - transfer.start;
+        self.recent_transfers.push_front(transfer.end - transfer.start);
+        self.recent_transfers.truncate(TRANSFERS_KEPT);
         verdict
     }
 }

@@ -153,7 +153,9 @@ impl Scheduler {
     fn relative_hold(&self, request: &Request) -> Time {
         match (request.target.aim, self.on_screen) {
             (Some(Aim::After(gap)), Some(image)) if !request.target.nearest => {
-                let quick_transfer = self.recent_transfers.into_iter().min().unwrap_or_default();
+                // The first copies touch fresh memory, and say little about the later ones.
+                let quickest = self.recent_transfers.iter().min().filter(|_| self.recent_transfers.len() > 2);
+                let quick_transfer = quickest.copied().unwrap_or_default();
                 image.transfer_end + gap - quick_transfer - RELATIVE_TOLERANCE
             }
             _ => Time::ZERO,

@@ -51,12 +51,17 @@ impl Reader {
             return Err(TraceError::Empty);
         }
         // The version is looked at first: a newer header may have any other shape.
-        let first: serde_json::Value =
-            serde_json::from_slice(reader.content()).map_err(|_| TraceError::NoHeader)?;
+        let first: serde_json::Value = match serde_json::from_slice(reader.content()) {
+            Ok(first) => first,
+            Err(error) if error.is_eof() || !reader.content().starts_with(b"{\"header\"") => {
+                return Err(TraceError::NoHeader);
+            }
+            Err(error) => return Err(reader.malformed(&error.to_string())),
+        };
         match first["header"]["version"].as_u64() {
-            None => return Err(TraceError::NoHeader),
             Some(version) if version > u64::from(VERSION) => return Err(TraceError::Newer(version)),
-            Some(_) => {}
+            None if first.get("header").is_none() => return Err(TraceError::NoHeader),
+            _ => {}
         }
         match serde_json::from_value(first) {
             Ok(Line::Header(header)) => Ok(Self { header, ..reader }),
@@ -103,7 +108,7 @@ impl Reader {
         };
         let (line, unfinished) =
             (self.line, error.is_eof() || !self.buffer.ends_with(b"\n") && error.is_syntax());
-        let refusal = self.malformed(&error.to_string().replace(" at line 1 column ", " at column "));
+        let refusal = self.malformed(&error.to_string());
         if unfinished && !self.fill_buffer()? {
             self.cut_off_at = Some(line);
             return Ok(None);
@@ -112,6 +117,7 @@ impl Reader {
     }
 
     fn malformed(&self, problem: &str) -> TraceError {
+        let problem = problem.replace(" at line 1 column ", " at column ");
         let problem = problem.chars().take(300).map(|c| if c.is_control() { '?' } else { c }).collect();
         TraceError::Malformed { line: self.line, problem }
     }

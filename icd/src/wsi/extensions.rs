@@ -1,0 +1,74 @@
+//! The extensions and features of the display.
+
+use crate::extensions::Extension;
+use crate::physical_device::features;
+
+features! {
+    PhysicalDevicePresentTimingFeaturesEXT has [
+        present_timing, present_at_absolute_time, present_at_relative_time
+    ];
+    PhysicalDevicePresentIdFeaturesKHR has [present_id];
+    PhysicalDevicePresentId2FeaturesKHR has [present_id2];
+    PhysicalDevicePresentWaitFeaturesKHR has [present_wait];
+    PhysicalDevicePresentWait2FeaturesKHR has [present_wait2];
+    PhysicalDeviceSwapchainMaintenance1FeaturesKHR has [swapchain_maintenance1];
+    PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR has [present_mode_fifo_latest_ready];
+}
+
+pub(crate) const INSTANCE_EXTENSIONS: &[Extension] = &[
+    Extension::new("VK_KHR_surface", 25).commands(&[
+        "vkDestroySurfaceKHR",
+        "vkGetPhysicalDeviceSurfaceSupportKHR",
+        "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
+        "vkGetPhysicalDeviceSurfaceFormatsKHR",
+        "vkGetPhysicalDeviceSurfacePresentModesKHR",
+    ]),
+    Extension::new("VK_EXT_headless_surface", 1).commands(&["vkCreateHeadlessSurfaceEXT"]),
+    Extension::new("VK_KHR_xcb_surface", 6)
+        .commands(&["vkCreateXcbSurfaceKHR", "vkGetPhysicalDeviceXcbPresentationSupportKHR"]),
+    Extension::new("VK_KHR_xlib_surface", 6)
+        .commands(&["vkCreateXlibSurfaceKHR", "vkGetPhysicalDeviceXlibPresentationSupportKHR"]),
+    Extension::new("VK_KHR_wayland_surface", 6)
+        .commands(&["vkCreateWaylandSurfaceKHR", "vkGetPhysicalDeviceWaylandPresentationSupportKHR"]),
+    Extension::new("VK_KHR_get_surface_capabilities2", 1)
+        .commands(&["vkGetPhysicalDeviceSurfaceCapabilities2KHR", "vkGetPhysicalDeviceSurfaceFormats2KHR"]),
+    Extension::new("VK_EXT_surface_maintenance1", 1),
+    Extension::new("VK_KHR_surface_maintenance1", 1),
+];
+
+pub(crate) const DEVICE_EXTENSIONS: &[Extension] = &[
+    Extension::new("VK_KHR_swapchain", 70).commands(&[
+        "vkCreateSwapchainKHR",
+        "vkDestroySwapchainKHR",
+        "vkGetSwapchainImagesKHR",
+        "vkAcquireNextImageKHR",
+        "vkAcquireNextImage2KHR",
+        "vkQueuePresentKHR",
+        "vkGetDeviceGroupPresentCapabilitiesKHR",
+        "vkGetDeviceGroupSurfacePresentModesKHR",
+        "vkGetPhysicalDevicePresentRectanglesKHR",
+    ]),
+    Extension::new("VK_EXT_present_timing", 3).commands(&[
+        "vkSetSwapchainPresentTimingQueueSizeEXT",
+        "vkGetSwapchainTimingPropertiesEXT",
+        "vkGetSwapchainTimeDomainPropertiesEXT",
+        "vkGetPastPresentationTimingEXT",
+    ]),
+    Extension::new("VK_GOOGLE_display_timing", 1)
+        .commands(&["vkGetRefreshCycleDurationGOOGLE", "vkGetPastPresentationTimingGOOGLE"]),
+    Extension::new("VK_KHR_present_id", 1),
+    Extension::new("VK_KHR_present_id2", 1),
+    Extension::new("VK_KHR_present_wait", 1).commands(&["vkWaitForPresentKHR"]),
+    Extension::new("VK_KHR_present_wait2", 1).commands(&["vkWaitForPresent2KHR"]),
+    Extension::new("VK_EXT_calibrated_timestamps", 2)
+        .commands(&["vkGetPhysicalDeviceCalibrateableTimeDomainsEXT", "vkGetCalibratedTimestampsEXT"]),
+    Extension::new("VK_KHR_calibrated_timestamps", 1)
+        .commands(&["vkGetPhysicalDeviceCalibrateableTimeDomainsKHR", "vkGetCalibratedTimestampsKHR"]),
+    Extension::new("VK_EXT_swapchain_maintenance1", 1).commands(&["vkReleaseSwapchainImagesEXT"]),
+    Extension::new("VK_KHR_swapchain_maintenance1", 1).commands(&["vkReleaseSwapchainImagesKHR"]),
+    Extension::new("VK_EXT_present_mode_fifo_latest_ready", 1),
+    Extension::new("VK_KHR_present_mode_fifo_latest_ready", 1),
+    // Its regions are a hint. Whole images are always sent, because X11 keeps no covered pixels.
+    Extension::new("VK_KHR_incremental_present", 2),
+    Extension::new("VK_KHR_swapchain_mutable_format", 1),
+];
