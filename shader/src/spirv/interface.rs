@@ -2,7 +2,7 @@
 
 use spirv::BuiltIn;
 
-use super::info::Binding;
+use super::info::{Binding, ResourceKind, ResourceUse};
 use crate::builder::{Bool, F32, Span, U32};
 
 /// Where in its pixel a fragment input is wanted.
@@ -59,11 +59,20 @@ impl<'b> Outputs<'b> {
     }
 }
 
-/// One descriptor. The element is uniform, but may be out of range.
+/// One descriptor. The element is the same in all active lanes, but may be out of range.
 #[derive(Clone, Copy)]
 pub struct Handle<'b> {
     pub binding: Binding,
     pub element: U32<'b>,
+    /// The module gives the element as a constant.
+    pub(super) is_fixed: bool,
+}
+
+impl Handle<'_> {
+    /// Its entry in `Info::resources`.
+    pub fn usage(self, kind: ResourceKind) -> ResourceUse {
+        ResourceUse { binding: self.binding, kind, element: self.element.constant().filter(|_| self.is_fixed) }
+    }
 }
 
 /// What a shader reaches outside itself.

@@ -5,12 +5,13 @@ pub const SUBGROUP_SIZE: u32 = 8;
 pub const MAX_MODULE_BYTES: usize = 32 << 20;
 /// SPIR-V's own limit on the ids of a module.
 pub const MAX_ID_BOUND: u32 = 4_194_303;
-/// Branches, loops and calls inside one another, counted after inlining.
-pub const MAX_NESTING: u32 = 300;
+/// Branches, loops and calls inside one another, counted after inlining. Cases that fall through into one another
+/// count half each.
+pub const MAX_NESTING: u32 = 1024;
 /// Arrays and structures inside one another; SPIR-V's own limit.
 pub const MAX_TYPE_DEPTH: u32 = 255;
-/// Instructions and the scalars that they yield, counted after inlining.
-pub const MAX_OPERATIONS: u32 = 2_000_000;
+/// Instructions and the scalars that they read and yield, counted after inlining.
+pub const MAX_OPERATIONS: u32 = 4_000_000;
 /// Bytes in all the variables of one invocation, counted after inlining.
 pub const MAX_PRIVATE_BYTES: u32 = 1 << 20;
 pub const MAX_SHARED_BYTES: u32 = 32 << 10;

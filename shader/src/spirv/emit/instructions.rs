@@ -1,0 +1,116 @@
+//! The instructions inside a block, each sent to the file that knows it.
+
+use spirv::{Decoration, GlslStd450Op as Glsl, Op};
+
+use super::Emitter;
+use super::values::Value;
+use crate::builder::U32;
+use crate::spirv::error::Result;
+use crate::spirv::instruction::{Id, Instruction};
+use crate::spirv::module::InstructionSet;
+use crate::spirv::operations::{self, Operands, Words, from_truth};
+
+/// About as many operations as a function of GLSL.std.450 takes for each component.
+const FUNCTION_COST: usize = 8;
+
+impl<'b> Emitter<'_, 'b> {
+    pub(super) fn instruction(&mut self, instruction: &Instruction) -> Result<()> {
+        use Op::*;
+        self.budget.charge(1 + instruction.operands.len() / 8)?;
+        // SPIR-V numbers each family of instructions in one run.
+        let is_between = |first: Op, last: Op| (first as u32..=last as u32).contains(&(instruction.op as u32));
+        match instruction.op {
+            Nop | Line | NoLine | Phi => Ok(()),
+            Undef => self.yield_words(instruction, vec![self.b.u32(0); self.length_of(instruction.id(0)?)? as usize]),
+            CopyObject | Image => self.yield_value(instruction, self.value(instruction.id(2)?)?),
+            ExtInst | ExtInstWithForwardRefsKHR => self.extended(instruction),
+            FAdd | FSub | FMul | VectorTimesScalar => self.contractible(instruction),
+
+            Variable => self.declare_local(instruction.id(0)?, instruction.id(1)?, instruction.id(3).ok()),
+            Load => self.load_instruction(instruction),
+            Store => self.store(self.pointer(instruction.id(0)?)?, &self.words(instruction.id(1)?)?),
+            CopyMemory => {
+                let words = self.load(self.pointer(instruction.id(1)?)?)?;
+                self.store(self.pointer(instruction.id(0)?)?, &words)
+            }
+            AccessChain | InBoundsAccessChain | PtrAccessChain | InBoundsPtrAccessChain => self.access_chain(instruction),
+            ArrayLength => self.array_length(instruction),
+            ControlBarrier | MemoryBarrier => self.barrier(instruction),
+            _ if is_between(AtomicLoad, AtomicXor) => self.atomic(instruction),
+
+            SampledImage => self.combine_image(instruction),
+            ImageTexelPointer => self.yield_value(instruction, Value::Texel { place: instruction.place }),
+            ImageGather | ImageDrefGather | ImageQueryLod => self.filter(instruction),
+            _ if is_between(ImageSampleImplicitLod, ImageSampleProjDrefExplicitLod) => self.filter(instruction),
+            ImageFetch | ImageRead | ImageQuerySizeLod | ImageQuerySize | ImageQueryLevels | ImageQuerySamples => {
+                self.read_image(instruction)
+            }
+            ImageWrite => self.write_image(instruction),
+
+            DemoteToHelperInvocation => self.demote(),
+            IsHelperInvocationEXT => self.yield_words(instruction, [from_truth(!self.is_real())]),
+            _ if is_between(DPdx, FwidthCoarse) => self.derivative(instruction),
+            _ if is_between(GroupNonUniformElect, GroupNonUniformQuadSwap) => self.subgroup(instruction),
+            _ => self.compute(instruction),
+        }
+    }
+
+    fn compute(&mut self, instruction: &Instruction) -> Result<()> {
+        self.yield_value(instruction, Value::Words(operations::evaluate(self.module, self, instruction)?))
+    }
+
+    fn extended(&mut self, instruction: &Instruction) -> Result<()> {
+        if *self.module.instruction_set(instruction.id(2)?)? == InstructionSet::NonSemantic {
+            return Ok(());
+        }
+        let result = match instruction.choice(3, Glsl::from_u32)? {
+            op @ (Glsl::InterpolateAtCentroid | Glsl::InterpolateAtSample | Glsl::InterpolateAtOffset) => {
+                self.interpolate(instruction, op)?
+            }
+            Glsl::Modf => self.split_through_pointer(instruction, Glsl::ModfStruct)?,
+            Glsl::Frexp => self.split_through_pointer(instruction, Glsl::FrexpStruct)?,
+            op => operations::evaluate_glsl(self.module, self, instruction, op)?,
+        };
+        self.budget.charge(result.len() * FUNCTION_COST)?;
+        self.yield_value(instruction, Value::Words(result))
+    }
+
+    /// The older forms of `modf` and `frexp` store their second result.
+    fn split_through_pointer(&mut self, instruction: &Instruction, op: Glsl) -> Result<Words<'b>> {
+        let both = operations::evaluate_glsl(self.module, self, instruction, op)?;
+        let (first, second) = both.split_at(both.len() / 2);
+        self.store(self.pointer(instruction.id(5)?)?, second)?;
+        Ok(first.into())
+    }
+
+    /// Fuses an addition with the multiplication that gave one of its operands.
+    ///
+    /// Whether two instructions meet depends on how the module was optimised. So a shader with an `Invariant`
+    /// output, which must agree with other shaders to the bit, fuses nothing here.
+    fn contractible(&mut self, instruction: &Instruction) -> Result<()> {
+        let (result, left, right) = (instruction.id(1)?, instruction.id(2)?, instruction.id(3)?);
+        if self.module.has_invariant_output || self.module.decorations.of(result).has(Decoration::NoContraction) {
+            return self.compute(instruction);
+        }
+        if !matches!(instruction.op, Op::FAdd | Op::FSub) {
+            self.compute(instruction)?;
+            if let Some(product) = self.values.get_mut(result) {
+                product.factors = Some([left, right]);
+            }
+            return Ok(());
+        }
+
+        let negate_right = |word: U32<'b>| if instruction.op == Op::FSub { -word.as_f32() } else { word.as_f32() };
+        let factors = |id: Id| self.values.get(id).and_then(|entry| entry.factors);
+        let fused = match (factors(left), factors(right)) {
+            (_, Some([x, y])) => operations::each(&[self.words(x)?, self.words(y)?, self.words(left)?], |words| {
+                Some(negate_right(words[0]).mul_add(words[1].as_f32(), words[2].as_f32()).bits())
+            }),
+            (Some([x, y]), _) => operations::each(&[self.words(x)?, self.words(y)?, self.words(right)?], |words| {
+                Some(words[0].as_f32().mul_add(words[1].as_f32(), negate_right(words[2])).bits())
+            }),
+            _ => return self.compute(instruction),
+        };
+        self.yield_value(instruction, Value::Words(fused?))
+    }
+}

@@ -1,0 +1,109 @@
+//! Emits one entry point into a caller's builder, with calls inlined and every value split into scalars.
+
+mod control;
+mod dominators;
+mod images;
+mod instructions;
+mod joins;
+mod lanes;
+mod memory;
+mod pointer;
+mod ports;
+mod switch;
+mod values;
+mod variables;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::control::{Cursor, Task};
+use self::dominators::{Dominators, Point};
+use self::joins::Join;
+use self::values::Entry;
+use super::budget::Budget;
+use super::error::Result;
+use super::instruction::{Id, IdMap};
+use super::module::Module;
+use super::{Info, Inputs, Outputs, Resources, Stage};
+use crate::builder::{Array, Bool, Builder, Variable, Words};
+
+/// Its methods are spread over the files of this folder.
+struct Emitter<'m, 'b> {
+    module: &'m Module,
+    b: &'b Builder,
+    inputs: &'m dyn Inputs<'b>,
+    resources: &'m dyn Resources<'b>,
+    budget: Budget,
+    /// What the shader has turned out to use. Its lists are unsorted and have repeats.
+    found: Info,
+
+    values: IdMap<Entry<'b>>,
+    /// False in lanes that have been killed, terminated or demoted.
+    alive: Variable<'b, Bool<'b>>,
+    private_bytes: u32,
+    /// These three name a variable by its index among the module's globals.
+    shared_offsets: FxHashMap<usize, u32>,
+    output_arrays: Vec<(usize, Array<'b>)>,
+    written_outputs: FxHashSet<(usize, usize)>,
+
+    tasks: Vec<(Cursor, Task<'b>)>,
+    /// The open joins, by block or function.
+    joins: FxHashMap<Id, Join<'b>>,
+    /// How many constructs of IR are open.
+    depth: u32,
+    dominators: Dominators,
+    point: Point,
+    /// The latest copy of each block.
+    entered: IdMap<Point>,
+}
+
+pub(super) fn emit<'b>(
+    module: &Module,
+    b: &'b Builder,
+    inputs: &dyn Inputs<'b>,
+    resources: &dyn Resources<'b>,
+) -> Result<(Outputs<'b>, Info)> {
+    let workgroup_size = if module.stage == Stage::Compute { module.workgroup_size()? } else { [1; 3] };
+    let mut emitter = Emitter {
+        module,
+        b,
+        inputs,
+        resources,
+        budget: Budget::default(),
+        found: Info { workgroup_size, ..Info::default() },
+        values: IdMap::new(module.bound),
+        alive: b.variable(b.bool(true)),
+        private_bytes: 0,
+        shared_offsets: FxHashMap::default(),
+        output_arrays: Vec::new(),
+        written_outputs: FxHashSet::default(),
+        tasks: Vec::new(),
+        joins: FxHashMap::default(),
+        depth: 0,
+        dominators: Dominators::new(),
+        point: Point::default(),
+        entered: IdMap::new(module.bound),
+    };
+    emitter.declare_globals()?;
+    emitter.walk(module.entry.function.unwrap_or_default())?;
+    let alive = if emitter.found.discards { emitter.alive.get() } else { b.bool(true) };
+    Ok((Outputs { alive, words: emitter.read_outputs() }, emitter.found))
+}
+
+impl<'b> Emitter<'_, 'b> {
+    /// False in lanes that only help their neighbours or fill the vector.
+    fn is_real(&self) -> Bool<'b> {
+        self.inputs.covered() & self.alive.get()
+    }
+
+    /// Runs a write to memory, which gives `length` words, in the real lanes alone.
+    fn without_helpers(&mut self, length: u32, write: impl FnOnce(&mut Self) -> Result<Words<'b>>) -> Result<Words<'b>> {
+        if self.module.stage == Stage::Compute {
+            return write(self);
+        }
+        let results = self.variables(length);
+        self.b.begin_if(self.is_real());
+        results.set(&write(self)?);
+        self.b.end();
+        Ok(results.get())
+    }
+}

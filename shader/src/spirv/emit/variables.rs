@@ -1,0 +1,131 @@
+//! Variables: their storage, and loads and stores through pointers into it.
+
+use spirv::{Op, StorageClass};
+
+use super::Emitter;
+use super::pointer::{Pointer, Root};
+use super::values::Value;
+use crate::builder::{Array, U32};
+use crate::spirv::error::{Result, refuse, require};
+use crate::spirv::instruction::{Id, Instruction};
+use crate::spirv::limits::MAX_PRIVATE_BYTES;
+use crate::spirv::module::{Global, Kind};
+use crate::spirv::operations::{Operands, Words};
+use crate::spirv::{At, Handle};
+
+impl<'b> Emitter<'_, 'b> {
+    pub(super) fn declare_globals(&mut self) -> Result<()> {
+        for (index, global) in self.module.globals.iter().enumerate() {
+            self.declare_global(index, global).map_err(|error| error.at(Op::Variable, global.place))?;
+        }
+        Ok(())
+    }
+
+    fn declare_global(&mut self, index: usize, global: &Global) -> Result<()> {
+        let pointee = self.module.pointee(global.pointer_type)?;
+        let root = match (global.class, self.module.binding_of(global.id)) {
+            (StorageClass::Private, _) => return self.declare_local(global.pointer_type, global.id, global.initializer),
+            (StorageClass::Input, _) => Root::Input(index),
+            (StorageClass::Output, _) => {
+                let array = self.allocate(pointee)?;
+                self.output_arrays.push((index, array));
+                Root::Output(index, array)
+            }
+            (StorageClass::Workgroup, _) => Root::Shared(index),
+            (StorageClass::PushConstant, _) => Root::PushConstants,
+            (StorageClass::UniformConstant, Some(binding)) => Root::Opaque(binding),
+            (StorageClass::Uniform | StorageClass::StorageBuffer, Some(binding)) => {
+                let is_read_only = self.module.is_read_only(global, &self.budget)?;
+                match self.module.ty(pointee)?.kind {
+                    Kind::Array { .. } => Root::Buffers { binding, is_read_only },
+                    _ => Root::Buffer { handle: Handle { binding, element: self.b.u32(0), is_fixed: true }, is_read_only },
+                }
+            }
+            // It may belong to another entry point. If not, its first use is refused.
+            _ => return Ok(()),
+        };
+        // Shared memory can only be initialised to zero, which it always is.
+        let initializer = global.initializer.filter(|_| global.class == StorageClass::Output);
+        self.define_variable(global.pointer_type, global.id, root, initializer)
+    }
+
+    pub(super) fn declare_local(&mut self, pointer_type: Id, id: Id, initializer: Option<Id>) -> Result<()> {
+        match self.module.only_value(id) {
+            Some(constant) => self.define_variable(pointer_type, id, Root::Table(constant), None),
+            None => {
+                let array = self.allocate(self.module.pointee(pointer_type)?)?;
+                self.define_variable(pointer_type, id, Root::Local(array), initializer)
+            }
+        }
+    }
+
+    fn allocate(&mut self, ty: Id) -> Result<Array<'b>> {
+        let words = self.length_of(ty)?;
+        self.private_bytes += words * 4;
+        require!(self.private_bytes <= MAX_PRIVATE_BYTES, "variables pass the limit of {MAX_PRIVATE_BYTES} bytes");
+        Ok(self.b.array(words))
+    }
+
+    fn define_variable(&mut self, pointer_type: Id, id: Id, root: Root<'b>, initializer: Option<Id>) -> Result<()> {
+        let pointer = Pointer::new(root, self.module.pointee(pointer_type)?, self.b.u32(0));
+        if let Some(initializer) = initializer {
+            self.store(pointer, &self.words(initializer)?)?;
+        }
+        self.define(pointer_type, id, Value::Pointer(pointer))
+    }
+
+    pub(super) fn load_instruction(&mut self, instruction: &Instruction) -> Result<()> {
+        let pointer = self.pointer(instruction.id(2)?)?;
+        let value = match (pointer.handle(), &self.module.ty(pointer.pointee)?.kind) {
+            (Some(handle), Kind::Image(_) | Kind::SampledImage(_) | Kind::Sampler) => {
+                Value::Opaque { view: handle, sampler: handle }
+            }
+            _ => Value::Words(self.load(pointer)?),
+        };
+        self.yield_value(instruction, value)
+    }
+
+    pub(super) fn load(&mut self, pointer: Pointer<'b>) -> Result<Words<'b>> {
+        let length = self.length_of(pointer.pointee)?;
+        match pointer.root {
+            Root::Local(array) | Root::Output(_, array) => Ok((0..length).map(|word| array.get(pointer.offset + word)).collect()),
+            Root::Table(constant) => self.look_up(constant, pointer, length),
+            Root::Input(global) => self.read_input(global, pointer, At::Declared),
+            _ => self.load_memory(pointer),
+        }
+    }
+
+    fn look_up(&self, constant: Id, pointer: Pointer<'b>, length: u32) -> Result<Words<'b>> {
+        let table = &self.module.constant(constant)?.words;
+        let Some(last_start) = (table.len() as u32).checked_sub(length) else { refuse!("{constant} does not fit its variable") };
+        let start = pointer.offset.min(last_start);
+        if pointer.uncertain_within.is_some() {
+            self.budget.charge(table.len() / 16)?;
+        }
+        Ok(match start.constant() {
+            Some(start) => table[start as usize..][..length as usize].iter().map(|&word| self.b.u32(word)).collect(),
+            None => {
+                let table = self.b.table(table);
+                (0..length).map(|word| table.offset(word * 4).read(start * 4)).collect()
+            }
+        })
+    }
+
+    pub(super) fn store(&mut self, pointer: Pointer<'b>, words: &[U32<'b>]) -> Result<()> {
+        require!(words.len() == self.module.ty(pointer.pointee)?.words as usize, "the value does not fit {}", pointer.pointee);
+        let array = match pointer.root {
+            Root::Local(array) => array,
+            Root::Output(global, array) => {
+                self.note_output(global, pointer)?;
+                array
+            }
+            // This can only be the store of the constant itself.
+            Root::Table(_) => return Ok(()),
+            _ => return self.store_memory(pointer, words),
+        };
+        for (index, &word) in (0_u32..).zip(words) {
+            array.set(pointer.offset + index, word);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+//! The chosen entry point, and what the module asks of the device.
+
+use spirv::{Capability, ExecutionMode, ExecutionModel, Op};
+
+use super::Module;
+use crate::spirv::Stage;
+use crate::spirv::error::{Result, refuse, require};
+use crate::spirv::instruction::{Id, Instruction};
+use crate::spirv::limits::MAX_WORKGROUP_INVOCATIONS;
+
+#[derive(Default)]
+pub(crate) struct EntryPoint {
+    /// `None` until an entry point of the wanted name and stage has been read.
+    pub function: Option<Id>,
+    /// Sorted.
+    pub interface: Vec<Id>,
+    pub early_fragment_tests: bool,
+    /// The constant decorated `WorkgroupSize`, which overrides the two execution modes.
+    pub(super) size_constant: Option<Id>,
+    size_ids: Option<[Id; 3]>,
+    size: [u32; 3],
+}
+
+impl EntryPoint {
+    pub(super) fn consider(&mut self, instruction: &Instruction, stage: Stage, name: &str) -> Result<()> {
+        let model = match stage {
+            Stage::Vertex => ExecutionModel::Vertex,
+            Stage::Fragment => ExecutionModel::Fragment,
+            Stage::Compute => ExecutionModel::GLCompute,
+        };
+        let (own_name, after_name) = instruction.string(2)?;
+        if instruction.word(0)? == model as u32 && own_name == name {
+            self.function = Some(instruction.id(1)?);
+            self.interface = instruction.ids_from(after_name).collect();
+            self.interface.sort_unstable();
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_mode(&mut self, instruction: &Instruction) -> Result<()> {
+        use ExecutionMode::*;
+        if Some(instruction.id(0)?) != self.function {
+            return Ok(());
+        }
+        let three = || Ok([instruction.word(2)?, instruction.word(3)?, instruction.word(4)?]);
+        match instruction.choice(1, ExecutionMode::from_u32)? {
+            LocalSize => self.size = three()?,
+            LocalSizeId if instruction.op == Op::ExecutionModeId => self.size_ids = Some(three()?.map(Id)),
+            EarlyFragmentTests => self.early_fragment_tests = true,
+            // These promise what holds here anyway, or only allow shortcuts.
+            OriginUpperLeft | DepthReplacing | DepthGreater | DepthLess | DepthUnchanged => {}
+            SignedZeroInfNanPreserve | RoundingModeRTE | SubgroupUniformControlFlowKHR => {}
+            mode => refuse!("the execution mode {mode:?} is not supported"),
+        }
+        Ok(())
+    }
+}
+
+impl Module {
+    pub(crate) fn workgroup_size(&self) -> Result<[u32; 3]> {
+        let size = match (self.entry.size_constant, self.entry.size_ids) {
+            (Some(id), _) => self.constant(id)?.words[..].try_into().unwrap_or_default(),
+            (None, Some([x, y, z])) => [self.scalar_constant(x)?, self.scalar_constant(y)?, self.scalar_constant(z)?],
+            (None, None) => self.entry.size,
+        };
+        let invocations = size.into_iter().fold(1, u32::saturating_mul);
+        require!(
+            (1..=MAX_WORKGROUP_INVOCATIONS).contains(&invocations),
+            "a workgroup of {size:?} must have from 1 to {MAX_WORKGROUP_INVOCATIONS} invocations"
+        );
+        Ok(size)
+    }
+}
+
+pub(super) fn check_capability(instruction: &Instruction) -> Result<()> {
+    use Capability::*;
+    match instruction.choice(0, Capability::from_u32)? {
+        Matrix | Shader | ClipDistance | CullDistance | DrawParameters | MultiView | DeviceGroup => {}
+        SampleRateShading | InterpolationFunction | DerivativeControl | DemoteToHelperInvocation => {}
+        Sampled1D | Image1D | SampledBuffer | ImageBuffer | SampledCubeArray | ImageCubeArray => {}
+        InputAttachment | ImageQuery | ImageGatherExtended | StorageImageMultisample | ImageMSArray => {}
+        StorageImageExtendedFormats | StorageImageReadWithoutFormat | StorageImageWriteWithoutFormat => {}
+        UniformBufferArrayDynamicIndexing | SampledImageArrayDynamicIndexing => {}
+        StorageBufferArrayDynamicIndexing | StorageImageArrayDynamicIndexing => {}
+        GroupNonUniform | GroupNonUniformVote | GroupNonUniformArithmetic | GroupNonUniformBallot => {}
+        GroupNonUniformShuffle | GroupNonUniformShuffleRelative | GroupNonUniformClustered | GroupNonUniformQuad => {}
+        VulkanMemoryModel | VulkanMemoryModelDeviceScope | PhysicalStorageBufferAddresses => {}
+        DotProduct | DotProductInputAll | DotProductInput4x8BitPacked => {}
+        SignedZeroInfNanPreserve | RoundingModeRTE => {}
+        capability => refuse!("the capability {capability:?} is not supported"),
+    }
+    Ok(())
+}
