@@ -5,6 +5,7 @@
 //! constant in its code. Sampling is inlined, so a program is compiled once for each [`Variant`]: each
 //! combination of formats and filters that it meets.
 
+mod access;
 mod addresses;
 mod bindings;
 mod descriptor;

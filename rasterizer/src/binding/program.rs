@@ -2,9 +2,10 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use tickpipe_shader::builder::{Builder, Ptr};
+use tickpipe_shader::builder::{Builder, Ptr, Span};
 use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, ResourceKind, ResourceUse, Shader};
 
+use super::access::Access;
 use super::descriptor::Shape;
 use super::layout::Slot;
 use super::{Bindings, PipelineLayout, Variant};
@@ -74,13 +75,12 @@ impl Program {
     }
 
     /// Emits the shader. When the routine runs, `bindings` must point at [`Bindings`] that give this variant.
-    pub fn emit<'b>(
-        &self,
-        _b: &'b Builder,
-        _bindings: Ptr<'b>,
-        _variant: &Variant,
-        _inputs: &dyn Inputs<'b>,
-    ) -> Outputs<'b> {
-        unreachable!("no Shader can be made yet")
+    pub fn emit<'b>(&self, b: &'b Builder, bindings: Ptr<'b>, variant: &Variant, inputs: &dyn Inputs<'b>) -> Outputs<'b> {
+        self.shader.emit(b, inputs, &Access { program: self, variant, bindings, shared_memory: None })
+    }
+
+    pub(crate) fn emit_compute<'b>(&self, bindings: Ptr<'b>, shared_memory: Span<'b>, variant: &Variant, inputs: &dyn Inputs<'b>) {
+        let access = Access { program: self, variant, bindings, shared_memory: Some(shared_memory) };
+        self.shader.emit(bindings.builder(), inputs, &access);
     }
 }
