@@ -48,7 +48,12 @@ impl<'b> Access<'_, 'b> {
         let last = if slot.shape == Shape::Inline { 0 } else { slot.count - 1 };
         let element = handle.element.first_active().min(last);
         let within = if kind == ResourceKind::Sampler { slot.shape.sampler_offset()? } else { 0 };
-        Some(Located { resource, slot, element, data: set.offset(element * slot.shape.stride() + (slot.offset + within)) })
+        Some(Located {
+            resource,
+            slot,
+            element,
+            data: set.offset(element * slot.shape.stride() + (slot.offset + within)),
+        })
     }
 
     /// Emits `operation` for each key that a descriptor may have, and runs the copy for the key that it does have.
@@ -78,13 +83,18 @@ impl<'b> Access<'_, 'b> {
 
     fn operate(&self, texture: &Texture<'b>, operation: &ImageOperation<'b>) -> [U32<'b>; 4] {
         let zero = self.builder().u32(0);
-        let padded = |words: &[U32<'b>]| std::array::from_fn(|index| words.get(index).copied().unwrap_or(zero));
+        let padded =
+            |words: &[U32<'b>]| std::array::from_fn(|index| words.get(index).copied().unwrap_or(zero));
         match operation {
             ImageOperation::Filter(sampler, lookup, filtering) => {
                 self.for_own_key(*sampler, ResourceKind::Sampler, |key, data| match *filtering {
                     Filtering::Sample => texture.sample(&Sampler { key, data }, lookup),
-                    Filtering::Gather { component } => texture.gather(&Sampler { key, data }, lookup, component),
-                    Filtering::QueryLod => padded(&texture.query_lod(&Sampler { key, data }, lookup).map(F32::bits)),
+                    Filtering::Gather { component } => {
+                        texture.gather(&Sampler { key, data }, lookup, component)
+                    }
+                    Filtering::QueryLod => {
+                        padded(&texture.query_lod(&Sampler { key, data }, lookup).map(F32::bits))
+                    }
                 })
             }
             ImageOperation::Fetch(texel) => texture.fetch(texel),
@@ -106,7 +116,10 @@ impl<'b> Access<'_, 'b> {
 
 /// The span of a [`BufferData`].
 fn span_at(data: Ptr<'_>) -> Span<'_> {
-    Span { base: data.load_ptr(offset_of!(BufferData, address) as u32), size: data.read(offset_of!(BufferData, size) as u32) }
+    Span {
+        base: data.load_ptr(offset_of!(BufferData, address) as u32),
+        size: data.read(offset_of!(BufferData, size) as u32),
+    }
 }
 
 fn headroom_at(data: Ptr<'_>) -> U32<'_> {
@@ -154,7 +167,10 @@ impl<'b> Resources<'b> for Access<'_, 'b> {
         };
         self.for_own_key(access.view, ResourceKind::View, |key: ViewKey, data| match key.is_null() {
             true => [self.builder().u32(0); 4],
-            false => self.operate(&Texture { key, data, dimensions, is_arrayed: access.ty.arrayed }, &access.operation),
+            false => self.operate(
+                &Texture { key, data, dimensions, is_arrayed: access.ty.arrayed },
+                &access.operation,
+            ),
         })
     }
 }

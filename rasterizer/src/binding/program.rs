@@ -75,11 +75,23 @@ impl Program {
     }
 
     /// Emits the shader. When the routine runs, `bindings` must point at [`Bindings`] that give this variant.
-    pub fn emit<'b>(&self, b: &'b Builder, bindings: Ptr<'b>, variant: &Variant, inputs: &dyn Inputs<'b>) -> Outputs<'b> {
+    pub fn emit<'b>(
+        &self,
+        b: &'b Builder,
+        bindings: Ptr<'b>,
+        variant: &Variant,
+        inputs: &dyn Inputs<'b>,
+    ) -> Outputs<'b> {
         self.shader.emit(b, inputs, &Access { program: self, variant, bindings, shared_memory: None })
     }
 
-    pub(crate) fn emit_compute<'b>(&self, bindings: Ptr<'b>, shared_memory: Span<'b>, variant: &Variant, inputs: &dyn Inputs<'b>) {
+    pub(crate) fn emit_compute<'b>(
+        &self,
+        bindings: Ptr<'b>,
+        shared_memory: Span<'b>,
+        variant: &Variant,
+        inputs: &dyn Inputs<'b>,
+    ) {
         let access = Access { program: self, variant, bindings, shared_memory: Some(shared_memory) };
         self.shader.emit(bindings.builder(), inputs, &access);
     }

@@ -43,7 +43,11 @@ impl Workgroup {
     ) -> Outcome {
         let vectors = info.workgroup_size.iter().product::<u32>().div_ceil(lanes.count()) as usize;
         if self.coroutines.len() < vectors {
-            self.coroutines.resize_with(vectors, || Coroutine { frame: Frame::default(), arguments, is_waiting: false });
+            self.coroutines.resize_with(vectors, || Coroutine {
+                frame: Frame::default(),
+                arguments,
+                is_waiting: false,
+            });
         }
         let coroutines = &mut self.coroutines[..vectors];
         let first = arguments.workgroup[0];

@@ -49,7 +49,8 @@ impl Renderer {
     /// Runs all the workgroups and waits for them.
     pub fn dispatch(&mut self, dispatch: &Dispatch) -> Result<(), Error> {
         let within_limit = |axes: [u32; 3]| axes.map(|axis| axis.min(MAX_WORKGROUP_COUNT));
-        let dispatch = Dispatch { base: within_limit(dispatch.base), count: within_limit(dispatch.count), ..*dispatch };
+        let dispatch =
+            Dispatch { base: within_limit(dispatch.base), count: within_limit(dispatch.count), ..*dispatch };
         let workgroups: u64 = dispatch.count.map(u64::from).iter().product();
         if workgroups == 0 {
             return Ok(());
@@ -72,14 +73,23 @@ impl Dispatch<'_> {
     fn workgroups_per_job(&self, workgroups: u64, workers: usize, plan: Plan) -> u64 {
         let info = self.program.info();
         let invocations: u32 = info.workgroup_size.iter().product();
-        let cost = u64::from(invocations) * u64::from(info.size.max(1)) * if info.has_loops { LOOP_FACTOR } else { 1 };
+        let cost = u64::from(invocations)
+            * u64::from(info.size.max(1))
+            * if info.has_loops { LOOP_FACTOR } else { 1 };
         let share = workgroups.div_ceil(workers as u64 * JOBS_PER_WORKER).max(WORTH_A_JOB.div_ceil(cost));
         // A run of narrow workgroups should fill its vectors.
-        let filling = if plan.order == Order::Rows { plan.lanes.count().div_ceil(info.workgroup_size[0]) } else { 1 };
+        let filling =
+            if plan.order == Order::Rows { plan.lanes.count().div_ceil(info.workgroup_size[0]) } else { 1 };
         share.next_multiple_of(filling.into())
     }
 
-    fn run_job(&self, mut workgroups: Range<u64>, routine: &Routine, plan: Plan, worker: &mut Worker) -> Result<(), Error> {
+    fn run_job(
+        &self,
+        mut workgroups: Range<u64>,
+        routine: &Routine,
+        plan: Plan,
+        worker: &mut Worker,
+    ) -> Result<(), Error> {
         let [width, height, _] = self.count.map(u64::from);
         while !workgroups.is_empty() {
             let (row, x) = (workgroups.start / width, workgroups.start % width);

@@ -50,10 +50,12 @@ impl Plan {
         let [width, height, depth] = info.workgroup_size;
         let wide = Lanes::Sixteen.count();
         // An index into an array of descriptors need be uniform only within a workgroup.
-        let keeps_workgroups = info.uses_subgroups || info.resources.iter().any(|usage| usage.element.is_none());
+        let keeps_workgroups =
+            info.uses_subgroups || info.resources.iter().any(|usage| usage.element.is_none());
         let order = if info.has_barriers || info.shared_bytes > 0 {
             Order::Cooperative
-        } else if keeps_workgroups || (width.saturating_mul(workgroups_along_x) < wide && height * depth > 1) {
+        } else if keeps_workgroups || (width.saturating_mul(workgroups_along_x) < wide && height * depth > 1)
+        {
             Order::Workgroups
         } else {
             return Self { order: Order::Rows, lanes: Lanes::Sixteen };
@@ -76,7 +78,9 @@ pub(super) fn build(program: &Program, variant: &Variant, plan: Plan) -> Functio
                 generator.run_vector([x, workgroup[1], workgroup[2]], first);
             });
         }),
-        Order::Cooperative => generator.run_vector(workgroup, generator.argument(offset_of!(Arguments, first_invocation))),
+        Order::Cooperative => {
+            generator.run_vector(workgroup, generator.argument(offset_of!(Arguments, first_invocation)))
+        }
     }
     b.finish()
 }
@@ -138,7 +142,8 @@ impl<'b> Generator<'_, 'b> {
         let index = first + b.lane_index();
         let (row, x) = if height * depth == 1 { (b.u32(0), index) } else { self.row_and_x(first) };
         let local = if depth == 1 { [x, row, b.u32(0)] } else { [x, row % height, row / height] };
-        let invocation = Invocation { generator: self, workgroup, local, global_x: workgroup[0] * width + x, index };
+        let invocation =
+            Invocation { generator: self, workgroup, local, global_x: workgroup[0] * width + x, index };
         invocation.run(self.invocations().is_multiple_of(b.lanes().count()), index.lt(self.invocations()));
     }
 }

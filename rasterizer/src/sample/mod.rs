@@ -25,7 +25,8 @@ mod lookup;
 mod texel;
 mod wrap;
 
-use tickpipe_shader::builder::{Builder, F32, I32, Ptr, U32};
+use tickpipe_shader::builder::{Builder, F32, Ptr, U32};
+pub(crate) use tickpipe_shader::spirv::{Lod, Lookup, Texel};
 use vulkanalia_sys as vk;
 
 pub use descriptor::{
@@ -57,40 +58,6 @@ pub(crate) struct Sampler<'b> {
     pub key: SamplerKey,
     /// A [`SamplerData`].
     pub data: Ptr<'b>,
-}
-
-/// Where a filtered lookup finds its level of detail.
-#[derive(Clone, Copy)]
-pub(crate) enum Lod<'b> {
-    /// From the differences within the quad.
-    Implicit {
-        bias: Option<F32<'b>>,
-    },
-    Explicit(F32<'b>),
-    /// The change of each coordinate along x and along y. Spare components are ignored.
-    Gradients([[F32<'b>; 3]; 2]),
-}
-
-/// The operands of a filtered lookup.
-#[derive(Clone, Copy)]
-pub(crate) struct Lookup<'b> {
-    /// As in SPIR-V, after any projection: the position, then the layer. Spare components are ignored.
-    pub coordinates: [F32<'b>; 4],
-    /// A gather ignores it.
-    pub lod: Lod<'b>,
-    pub min_lod: Option<F32<'b>>,
-    pub offset: Option<[I32<'b>; 3]>,
-    /// The depth to compare with.
-    pub reference: Option<F32<'b>>,
-}
-
-/// The operands that name one texel.
-#[derive(Clone, Copy)]
-pub(crate) struct Texel<'b> {
-    /// As in SPIR-V, any offset added: the position, then the layer (for a cube, face + 6 * layer).
-    pub coordinates: [U32<'b>; 3],
-    pub level: Option<U32<'b>>,
-    pub sample: Option<U32<'b>>,
 }
 
 impl Dimensions {

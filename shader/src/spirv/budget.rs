@@ -15,7 +15,10 @@ pub(super) struct Budget {
 impl Budget {
     pub(super) fn charge(&self, operations: impl TryInto<u32>) -> Result<()> {
         let spent = self.spent.get().saturating_add(operations.try_into().unwrap_or(u32::MAX));
-        require!(spent <= MAX_OPERATIONS, "with its calls inlined, the shader passes the limit of {MAX_OPERATIONS} operations");
+        require!(
+            spent <= MAX_OPERATIONS,
+            "with its calls inlined, the shader passes the limit of {MAX_OPERATIONS} operations"
+        );
         self.spent.set(spent);
         Ok(())
     }

@@ -59,7 +59,9 @@ pub enum Filtering {
 #[derive(Clone, Copy)]
 pub enum Lod<'b> {
     /// From the differences within the quad.
-    Implicit { bias: Option<F32<'b>> },
+    Implicit {
+        bias: Option<F32<'b>>,
+    },
     Explicit(F32<'b>),
     /// The change of each coordinate along x and along y. Spare components are ignored.
     Gradients([[F32<'b>; 3]; 2]),

@@ -71,7 +71,11 @@ pub struct Handle<'b> {
 impl Handle<'_> {
     /// Its entry in `Info::resources`.
     pub fn usage(self, kind: ResourceKind) -> ResourceUse {
-        ResourceUse { binding: self.binding, kind, element: self.element.constant().filter(|_| self.is_fixed) }
+        ResourceUse {
+            binding: self.binding,
+            kind,
+            element: self.element.constant().filter(|_| self.is_fixed),
+        }
     }
 }
 

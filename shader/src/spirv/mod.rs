@@ -43,7 +43,12 @@ pub struct Shader {
 }
 
 impl Shader {
-    pub fn new(words: &[u32], stage: Stage, entry: &str, specialization: &Specialization) -> Result<Self, Error> {
+    pub fn new(
+        words: &[u32],
+        stage: Stage,
+        entry: &str,
+        specialization: &Specialization,
+    ) -> Result<Self, Error> {
         let module = Module::read(words, stage, entry, specialization)?;
         let info = survey::survey(&module)?;
         let mut hasher = DefaultHasher::new();
@@ -61,7 +66,14 @@ impl Shader {
     }
 
     /// A shader that uses subgroups needs a builder of eight lanes.
-    pub fn emit<'b>(&self, b: &'b Builder, inputs: &dyn Inputs<'b>, resources: &dyn Resources<'b>) -> Outputs<'b> {
-        emit::emit(&self.module, b, inputs, resources).expect("the survey took the same walk and met no error").0
+    pub fn emit<'b>(
+        &self,
+        b: &'b Builder,
+        inputs: &dyn Inputs<'b>,
+        resources: &dyn Resources<'b>,
+    ) -> Outputs<'b> {
+        emit::emit(&self.module, b, inputs, resources)
+            .expect("the survey took the same walk and met no error")
+            .0
     }
 }

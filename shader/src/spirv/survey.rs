@@ -26,7 +26,11 @@ pub(super) fn survey(module: &Module) -> Result<Info> {
     sort_and_dedup(&mut info.resources);
 
     // To declare these is enough, even if they are never read.
-    let mut ports = module.globals.iter().filter(|global| global.class == spirv::StorageClass::Input).flat_map(|global| &global.ports);
+    let mut ports = module
+        .globals
+        .iter()
+        .filter(|global| global.class == spirv::StorageClass::Input)
+        .flat_map(|global| &global.ports);
     info.runs_per_sample = module.stage == Stage::Fragment
         && ports.any(|port| match port {
             Port::Location(component) => component.sampling == Sampling::Sample,

@@ -4,6 +4,8 @@
 //! merge block, follows the branches until each has arrived at some join, and goes on from the merge block. What
 //! remains to be done waits on a stack of [`Task`]s rather than the host's stack, which may be small.
 
+use std::collections::hash_map::Entry;
+
 use spirv::Op;
 
 use super::Emitter;
@@ -107,7 +109,10 @@ impl<'b> Emitter<'_, 'b> {
     /// Begins the cursor's block, below the cursor's point, with the words of its phis.
     fn enter(&mut self, mut cursor: Cursor, phi_words: &[U32<'b>]) -> Result<()> {
         let block = self.module.block(cursor.block)?;
-        let is_cycle = self.entered.get(cursor.block).is_some_and(|&earlier| self.dominators.dominates(earlier, cursor.point));
+        let is_cycle = self
+            .entered
+            .get(cursor.block)
+            .is_some_and(|&earlier| self.dominators.dominates(earlier, cursor.point));
         require!(!is_cycle, "{} is branched back to, but heads no loop", cursor.block);
         cursor.point = self.dominators.add_child(cursor.point);
         self.point = cursor.point;
@@ -134,17 +139,21 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     fn begin_loop(&mut self, header: Cursor, merge: Id) -> Result<()> {
-        require!(merge != header.block && !self.joins.contains_key(&header.block), "the loop at {} overlaps itself", header.block);
+        require!(
+            merge != header.block && !self.joins.contains_key(&header.block),
+            "the loop at {} overlaps itself",
+            header.block
+        );
         self.found.has_loops = true;
         let carried = self.phi_variables(merge)?;
         self.descend()?;
         let label = Some(self.b.begin_loop());
         self.b.checkpoint();
-        if self.joins.contains_key(&merge) {
-            self.plan(header, [Task::End]);
-        } else {
-            self.joins.insert(merge, Join { label, carried, dominator: None });
+        if let Entry::Vacant(unclaimed) = self.joins.entry(merge) {
+            unclaimed.insert(Join { label, carried, dominator: None });
             self.plan(Cursor { block: merge, ..header }, [Task::Merge]);
+        } else {
+            self.plan(header, [Task::End]);
         }
         self.plan(header, [Task::LeaveLoop]);
         Ok(())
@@ -176,7 +185,11 @@ impl<'b> Emitter<'_, 'b> {
     fn call(&mut self, cursor: Cursor, call: &Instruction) -> Result<()> {
         let callee = call.id(2)?;
         let function = self.module.function(callee)?;
-        require!(function.parameters.len() == call.ids_from(3).len(), "{callee} takes {} arguments", function.parameters.len());
+        require!(
+            function.parameters.len() == call.ids_from(3).len(),
+            "{callee} takes {} arguments",
+            function.parameters.len()
+        );
         self.budget.charge(call.operands.len())?;
         self.open(callee, self.variables(self.length_of(function.result_type)?))?;
         self.plan(cursor, [Task::Return(call.place)]);
@@ -186,7 +199,15 @@ impl<'b> Emitter<'_, 'b> {
         for (&(ty, parameter), argument) in function.parameters.iter().zip(call.ids_from(3)) {
             self.define(ty, parameter, self.value(argument)?)?;
         }
-        self.enter(Cursor { function: callee, block: function.first_block, point: self.point, falls_to: Some(callee) }, &[])
+        self.enter(
+            Cursor {
+                function: callee,
+                block: function.first_block,
+                point: self.point,
+                falls_to: Some(callee),
+            },
+            &[],
+        )
     }
 
     fn terminate(&mut self, mut cursor: Cursor) -> Result<()> {
@@ -200,12 +221,16 @@ impl<'b> Emitter<'_, 'b> {
             Op::BranchConditional => self.branch(cursor, &instruction),
             Op::Switch => self.switch(cursor, &instruction),
             Op::Return => self.arrive(cursor.function, &[], cursor.falls_to),
-            Op::ReturnValue => self.arrive(cursor.function, &self.words(instruction.id(0)?)?, cursor.falls_to),
+            Op::ReturnValue => {
+                self.arrive(cursor.function, &self.words(instruction.id(0)?)?, cursor.falls_to)
+            }
             op => {
                 if op != Op::Unreachable {
                     self.demote()?;
                 }
-                let Some(entry_point) = self.module.entry.function else { refuse!("there is no entry point") };
+                let Some(entry_point) = self.module.entry.function else {
+                    refuse!("there is no entry point")
+                };
                 self.arrive(entry_point, &[], cursor.falls_to)
             }
         }

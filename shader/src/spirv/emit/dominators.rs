@@ -56,7 +56,8 @@ impl Dominators {
         let (mut a, mut b) = (self.ancestor_at(a, depth), self.ancestor_at(b, depth));
         while a != b {
             let (left, right) = (self.node(a), self.node(b));
-            (a, b) = if left.jump == right.jump { (left.parent, right.parent) } else { (left.jump, right.jump) };
+            (a, b) =
+                if left.jump == right.jump { (left.parent, right.parent) } else { (left.jump, right.jump) };
         }
         a
     }

@@ -9,7 +9,10 @@ use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::Kind;
 use crate::spirv::operations::{Operands, Words};
-use crate::spirv::{Atomic, Filtering, Handle, ImageAccess, ImageOperation, ImageType, Lod, Lookup, ResourceKind, Stage, Texel};
+use crate::spirv::{
+    Atomic, Filtering, Handle, ImageAccess, ImageOperation, ImageType, Lod, Lookup, ResourceKind, Stage,
+    Texel,
+};
 
 /// About as many operations as a filtered lookup becomes.
 const LOOKUP_COST: u32 = 100;
@@ -37,18 +40,26 @@ struct Options<'b> {
 impl<'b> Emitter<'_, 'b> {
     fn image(&self, id: Id) -> Result<Image<'b>> {
         match (self.value(id)?, &self.module.ty(self.type_of(id)?)?.kind) {
-            (Value::Opaque { view, sampler }, &Kind::Image(ty) | &Kind::SampledImage(ty)) => Ok(Image { ty, view, sampler }),
+            (Value::Opaque { view, sampler }, &Kind::Image(ty) | &Kind::SampledImage(ty)) => {
+                Ok(Image { ty, view, sampler })
+            }
             _ => refuse!("{id} is not an image"),
         }
     }
 
     pub(super) fn combine_image(&mut self, instruction: &Instruction) -> Result<()> {
         let view = self.image(instruction.id(2)?)?.view;
-        let Value::Opaque { sampler, .. } = self.value(instruction.id(3)?)? else { refuse!("there is no sampler") };
+        let Value::Opaque { sampler, .. } = self.value(instruction.id(3)?)? else {
+            refuse!("there is no sampler")
+        };
         self.yield_value(instruction, Value::Opaque { view, sampler })
     }
 
-    fn access(&mut self, Image { ty, view, .. }: Image<'b>, operation: ImageOperation<'b>) -> Result<[U32<'b>; 4]> {
+    fn access(
+        &mut self,
+        Image { ty, view, .. }: Image<'b>,
+        operation: ImageOperation<'b>,
+    ) -> Result<[U32<'b>; 4]> {
         self.budget.charge(LOOKUP_COST)?;
         self.found.size += LOOKUP_COST;
         self.found.resources.push(view.usage(ResourceKind::View));
@@ -66,13 +77,19 @@ impl<'b> Emitter<'_, 'b> {
 
     fn options(&self, instruction: &Instruction, index: usize) -> Result<Options<'b>> {
         let present = ImageOperands::from_bits_retain(instruction.word(index).unwrap_or(0));
-        require!(!present.contains(ImageOperands::OFFSETS), "offsets that are not constant are not supported");
+        require!(
+            !present.contains(ImageOperands::OFFSETS),
+            "offsets that are not constant are not supported"
+        );
         // Operands follow in the order of their bits.
         let mut next = index + 1..;
-        let mut take = |flag: ImageOperands| present.intersects(flag).then(|| instruction.id(next.next().unwrap_or(0))).transpose();
+        let mut take = |flag: ImageOperands| {
+            present.intersects(flag).then(|| instruction.id(next.next().unwrap_or(0))).transpose()
+        };
         let scalar = |id: Option<Id>| id.map(|id| self.scalar(id)).transpose();
 
-        let mut options = Options { bias: scalar(take(ImageOperands::BIAS)?)?.map(U32::as_f32), ..Options::default() };
+        let mut options =
+            Options { bias: scalar(take(ImageOperands::BIAS)?)?.map(U32::as_f32), ..Options::default() };
         options.level = scalar(take(ImageOperands::LOD)?)?;
         if let (Some(x), Some(y)) = (take(ImageOperands::GRAD)?, take(ImageOperands::GRAD)?) {
             options.gradients = Some([self.padded(x)?.map(U32::as_f32), self.padded(y)?.map(U32::as_f32)]);
@@ -80,7 +97,8 @@ impl<'b> Emitter<'_, 'b> {
         if let Some(offset) = take(ImageOperands::CONST_OFFSET | ImageOperands::OFFSET)? {
             options.offset = Some(self.padded(offset)?.map(U32::as_i32));
         }
-        options.gather_offsets = take(ImageOperands::CONST_OFFSETS)?.map(|id| self.part(id, 0..8)).transpose()?;
+        options.gather_offsets =
+            take(ImageOperands::CONST_OFFSETS)?.map(|id| self.part(id, 0..8)).transpose()?;
         options.sample = scalar(take(ImageOperands::SAMPLE)?)?;
         options.min_lod = scalar(take(ImageOperands::MIN_LOD)?)?.map(U32::as_f32);
         Ok(options)
@@ -91,19 +109,27 @@ impl<'b> Emitter<'_, 'b> {
         use Op::*;
         let op = instruction.op;
         let image = self.image(instruction.id(2)?)?;
-        let can_filter = !image.ty.multisampled && !matches!(image.ty.dim, Dim::DimBuffer | Dim::DimSubpassData);
+        let can_filter =
+            !image.ty.multisampled && !matches!(image.ty.dim, Dim::DimBuffer | Dim::DimSubpassData);
         require!(can_filter, "this kind of image cannot be filtered");
-        let is_projective = (ImageSampleProjImplicitLod as u32..=ImageSampleProjDrefExplicitLod as u32).contains(&(op as u32));
-        let compares = matches!(op, ImageSampleDrefImplicitLod | ImageSampleDrefExplicitLod | ImageDrefGather)
-            || matches!(op, ImageSampleProjDrefImplicitLod | ImageSampleProjDrefExplicitLod);
+        let is_projective = (ImageSampleProjImplicitLod as u32..=ImageSampleProjDrefExplicitLod as u32)
+            .contains(&(op as u32));
+        let compares =
+            matches!(op, ImageSampleDrefImplicitLod | ImageSampleDrefExplicitLod | ImageDrefGather)
+                || matches!(op, ImageSampleProjDrefImplicitLod | ImageSampleProjDrefExplicitLod);
         let filtering = match op {
-            ImageGather => Filtering::Gather { component: self.module.scalar_constant(instruction.id(4)?)?.min(3) as usize },
+            ImageGather => Filtering::Gather {
+                component: self.module.scalar_constant(instruction.id(4)?)?.min(3) as usize,
+            },
             ImageDrefGather => Filtering::Gather { component: 0 },
             ImageQueryLod => Filtering::QueryLod,
             _ => Filtering::Sample,
         };
         let is_gather = matches!(filtering, Filtering::Gather { .. });
-        require!(!is_gather || matches!(image.ty.dim, Dim::Dim2D | Dim::DimCube), "only 2D and cube images can be gathered");
+        require!(
+            !is_gather || matches!(image.ty.dim, Dim::Dim2D | Dim::DimCube),
+            "only 2D and cube images can be gathered"
+        );
         let options = self.options(instruction, if compares || is_gather { 5 } else { 4 })?;
 
         let mut lookup = Lookup {
@@ -146,7 +172,12 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     /// The texel that the operands from `first` on name: the image, its coordinates and, from `options` on, the rest.
-    fn texel(&mut self, instruction: &Instruction, first: usize, options: usize) -> Result<(Image<'b>, Texel<'b>)> {
+    fn texel(
+        &mut self,
+        instruction: &Instruction,
+        first: usize,
+        options: usize,
+    ) -> Result<(Image<'b>, Texel<'b>)> {
         let mut image = self.image(instruction.id(first)?)?;
         let Options { level, offset, sample, .. } = self.options(instruction, options)?;
         let mut coordinates: [U32; 3] = self.padded(instruction.id(first + 1)?)?;
@@ -155,8 +186,8 @@ impl<'b> Emitter<'_, 'b> {
         }
         // An input attachment is read at the fragment's own place, in the layer of its view.
         if image.ty.dim == Dim::DimSubpassData {
-            for axis in 0..2 {
-                coordinates[axis] += self.read_built_in(BuiltIn::FragCoord, axis as u32)?.as_f32().to_i32().as_u32();
+            for (axis, coordinate) in (0..2).zip(&mut coordinates) {
+                *coordinate += self.read_built_in(BuiltIn::FragCoord, axis)?.as_f32().to_i32().as_u32();
             }
             coordinates[2] = self.read_built_in(BuiltIn::ViewIndex, 0)?;
             image.ty.arrayed = true;
@@ -169,7 +200,14 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn read_image(&mut self, instruction: &Instruction) -> Result<()> {
         let (image, operation) = if matches!(instruction.op, Op::ImageFetch | Op::ImageRead) {
             let (image, texel) = self.texel(instruction, 2, 4)?;
-            (image, if instruction.op == Op::ImageFetch { ImageOperation::Fetch(texel) } else { ImageOperation::Load(texel) })
+            (
+                image,
+                if instruction.op == Op::ImageFetch {
+                    ImageOperation::Fetch(texel)
+                } else {
+                    ImageOperation::Load(texel)
+                },
+            )
         } else {
             let operation = match instruction.op {
                 Op::ImageQuerySizeLod => ImageOperation::Size(Some(self.scalar(instruction.id(3)?)?)),

@@ -18,10 +18,12 @@ impl<'b> Emitter<'_, 'b> {
         use Op::*;
         self.budget.charge(1 + instruction.operands.len() / 8)?;
         // SPIR-V numbers each family of instructions in one run.
-        let is_between = |first: Op, last: Op| (first as u32..=last as u32).contains(&(instruction.op as u32));
+        let is_between =
+            |first: Op, last: Op| (first as u32..=last as u32).contains(&(instruction.op as u32));
         match instruction.op {
             Nop | Line | NoLine | Phi => Ok(()),
-            Undef => self.yield_words(instruction, vec![self.b.u32(0); self.length_of(instruction.id(0)?)? as usize]),
+            Undef => self
+                .yield_words(instruction, vec![self.b.u32(0); self.length_of(instruction.id(0)?)? as usize]),
             CopyObject | Image => self.yield_value(instruction, self.value(instruction.id(2)?)?),
             ExtInst | ExtInstWithForwardRefsKHR => self.extended(instruction),
             FAdd | FSub | FMul | VectorTimesScalar => self.contractible(instruction),
@@ -33,7 +35,9 @@ impl<'b> Emitter<'_, 'b> {
                 let words = self.load(self.pointer(instruction.id(1)?)?)?;
                 self.store(self.pointer(instruction.id(0)?)?, &words)
             }
-            AccessChain | InBoundsAccessChain | PtrAccessChain | InBoundsPtrAccessChain => self.access_chain(instruction),
+            AccessChain | InBoundsAccessChain | PtrAccessChain | InBoundsPtrAccessChain => {
+                self.access_chain(instruction)
+            }
             ArrayLength => self.array_length(instruction),
             ControlBarrier | MemoryBarrier => self.barrier(instruction),
             _ if is_between(AtomicLoad, AtomicXor) => self.atomic(instruction),
@@ -41,10 +45,11 @@ impl<'b> Emitter<'_, 'b> {
             SampledImage => self.combine_image(instruction),
             ImageTexelPointer => self.yield_value(instruction, Value::Texel { place: instruction.place }),
             ImageGather | ImageDrefGather | ImageQueryLod => self.filter(instruction),
-            _ if is_between(ImageSampleImplicitLod, ImageSampleProjDrefExplicitLod) => self.filter(instruction),
-            ImageFetch | ImageRead | ImageQuerySizeLod | ImageQuerySize | ImageQueryLevels | ImageQuerySamples => {
-                self.read_image(instruction)
+            _ if is_between(ImageSampleImplicitLod, ImageSampleProjDrefExplicitLod) => {
+                self.filter(instruction)
             }
+            ImageFetch | ImageRead | ImageQuerySizeLod | ImageQuerySize | ImageQueryLevels
+            | ImageQuerySamples => self.read_image(instruction),
             ImageWrite => self.write_image(instruction),
 
             DemoteToHelperInvocation => self.demote(),
@@ -89,7 +94,9 @@ impl<'b> Emitter<'_, 'b> {
     /// output, which must agree with other shaders to the bit, fuses nothing here.
     fn contractible(&mut self, instruction: &Instruction) -> Result<()> {
         let (result, left, right) = (instruction.id(1)?, instruction.id(2)?, instruction.id(3)?);
-        if self.module.has_invariant_output || self.module.decorations.of(result).has(Decoration::NoContraction) {
+        if self.module.has_invariant_output
+            || self.module.decorations.of(result).has(Decoration::NoContraction)
+        {
             return self.compute(instruction);
         }
         if !matches!(instruction.op, Op::FAdd | Op::FSub) {
@@ -100,15 +107,20 @@ impl<'b> Emitter<'_, 'b> {
             return Ok(());
         }
 
-        let negate_right = |word: U32<'b>| if instruction.op == Op::FSub { -word.as_f32() } else { word.as_f32() };
+        let negate_right =
+            |word: U32<'b>| if instruction.op == Op::FSub { -word.as_f32() } else { word.as_f32() };
         let factors = |id: Id| self.values.get(id).and_then(|entry| entry.factors);
         let fused = match (factors(left), factors(right)) {
-            (_, Some([x, y])) => operations::each(&[self.words(x)?, self.words(y)?, self.words(left)?], |words| {
-                Some(negate_right(words[0]).mul_add(words[1].as_f32(), words[2].as_f32()).bits())
-            }),
-            (Some([x, y]), _) => operations::each(&[self.words(x)?, self.words(y)?, self.words(right)?], |words| {
-                Some(words[0].as_f32().mul_add(words[1].as_f32(), negate_right(words[2])).bits())
-            }),
+            (_, Some([x, y])) => {
+                operations::each(&[self.words(x)?, self.words(y)?, self.words(left)?], |words| {
+                    Some(negate_right(words[0]).mul_add(words[1].as_f32(), words[2].as_f32()).bits())
+                })
+            }
+            (Some([x, y]), _) => {
+                operations::each(&[self.words(x)?, self.words(y)?, self.words(right)?], |words| {
+                    Some(words[0].as_f32().mul_add(words[1].as_f32(), negate_right(words[2])).bits())
+                })
+            }
             _ => return self.compute(instruction),
         };
         self.yield_value(instruction, Value::Words(fused?))

@@ -43,7 +43,10 @@ impl<'b> Emitter<'_, 'b> {
     /// Counts one more level of IR. A level of SPIR-V takes two.
     pub(super) fn descend(&mut self) -> Result<()> {
         self.depth += 1;
-        require!(self.depth <= 2 * MAX_NESTING, "control flow and calls nest deeper than the limit of {MAX_NESTING}");
+        require!(
+            self.depth <= 2 * MAX_NESTING,
+            "control flow and calls nest deeper than the limit of {MAX_NESTING}"
+        );
         Ok(())
     }
 
@@ -54,7 +57,8 @@ impl<'b> Emitter<'_, 'b> {
 
     pub(super) fn phi_variables(&self, block: Id) -> Result<Variables<'b>> {
         let phis = &self.module.block(block)?.phis;
-        let length = phis.iter().try_fold(0, |length, &(ty, _)| self.length_of(ty).map(|own| length + own))?;
+        let length =
+            phis.iter().try_fold(0, |length, &(ty, _)| self.length_of(ty).map(|own| length + own))?;
         Ok(self.variables(length))
     }
 
@@ -70,7 +74,8 @@ impl<'b> Emitter<'_, 'b> {
         let Some(join) = self.joins.get_mut(&target) else { refuse!("{target} cannot be reached from here") };
         require!(words.len() == join.carried.0.len(), "the value does not fit what {target} expects");
         join.carried.set(words);
-        join.dominator = Some(join.dominator.map_or(self.point, |other| self.dominators.common(other, self.point)));
+        join.dominator =
+            Some(join.dominator.map_or(self.point, |other| self.dominators.common(other, self.point)));
         match join.label {
             _ if falls_to == Some(target) => {}
             Some(label) => self.b.exit(label),
@@ -95,7 +100,9 @@ impl<'b> Emitter<'_, 'b> {
         }
         let mut brought = self.module.edges.get(&(from, to)).into_iter().flatten();
         for &(_, phi) in phis {
-            let Some(&(_, value)) = brought.find(|(fed, _)| *fed == phi) else { refuse!("the phi {phi} has no value from {from}") };
+            let Some(&(_, value)) = brought.find(|(fed, _)| *fed == phi) else {
+                refuse!("the phi {phi} has no value from {from}")
+            };
             self.budget.charge(1)?;
             words.extend(self.words(value)?);
         }

@@ -41,10 +41,14 @@ impl<'b> Emitter<'_, 'b> {
                 let zero = self.b.u32(0);
                 Words::from_buf([truth(self.scalar(instruction.id(3)?)?).ballot(), zero, zero, zero])
             }
-            Op::GroupNonUniformBroadcastFirst => self.vector(instruction.id(3)?)?.into_iter().map(U32::first_active).collect(),
+            Op::GroupNonUniformBroadcastFirst => {
+                self.vector(instruction.id(3)?)?.into_iter().map(U32::first_active).collect()
+            }
             _ => match (self.vote(instruction)?, self.source_lane(instruction)?) {
                 (Some(word), _) => Words::from_slice(&[word]),
-                (_, Some(source)) => self.vector(instruction.id(3)?)?.into_iter().map(|word| word.shuffle(source)).collect(),
+                (_, Some(source)) => {
+                    self.vector(instruction.id(3)?)?.into_iter().map(|word| word.shuffle(source)).collect()
+                }
                 _ => self.combine(instruction)?,
             },
         };
@@ -59,7 +63,8 @@ impl<'b> Emitter<'_, 'b> {
     fn vote(&self, instruction: &Instruction) -> Result<Option<U32<'b>>> {
         let lane = self.b.lane_index();
         let scalar = |index: usize| self.scalar(instruction.id(index)?);
-        let ballot = |index: usize| -> Result<U32<'b>> { Ok(self.vector(instruction.id(index)?)?[0] & ALL_LANES) };
+        let ballot =
+            |index: usize| -> Result<U32<'b>> { Ok(self.vector(instruction.id(index)?)?[0] & ALL_LANES) };
         Ok(Some(match instruction.op {
             Op::GroupNonUniformElect => from_truth(lane.eq(lane.first_active())),
             Op::GroupNonUniformAll => from_truth(truth(scalar(3)?).all()),
@@ -71,7 +76,12 @@ impl<'b> Emitter<'_, 'b> {
                     true => word.as_f32().eq(word.first_active().as_f32()),
                     false => word.eq(word.first_active()),
                 };
-                from_truth(self.vector(id)?.into_iter().fold(self.b.bool(true), |all, word| all & agrees(word)).all())
+                from_truth(
+                    self.vector(id)?
+                        .into_iter()
+                        .fold(self.b.bool(true), |all, word| all & agrees(word))
+                        .all(),
+                )
             }
             Op::GroupNonUniformInverseBallot => (ballot(3)? >> lane) & 1,
             Op::GroupNonUniformBallotBitExtract => (ballot(3)? >> scalar(4)?) & 1,
@@ -110,17 +120,26 @@ impl<'b> Emitter<'_, 'b> {
         let Some(identity) = identity(instruction.op) else { refuse!("this instruction is not supported") };
         let join = |x: U32<'b>, y: U32<'b>| join(instruction.op, x, y);
         let from_below = |word: U32<'b>, distance: u32| {
-            self.b.lane_index().lt(distance).select(identity, word.permute(|lane| lane.saturating_sub(distance)))
+            self.b
+                .lane_index()
+                .lt(distance)
+                .select(identity, word.permute(|lane| lane.saturating_sub(distance)))
         };
         let operation = instruction.choice(3, GroupOperation::from_u32)?;
         let cluster = match operation {
-            GroupOperation::Reduce | GroupOperation::InclusiveScan | GroupOperation::ExclusiveScan => SUBGROUP_SIZE,
-            GroupOperation::ClusteredReduce => self.module.scalar_constant(instruction.id(5)?)?.min(SUBGROUP_SIZE),
+            GroupOperation::Reduce | GroupOperation::InclusiveScan | GroupOperation::ExclusiveScan => {
+                SUBGROUP_SIZE
+            }
+            GroupOperation::ClusteredReduce => {
+                self.module.scalar_constant(instruction.id(5)?)?.min(SUBGROUP_SIZE)
+            }
             _ => refuse!("{operation:?} is not supported"),
         };
         let distances = || [1, 2, 4].into_iter().filter(|&distance| distance < cluster);
         let scan = |word| distances().fold(word, |word, distance| join(from_below(word, distance), word));
-        let reduce = |word| distances().fold(word, |word: U32<'b>, distance| join(word, word.permute(|lane| lane ^ distance)));
+        let reduce = |word| {
+            distances().fold(word, |word: U32<'b>, distance| join(word, word.permute(|lane| lane ^ distance)))
+        };
 
         let is_active = Bool::from_ballot(self.active_lanes());
         let words = self.vector(instruction.id(4)?)?.into_iter().map(|word| is_active.select(word, identity));
@@ -137,7 +156,10 @@ fn identity(op: Op) -> Option<u32> {
     use Op::*;
     Some(match op {
         GroupNonUniformIAdd | GroupNonUniformFAdd | GroupNonUniformUMax => 0,
-        GroupNonUniformBitwiseOr | GroupNonUniformBitwiseXor | GroupNonUniformLogicalOr | GroupNonUniformLogicalXor => 0,
+        GroupNonUniformBitwiseOr
+        | GroupNonUniformBitwiseXor
+        | GroupNonUniformLogicalOr
+        | GroupNonUniformLogicalXor => 0,
         GroupNonUniformIMul | GroupNonUniformLogicalAnd => 1,
         GroupNonUniformFMul => 1.0_f32.to_bits(),
         GroupNonUniformUMin | GroupNonUniformBitwiseAnd => u32::MAX,

@@ -31,7 +31,8 @@ impl<'b> Emitter<'_, 'b> {
 
     pub(super) fn load_memory(&mut self, pointer: Pointer<'b>) -> Result<Words<'b>> {
         let runs = self.runs(pointer)?;
-        let is_read_only = matches!(pointer.root, Root::PushConstants | Root::Buffer { is_read_only: true, .. });
+        let is_read_only =
+            matches!(pointer.root, Root::PushConstants | Root::Buffer { is_read_only: true, .. });
         let fetch = if is_read_only { Span::read_words } else { Span::load_words };
         let length = self.module.ty(pointer.pointee)?.words;
         self.with_span(pointer, length, |span, offset| {
@@ -58,7 +59,9 @@ impl<'b> Emitter<'_, 'b> {
     fn check_writable(&mut self, pointer: Pointer<'b>) -> Result<()> {
         match pointer.root {
             Root::Shared(_) => {}
-            Root::Buffer { is_read_only: false, .. } | Root::Addressed { .. } => self.found.writes_memory = true,
+            Root::Buffer { is_read_only: false, .. } | Root::Addressed { .. } => {
+                self.found.writes_memory = true
+            }
             _ => refuse!("this memory cannot be written"),
         }
         Ok(())
@@ -74,7 +77,9 @@ impl<'b> Emitter<'_, 'b> {
         Ok(match pointer.root {
             Root::Buffer { handle, .. } => access(self.buffer(handle), pointer.offset),
             Root::PushConstants => access(self.resources.push_constants(), pointer.offset),
-            Root::Shared(global) => access(self.resources.shared_memory(), pointer.offset * 4 + self.shared_offset(global)?),
+            Root::Shared(global) => {
+                access(self.resources.shared_memory(), pointer.offset * 4 + self.shared_offset(global)?)
+            }
             Root::Addressed { row } => {
                 // Lanes may name different buffers. Each turn serves all that agree with the first.
                 let results = self.variables(length);
@@ -100,7 +105,10 @@ impl<'b> Emitter<'_, 'b> {
         let words = self.module.ty(self.module.pointee(self.module.globals[global].pointer_type)?)?.words;
         let offset = self.found.shared_bytes;
         self.found.shared_bytes = offset.saturating_add(words.saturating_mul(4));
-        require!(self.found.shared_bytes <= MAX_SHARED_BYTES, "shared variables pass the limit of {MAX_SHARED_BYTES} bytes");
+        require!(
+            self.found.shared_bytes <= MAX_SHARED_BYTES,
+            "shared variables pass the limit of {MAX_SHARED_BYTES} bytes"
+        );
         self.shared_offsets.insert(global, offset);
         Ok(offset)
     }
@@ -112,7 +120,9 @@ impl<'b> Emitter<'_, 'b> {
             self.lay_out(pointer.pointee, 0, pointer.matrix, &mut runs)?;
         } else {
             let length = self.length_of(pointer.pointee)?;
-            runs.extend((0..length).step_by(4).map(|word| Run { offset: word * 4, words: (length - word).min(4) }));
+            runs.extend(
+                (0..length).step_by(4).map(|word| Run { offset: word * 4, words: (length - word).min(4) }),
+            );
         }
         Ok(runs)
     }
@@ -122,20 +132,24 @@ impl<'b> Emitter<'_, 'b> {
         let ty = self.module.ty(id)?;
         let (element, length, stride) = match ty.kind {
             Kind::Struct(ref members) => {
-                return members
-                    .iter()
-                    .try_for_each(|member| self.lay_out(member.ty, offset.wrapping_add(member.offset), member.matrix, runs));
+                return members.iter().try_for_each(|member| {
+                    self.lay_out(member.ty, offset.wrapping_add(member.offset), member.matrix, runs)
+                });
             }
             Kind::Array { element, length, stride } => (element, length, stride),
             Kind::Matrix { column, columns, .. } => (column, columns, matrix.column_stride),
-            Kind::Vector { element, length } if matrix.row_stride != 4 => (element, length, matrix.row_stride),
+            Kind::Vector { element, length } if matrix.row_stride != 4 => {
+                (element, length, matrix.row_stride)
+            }
             Kind::Scalar { .. } | Kind::Vector { .. } | Kind::Pointer { .. } => {
                 runs.push(Run { offset, words: ty.words });
                 return Ok(());
             }
             _ => refuse!("{id} cannot lie in a buffer"),
         };
-        (0..length).try_for_each(|index| self.lay_out(element, offset.wrapping_add(index.wrapping_mul(stride)), matrix, runs))
+        (0..length).try_for_each(|index| {
+            self.lay_out(element, offset.wrapping_add(index.wrapping_mul(stride)), matrix, runs)
+        })
     }
 
     pub(super) fn atomic(&mut self, instruction: &Instruction) -> Result<()> {
@@ -166,7 +180,9 @@ impl<'b> Emitter<'_, 'b> {
             Op::AtomicStore => return Ok(Atomic::Modify(AtomicOp::Exchange, operand(3)?)),
             Op::AtomicIIncrement => return Ok(Atomic::Modify(AtomicOp::Add, self.b.u32(1))),
             Op::AtomicIDecrement => return Ok(Atomic::Modify(AtomicOp::Sub, self.b.u32(1))),
-            Op::AtomicCompareExchange => return Ok(Atomic::CompareExchange { new: operand(6)?, comparator: operand(7)? }),
+            Op::AtomicCompareExchange => {
+                return Ok(Atomic::CompareExchange { new: operand(6)?, comparator: operand(7)? });
+            }
             Op::AtomicExchange => AtomicOp::Exchange,
             Op::AtomicIAdd => AtomicOp::Add,
             Op::AtomicISub => AtomicOp::Sub,
@@ -189,7 +205,9 @@ impl<'b> Emitter<'_, 'b> {
 
         // A workgroup stays on one thread, so only wider scopes need a fence.
         let is_wide = scope == Scope::Device as u32 || scope == Scope::QueueFamily as u32;
-        if is_wide && semantics & (MemorySemantics::UNIFORM_MEMORY | MemorySemantics::IMAGE_MEMORY).bits() != 0 {
+        if is_wide
+            && semantics & (MemorySemantics::UNIFORM_MEMORY | MemorySemantics::IMAGE_MEMORY).bits() != 0
+        {
             self.b.fence();
         }
         // The lanes of one vector keep in step by themselves.

@@ -96,7 +96,11 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     /// Runs a write to memory, which gives `length` words, in the real lanes alone.
-    fn without_helpers(&mut self, length: u32, write: impl FnOnce(&mut Self) -> Result<Words<'b>>) -> Result<Words<'b>> {
+    fn without_helpers(
+        &mut self,
+        length: u32,
+        write: impl FnOnce(&mut Self) -> Result<Words<'b>>,
+    ) -> Result<Words<'b>> {
         if self.module.stage == Stage::Compute {
             return write(self);
         }

@@ -24,11 +24,19 @@ pub(super) enum Root<'b> {
     /// An image or sampler, or an array of them.
     Opaque(Binding),
     /// An array of buffers, before it is indexed.
-    Buffers { binding: Binding, is_read_only: bool },
-    Buffer { handle: Handle<'b>, is_read_only: bool },
+    Buffers {
+        binding: Binding,
+        is_read_only: bool,
+    },
+    Buffer {
+        handle: Handle<'b>,
+        is_read_only: bool,
+    },
     PushConstants,
     /// The buffer that a device address names.
-    Addressed { row: U32<'b> },
+    Addressed {
+        row: U32<'b>,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -70,7 +78,9 @@ impl<'b> Emitter<'_, 'b> {
         let mut indices = instruction.ids_from(3);
         if matches!(instruction.op, Op::PtrAccessChain | Op::InBoundsPtrAccessChain) {
             let stride = self.module.decorations.of(self.type_of(base)?).get(Decoration::ArrayStride);
-            let (Some(stride), true) = (stride, pointer.has_explicit_layout()) else { refuse!("{base} has no array stride") };
+            let (Some(stride), true) = (stride, pointer.has_explicit_layout()) else {
+                refuse!("{base} has no array stride")
+            };
             pointer.offset += self.scalar(instruction.id(3)?)? * stride;
             indices.next();
         }
@@ -87,7 +97,8 @@ impl<'b> Emitter<'_, 'b> {
                 let Some(member) = fixed.and_then(|index| members.get(index as usize)) else {
                     refuse!("{index} is not a member of {}", pointer.pointee);
                 };
-                pointer.offset += if pointer.has_explicit_layout() { member.offset } else { member.first_word };
+                pointer.offset +=
+                    if pointer.has_explicit_layout() { member.offset } else { member.first_word };
                 return Ok(Pointer { pointee: member.ty, matrix: member.matrix, ..pointer });
             }
             Kind::Array { element, stride, .. } => (element, stride),
@@ -102,16 +113,21 @@ impl<'b> Emitter<'_, 'b> {
         if fixed.is_none() {
             pointer.uncertain_within = Some(pointer.reach());
         }
-        let stride = if pointer.has_explicit_layout() { explicit_stride } else { self.module.ty(element)?.words };
+        let stride =
+            if pointer.has_explicit_layout() { explicit_stride } else { self.module.ty(element)?.words };
         Ok(Pointer { pointee: element, offset: pointer.offset + position * stride, ..pointer })
     }
 
     pub(super) fn array_length(&mut self, instruction: &Instruction) -> Result<()> {
         let pointer = self.pointer(instruction.id(2)?)?;
-        let (Root::Buffer { handle, .. }, Kind::Struct(members)) = (pointer.root, &self.module.ty(pointer.pointee)?.kind) else {
+        let (Root::Buffer { handle, .. }, Kind::Struct(members)) =
+            (pointer.root, &self.module.ty(pointer.pointee)?.kind)
+        else {
             refuse!("only a buffer has an array of unknown length");
         };
-        let Some(member) = members.get(instruction.word(3)? as usize) else { refuse!("there is no such member") };
+        let Some(member) = members.get(instruction.word(3)? as usize) else {
+            refuse!("there is no such member")
+        };
         let Kind::Array { stride: stride @ 1.., .. } = self.module.ty(member.ty)?.kind else {
             refuse!("the member is not an array with a stride");
         };

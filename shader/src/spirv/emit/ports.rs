@@ -22,7 +22,12 @@ impl<'b> Emitter<'_, 'b> {
         Ok((first as usize).min(all)..(first as usize + self.length_of(ty)? as usize).min(all))
     }
 
-    pub(super) fn read_input(&mut self, global: usize, pointer: Pointer<'b>, at: At<'b>) -> Result<Words<'b>> {
+    pub(super) fn read_input(
+        &mut self,
+        global: usize,
+        pointer: Pointer<'b>,
+        at: At<'b>,
+    ) -> Result<Words<'b>> {
         let reach = self.reach(global, pointer)?;
         let ports = &self.module.globals[global].ports[reach.clone()];
         let candidates = ports.iter().map(|&port| self.read_port(port, at)).collect::<Result<Words>>()?;
@@ -34,7 +39,8 @@ impl<'b> Emitter<'_, 'b> {
         let choose = |word: u32| {
             let wanted = pointer.offset + word;
             let places = (reach.start as u32..).zip(&candidates);
-            places.fold(self.b.u32(0), |chosen, (place, &candidate)| wanted.eq(place).select(candidate, chosen))
+            places
+                .fold(self.b.u32(0), |chosen, (place, &candidate)| wanted.eq(place).select(candidate, chosen))
         };
         Ok((0..length).map(choose).collect())
     }
@@ -53,7 +59,9 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn read_built_in(&mut self, which: BuiltIn, component: u32) -> Result<U32<'b>> {
         use BuiltIn::*;
         let mask = |has_lane: fn(&u32, &u32) -> bool| match component {
-            0 => self.b.per_lane(|own| (0..SUBGROUP_SIZE).filter(|lane| has_lane(lane, &own)).map(|lane| 1 << lane).sum()),
+            0 => self.b.per_lane(|own| {
+                (0..SUBGROUP_SIZE).filter(|lane| has_lane(lane, &own)).map(|lane| 1 << lane).sum()
+            }),
             _ => self.b.u32(0),
         };
         let in_subgroup = match which {
@@ -67,7 +75,10 @@ impl<'b> Emitter<'_, 'b> {
             SubgroupLeMask => mask(u32::le),
             SubgroupLtMask => mask(u32::lt),
             _ => {
-                require!(is_input(self.module.stage, which), "the input {which:?} is not supported in this stage");
+                require!(
+                    is_input(self.module.stage, which),
+                    "the input {which:?} is not supported in this stage"
+                );
                 self.found.built_ins_read.push(which);
                 self.found.uses_subgroups |= matches!(which, SubgroupId | NumSubgroups);
                 self.note_distance(which, component);
@@ -109,7 +120,10 @@ impl<'b> Emitter<'_, 'b> {
             match self.module.globals[global].ports[word] {
                 Port::Location(place) => self.found.outputs.push(place),
                 Port::BuiltIn(which, component) => {
-                    require!(is_output(self.module.stage, which), "the output {which:?} is not supported in this stage");
+                    require!(
+                        is_output(self.module.stage, which),
+                        "the output {which:?} is not supported in this stage"
+                    );
                     self.found.built_ins_written.push(which);
                     self.note_distance(which, component);
                 }

@@ -72,7 +72,9 @@ impl<'b> Emitter<'_, 'b> {
         let takes_the_rest = chain.iter().position(|(_, condition)| condition.is_none());
         if takes_the_rest.is_none() {
             self.descend()?;
-            self.b.begin_if(chain.iter().flat_map(|case| case.1).fold(self.b.bool(false), |any, own| any | own));
+            self.b.begin_if(
+                chain.iter().flat_map(|case| case.1).fold(self.b.bool(false), |any, own| any | own),
+            );
             self.plan(cursor, [Task::End]);
             cursor.falls_to = None;
         }

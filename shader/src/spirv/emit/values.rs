@@ -19,9 +19,14 @@ pub(super) enum Value<'b> {
     Words(Words<'b>),
     Pointer(Pointer<'b>),
     /// An image, a sampler or both.
-    Opaque { view: Handle<'b>, sampler: Handle<'b> },
+    Opaque {
+        view: Handle<'b>,
+        sampler: Handle<'b>,
+    },
     /// A pointer to a texel, for an atomic. Its operands are read again from the instruction at this place.
-    Texel { place: usize },
+    Texel {
+        place: usize,
+    },
 }
 
 pub(super) struct Entry<'b> {
@@ -46,7 +51,11 @@ impl<'b> Emitter<'_, 'b> {
         self.define(instruction.id(0)?, instruction.id(1)?, value)
     }
 
-    pub(super) fn yield_words(&mut self, instruction: &Instruction, words: impl IntoIterator<Item = U32<'b>>) -> Result<()> {
+    pub(super) fn yield_words(
+        &mut self,
+        instruction: &Instruction,
+        words: impl IntoIterator<Item = U32<'b>>,
+    ) -> Result<()> {
         self.yield_value(instruction, Value::Words(words.into_iter().collect()))
     }
 

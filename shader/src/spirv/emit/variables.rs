@@ -24,7 +24,9 @@ impl<'b> Emitter<'_, 'b> {
     fn declare_global(&mut self, index: usize, global: &Global) -> Result<()> {
         let pointee = self.module.pointee(global.pointer_type)?;
         let root = match (global.class, self.module.binding_of(global.id)) {
-            (StorageClass::Private, _) => return self.declare_local(global.pointer_type, global.id, global.initializer),
+            (StorageClass::Private, _) => {
+                return self.declare_local(global.pointer_type, global.id, global.initializer);
+            }
             (StorageClass::Input, _) => Root::Input(index),
             (StorageClass::Output, _) => {
                 let array = self.allocate(pointee)?;
@@ -38,7 +40,10 @@ impl<'b> Emitter<'_, 'b> {
                 let is_read_only = self.module.is_read_only(global, &self.budget)?;
                 match self.module.ty(pointee)?.kind {
                     Kind::Array { .. } => Root::Buffers { binding, is_read_only },
-                    _ => Root::Buffer { handle: Handle { binding, element: self.b.u32(0), is_fixed: true }, is_read_only },
+                    _ => Root::Buffer {
+                        handle: Handle { binding, element: self.b.u32(0), is_fixed: true },
+                        is_read_only,
+                    },
                 }
             }
             // It may belong to another entry point. If not, its first use is refused.
@@ -62,11 +67,20 @@ impl<'b> Emitter<'_, 'b> {
     fn allocate(&mut self, ty: Id) -> Result<Array<'b>> {
         let words = self.length_of(ty)?;
         self.private_bytes += words * 4;
-        require!(self.private_bytes <= MAX_PRIVATE_BYTES, "variables pass the limit of {MAX_PRIVATE_BYTES} bytes");
+        require!(
+            self.private_bytes <= MAX_PRIVATE_BYTES,
+            "variables pass the limit of {MAX_PRIVATE_BYTES} bytes"
+        );
         Ok(self.b.array(words))
     }
 
-    fn define_variable(&mut self, pointer_type: Id, id: Id, root: Root<'b>, initializer: Option<Id>) -> Result<()> {
+    fn define_variable(
+        &mut self,
+        pointer_type: Id,
+        id: Id,
+        root: Root<'b>,
+        initializer: Option<Id>,
+    ) -> Result<()> {
         let pointer = Pointer::new(root, self.module.pointee(pointer_type)?, self.b.u32(0));
         if let Some(initializer) = initializer {
             self.store(pointer, &self.words(initializer)?)?;
@@ -88,7 +102,9 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn load(&mut self, pointer: Pointer<'b>) -> Result<Words<'b>> {
         let length = self.length_of(pointer.pointee)?;
         match pointer.root {
-            Root::Local(array) | Root::Output(_, array) => Ok((0..length).map(|word| array.get(pointer.offset + word)).collect()),
+            Root::Local(array) | Root::Output(_, array) => {
+                Ok((0..length).map(|word| array.get(pointer.offset + word)).collect())
+            }
             Root::Table(constant) => self.look_up(constant, pointer, length),
             Root::Input(global) => self.read_input(global, pointer, At::Declared),
             _ => self.load_memory(pointer),
@@ -97,13 +113,17 @@ impl<'b> Emitter<'_, 'b> {
 
     fn look_up(&self, constant: Id, pointer: Pointer<'b>, length: u32) -> Result<Words<'b>> {
         let table = &self.module.constant(constant)?.words;
-        let Some(last_start) = (table.len() as u32).checked_sub(length) else { refuse!("{constant} does not fit its variable") };
+        let Some(last_start) = (table.len() as u32).checked_sub(length) else {
+            refuse!("{constant} does not fit its variable")
+        };
         let start = pointer.offset.min(last_start);
         if pointer.uncertain_within.is_some() {
             self.budget.charge(table.len() / 16)?;
         }
         Ok(match start.constant() {
-            Some(start) => table[start as usize..][..length as usize].iter().map(|&word| self.b.u32(word)).collect(),
+            Some(start) => {
+                table[start as usize..][..length as usize].iter().map(|&word| self.b.u32(word)).collect()
+            }
             None => {
                 let table = self.b.table(table);
                 (0..length).map(|word| table.offset(word * 4).read(start * 4)).collect()
@@ -112,7 +132,11 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     pub(super) fn store(&mut self, pointer: Pointer<'b>, words: &[U32<'b>]) -> Result<()> {
-        require!(words.len() == self.module.ty(pointer.pointee)?.words as usize, "the value does not fit {}", pointer.pointee);
+        require!(
+            words.len() == self.module.ty(pointer.pointee)?.words as usize,
+            "the value does not fit {}",
+            pointer.pointee
+        );
         let array = match pointer.root {
             Root::Local(array) => array,
             Root::Output(global, array) => {

@@ -28,7 +28,8 @@ impl Module {
         budget.charge(length)?;
         let specialized = |default: u32| {
             let wanted = self.decorations.of(id).get(Decoration::SpecId);
-            let found = wanted.and_then(|wanted| specialization.binary_search_by_key(&wanted, |entry| entry.0).ok());
+            let found =
+                wanted.and_then(|wanted| specialization.binary_search_by_key(&wanted, |entry| entry.0).ok());
             found.map_or(default, |index| specialization[index].1)
         };
 
@@ -61,7 +62,8 @@ impl Module {
         let operands = [&instruction.operands[..2], instruction.words_from(3)].concat();
         let b = Builder::new("constant", Lanes::Eight);
         let constants = Constants { module: self, b: &b, budget };
-        let words = operations::evaluate(self, &constants, &Instruction { op, operands: &operands, ..*instruction })?;
+        let words =
+            operations::evaluate(self, &constants, &Instruction { op, operands: &operands, ..*instruction })?;
         words.iter().map(|word| word.constant().ok_or_else(|| error!("Op{op:?} gives no constant"))).collect()
     }
 

@@ -50,7 +50,9 @@ impl DecorationTable {
         match instruction.op {
             Op::Decorate => self.decorate((id, None), instruction, 1)?,
             Op::MemberDecorate => self.decorate((id, Some(instruction.word(1)?)), instruction, 2)?,
-            Op::GroupDecorate => instruction.ids_from(1).for_each(|target| self.apply_group(id, (target, None))),
+            Op::GroupDecorate => {
+                instruction.ids_from(1).for_each(|target| self.apply_group(id, (target, None)))
+            }
             Op::GroupMemberDecorate => {
                 for &[target, member] in instruction.words_from(1).as_chunks().0 {
                     self.apply_group(id, (Id(target), Some(member)));
@@ -81,7 +83,8 @@ impl DecorationTable {
 fn is_kept(decoration: Decoration) -> bool {
     use Decoration::*;
     let is_layout = matches!(decoration, Offset | ArrayStride | MatrixStride | RowMajor | BufferBlock);
-    let is_place = matches!(decoration, Location | Component | Index | BuiltIn | DescriptorSet | Binding | SpecId);
+    let is_place =
+        matches!(decoration, Location | Component | Index | BuiltIn | DescriptorSet | Binding | SpecId);
     let is_interpolation = matches!(decoration, Flat | NoPerspective | Centroid | Sample);
     let is_access = matches!(decoration, NonWritable | Aliased | Volatile | Coherent);
     is_layout || is_place || is_interpolation || is_access || matches!(decoration, NoContraction | Invariant)

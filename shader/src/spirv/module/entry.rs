@@ -60,7 +60,9 @@ impl Module {
     pub(crate) fn workgroup_size(&self) -> Result<[u32; 3]> {
         let size = match (self.entry.size_constant, self.entry.size_ids) {
             (Some(id), _) => self.constant(id)?.words[..].try_into().unwrap_or_default(),
-            (None, Some([x, y, z])) => [self.scalar_constant(x)?, self.scalar_constant(y)?, self.scalar_constant(z)?],
+            (None, Some([x, y, z])) => {
+                [self.scalar_constant(x)?, self.scalar_constant(y)?, self.scalar_constant(z)?]
+            }
             (None, None) => self.entry.size,
         };
         let invocations = size.into_iter().fold(1, u32::saturating_mul);
@@ -83,7 +85,10 @@ pub(super) fn check_capability(instruction: &Instruction) -> Result<()> {
         UniformBufferArrayDynamicIndexing | SampledImageArrayDynamicIndexing => {}
         StorageBufferArrayDynamicIndexing | StorageImageArrayDynamicIndexing => {}
         GroupNonUniform | GroupNonUniformVote | GroupNonUniformArithmetic | GroupNonUniformBallot => {}
-        GroupNonUniformShuffle | GroupNonUniformShuffleRelative | GroupNonUniformClustered | GroupNonUniformQuad => {}
+        GroupNonUniformShuffle
+        | GroupNonUniformShuffleRelative
+        | GroupNonUniformClustered
+        | GroupNonUniformQuad => {}
         VulkanMemoryModel | VulkanMemoryModelDeviceScope | PhysicalStorageBufferAddresses => {}
         DotProduct | DotProductInputAll | DotProductInput4x8BitPacked => {}
         SignedZeroInfNanPreserve | RoundingModeRTE => {}

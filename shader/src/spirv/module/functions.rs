@@ -63,13 +63,17 @@ impl Module {
             }
         }
         let Some(first_block) = first_block else { refuse!("the function has no body") };
-        self.define(start.id(1)?, Definition::Function(Function { result_type: start.id(0)?, parameters, first_block }))?;
+        self.define(
+            start.id(1)?,
+            Definition::Function(Function { result_type: start.id(0)?, parameters, first_block }),
+        )?;
         Ok(place)
     }
 
     fn read_block(&mut self, words: &[u32], label: &Instruction) -> Result<usize> {
         let id = label.id(0)?;
-        let mut block = Block { phis: Vec::new(), body: label.end()..label.end(), heads: Construct::None, terminator: 0 };
+        let mut block =
+            Block { phis: Vec::new(), body: label.end()..label.end(), heads: Construct::None, terminator: 0 };
         let mut place = label.end();
         loop {
             let instruction = Instruction::decode(words, place)?;
@@ -93,17 +97,27 @@ impl Module {
             }
             Op::SelectionMerge => block.heads = Construct::Selection { merge: instruction.id(0)? },
             Op::LoopMerge => {
-                block.heads = Construct::Loop { merge: instruction.id(0)?, continue_target: instruction.id(1)? };
+                block.heads =
+                    Construct::Loop { merge: instruction.id(0)?, continue_target: instruction.id(1)? };
             }
-            Op::Branch | Op::BranchConditional | Op::Switch | Op::Return | Op::ReturnValue | Op::Kill
-            | Op::TerminateInvocation | Op::Unreachable => {
+            Op::Branch
+            | Op::BranchConditional
+            | Op::Switch
+            | Op::Return
+            | Op::ReturnValue
+            | Op::Kill
+            | Op::TerminateInvocation
+            | Op::Unreachable => {
                 block.terminator = instruction.place;
                 return Ok(true);
             }
             Op::Label | Op::FunctionEnd => refuse!("block {id} has not ended"),
             Op::Line | Op::NoLine => {}
             _ => {
-                require!(matches!(block.heads, Construct::None), "a merge instruction must be followed by a branch");
+                require!(
+                    matches!(block.heads, Construct::None),
+                    "a merge instruction must be followed by a branch"
+                );
                 block.body.end = instruction.end();
             }
         }

@@ -42,7 +42,10 @@ impl Module {
 
     pub(crate) fn binding_of(&self, variable: Id) -> Option<Binding> {
         let decorations = self.decorations.of(variable);
-        Some(Binding { set: decorations.get(Decoration::DescriptorSet)?, binding: decorations.get(Decoration::Binding)? })
+        Some(Binding {
+            set: decorations.get(Decoration::DescriptorSet)?,
+            binding: decorations.get(Decoration::Binding)?,
+        })
     }
 
     /// Whether a buffer stays as it is while the shader runs, so that its loads may be merged and hoisted.
@@ -58,7 +61,8 @@ impl Module {
         budget.charge(members.len())?;
         let own = self.decorations.of(global.id);
         Ok((0..members.len() as u32).all(|index| {
-            let has = |decoration| own.has(decoration) || self.decorations.of_member(block, index).has(decoration);
+            let has =
+                |decoration| own.has(decoration) || self.decorations.of_member(block, index).has(decoration);
             has(Decoration::NonWritable)
                 && ![Decoration::Aliased, Decoration::Volatile, Decoration::Coherent].into_iter().any(has)
         }))
@@ -80,7 +84,11 @@ impl Ports<'_> {
         if let Some(number) = decorations.get(Decoration::BuiltIn) {
             let which = BuiltIn::from_u32(number).ok_or_else(|| error!("built-in {number} is unknown"))?;
             let words = self.module.ty(ty)?.words;
-            require!(words <= most_words(which), "the built-in {which:?} has at most {} components", most_words(which));
+            require!(
+                words <= most_words(which),
+                "the built-in {which:?} has at most {} components",
+                most_words(which)
+            );
             self.found.extend((0..words).map(|component| Port::BuiltIn(which, component)));
             return Ok(outer.location);
         }
@@ -109,11 +117,21 @@ impl Ports<'_> {
         match ty.kind {
             _ if ty.words == 0 => {}
             Kind::Scalar { .. } | Kind::Vector { .. } | Kind::Pointer { .. } => {
-                require!(place.location < MAX_LOCATIONS, "location {} is past the limit of {MAX_LOCATIONS}", place.location);
+                require!(
+                    place.location < MAX_LOCATIONS,
+                    "location {} is past the limit of {MAX_LOCATIONS}",
+                    place.location
+                );
                 let end = place.component.saturating_add(ty.words);
-                require!(end <= 4 && place.index <= 1, "the variable does not fit location {}", place.location);
+                require!(
+                    end <= 4 && place.index <= 1,
+                    "the variable does not fit location {}",
+                    place.location
+                );
                 self.budget.charge(ty.words)?;
-                self.found.extend((place.component..end).map(|component| Port::Location(Component { component, ..place })));
+                self.found.extend(
+                    (place.component..end).map(|component| Port::Location(Component { component, ..place })),
+                );
                 place.location += 1;
             }
             Kind::Matrix { column: element, columns: length, .. } | Kind::Array { element, length, .. } => {
@@ -123,7 +141,8 @@ impl Ports<'_> {
             }
             Kind::Struct(ref members) => {
                 for (index, member) in (0..).zip(members) {
-                    place.location = self.add_decorated(member.ty, module.decorations.of_member(id, index), place)?;
+                    place.location =
+                        self.add_decorated(member.ty, module.decorations.of_member(id, index), place)?;
                 }
             }
             _ => refuse!("{id} cannot be an input or output"),
@@ -136,7 +155,8 @@ fn most_words(which: BuiltIn) -> u32 {
     use BuiltIn::*;
     match which {
         ClipDistance | CullDistance => MAX_DISTANCES,
-        Position | FragCoord | SubgroupEqMask | SubgroupGeMask | SubgroupGtMask | SubgroupLeMask | SubgroupLtMask => 4,
+        Position | FragCoord | SubgroupEqMask | SubgroupGeMask | SubgroupGtMask | SubgroupLeMask
+        | SubgroupLtMask => 4,
         NumWorkgroups | WorkgroupSize | WorkgroupId | LocalInvocationId | GlobalInvocationId => 3,
         PointCoord | SamplePosition => 2,
         _ => 1,

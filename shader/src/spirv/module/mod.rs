@@ -83,7 +83,12 @@ impl Module {
         }
     }
 
-    pub(super) fn read(words: &[u32], stage: Stage, entry: &str, specialization: &Specialization) -> Result<Self> {
+    pub(super) fn read(
+        words: &[u32],
+        stage: Stage,
+        entry: &str,
+        specialization: &Specialization,
+    ) -> Result<Self> {
         let bound = read_header(words)?;
         let mut module = Self {
             words: words.into(),
@@ -106,7 +111,9 @@ impl Module {
             let instruction = Instruction::decode(words, place)?;
             let next = match instruction.op {
                 Op::Function => module.read_function(words, &instruction),
-                _ => module.declare(&instruction, entry, &specialization, &budget).map(|()| instruction.end()),
+                _ => {
+                    module.declare(&instruction, entry, &specialization, &budget).map(|()| instruction.end())
+                }
             };
             place = next.map_err(|error| instruction.blame(error))?;
         }
@@ -144,7 +151,9 @@ impl Module {
             }
             Op::TypeForwardPointer => self.read_type(instruction),
             op if op.is_type() => self.read_type(instruction),
-            op if op.is_constant() || op == Op::Undef => self.read_constant(instruction, specialization, budget),
+            op if op.is_constant() || op == Op::Undef => {
+                self.read_constant(instruction, specialization, budget)
+            }
             op if op.is_annotation() => self.decorations.read(instruction),
             op if op.is_debug() => Ok(()),
             _ => refuse!("this instruction is not supported outside a function"),
@@ -154,7 +163,9 @@ impl Module {
     fn import(&mut self, instruction: &Instruction) -> Result<()> {
         let set = match instruction.string(1)?.0.as_str() {
             "GLSL.std.450" => InstructionSet::Glsl,
-            name if name.starts_with("NonSemantic.") || name.ends_with("DebugInfo.100") => InstructionSet::NonSemantic,
+            name if name.starts_with("NonSemantic.") || name.ends_with("DebugInfo.100") => {
+                InstructionSet::NonSemantic
+            }
             name => refuse!("the instruction set {name:.100?} is not supported"),
         };
         self.define(instruction.id(0)?, Definition::InstructionSet(set))
@@ -169,7 +180,10 @@ impl Module {
 
 /// Returns the bound on ids.
 fn read_header(words: &[u32]) -> Result<u32> {
-    require!(size_of_val(words) <= MAX_MODULE_BYTES, "the module passes the limit of {MAX_MODULE_BYTES} bytes");
+    require!(
+        size_of_val(words) <= MAX_MODULE_BYTES,
+        "the module passes the limit of {MAX_MODULE_BYTES} bytes"
+    );
     let Some(&[magic, version, _generator, bound, _schema]) = words.first_chunk::<HEADER_WORDS>() else {
         refuse!("the module ends at word {}, inside its header", words.len());
     };

@@ -46,7 +46,8 @@ impl Writes {
                 _ => self.escape(pointer),
             },
             (Op::CopyMemory, &[pointer, ..]) => self.escape(pointer),
-            (Op::FunctionCall, &[_, _, _, ref operands @ ..]) | (Op::ExtInst, &[_, _, _, _, ref operands @ ..]) => {
+            (Op::FunctionCall, &[_, _, _, ref operands @ ..])
+            | (Op::ExtInst, &[_, _, _, _, ref operands @ ..]) => {
                 operands.iter().for_each(|&operand| self.escape(operand));
             }
             _ => {}

@@ -24,13 +24,29 @@ pub(crate) enum Kind {
     /// `void`, or a function's type.
     Nothing,
     /// A boolean, an integer or a float. Nearly all instructions say for themselves how they read it.
-    Scalar { is_float: bool },
-    Vector { element: Id, length: u32 },
-    Matrix { column: Id, columns: u32, rows: u32 },
+    Scalar {
+        is_float: bool,
+    },
+    Vector {
+        element: Id,
+        length: u32,
+    },
+    Matrix {
+        column: Id,
+        columns: u32,
+        rows: u32,
+    },
     /// A runtime array has the length `u32::MAX`.
-    Array { element: Id, length: u32, stride: u32 },
+    Array {
+        element: Id,
+        length: u32,
+        stride: u32,
+    },
     Struct(Vec<Member>),
-    Pointer { class: StorageClass, pointee: Id },
+    Pointer {
+        class: StorageClass,
+        pointee: Id,
+    },
     Image(ImageType),
     SampledImage(ImageType),
     Sampler,
@@ -63,10 +79,16 @@ impl Module {
         let kind = self.read_kind(instruction)?;
         let (words, depth) = self.measure(&kind)?;
         require!(depth <= MAX_TYPE_DEPTH, "types nest deeper than the limit of {MAX_TYPE_DEPTH}");
-        let is_address = |kind: &Kind| matches!(kind, Kind::Pointer { class: StorageClass::PhysicalStorageBuffer, .. });
-        let completes_forward_pointer = is_address(&kind) && self.ty(id).is_ok_and(|old| is_address(&old.kind));
+        let is_address =
+            |kind: &Kind| matches!(kind, Kind::Pointer { class: StorageClass::PhysicalStorageBuffer, .. });
+        let completes_forward_pointer =
+            is_address(&kind) && self.ty(id).is_ok_and(|old| is_address(&old.kind));
         let definition = Definition::Type(Type { kind, words, depth });
-        if completes_forward_pointer { self.definitions.insert(id, definition) } else { self.define(id, definition) }
+        if completes_forward_pointer {
+            self.definitions.insert(id, definition)
+        } else {
+            self.define(id, definition)
+        }
     }
 
     fn read_kind(&self, instruction: &Instruction) -> Result<Kind> {
@@ -82,27 +104,36 @@ impl Module {
             }
             Op::TypeVector => {
                 let (element, length) = (instruction.id(1)?, instruction.word(2)?);
-                let is_valid = matches!(self.ty(element)?.kind, Kind::Scalar { .. }) && (2..=4).contains(&length);
+                let is_valid =
+                    matches!(self.ty(element)?.kind, Kind::Scalar { .. }) && (2..=4).contains(&length);
                 require!(is_valid, "a vector must have two to four scalars");
                 Kind::Vector { element, length }
             }
-            Op::TypeMatrix => match (instruction.id(1)?, &self.ty(instruction.id(1)?)?.kind, instruction.word(2)?) {
-                (column, &Kind::Vector { length: rows, .. }, columns @ 2..=4) => Kind::Matrix { column, columns, rows },
-                _ => refuse!("a matrix must have two to four vectors"),
-            },
+            Op::TypeMatrix => {
+                match (instruction.id(1)?, &self.ty(instruction.id(1)?)?.kind, instruction.word(2)?) {
+                    (column, &Kind::Vector { length: rows, .. }, columns @ 2..=4) => {
+                        Kind::Matrix { column, columns, rows }
+                    }
+                    _ => refuse!("a matrix must have two to four vectors"),
+                }
+            }
             Op::TypeArray => {
                 let length = self.scalar_constant(instruction.id(2)?)?;
                 require!(length > 0, "an array must have an element");
                 Kind::Array { element: instruction.id(1)?, length, stride: stride() }
             }
-            Op::TypeRuntimeArray => Kind::Array { element: instruction.id(1)?, length: u32::MAX, stride: stride() },
+            Op::TypeRuntimeArray => {
+                Kind::Array { element: instruction.id(1)?, length: u32::MAX, stride: stride() }
+            }
             Op::TypeStruct => Kind::Struct(self.read_members(instruction)?),
-            Op::TypePointer => {
-                Kind::Pointer { class: instruction.choice(1, StorageClass::from_u32)?, pointee: instruction.id(2)? }
-            }
-            Op::TypeForwardPointer => {
-                Kind::Pointer { class: instruction.choice(1, StorageClass::from_u32)?, pointee: Id::default() }
-            }
+            Op::TypePointer => Kind::Pointer {
+                class: instruction.choice(1, StorageClass::from_u32)?,
+                pointee: instruction.id(2)?,
+            },
+            Op::TypeForwardPointer => Kind::Pointer {
+                class: instruction.choice(1, StorageClass::from_u32)?,
+                pointee: Id::default(),
+            },
             Op::TypeImage => Kind::Image(read_image_type(instruction)?),
             Op::TypeSampledImage => match self.ty(instruction.id(1)?)?.kind {
                 Kind::Image(image) => Kind::SampledImage(image),
@@ -121,11 +152,18 @@ impl Module {
             let decorations = self.decorations.of_member(id, index);
             let is_row_major = decorations.has(Decoration::RowMajor);
             let matrix = match decorations.get(Decoration::MatrixStride) {
-                Some(stride) if is_row_major && self.holds_matrices(ty)? => MatrixLayout { column_stride: 4, row_stride: stride },
+                Some(stride) if is_row_major && self.holds_matrices(ty)? => {
+                    MatrixLayout { column_stride: 4, row_stride: stride }
+                }
                 Some(stride) => MatrixLayout { column_stride: stride, row_stride: 4 },
                 None => MatrixLayout::PLAIN,
             };
-            members.push(Member { ty, first_word, offset: decorations.get(Decoration::Offset).unwrap_or(0), matrix });
+            members.push(Member {
+                ty,
+                first_word,
+                offset: decorations.get(Decoration::Offset).unwrap_or(0),
+                matrix,
+            });
             first_word = first_word.saturating_add(self.ty(ty)?.words);
         }
         Ok(members)
@@ -167,8 +205,11 @@ impl Module {
                 Kind::Struct(ref members) if (index as usize) < members.len() => {
                     (members[index as usize].ty, members[index as usize].first_word)
                 }
-                Kind::Vector { element, length } | Kind::Matrix { column: element, columns: length, .. }
-                | Kind::Array { element, length, .. } if index < length => {
+                Kind::Vector { element, length }
+                | Kind::Matrix { column: element, columns: length, .. }
+                | Kind::Array { element, length, .. }
+                    if index < length =>
+                {
                     (element, self.ty(element)?.words.saturating_mul(index))
                 }
                 _ => refuse!("{ty} has no part {index}"),
@@ -201,6 +242,9 @@ fn read_image_type(instruction: &Instruction) -> Result<ImageType> {
     require!(is_supported, "{dim:?} images are not supported");
     let (arrayed, multisampled) = (instruction.word(4)? != 0, instruction.word(5)? != 0);
     require!(!arrayed || !matches!(dim, Dim::Dim3D | Dim::DimBuffer), "{dim:?} images cannot be arrayed");
-    require!(!multisampled || matches!(dim, Dim::Dim2D | Dim::DimSubpassData), "{dim:?} images cannot be multisampled");
+    require!(
+        !multisampled || matches!(dim, Dim::Dim2D | Dim::DimSubpassData),
+        "{dim:?} images cannot be multisampled"
+    );
     Ok(ImageType { dim, arrayed, multisampled })
 }

@@ -7,7 +7,11 @@ use crate::spirv::error::{Result, require};
 use crate::spirv::instruction::Instruction;
 use crate::spirv::module::Module;
 
-pub(super) fn evaluate<'b>(module: &Module, operands: &impl Operands<'b>, instruction: &Instruction) -> Result<Words<'b>> {
+pub(super) fn evaluate<'b>(
+    module: &Module,
+    operands: &impl Operands<'b>,
+    instruction: &Instruction,
+) -> Result<Words<'b>> {
     let zero = operands.builder().u32(0);
     match instruction.op {
         Op::CompositeExtract => {
@@ -15,7 +19,8 @@ pub(super) fn evaluate<'b>(module: &Module, operands: &impl Operands<'b>, instru
             operands.part(whole, module.part_of(operands.type_of(whole)?, instruction.words_from(3))?)
         }
         Op::CompositeInsert => {
-            let (part, mut whole) = (operands.words(instruction.id(2)?)?, operands.words(instruction.id(3)?)?);
+            let (part, mut whole) =
+                (operands.words(instruction.id(2)?)?, operands.words(instruction.id(3)?)?);
             let range = module.part_of(instruction.id(0)?, instruction.words_from(4))?;
             require!(part_of(&whole, range.clone())?.len() == part.len(), "the part does not fit its place");
             whole[range].copy_from_slice(&part);
@@ -25,11 +30,18 @@ pub(super) fn evaluate<'b>(module: &Module, operands: &impl Operands<'b>, instru
             let mut both = operands.vector(instruction.id(2)?)?;
             both.extend(operands.vector(instruction.id(3)?)?);
             // An index of all ones asks for any value.
-            Ok(instruction.words_from(4).iter().map(|&index| both.get(index as usize).copied().unwrap_or(zero)).collect())
+            Ok(instruction
+                .words_from(4)
+                .iter()
+                .map(|&index| both.get(index as usize).copied().unwrap_or(zero))
+                .collect())
         }
         Op::VectorExtractDynamic => {
-            let (vector, index) = (operands.vector(instruction.id(2)?)?, operands.scalar(instruction.id(3)?)?);
-            let chosen = (1_u32..).zip(&vector[1..]).fold(vector[0], |chosen, (place, &word)| index.eq(place).select(word, chosen));
+            let (vector, index) =
+                (operands.vector(instruction.id(2)?)?, operands.scalar(instruction.id(3)?)?);
+            let chosen = (1_u32..)
+                .zip(&vector[1..])
+                .fold(vector[0], |chosen, (place, &word)| index.eq(place).select(word, chosen));
             Ok(Words::from_slice(&[chosen]))
         }
         Op::VectorInsertDynamic => {

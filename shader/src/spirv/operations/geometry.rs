@@ -54,5 +54,8 @@ fn refract<'b>(incident: &[F32<'b>], normal: &[F32<'b>], ratio: F32<'b>) -> Word
     let discriminant = 1.0 - ratio * ratio * (1.0 - cosine * cosine);
     let scale = ratio.mul_add(cosine, discriminant.sqrt());
     let is_reflected = discriminant.lt(0.0);
-    bits(pairs(incident, normal).map(|(incident, normal)| is_reflected.select(0.0, ratio * incident - scale * normal)))
+    bits(
+        pairs(incident, normal)
+            .map(|(incident, normal)| is_reflected.select(0.0, ratio * incident - scale * normal)),
+    )
 }

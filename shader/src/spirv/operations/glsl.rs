@@ -24,15 +24,26 @@ pub(crate) fn evaluate<'b>(
     match op {
         Glsl::Determinant => Ok(bits([Matrix::read(module, operands, first)?.square()?.determinant()])),
         Glsl::MatrixInverse => Ok(Matrix::read(module, operands, first)?.square()?.inverse()),
-        Glsl::Length | Glsl::Distance | Glsl::Cross | Glsl::Normalize | Glsl::FaceForward | Glsl::Reflect
+        Glsl::Length
+        | Glsl::Distance
+        | Glsl::Cross
+        | Glsl::Normalize
+        | Glsl::FaceForward
+        | Glsl::Reflect
         | Glsl::Refract => geometry::evaluate(op, &all()?),
-        Glsl::PackSnorm4x8 | Glsl::PackUnorm4x8 | Glsl::PackSnorm2x16 | Glsl::PackUnorm2x16 | Glsl::PackHalf2x16 => {
-            Ok(Words::from_slice(&[packing::pack(op, operands.padded(first)?)]))
-        }
-        Glsl::UnpackSnorm4x8 | Glsl::UnpackUnorm4x8 | Glsl::UnpackSnorm2x16 | Glsl::UnpackUnorm2x16
+        Glsl::PackSnorm4x8
+        | Glsl::PackUnorm4x8
+        | Glsl::PackSnorm2x16
+        | Glsl::PackUnorm2x16
+        | Glsl::PackHalf2x16 => Ok(Words::from_slice(&[packing::pack(op, operands.padded(first)?)])),
+        Glsl::UnpackSnorm4x8
+        | Glsl::UnpackUnorm4x8
+        | Glsl::UnpackSnorm2x16
+        | Glsl::UnpackUnorm2x16
         | Glsl::UnpackHalf2x16 => Ok(packing::unpack(op, operands.scalar(first)?)),
         Glsl::ModfStruct | Glsl::FrexpStruct => {
-            let (mut fractions, rests): (Words, Words) = operands.vector(first)?.into_iter().map(|x| split(op, x.as_f32())).unzip();
+            let (mut fractions, rests): (Words, Words) =
+                operands.vector(first)?.into_iter().map(|x| split(op, x.as_f32())).unzip();
             fractions.extend(rests);
             Ok(fractions)
         }

@@ -32,7 +32,10 @@ pub(super) fn evaluate<'b>(
 }
 
 /// The sum of the products of at least one pair.
-pub(super) fn sum_of_products<'b>(mut pairs: impl Iterator<Item = (F32<'b>, F32<'b>)>, may_fuse: bool) -> F32<'b> {
+pub(super) fn sum_of_products<'b>(
+    mut pairs: impl Iterator<Item = (F32<'b>, F32<'b>)>,
+    may_fuse: bool,
+) -> F32<'b> {
     let (x, y) = pairs.next().expect("vectors are not empty");
     pairs.fold(x * y, |sum, (x, y)| if may_fuse { x.mul_add(y, sum) } else { sum + x * y })
 }
@@ -48,7 +51,10 @@ impl<'b> Matrix<'b> {
     }
 
     fn from_fn(columns: usize, rows: usize, element: impl Fn(usize, usize) -> F32<'b>) -> Self {
-        Self { elements: (0..columns * rows).map(|index| element(index / rows, index % rows)).collect(), rows }
+        Self {
+            elements: (0..columns * rows).map(|index| element(index / rows, index % rows)).collect(),
+            rows,
+        }
     }
 
     fn columns(&self) -> usize {
@@ -66,7 +72,10 @@ impl<'b> Matrix<'b> {
     fn times(&self, right: &Self, may_fuse: bool) -> Result<Self> {
         require!(self.columns() == right.rows, "the operands' sizes do not match");
         Ok(Self::from_fn(right.columns(), self.rows, |column, row| {
-            sum_of_products((0..right.rows).map(|inner| (self.at(inner, row), right.at(column, inner))), may_fuse)
+            sum_of_products(
+                (0..right.rows).map(|inner| (self.at(inner, row), right.at(column, inner))),
+                may_fuse,
+            )
         }))
     }
 
@@ -85,7 +94,8 @@ impl<'b> Matrix<'b> {
 
     fn cofactor(&self, column: usize, row: usize) -> F32<'b> {
         let skip = |index: usize, gap: usize| index + usize::from(index >= gap);
-        let minor = Self::from_fn(self.rows - 1, self.rows - 1, |c, r| self.at(skip(c, column), skip(r, row)));
+        let minor =
+            Self::from_fn(self.rows - 1, self.rows - 1, |c, r| self.at(skip(c, column), skip(r, row)));
         if (column + row).is_multiple_of(2) { minor.determinant() } else { -minor.determinant() }
     }
 

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use spirv::{Decoration, Op};
 
 pub(super) use self::glsl::evaluate as evaluate_glsl;
-pub(super) use self::scalar::{from_truth, least_number, greatest_number, truth};
+pub(super) use self::scalar::{from_truth, greatest_number, least_number, truth};
 use super::error::{Result, refuse, require};
 use super::instruction::{Id, Instruction};
 use super::module::Module;
@@ -61,27 +61,44 @@ pub(super) fn part_of<T>(words: &[T], range: Range<usize>) -> Result<&[T]> {
 }
 
 /// The instruction's first two operands are the type and id of its result.
-pub(super) fn evaluate<'b>(module: &Module, operands: &impl Operands<'b>, instruction: &Instruction) -> Result<Words<'b>> {
+pub(super) fn evaluate<'b>(
+    module: &Module,
+    operands: &impl Operands<'b>,
+    instruction: &Instruction,
+) -> Result<Words<'b>> {
     let op = instruction.op;
     let all = || read_all(operands, instruction, 2);
     match op {
-        Op::CompositeConstruct | Op::CompositeExtract | Op::CompositeInsert | Op::VectorShuffle
-        | Op::VectorExtractDynamic | Op::VectorInsertDynamic => composite::evaluate(module, operands, instruction),
+        Op::CompositeConstruct
+        | Op::CompositeExtract
+        | Op::CompositeInsert
+        | Op::VectorShuffle
+        | Op::VectorExtractDynamic
+        | Op::VectorInsertDynamic => composite::evaluate(module, operands, instruction),
         Op::Bitcast | Op::CopyObject | Op::CopyLogical | Op::UConvert | Op::SConvert | Op::FConvert => {
             operands.words(instruction.id(2)?)
         }
-        Op::Dot | Op::Transpose | Op::OuterProduct | Op::MatrixTimesVector | Op::VectorTimesMatrix
+        Op::Dot
+        | Op::Transpose
+        | Op::OuterProduct
+        | Op::MatrixTimesVector
+        | Op::VectorTimesMatrix
         | Op::MatrixTimesMatrix => {
             let may_fuse = !module.decorations.of(instruction.id(1)?).has(Decoration::NoContraction);
             matrix::evaluate(module, operands, instruction, may_fuse)
         }
         Op::Any | Op::All => {
             let truths = operands.vector(instruction.id(2)?)?.into_iter().map(truth);
-            Ok(truths.reduce(|a, b| if op == Op::Any { a | b } else { a & b }).map(from_truth).into_iter().collect())
+            Ok(truths
+                .reduce(|a, b| if op == Op::Any { a | b } else { a & b })
+                .map(from_truth)
+                .into_iter()
+                .collect())
         }
         Op::IAddCarry | Op::ISubBorrow | Op::UMulExtended | Op::SMulExtended => {
             let all = all()?;
-            let half = |which: usize| each(&all, |words| scalar::extended(op, words).map(|halves| halves[which]));
+            let half =
+                |which: usize| each(&all, |words| scalar::extended(op, words).map(|halves| halves[which]));
             Ok(half(0)?.into_iter().chain(half(1)?).collect())
         }
         Op::SDot | Op::UDot | Op::SUDot | Op::SDotAccSat | Op::UDotAccSat | Op::SUDotAccSat => {
@@ -93,18 +110,30 @@ pub(super) fn evaluate<'b>(module: &Module, operands: &impl Operands<'b>, instru
 }
 
 /// The values of all the operands from `first` on.
-fn read_all<'b>(operands: &impl Operands<'b>, instruction: &Instruction, first: usize) -> Result<SmallVec<[Words<'b>; 4]>> {
+fn read_all<'b>(
+    operands: &impl Operands<'b>,
+    instruction: &Instruction,
+    first: usize,
+) -> Result<SmallVec<[Words<'b>; 4]>> {
     instruction.ids_from(first).map(|id| operands.words(id)).collect()
 }
 
 /// Applies an operation to each component. A scalar operand stands for all components.
-pub(super) fn each<'b>(operands: &[Words<'b>], operation: impl Fn(&[U32<'b>]) -> Option<U32<'b>>) -> Result<Words<'b>> {
+pub(super) fn each<'b>(
+    operands: &[Words<'b>],
+    operation: impl Fn(&[U32<'b>]) -> Option<U32<'b>>,
+) -> Result<Words<'b>> {
     let length = operands.iter().map(Words::len).max().unwrap_or(1);
-    require!(operands.iter().all(|words| [1, length].contains(&words.len())), "the operands differ in length");
+    require!(
+        operands.iter().all(|words| [1, length].contains(&words.len())),
+        "the operands differ in length"
+    );
     let mut results = Words::with_capacity(length);
     for index in 0..length {
         let words: Words = operands.iter().map(|words| words[index.min(words.len() - 1)]).collect();
-        let Some(result) = operation(&words) else { refuse!("it is not supported with {} operands", words.len()) };
+        let Some(result) = operation(&words) else {
+            refuse!("it is not supported with {} operands", words.len())
+        };
         results.push(result);
     }
     Ok(results)

@@ -52,7 +52,9 @@ pub(super) fn pack(op: Glsl, vector: [U32<'_>; 4]) -> U32<'_> {
 }
 
 pub(super) fn unpack(op: Glsl, word: U32<'_>) -> Words<'_> {
-    let Some((width, sign)) = fields_of(op) else { return super::bits([word.half_to_f32(), (word >> 16).half_to_f32()]) };
+    let Some((width, sign)) = fields_of(op) else {
+        return super::bits([word.half_to_f32(), (word >> 16).half_to_f32()]);
+    };
     let (least, one) = range_of(width, sign);
     super::bits(split(word, width, sign).into_iter().map(|field| (field.as_i32().to_f32() / one).max(least)))
 }

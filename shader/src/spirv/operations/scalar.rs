@@ -70,7 +70,8 @@ fn unary(op: Op, x: U32<'_>) -> Option<U32<'_>> {
         Op::BitCount => x.count_ones(),
         Op::BitReverse => {
             let swaps = [(1_u32, 0x5555_5555_u32), (2, 0x3333_3333), (4, 0x0f0f_0f0f)];
-            let in_bytes = swaps.into_iter().fold(x, |x, (width, mask)| ((x >> width) & mask) | ((x & mask) << width));
+            let in_bytes =
+                swaps.into_iter().fold(x, |x, (width, mask)| ((x >> width) & mask) | ((x & mask) << width));
             in_bytes.shuffle_bytes([Some(3), Some(2), Some(1), Some(0)])
         }
         _ => return None,
