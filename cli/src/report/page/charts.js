@@ -12,6 +12,20 @@ function roundStep(length, parts) {
   return unit * [1, 2, 5, 10].find((factor) => unit * factor * parts >= length * 0.999);
 }
 
+/** Runs over every frame in view on each redraw. NaN fails both comparisons, and so is left out.
+ * @param {Float64Array} values @param {Float64Array} missed @param {number} start @param {number} end */
+function extremes(values, missed, start, end) {
+  let low = Infinity;
+  let high = -Infinity;
+  let late = false;
+  for (let i = start; i < end; i++) {
+    if (values[i] < low) low = values[i];
+    if (values[i] > high) high = values[i];
+    if (missed[i] > 0) late = true;
+  }
+  return { low, high, late };
+}
+
 /** A cleared canvas whose width stands for a span of time. */
 class Chart {
   /** @param {string} id @param {Span} span */
@@ -67,14 +81,13 @@ class Chart {
   columns({ shown }, values) {
     const columns = [];
     const end = Math.min(search(shown.time, this.span.to) + 1, values.length);
-    let column = null;
-    for (let i = Math.max(search(shown.time, this.span.from) - 1, 0); i < end; i++) {
-      const [x, value] = [Math.floor(this.x(shown.time[i])), values[i]];
-      if (Number.isNaN(value)) continue;
-      if (column?.x !== x) columns.push((column = { x, low: value, high: value, late: false }));
-      if (value < column.low) column.low = value;
-      if (value > column.high) column.high = value;
-      if (shown.missed[i] > 0) column.late = true;
+    for (let i = Math.max(search(shown.time, this.span.from) - 1, 0); i < end; ) {
+      const x = Math.floor(this.x(shown.time[i]));
+      const nextColumnTime = this.span.from + (x + 1 - GUTTER) / this.scale;
+      const columnEnd = Math.max(search(shown.time, nextColumnTime), i + 1);
+      const column = extremes(values, shown.missed, i, columnEnd);
+      if (column.low <= column.high) columns.push({ x, ...column });
+      i = columnEnd;
     }
     return columns;
   }
@@ -95,8 +108,8 @@ function drawPlot(id, frames, values, span) {
   columns.forEach(({ x, low, high }, i) => {
     const previous = columns[i - 1] ?? { x, low, high };
     const [top, bottom] = [y(Math.max(high, previous.low)), y(Math.min(low, previous.high))];
-    chart.box("program", previous.x, x, y(previous.high) - 0.5, 1);
-    chart.box("program", x, x, top, bottom - top);
+    chart.box("program", previous.x, x, y(high) - 0.5, 1);
+    chart.box("program", previous.x, previous.x, top, bottom - top);
     chart.box("program", x - radius, x + radius, y(high) - radius, y(low) - y(high) + 2 * radius);
   });
   for (const { x, high, late } of columns) if (late) chart.box("late", x - 2.5, x + 2.5, y(high) - 2.5, 5);

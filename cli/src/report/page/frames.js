@@ -19,7 +19,8 @@ function accumulate(differences) {
 
 /** The first index whose value is at least `wanted`. @param {Float64Array} sorted @param {number} wanted */
 function search(sorted, wanted) {
-  let [low, high] = [0, sorted.length];
+  let low = 0;
+  let high = sorted.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (sorted[middle] < wanted) low = middle + 1;
