@@ -14,11 +14,11 @@ pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
         shader_storage_image_read_without_format, shader_storage_image_write_without_format,
         shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
         shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
-        shader_clip_distance, shader_cull_distance, inherited_queries
+        shader_clip_distance, shader_cull_distance, inherited_queries, logic_op, alpha_to_one
     ]
     // Those that we lack.
     [
-        geometry_shader, tessellation_shader, logic_op, depth_bounds, wide_lines, alpha_to_one,
+        geometry_shader, tessellation_shader, depth_bounds, wide_lines,
         multi_viewport, texture_compression_etc2, texture_compression_astc_ldr, pipeline_statistics_query,
         shader_tessellation_and_geometry_point_size, shader_storage_image_multisample, shader_float64,
         shader_int64, shader_int16, shader_resource_residency, shader_resource_min_lod, sparse_binding,

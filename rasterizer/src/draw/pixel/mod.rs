@@ -16,6 +16,7 @@ pub(super) mod depth_stencil;
 mod inputs;
 pub(super) mod list;
 pub(super) mod output;
+mod results;
 pub(super) mod samples;
 pub(super) mod setup;
 pub(super) mod shade;

@@ -1,11 +1,11 @@
 //! Writing a shader's colours to one attachment.
 
 use tickpipe_shader::builder::{Bool, Builder, U32, Words};
-use tickpipe_shader::spirv::Outputs;
 use vulkanalia_sys as vk;
 
 use super::Arguments;
 use super::blend::{Blend, Sources};
+use super::results::{Results, Slot};
 use crate::draw::fields::pointer;
 use crate::draw::tile::targets::Planes;
 use crate::format::{self, Numeric};
@@ -63,23 +63,17 @@ impl ColorOutput {
         self.combination == Combination::Replace && self.kept_bits == [0; 4]
     }
 
-    /// `None` if the shader has no output for this attachment.
-    pub(super) fn prepare<'b>(
-        self,
-        b: &'b Builder,
-        outputs: &Outputs<'b>,
-        alpha_to_one: bool,
-    ) -> Option<Color<'b>> {
-        (0..4).find_map(|component| outputs.location(self.location, 0, component))?;
+    pub(super) fn prepare<'b>(self, b: &'b Builder, results: &Results<'b>, alpha_to_one: bool) -> Color<'b> {
         let is_integer = self.planes.format.is_integer();
         let one = if is_integer { b.u32(1) } else { b.f32(1.0).bits() };
         let color = |index: u32| {
-            let written = |component: u32| outputs.location(self.location, index, component);
+            let written =
+                |component: u32| results.get(Slot::Color { location: self.location, index, component });
             let alpha = written(3).filter(|_| !alpha_to_one || is_integer).unwrap_or(one);
             let [red, green, blue] = [0, 1, 2].map(|component| written(component).unwrap_or(b.u32(0)));
             [red, green, blue, alpha]
         };
-        Some(Color { output: self, sources: Sources { first: color(0), second: color(1) } })
+        Color { output: self, sources: Sources { first: color(0), second: color(1) } }
     }
 }
 

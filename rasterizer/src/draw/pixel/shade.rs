@@ -5,13 +5,14 @@ use std::mem::offset_of;
 use smallvec::SmallVec;
 use tickpipe_shader::builder::{Bool, Builder, Ptr, U32, Words};
 use tickpipe_shader::ir::Function;
-use tickpipe_shader::spirv::{BuiltIn, Outputs};
+use tickpipe_shader::spirv::BuiltIn;
 
 use super::Arguments;
 use super::depth_stencil::{Tester, Tests};
 use super::inputs::Fragments;
 use super::list::{EntryShape, List, Visible};
 use super::output::ColorOutput;
+use super::results::{Results, Slot};
 use super::surface::Surface;
 use crate::binding::{Program, Variant};
 use crate::draw::fields::{field, pointer};
@@ -115,28 +116,19 @@ impl<'b> Shading<'b, '_> {
             sample,
             covered: Bool::from_ballot(covered),
         };
-        let shade = || {
-            let bindings = pointer!(b.arguments(), Arguments, bindings);
-            let outputs = self.program.emit(b, bindings, &self.key.variant, &fragments);
-            self.write(entry, &fragments, &outputs);
-        };
-        // Straight code may run in every lane. But outside the triangle inputs take values that the
-        // application never meant, on which a loop might not end.
-        if info.has_loops || info.uses_subgroups {
-            let needs_helpers = info.uses_derivatives || info.uses_subgroups;
-            b.when(Bool::from_ballot(if needs_helpers { whole_quads(covered) } else { covered }), shade);
-        } else {
-            shade();
-        }
+        let bindings = pointer!(b.arguments(), Arguments, bindings);
+        let results =
+            Results::of(b, info, covered, || self.program.emit(b, bindings, &self.key.variant, &fragments));
+        self.write(entry, &fragments, &results);
     }
 
-    fn write(&self, entry: Entry<'b>, fragments: &Fragments<'b, '_>, outputs: &Outputs<'b>) {
+    fn write(&self, entry: Entry<'b>, fragments: &Fragments<'b, '_>, results: &Results<'b>) {
         let colors = self.key.colors.iter();
         let colors: SmallVec<[_; 2]> =
-            colors.filter_map(|color| color.prepare(self.b, outputs, self.key.alpha_to_one)).collect();
+            colors.map(|color| color.prepare(self.b, results, self.key.alpha_to_one)).collect();
         let write_sample = |sample: U32<'b>| {
-            let kept = Bool::from_ballot(entry.lanes(sample)) & self.keeps(outputs, sample);
-            let depth = outputs.built_in(BuiltIn::FragDepth, 0).map(U32::as_f32);
+            let kept = Bool::from_ballot(entry.lanes(sample)) & self.keeps(results, sample);
+            let depth = results.get(Slot::BuiltIn(BuiltIn::FragDepth)).map(U32::as_f32);
             let depth = depth.unwrap_or_else(|| self.surface.setup.depth_at(fragments.sample_place(sample)));
             let passed = self.tester.run(entry.offset(), sample, depth, kept);
             if self.key.updates_list {
@@ -153,21 +145,16 @@ impl<'b> Shading<'b, '_> {
     }
 
     /// The lanes in which the shader has not given up a sample: by discarding, by its mask or by its alpha.
-    fn keeps(&self, outputs: &Outputs<'b>, sample: U32<'b>) -> Bool<'b> {
-        let mut kept = outputs.alive;
-        if let Some(mask) = outputs.built_in(BuiltIn::SampleMask, 0) {
+    fn keeps(&self, results: &Results<'b>, sample: U32<'b>) -> Bool<'b> {
+        let mut kept = results.alive;
+        if let Some(mask) = results.get(Slot::BuiltIn(BuiltIn::SampleMask)) {
             kept &= ((mask >> sample) & 1).ne(0);
         }
-        if let Some(alpha) = outputs.location(0, 0, 3).filter(|_| self.key.alpha_to_coverage) {
+        let alpha = results.get(Slot::Color { location: 0, index: 0, component: 3 });
+        if let Some(alpha) = alpha.filter(|_| self.key.alpha_to_coverage) {
             let threshold = (sample.as_i32().to_f32() + 0.5) / self.key.entries.samples.count() as f32;
             kept &= alpha.as_f32().ge(threshold);
         }
         kept
     }
-}
-
-/// Sets all four bits of each quad that has one.
-fn whole_quads(lanes: U32<'_>) -> U32<'_> {
-    let pairs = lanes | (lanes >> 1);
-    ((pairs | (pairs >> 2)) & 0x1111) * 0xf
 }

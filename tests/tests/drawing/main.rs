@@ -1,0 +1,12 @@
+//! The fixed-function stages, against values that the tests work out for themselves.
+
+mod assembly;
+mod blending;
+mod clipping;
+mod coverage;
+mod depth_stencil;
+mod interpolation;
+mod lines_and_points;
+mod multisampling;
+mod passes;
+mod sketch;
