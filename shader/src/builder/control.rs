@@ -147,6 +147,11 @@ impl Builder {
         });
     }
 
+    /// As the first thing in an arm of an `if`: says that the arm is rarely run.
+    pub fn cold(&self) {
+        self.statement(Op::Cold, &[]);
+    }
+
     /// Ends the routine as aborted if the abort flag is up.
     pub fn checkpoint(&self) {
         self.statement(Op::Checkpoint, &[]);

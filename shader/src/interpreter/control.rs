@@ -1,7 +1,7 @@
 //! Divergent control flow: which lanes are active, and where the others wait.
 
 use super::State;
-use crate::ir::{Function, Instruction, LaneWords, Lanes, MAX_LANES, Op, Type};
+use crate::ir::{Instruction, LaneWords, Lanes, MAX_LANES, Op, Type};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct LaneSet(u32);
@@ -58,22 +58,6 @@ pub(super) struct Construct {
     otherwise: LaneSet,
     /// The lanes that wait after the `end`.
     arrived: LaneSet,
-}
-
-/// For each position that begins an arm, block or loop: the position of its `else` or `end`.
-pub(super) fn closers(function: &Function) -> Vec<usize> {
-    let mut closers = vec![0; function.body.len()];
-    let mut open = Vec::new();
-    for (position, &value) in function.body.iter().enumerate() {
-        let op = function[value].op;
-        if matches!(op, Op::Else | Op::End) {
-            closers[open.pop().expect("constructs nest")] = position;
-        }
-        if op == Op::Else || op.opens_construct() {
-            open.push(position);
-        }
-    }
-    closers
 }
 
 impl State {

@@ -12,6 +12,7 @@ use crate::ir::{Function, Instruction, LaneWords, MAX_LANES, Op, TRUE, Type, Val
 
 /// Why a routine returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
 pub enum Outcome {
     Finished,
     /// It reached a `suspend`, and waits to be resumed.
@@ -49,7 +50,7 @@ fn pointer_words(address: *const u8) -> LaneWords {
 
 impl Program {
     pub fn new(function: Function) -> Self {
-        Self { closers: control::closers(&function), array_offsets: function.array_offsets(), function }
+        Self { closers: function.closers(), array_offsets: function.array_offsets(), function }
     }
 
     /// Runs the program from its start.
@@ -88,7 +89,7 @@ impl Program {
             state.position += 1;
             match instruction.op {
                 Op::Checkpoint if abort.load(Ordering::Relaxed) => return Outcome::Aborted,
-                Op::Checkpoint => {}
+                Op::Checkpoint | Op::Cold => {}
                 Op::Suspend => return Outcome::Suspended,
                 Op::If | Op::Else | Op::Block(_) | Op::Loop(_) | Op::End | Op::Exit(_) => {
                     state.steer(instruction, &self.closers);

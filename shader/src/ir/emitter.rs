@@ -5,7 +5,6 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::known_bits::possible_bits;
 use super::*;
 
 /// A pure instruction, as the key under which its value is remembered.
@@ -41,7 +40,6 @@ impl Emitter {
     }
 
     /// From now on, a pure instruction that is already in scope is not emitted again.
-    #[allow(dead_code)]
     pub(crate) fn share_expressions(&mut self, expected: usize) {
         self.expressions = Some(FxHashMap::with_capacity_and_hasher(expected, Default::default()));
     }
@@ -85,22 +83,9 @@ impl Emitter {
             self.scope_count += 1;
             self.open_scopes.push(Scope { depth: self.open_scopes.len() as u32, serial: self.scope_count });
         }
-        let value = self.define(op, ty, operands);
+        let value = self.function.define(op, ty, operands);
         self.function.body.push(value);
         value
-    }
-
-    /// Makes an instruction without giving it a place in the body.
-    #[inline]
-    pub(crate) fn define(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
-        let possible_bits = possible_bits(&self.function, op, ty, operands);
-        self.function.instructions.push(Instruction {
-            op,
-            ty,
-            operands: Operands::new(operands),
-            possible_bits,
-        });
-        Value::new(self.function.instructions.len() - 1)
     }
 
     /// Emits an instruction that yields nothing.
@@ -113,7 +98,7 @@ impl Emitter {
         if let Some(&value) = self.constants.get(&(op, ty)) {
             return value;
         }
-        let value = self.define(op, ty, &[]);
+        let value = self.function.define(op, ty, &[]);
         self.constants.insert((op, ty), value);
         value
     }
@@ -195,6 +180,17 @@ impl Emitter {
 
     pub(crate) fn set(&mut self, variable: VariableId, value: Value) {
         self.statement(Op::Set(variable), &[value]);
+    }
+
+    /// Emits `if condition { then }`.
+    pub(crate) fn when(&mut self, condition: Value, then: impl FnOnce(&mut Self)) {
+        self.statement(Op::If, &[condition]);
+        then(self);
+        self.statement(Op::End, &[]);
+    }
+
+    pub(crate) fn vote(&mut self, op: Op, condition: Value) -> Value {
+        self.emit(op, Type::Bool, &[condition])
     }
 
     /// Emits a load, and gives its words.

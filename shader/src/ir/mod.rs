@@ -29,11 +29,14 @@ pub(crate) mod evaluate;
 mod known_bits;
 mod op;
 mod simplify;
+mod text;
+mod validate;
 
 use std::ops::{Deref, DerefMut, Index};
 
 pub(crate) use emitter::Emitter;
 pub use op::*;
+pub use validate::Invalid;
 
 /// The most lanes that a routine can have.
 pub const MAX_LANES: usize = 16;
@@ -200,6 +203,36 @@ impl Function {
             Op::Vector(vector) => Some(self.vectors[vector.index()]),
             _ => None,
         }
+    }
+
+    /// The operation at a position of the body.
+    #[inline]
+    pub fn op_at(&self, position: usize) -> Op {
+        self[self.body[position]].op
+    }
+
+    /// For each position that begins an arm, block or loop: the position of its `else` or `end`.
+    pub fn closers(&self) -> Vec<usize> {
+        let mut closers = vec![0; self.body.len()];
+        let mut open = Vec::new();
+        for (position, &value) in self.body.iter().enumerate() {
+            let op = self[value].op;
+            if matches!(op, Op::Else | Op::End) {
+                closers[open.pop().expect("constructs nest")] = position;
+            }
+            if op == Op::Else || op.opens_construct() {
+                open.push(position);
+            }
+        }
+        closers
+    }
+
+    /// Makes an instruction without giving it a place in the body.
+    #[inline]
+    pub(crate) fn define(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        let possible_bits = known_bits::possible_bits(self, op, ty, operands);
+        self.instructions.push(Instruction { op, ty, operands: Operands::new(operands), possible_bits });
+        Value::new(self.instructions.len() - 1)
     }
 
     /// Where each array begins when they are laid end to end, in bytes, and then their total size.

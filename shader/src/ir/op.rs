@@ -70,6 +70,8 @@ pub enum Op {
     End,
     /// Goes on after the `End` of a block or loop.
     Exit(Label),
+    /// Says that the arm which it begins is rarely run.
+    Cold,
     /// Ends the routine if the abort flag is up.
     Checkpoint,
     /// Returns to the caller, who resumes later.

@@ -18,6 +18,7 @@ impl Emitter {
             (Op::Unary(Unary::UnsignedToFloat), &[a]) if self.is_natural(a) => {
                 Some(self.unary(Unary::SignedToFloat, a))
             }
+            (Op::Unary(Unary::Abs), &[a]) if self.is_natural(a) => Some(a),
             (Op::Offset, &[pointer, bytes]) => self.simplify_offset(pointer, bytes),
             (Op::Permute(_) | Op::Shuffle | Op::Lane(_) | Op::First | Op::Any | Op::All, &[a, ..])
                 if self.function.constant(a).is_some() =>
@@ -89,6 +90,7 @@ impl Emitter {
             };
         }
         match op {
+            Add | Or if self.is_literal(a) => Some(self.binary(op, b, a)),
             And | Or | SMin | SMax | UMin | UMax if a == b => Some(a),
             Sub | Xor | AndNot if a == b => Some(self.intern(Op::Constant(0), self.function[a].ty)),
             And => match (self.negated(a), self.negated(b)) {
@@ -118,7 +120,9 @@ impl Emitter {
             (Sub, _) => Some(self.with_constant(Add, a, constant.wrapping_neg())),
             (Mul, _) if constant.is_power_of_two() => Some(self.with_constant(Shl, a, constant.ilog2())),
             (UDiv, _) if constant.is_power_of_two() => Some(self.with_constant(UShr, a, constant.ilog2())),
-            (SDiv, 1..SIGN_BIT) if self.is_natural(a) => Some(self.with_constant(UDiv, a, constant)),
+            (SDiv, 1..SIGN_BIT) if self.is_natural(a) && constant.is_power_of_two() => {
+                Some(self.with_constant(UDiv, a, constant))
+            }
             (SShr, _) if self.is_natural(a) => Some(self.with_constant(UShr, a, constant)),
             (FDiv, _) => exact_reciprocal(constant).map(|factor| self.with_constant(FMul, a, factor)),
             (Xor, TRUE) if let Op::Compare(comparison) = self.function[a].op => {
@@ -126,6 +130,7 @@ impl Emitter {
                 let (opposite, left, right) = comparison.opposite(operands[0], operands[1]);
                 Some(self.compare(opposite, left, right))
             }
+            (And | UShr, _) if let Some(separate) = self.distribute(op, a, constant) => Some(separate),
             (Add | Mul | And | Or | Xor | UMin | UMax | SMin | SMax, _) => {
                 let (x, inner) = self.split_constant(op, a)?;
                 Some(self.with_constant(op, x, evaluate::binary(op, inner, constant)))
@@ -140,6 +145,22 @@ impl Emitter {
             }
             _ => None,
         }
+    }
+
+    /// Applies `op` to the two parts of `x + vector`, if they share no bit. That is how the coordinates of
+    /// an invocation, cut from its index, turn out to be uniform or lane-linear.
+    fn distribute(&mut self, op: Binary, sum: Value, constant: u32) -> Option<Value> {
+        let Instruction { op: Op::Binary(Binary::Add | Binary::Or), operands, .. } = self.function[sum]
+        else {
+            return None;
+        };
+        let (x, vector) = (&self.function[operands[0]], &self.function[operands[1]]);
+        if !matches!(vector.op, Op::Vector(_)) || x.possible_bits & vector.possible_bits != 0 {
+            return None;
+        }
+        let (x, vector) =
+            (self.with_constant(op, operands[0], constant), self.with_constant(op, operands[1], constant));
+        Some(self.binary(Binary::Add, x, vector))
     }
 
     fn simplify_comparison(&mut self, comparison: Comparison, a: Value, b: Value) -> Option<Value> {

@@ -1,0 +1,83 @@
+//! `TICKPIPE_DUMP`: shows the compiler's work on standard error, and names generated code for `perf`.
+
+use std::fmt::{Display, Write as _};
+use std::fs::OpenOptions;
+use std::io::Write as _;
+use std::os::unix::fs::OpenOptionsExt;
+use std::sync::LazyLock;
+
+use iced_x86::{Decoder, DecoderOptions, FastFormatter};
+
+use crate::allocate::Image;
+
+const VARIABLE: &str = "TICKPIPE_DUMP";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Topic {
+    /// The IR as it was built, and after the last pass.
+    Ir,
+    /// The IR after every pass.
+    Passes,
+    Assembly,
+    /// One line for each routine: its size, and how long it took to compile.
+    Time,
+    /// Writes the map file in which `perf` looks up generated code.
+    Perf,
+}
+
+const TOPICS: [(&str, Topic); 5] = [
+    ("ir", Topic::Ir),
+    ("passes", Topic::Passes),
+    ("asm", Topic::Assembly),
+    ("time", Topic::Time),
+    ("perf", Topic::Perf),
+];
+
+fn read_setting() -> Result<Vec<Topic>, String> {
+    let setting = std::env::var_os(VARIABLE).unwrap_or_default();
+    let topic = |word: &str| {
+        let known = TOPICS.iter().find(|(name, _)| *name == word).map(|&(_, topic)| topic);
+        known.ok_or_else(|| format!("{VARIABLE} has {word:?}, but accepts only ir, passes, asm, time and perf, with commas between"))
+    };
+    setting.to_string_lossy().split(',').filter(|word| !word.is_empty()).map(topic).collect()
+}
+
+/// Says what is wrong with `TICKPIPE_DUMP`, if anything.
+pub fn check_dump_setting() -> Result<(), String> {
+    read_setting().map(drop)
+}
+
+pub(crate) fn wants(topic: Topic) -> bool {
+    static WANTED: LazyLock<Vec<Topic>> = LazyLock::new(|| read_setting().unwrap_or_default());
+    WANTED.contains(&topic)
+}
+
+/// Writes in one piece, so that threads do not mix their text. A closed stream is no reason to fail.
+pub(crate) fn print(text: impl Display) {
+    _ = std::io::stderr().write_all(format!("tickpipe: {text}\n").as_bytes());
+}
+
+pub(crate) fn disassemble(image: &Image) -> String {
+    let mut formatter = FastFormatter::new();
+    formatter.options_mut().set_space_after_operand_separator(true);
+    formatter.options_mut().set_use_hex_prefix(true);
+    formatter.options_mut().set_uppercase_hex(false);
+    let mut text = String::new();
+    for instruction in
+        Decoder::with_ip(64, &image.bytes[image.start..], image.start as u64, DecoderOptions::NONE)
+    {
+        _ = write!(text, "  {:5x}  ", instruction.ip());
+        formatter.format(&instruction, &mut text);
+        text.push('\n');
+    }
+    text
+}
+
+pub(crate) fn name_for_perf(name: &str, address: *const u8, length: usize) {
+    let path = format!("/tmp/perf-{}.map", std::process::id());
+    let line = format!("{:x} {length:x} tickpipe {}\n", address.addr(), name.escape_debug());
+    let file = OpenOptions::new().create(true).append(true).custom_flags(libc::O_NOFOLLOW).open(&path);
+    if let Err(error) = file.and_then(|mut file| file.write_all(line.as_bytes())) {
+        print(format_args!("cannot write {path}: {error}"));
+    }
+}

@@ -1,0 +1,169 @@
+//! Arithmetic on words, in vector registers.
+
+use tickpipe_shader::ir::{Binary, Instruction, Op, Unary, Value, ZERO_BYTE};
+
+use super::Selector;
+use super::lanes::shuffle_order;
+use crate::machine::{Inst, Kind, Reg};
+use crate::x86::opcodes::*;
+
+/// The rounding modes of `vroundps`, with its exception suppressed.
+const TO_NEAREST: i32 = 8;
+const DOWN: i32 = 9;
+const UP: i32 = 10;
+const TOWARDS_ZERO: i32 = 11;
+
+impl Selector<'_> {
+    pub(super) fn vector_operation(&mut self, value: Value, part: usize) -> Reg {
+        let Instruction { op, operands, .. } = self.function[value];
+        match op {
+            Op::Binary(op) => self.vector_binary(op, operands[0], operands[1], part),
+            Op::Select => self.blend(operands[0], operands[1], operands[2], part),
+            Op::MulAdd(signs) => {
+                // Only the second factor can come from memory, and a number may change places.
+                let is_number =
+                    self.function.constant(operands[0]).is_some_and(|bits| !f32::from_bits(bits).is_nan());
+                let order = if is_number { [1, 0, 2] } else { [0, 1, 2] };
+                let [a, b, c] = order.map(|index| self.vector(operands[index], part));
+                self.full(Inst::new(Kind::MulAdd(signs)).a(a).b(b).c(c))
+            }
+            _ => {
+                let x = self.vector(operands[0], part);
+                match op {
+                    Op::Unary(op) => self.vector_unary(op, x),
+                    Op::Permute(permutation) => self.permute(x, permutation),
+                    Op::Shuffle => self.shuffle(x, operands[1], part),
+                    _ => unreachable!("{op:?} is not in lowered IR"),
+                }
+            }
+        }
+    }
+
+    fn vector_unary(&mut self, op: Unary, x: Reg) -> Reg {
+        let round = |mode: i32| Inst::x86(VROUNDPS).b(x).immediate(mode);
+        match op {
+            Unary::Sqrt => self.unary(VSQRTPS, x),
+            Unary::Floor => self.full(round(DOWN)),
+            Unary::Ceil => self.full(round(UP)),
+            Unary::Trunc => self.full(round(TOWARDS_ZERO)),
+            Unary::Round => self.full(round(TO_NEAREST)),
+            Unary::TruncToSigned => self.unary(VCVTTPS2DQ, x),
+            Unary::RoundToSigned => self.unary(VCVTPS2DQ, x),
+            Unary::SignedToFloat => self.unary(VCVTDQ2PS, x),
+            Unary::Abs => self.unary(VPABSD, x),
+            Unary::FloatToHalf => {
+                let packed = self.full(Inst::x86(VCVTPS2PH).a(x));
+                self.unary(VPMOVZXWD, packed)
+            }
+            Unary::HalfToFloat => {
+                let in_chunks = self.pack_chunks(x, 2);
+                let order = self.constant(|lane| (lane / 2 * 4 + lane % 2) as u32);
+                let packed = self.binary(VPERMPS, order, in_chunks);
+                self.unary(VCVTPH2PS, packed)
+            }
+            Unary::ShuffleBytes(sources) => {
+                let within_chunk = |lane: usize, byte: u8| {
+                    if byte == ZERO_BYTE { byte } else { byte + 4 * (lane % 4) as u8 }
+                };
+                let order =
+                    self.constant(|lane| u32::from_le_bytes(sources.map(|byte| within_chunk(lane, byte))));
+                self.binary(VPSHUFB, x, order)
+            }
+            Unary::UnsignedToFloat => unreachable!("{op:?} is not in lowered IR"),
+        }
+    }
+
+    fn vector_binary(&mut self, op: Binary, left: Value, right: Value, part: usize) -> Reg {
+        let a = self.vector(left, part);
+        if let (Some(opcode), Some(count)) = (shift_by_immediate(op), self.function.constant(right)) {
+            return self.full(Inst::x86(opcode).b(a).immediate(count as i32));
+        }
+        let b = self.vector(right, part);
+        match op {
+            Binary::UMulHigh => self.multiply_high(VPMULUDQ, a, b),
+            Binary::SMulHigh => self.multiply_high(VPMULDQ, a, b),
+            Binary::SDiv => self.divide(a, b),
+            _ if op.is_commutative() => self.full(Inst::new(Kind::Commutative(opcode(op))).a(a).b(b)),
+            _ => self.binary(opcode(op), a, b),
+        }
+    }
+
+    /// The processor multiplies only the even lanes to 64 bits, so the odd ones take a second turn.
+    fn multiply_high(&mut self, multiply: Opcode, a: Reg, b: Reg) -> Reg {
+        let [odd_a, odd_b] =
+            [a, b].map(|x| self.full(Inst::x86(VPSHUFD).b(x).immediate(shuffle_order([1, 1, 3, 3]))));
+        let (even, odd) = (self.binary(multiply, a, b), self.binary(multiply, odd_a, odd_b));
+        let upper_halves = self.shuffle_pairs(even, odd, [1, 3, 1, 3]);
+        self.full(Inst::x86(VPSHUFD).b(upper_halves).immediate(shuffle_order([0, 2, 1, 3])))
+    }
+
+    /// Doubles hold every quotient closely enough that truncating it is exact.
+    fn divide(&mut self, a: Reg, b: Reg) -> Reg {
+        let upper = [self.upper_half(a), self.upper_half(b)];
+        let [low, high] = [[a, b], upper].map(|operands| {
+            let [a, b] = operands.map(|x| self.unary(VCVTDQ2PD, x));
+            let quotient = self.binary(VDIVPD, a, b);
+            self.unary(VCVTTPD2DQ, quotient)
+        });
+        self.join_halves(low, high)
+    }
+}
+
+fn shift_by_immediate(op: Binary) -> Option<Opcode> {
+    match op {
+        Binary::Shl => Some(VPSLLD),
+        Binary::UShr => Some(VPSRLD),
+        Binary::SShr => Some(VPSRAD),
+        Binary::Shl16 => Some(VPSLLW),
+        Binary::UShr16 => Some(VPSRLW),
+        _ => None,
+    }
+}
+
+pub(super) fn opcode(op: Binary) -> Opcode {
+    match op {
+        Binary::FAdd => VADDPS,
+        Binary::FSub => VSUBPS,
+        Binary::FMul => VMULPS,
+        Binary::FDiv => VDIVPS,
+        Binary::FMin => VMINPS,
+        Binary::FMax => VMAXPS,
+        Binary::Add => VPADDD,
+        Binary::Sub => VPSUBD,
+        Binary::Mul => VPMULLD,
+        Binary::SMin => VPMINSD,
+        Binary::SMax => VPMAXSD,
+        Binary::UMin => VPMINUD,
+        Binary::UMax => VPMAXUD,
+        Binary::And => VPAND,
+        Binary::AndNot => VPANDN,
+        Binary::Or => VPOR,
+        Binary::Xor => VPXOR,
+        Binary::Shl => VPSLLVD,
+        Binary::SShr => VPSRAVD,
+        Binary::UShr => VPSRLVD,
+        Binary::Add16 => VPADDW,
+        Binary::Sub16 => VPSUBW,
+        Binary::Mul16 => VPMULLW,
+        Binary::UMulHigh16 => VPMULHUW,
+        Binary::SMulRound16 => VPMULHRSW,
+        Binary::UMin16 => VPMINUW,
+        Binary::UMax16 => VPMAXUW,
+        Binary::UAddSat8 => VPADDUSB,
+        Binary::UAddSat16 => VPADDUSW,
+        Binary::USubSat8 => VPSUBUSB,
+        Binary::USubSat16 => VPSUBUSW,
+        Binary::UAverage8 => VPAVGB,
+        Binary::UAverage16 => VPAVGW,
+        Binary::DotU8I8 => VPMADDUBSW,
+        Binary::DotI16 => VPMADDWD,
+        Binary::SMulHigh
+        | Binary::UMulHigh
+        | Binary::SDiv
+        | Binary::UDiv
+        | Binary::Shl16
+        | Binary::UShr16 => {
+            unreachable!("{op:?} is not one instruction")
+        }
+    }
+}
