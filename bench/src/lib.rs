@@ -1,1 +1,0 @@
-//! The same workloads on any drivers, side by side.

@@ -1,0 +1,91 @@
+//! The workloads. Each sets itself up, hands one step to the [`Session`] to be timed, and returns
+//! what it computed.
+
+mod compile;
+mod compute;
+mod game;
+mod geometry;
+mod pixels;
+mod textures;
+
+use anyhow::{Result, ensure};
+
+use crate::output::Output;
+use crate::session::Session;
+
+/// Workloads that share a geometric mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Group {
+    Drawing,
+    Compute,
+    Wgsl,
+    Startup,
+    Compile,
+}
+
+impl Group {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Drawing => "drawing",
+            Self::Compute => "compute",
+            Self::Wgsl => "wgsl",
+            Self::Startup => "startup",
+            Self::Compile => "compile",
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Workload {
+    pub(crate) group: Group,
+    pub(crate) name: &'static str,
+    pub(crate) run: fn(&mut Session) -> Result<Output>,
+    pub(crate) summary: &'static str,
+}
+
+macro_rules! workloads {
+    ($($group:ident $name:literal $run:path: $summary:literal,)*) => {
+        &[$(Workload { group: Group::$group, name: $name, run: $run, summary: $summary },)*]
+    };
+}
+
+pub(crate) const ALL: &[Workload] = workloads! {
+    Drawing "fill" pixels::fill: "eight blended layers over the whole screen",
+    Drawing "bilinear" textures::bilinear: "a corridor with two textures, from the nearest level",
+    Drawing "trilinear" textures::trilinear: "the same corridor, between levels",
+    Drawing "anisotropic" textures::anisotropic: "the same corridor, with 16x anisotropy",
+    Drawing "arithmetic" pixels::arithmetic: "physically based shading under 16 lights",
+    Drawing "mandelbrot" pixels::mandelbrot: "a short loop that diverges",
+    Drawing "ray-march" pixels::ray_march: "a long loop that diverges, with calls and a break",
+    Drawing "blur" textures::blur: "two passes of a nine-tap Gaussian",
+    Drawing "triangles" geometry::triangles: "one lit mesh of a million triangles",
+    Drawing "draws" geometry::draws: "10,000 draws that change pipeline, texture and mesh",
+    Drawing "game" game::frame: "shadows, 4x multisampling in half floats, smoke, bloom and tone mapping",
+    Compute "stream" compute::stream: "a * x + y over eight million floats",
+    Compute "reduce" compute::reduce: "the sum of four million floats, through shared memory",
+    Compute "matrix" compute::matrix: "a 512x512 product in tiles, with barriers",
+    Wgsl "wgsl-matrix" compute::wgsl_matrix: "the same product, with naga's checks",
+    Wgsl "wgsl-bodies" compute::wgsl_bodies: "gravity between 4,096 bodies",
+    Wgsl "wgsl-histogram" compute::wgsl_histogram: "a picture's histogram, with atomics",
+    Wgsl "wgsl-sharpen" compute::wgsl_sharpen: "a 3x3 filter into a storage image",
+    Startup "first-test" compile::first_test: "load the driver, then the steps of next-test",
+    Startup "next-test" compile::next_test: "open a device, compile, draw 128x128, read back, close",
+    Compile "compile-small" compile::small: "a textured pipeline, from creation to its first finished draw",
+    Compile "compile-game" compile::game: "the same for the game's material",
+    Compile "compile-large" compile::large: "the same for a material graph of 300 nodes",
+};
+
+/// The workloads that the words name, alone or by group. No words select all.
+pub(crate) fn select(words: &[String]) -> Result<Vec<&'static Workload>> {
+    let names = |word: &String, workload: &Workload| {
+        [workload.name, workload.group.name()].iter().any(|name| name.eq_ignore_ascii_case(word.trim()))
+    };
+    for word in words {
+        let is_known = ALL.iter().any(|workload| names(word, workload));
+        ensure!(is_known, "no workload or group is called {word:?}; `tickpipe-bench list` shows them");
+    }
+    Ok(ALL
+        .iter()
+        .filter(|workload| words.is_empty() || words.iter().any(|word| names(word, workload)))
+        .collect())
+}

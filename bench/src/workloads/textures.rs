@@ -1,0 +1,79 @@
+//! Workloads that are mostly texture filtering. They scale by pixels.
+
+use anyhow::Result;
+use glam::{Mat4, vec3};
+use tickpipe_client::prelude::*;
+
+use super::pixels::Effect;
+use crate::assets::mesh::Mesh;
+use crate::assets::shaders::glsl;
+use crate::assets::texture::{self, COLOR, bricks, picture, target};
+use crate::assets::world::{Object, World, covering_pass};
+use crate::output::Output;
+use crate::session::{Session, Work};
+
+pub(super) fn bilinear(session: &mut Session) -> Result<Output> {
+    let mipmap_mode = vk::SamplerMipmapMode::NEAREST;
+    corridor(session, vk::SamplerCreateInfo { mipmap_mode, ..texture::trilinear() })
+}
+
+pub(super) fn trilinear(session: &mut Session) -> Result<Output> {
+    corridor(session, texture::trilinear())
+}
+
+pub(super) fn anisotropic(session: &mut Session) -> Result<Output> {
+    let sampler =
+        vk::SamplerCreateInfo { anisotropy_enable: vk::TRUE, max_anisotropy: 16.0, ..texture::trilinear() };
+    corridor(session, sampler)
+}
+
+/// The inside of a long box, seen a little askew: magnified nearby, minified and slanted far off.
+fn corridor(session: &mut Session, sampler: vk::SamplerCreateInfo) -> Result<Output> {
+    let gpu = session.open()?;
+    let screen = target(&gpu, COLOR, session.screen());
+    let world = World::new(&gpu, vec3(0.9, 0.3, 4.0), 0);
+    let walls = Mesh::cuboid(&gpu, vec3(2.0, 1.5, 20.0));
+    let sampler = gpu.sampler_from(&sampler);
+    let textures = [bricks(&gpu, COLOR, 1024, 10), bricks(&gpu, COLOR, 256, 20)];
+    let material =
+        gpu.descriptor_set(&textures.each_ref().map(|image| Binding::Texture(*image.view, *sampler)));
+    let sets = [&world.set, &material];
+    let (vertex, fragment) = (glsl!("mesh.vert")?, glsl!("two_textures.frag")?);
+    let state = GraphicsState::new(&vertex, &fragment, &[COLOR]).with_sets(&sets);
+    let pipeline = gpu.graphics_pipeline(&state.with_vertex_buffer(Mesh::layout()));
+    session.time_commands(&gpu, Work::Pixels(session.pixels()), |commands| {
+        commands.render(&covering_pass(&screen), || {
+            commands.bind(&pipeline, &sets);
+            commands.push_constants(&pipeline, &Object::white(Mat4::from_rotation_z(0.1)));
+            walls.bind(commands);
+            walls.draw(commands);
+        });
+    })?;
+    Ok(Output::picture(&screen))
+}
+
+pub(super) fn blur(session: &mut Session) -> Result<Output> {
+    /// Taps lie between texels, so that each one filters.
+    const TEXELS_BETWEEN_TAPS: f32 = 1.5;
+    let gpu = session.open()?;
+    let size = session.screen();
+    let (source, halfway, screen) =
+        (picture(&gpu, size), target(&gpu, COLOR, size), target(&gpu, COLOR, size));
+    let sampler = gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::CLAMP_TO_EDGE);
+    let sets =
+        [&source, &halfway].map(|image| gpu.descriptor_set(&[Binding::Texture(*image.view, *sampler)]));
+    let fragment = glsl!("blur.frag")?;
+    let [across, down] = size.map(|texels| TEXELS_BETWEEN_TAPS / texels as f32);
+    let passes = [
+        (Effect::new(&gpu, &fragment, &[&sets[0]], &halfway)?, [across, 0.0]),
+        (Effect::new(&gpu, &fragment, &[&sets[1]], &screen)?, [0.0, down]),
+    ];
+    session.time_commands(&gpu, Work::Pixels(session.pixels()), |commands| {
+        for (effect, stride) in &passes {
+            commands.push_constants(&effect.pipeline, stride);
+            effect.record(commands);
+            commands.barrier();
+        }
+    })?;
+    Ok(Output::picture(&screen))
+}
