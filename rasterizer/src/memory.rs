@@ -74,6 +74,17 @@ impl Memory {
         unsafe { std::ptr::copy(source.as_ptr(), self.as_ptr(), self.len.min(source.len)) }
     }
 
+    /// Asks the processor to start fetching the span into its cache.
+    #[inline]
+    pub(crate) fn prefetch(self) {
+        #[cfg(target_arch = "x86_64")]
+        for line in (0..self.len).step_by(64) {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            // SAFETY: every x86-64 processor has the instruction, and it never faults.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(self.as_ptr().wrapping_add(line).cast()) }
+        }
+    }
+
     /// # Safety
     /// Nothing may write the span while the slice lives.
     pub unsafe fn bytes<'a>(self) -> &'a [u8] {

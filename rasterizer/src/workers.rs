@@ -46,6 +46,10 @@ impl Worker {
         arguments: *const T,
         label: u64,
     ) -> Result<(), Error> {
+        // A draw can be endless without any loop in its shaders, by its sheer counts.
+        if self.abort.load(Ordering::Relaxed) {
+            return Err(Error::Aborted { label });
+        }
         // SAFETY: the caller's promise.
         match unsafe { routine.run(&mut self.frame, arguments.cast(), &self.abort) } {
             Outcome::Aborted => Err(Error::Aborted { label }),

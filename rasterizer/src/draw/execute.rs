@@ -1,5 +1,6 @@
 //! Carrying out a batch: geometry on all workers, then tiles on all workers.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -7,7 +8,8 @@ use smallvec::SmallVec;
 
 use super::batch::Step;
 use super::geometry::bin::Bins;
-use super::tile::{Afterwards, Work};
+use super::grid::TILE_SIZE;
+use super::tile::{Afterwards, Need, Work};
 use super::{Drawing, OpenPass};
 use crate::Error;
 use crate::workers::{Worker, Workers};
@@ -94,13 +96,38 @@ impl Drawing {
         let guards: SmallVec<[_; 8]> = self.bins.iter().map(claim).collect();
         let bins: SmallVec<[&Bins; 8]> = guards.iter().map(|guard| &**guard).collect();
         let work = Work { pass, batch: &self.batch, bins: &bins, spare: &self.spare_planes, afterwards };
-        workers.for_each(pass.grid.tiles(), |index, worker| {
-            if !pass.has_layer(pass.grid.place(index).layer) {
-                return Ok(());
-            }
+        let jobs = self.tile_jobs(&work);
+        workers.for_each(jobs.len(), |job, worker| {
+            let Range { start, end } = jobs[job];
+            let mut place = pass.grid.place(start);
+            place.area.right = pass.grid.place(end - 1).area.right + (end - 1 - start) as i32 * TILE_SIZE;
             worker.with_scratch(|worker, scratch| {
-                work.run(index, &mut claim(&self.tiles[index]), worker, scratch)
+                work.run(start, place, &mut claim(&self.tiles[start]), worker, scratch)
             })
         })
+    }
+
+    /// The tiles that have anything to do. Neighbours that only need the same fill make one job, which the
+    /// first does for all: memory takes long rows at twice the speed of short ones.
+    fn tile_jobs(&self, work: &Work<'_>) -> Vec<Range<usize>> {
+        let grid = &work.pass.grid;
+        let mut jobs: Vec<Range<usize>> = Vec::new();
+        let mut need_on_the_left = None;
+        for index in 0..grid.tiles() {
+            let mut tile = claim(&self.tiles[index]);
+            let need = work.need(index, &tile);
+            match (jobs.last_mut(), &need) {
+                (_, Need::Nothing) => {}
+                (Some(job), Need::Fill(_))
+                    if need_on_the_left.as_ref() == Some(&need) && !grid.starts_row(index) =>
+                {
+                    job.end += 1;
+                    tile.mark_stored();
+                }
+                _ => jobs.push(index..index + 1),
+            }
+            need_on_the_left = Some(need);
+        }
+        jobs
     }
 }

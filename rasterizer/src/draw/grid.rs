@@ -119,6 +119,10 @@ impl Grid {
         row * self.columns.len() + (column - self.columns.start) as usize
     }
 
+    pub(super) fn starts_row(&self, index: usize) -> bool {
+        index.is_multiple_of(self.columns.len())
+    }
+
     pub(super) fn place(&self, index: usize) -> Place {
         let (row, column) = (index / self.columns.len(), index % self.columns.len());
         let (layer, row) = (row / self.rows.len(), row % self.rows.len());

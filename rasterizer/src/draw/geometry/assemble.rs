@@ -1,10 +1,11 @@
-//! Input assembly: from a draw's elements to primitives over a list of distinct vertices.
+//! Input assembly: from a draw's elements to the corners of primitives.
 
 use std::ops::Range;
 
 use vulkanalia_sys as vk;
 
 use crate::draw::Indices;
+use crate::memory::Memory;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::draw) enum Shape {
@@ -28,22 +29,6 @@ pub(in crate::draw) struct Stretch {
     pub elements: Range<u32>,
     /// The element at which the list, strip or fan under way began.
     pub origin: u32,
-}
-
-/// Widest group of vertices that a routine shades at once.
-pub(super) const PADDING: usize = 16;
-/// Entries in the table that finds a vertex again. A miss only means shading a vertex twice.
-const REMEMBERED: usize = 8192;
-
-/// The primitives of one stretch.
-#[derive(Default)]
-pub(super) struct Primitives {
-    /// The index of each vertex to shade, padded to a multiple of [`PADDING`].
-    pub vertices: Vec<u32>,
-    pub vertex_count: usize,
-    /// One, two or three places in `vertices` for each primitive. A triangle's provoking vertex comes first.
-    pub corners: Vec<u32>,
-    remembered: Vec<u32>,
 }
 
 impl Shape {
@@ -85,6 +70,27 @@ impl Assembly {
         .unwrap_or(0)
     }
 
+    /// As [`index`](Self::index) for each of `elements`, but in bulk.
+    fn all_indices(&self, elements: Range<u32>, indices: &mut Vec<u32>) {
+        fn widen<const BYTES: usize>(buffer: Memory, elements: &Range<u32>, indices: &mut Vec<u32>) {
+            let part = buffer.slice(elements.start as usize * BYTES, elements.len() * BYTES);
+            // SAFETY: Vulkan lets nothing write the indices of a draw that is running.
+            indices.extend(unsafe { part.bytes() }.as_chunks::<BYTES>().0.iter().map(|index| {
+                let mut word = [0; 4];
+                word[..BYTES].copy_from_slice(index);
+                u32::from_le_bytes(word)
+            }));
+        }
+        let Some(Indices { buffer, .. }) = self.indices else { return indices.extend(elements) };
+        let end = indices.len() + elements.len();
+        match buffer.index_type {
+            vk::IndexType::UINT32 => widen::<4>(buffer.memory, &elements, indices),
+            vk::IndexType::UINT16 => widen::<2>(buffer.memory, &elements, indices),
+            _ => widen::<1>(buffer.memory, &elements, indices),
+        }
+        indices.resize(end, 0);
+    }
+
     fn restarts(&self, element: u32) -> bool {
         let all_ones = match self.indices.map(|indices| indices.buffer.index_type) {
             Some(vk::IndexType::UINT32) => u32::MAX,
@@ -96,12 +102,12 @@ impl Assembly {
     }
 
     /// Appends the index at each corner of each primitive.
-    fn corners(&self, stretch: &Stretch, corners: &mut Vec<u32>) {
+    pub(super) fn corners(&self, stretch: &Stretch, corners: &mut Vec<u32>) {
         use vk::PrimitiveTopology as Topology;
         if self.topology == Topology::TRIANGLE_LIST && !self.restart && !self.last_provokes {
             // Without restarts, stretches begin between triangles.
             let Range { start, end } = stretch.elements;
-            return corners.extend((start..end - (end - start) % 3).map(|element| self.index(element)));
+            return self.all_indices(start..end - (end - start) % 3, corners);
         }
         let mut origin = stretch.origin;
         for newest in stretch.elements.clone() {
@@ -130,41 +136,5 @@ impl Assembly {
                 _ => {}
             }
         }
-    }
-}
-
-impl Primitives {
-    pub(super) fn assemble(&mut self, assembly: &Assembly, stretch: &Stretch) {
-        self.corners.clear();
-        assembly.corners(stretch, &mut self.corners);
-        self.find_distinct_vertices();
-
-        let offset = assembly.indices.map_or(0, |indices| indices.vertex_offset);
-        for vertex in &mut self.vertices {
-            *vertex = vertex.wrapping_add_signed(offset);
-        }
-        let last = self.vertices.last().copied().unwrap_or(0);
-        self.vertices.resize(self.vertex_count.next_multiple_of(PADDING), last);
-    }
-
-    /// Replaces each corner's index with its place in `vertices`.
-    fn find_distinct_vertices(&mut self) {
-        self.remembered.resize(REMEMBERED, 0);
-        self.vertices.resize(self.corners.len(), 0);
-        let (remembered, vertices) = (&mut self.remembered[..REMEMBERED], &mut self.vertices[..]);
-        let mut count = 0;
-        for corner in &mut self.corners {
-            // An entry is believed only if it checks out, so the table never needs clearing. Hits and
-            // misses alternate too wildly to predict, so there is no branch.
-            let index = *corner;
-            let entry = &mut remembered[index as usize % REMEMBERED];
-            let guess = (*entry).min(count);
-            vertices[count as usize] = index;
-            *corner = std::hint::select_unpredictable(vertices[guess as usize] == index, guess, count);
-            *entry = *corner;
-            count += u32::from(*corner == count);
-        }
-        self.vertex_count = count as usize;
-        self.vertices.truncate(self.vertex_count);
     }
 }

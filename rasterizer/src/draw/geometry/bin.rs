@@ -88,6 +88,10 @@ impl Bins {
         })
     }
 
+    pub(in crate::draw) fn reaches(&self, tile: usize) -> bool {
+        !self.bins[tile].runs.is_empty()
+    }
+
     /// Files a step that has no triangles, which is a clear.
     pub(in crate::draw) fn add_rect(&mut self, grid: &Grid, rect: Rect, layers: Range<u32>, step: u32) {
         for layer in layers {
@@ -135,7 +139,7 @@ impl Bins {
     #[inline(always)]
     fn push(&mut self, window: &Window<'_>, column: i32, row: i32, triangle: Triangle) {
         let bin = &mut self.bins[window.grid.index(column, row, window.layer)];
-        if bin.triangles.try_reserve(1).is_err() {
+        if bin.triangles.len() == bin.triangles.capacity() && bin.triangles.try_reserve(1).is_err() {
             self.out_of_memory = true;
             return;
         }

@@ -1,11 +1,12 @@
 //! The first half of drawing: from a draw's elements to triangles in the bins of tiles.
 //!
-//! Each worker takes a [`Segment`] of a draw through all of it: [`assemble`] finds the vertices, the routine of
+//! Each worker takes a [`Segment`] of a draw through all of it: [`assemble`] and [`distinct`] find the vertices, the routine of
 //! [`vertex`] shades them, and [`primitive`] culls, clips and hands triangles to [`bin`].
 
 pub(super) mod assemble;
 pub(super) mod bin;
 mod clip;
+mod distinct;
 pub(super) mod fetch;
 mod primitive;
 pub(super) mod record;
@@ -17,8 +18,9 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use self::assemble::{Primitives, Stretch};
+use self::assemble::Stretch;
 use self::bin::{Bins, Window};
+use self::distinct::Primitives;
 use self::fetch::Numbers;
 use self::primitive::{Binner, Shaded};
 use super::grid::Grid;

@@ -15,10 +15,11 @@ use smallvec::SmallVec;
 
 use self::contents::{AllContents, Contents, OpenTile};
 use self::plane::Plane;
-use self::targets::TargetSet;
+use self::targets::{Target, TargetSet};
 use super::OpenPass;
 use super::batch::{Batch, Step};
 use super::geometry::bin::{Bins, Triangle};
+use super::grid::Place;
 use super::pixel::coverage::ScissorMasks;
 use super::pixel::list::List;
 use super::pixel::setup::Setups;
@@ -37,6 +38,16 @@ pub(super) enum Afterwards {
     Flush,
     /// The pass ends: stores and resolves.
     End,
+}
+
+/// What a batch asks of one tile.
+#[derive(PartialEq, Eq)]
+pub(super) enum Need {
+    Nothing,
+    /// Only that its clear values are written to the images.
+    Fill(AllContents),
+    /// Work in planes of its own.
+    Planes,
 }
 
 /// A tile between batches.
@@ -86,12 +97,39 @@ impl Tile {
     pub(super) fn begin(&mut self, contents: &AllContents) {
         self.contents.clone_from(contents);
     }
+
+    pub(super) fn mark_stored(&mut self) {
+        self.contents.fill(Contents::InImage);
+    }
 }
 
 impl Work<'_> {
+    pub(super) fn need(&self, index: usize, tile: &Tile) -> Need {
+        let waits = self.afterwards == Afterwards::Wait;
+        let is_plain = |(target, contents): (&Target, &Contents)| match contents {
+            Contents::Cleared(_) => true,
+            Contents::InImage => target.attachment.resolve.is_none(),
+            Contents::Loaded | Contents::Changed => false,
+        };
+        if self.bins.iter().any(|bins| bins.reaches(index)) {
+            Need::Planes
+        } else if waits || !self.pass.has_layer((index / self.pass.grid.tiles_per_layer()) as u32) {
+            Need::Nothing
+        } else if !tile.planes.is_empty() || !self.pass.targets.list.iter().zip(&tile.contents).all(is_plain)
+        {
+            Need::Planes
+        } else if tile.contents.iter().all(|&contents| contents == Contents::InImage) {
+            Need::Nothing
+        } else {
+            Need::Fill(tile.contents.clone())
+        }
+    }
+
+    /// `place` is wider than the tile if it stands for neighbours that need the same fill.
     pub(super) fn run(
         &self,
         index: usize,
+        place: Place,
         tile: &mut Tile,
         worker: &mut Worker,
         scratch: &mut Scratch,
@@ -101,17 +139,10 @@ impl Work<'_> {
             .iter()
             .flat_map(|&bins| bins.runs(index).map(move |(step, triangles)| Run { step, triangles, bins }));
         let mut runs: SmallVec<[Run<'_>; 32]> = runs.collect();
-        if runs.is_empty() && self.afterwards == Afterwards::Wait {
-            return Ok(());
-        }
         runs.sort_by_key(|run| run.step);
 
         self.lend_planes(tile, scratch)?;
-        let mut open = OpenTile {
-            place: self.pass.grid.place(index),
-            contents: &mut tile.contents,
-            planes: &mut tile.planes,
-        };
+        let mut open = OpenTile { place, contents: &mut tile.contents, planes: &mut tile.planes };
         for run in &runs {
             match &self.batch.steps[run.step as usize] {
                 Step::Draw(segment) => {
@@ -125,6 +156,7 @@ impl Work<'_> {
         }
         if self.afterwards != Afterwards::Wait {
             self.write_back(&mut open, worker)?;
+            tile.mark_stored();
             let colder = std::mem::replace(&mut scratch.planes, std::mem::take(&mut tile.planes));
             if !colder.is_empty() {
                 self.spare.0.lock().unwrap_or_else(PoisonError::into_inner).push(colder);
@@ -208,7 +240,7 @@ impl Work<'_> {
         }
     }
 
-    fn each_of(&self, set: TargetSet) -> impl Iterator<Item = &targets::Target> {
+    fn each_of(&self, set: TargetSet) -> impl Iterator<Item = &Target> {
         self.pass.targets.list.iter().filter(move |target| set.contains(target))
     }
 
@@ -229,7 +261,6 @@ impl Work<'_> {
                 }
                 tile.copy_out(target, 0, &resolve.view);
             }
-            tile.contents[target.index] = Contents::InImage;
         }
         Ok(())
     }

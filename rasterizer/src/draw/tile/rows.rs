@@ -5,9 +5,13 @@ use super::targets::Texel;
 use crate::draw::grid::{Place, Rect, TILE_SIZE};
 use crate::image;
 
+/// Rows of no more bytes than this end before the processor sees a pattern, so they are fetched ahead by hand.
+const SHORT_ROW: usize = 1024;
+const ROWS_AHEAD: i32 = 6;
+
 type Row = [u32; TILE_SIZE as usize];
 
-/// The part of one plane of an image that a tile covers.
+/// The part of one plane of an image that a tile covers; or, to be filled, several tiles side by side.
 pub(super) struct Patch {
     image: image::Plane,
     place: Place,
@@ -29,12 +33,16 @@ impl Patch {
     fn rows(&mut self) -> impl Iterator<Item = (usize, &mut [u8])> {
         let (Place { origin: [x, y], area, .. }, bytes) = (self.place, self.texel_bytes());
         let (memory, pitch) = (self.image.memory, self.image.row_pitch as usize);
+        let length = (area.right - area.left) as usize * bytes;
+        let row_at = move |row: i32| {
+            memory.slice((y + row) as usize * pitch + (x + area.left) as usize * bytes, length)
+        };
         (area.top..area.bottom).map(move |row| {
-            let start = (y + row) as usize * pitch + (x + area.left) as usize * bytes;
+            if length <= SHORT_ROW && row + ROWS_AHEAD < area.bottom {
+                row_at(row + ROWS_AHEAD).prefetch();
+            }
             // SAFETY: the texels are this patch's own, and its rows do not overlap.
-            (row as usize, unsafe {
-                memory.slice(start, (area.right - area.left) as usize * bytes).bytes_mut()
-            })
+            (row as usize, unsafe { row_at(row).bytes_mut() })
         })
     }
 
@@ -101,7 +109,8 @@ const ROW_SPAN: usize = (BLOCKS_ACROSS - 1) * BLOCK_LANES + 6;
 fn gather(plane: &Plane, y: usize, row: &mut Row) {
     let words = &plane.words[word_of(0, y)..][..ROW_SPAN];
     for (block, pixels) in row.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-        *pixels = [0, 1, 4, 5].map(|lane| words[block * BLOCK_LANES + lane]);
+        pixels[..2].copy_from_slice(&words[block * BLOCK_LANES..][..2]);
+        pixels[2..].copy_from_slice(&words[block * BLOCK_LANES + 4..][..2]);
     }
 }
 
@@ -124,8 +133,10 @@ fn widen<const TEXEL: usize, const WORD: usize>(texels: &[u8], word: usize, row:
 
 /// Puts texels of `TEXEL` bytes together from one row for each word.
 fn narrow<const TEXEL: usize>(rows: &[Row; 4], left: usize, texels: &mut [u8]) {
-    for (texel, x) in texels.as_chunks_mut::<TEXEL>().0.iter_mut().zip(left..TILE_SIZE as usize) {
-        let words = [0, 1, 2, 3].map(|word| rows[word][x].to_le_bytes());
-        texel.copy_from_slice(&words.as_flattened()[..TEXEL]);
+    let texels = texels.as_chunks_mut::<TEXEL>().0;
+    let [first, second, third, fourth] = rows;
+    let words = first[left..].iter().zip(&second[left..]).zip(third[left..].iter().zip(&fourth[left..]));
+    for (texel, ((&first, &second), (&third, &fourth))) in texels.iter_mut().zip(words) {
+        texel.copy_from_slice(&bytemuck::bytes_of(&[first, second, third, fourth])[..TEXEL]);
     }
 }
