@@ -181,7 +181,7 @@ impl Gpu {
 }
 
 impl Image {
-    pub(crate) fn borrowed(gpu: &Gpu, handle: vk::Image, info: ImageInfo) -> Self {
+    pub fn borrowed(gpu: &Gpu, handle: vk::Image, info: ImageInfo) -> Self {
         Self { handle, view: create_view(gpu, handle, &info, |_| {}), info, _storage: None }
     }
 

@@ -18,8 +18,10 @@ mod child;
 mod device;
 mod files;
 mod picture;
+mod screen;
 mod servers;
 mod shaders;
+mod wayland;
 mod x11;
 
 pub use child::{Child, Outcome};
@@ -28,7 +30,9 @@ pub use device::{
 };
 pub use files::scratch_directory;
 pub use picture::Picture;
+pub use screen::{MILLISECOND, Screen, cycles_between, scenario, times_of};
 pub use servers::{Weston, Xvfb, die_with_parent, wait_until};
 pub use shaders::{assemble, compute_shader, fragment_shader, glsl, vertex_shader};
 pub use tickpipe_client::prelude::*;
+pub use wayland::WaylandWindow;
 pub use x11::{XClient, XWindow};

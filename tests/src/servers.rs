@@ -101,7 +101,8 @@ impl Weston {
         let server = Server::start(
             Command::new("weston")
                 .args(["--backend=headless-backend.so", "--use-pixman", "--no-config", "--idle-time=0"])
-                .arg("--socket=wayland")
+                // Screenshots need `--debug`.
+                .args(["--socket=wayland", "--debug"])
                 .env("XDG_RUNTIME_DIR", directory.path())
                 .stdout(Stdio::null()),
         );
