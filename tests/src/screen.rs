@@ -101,7 +101,10 @@ impl Screen {
     }
 
     pub fn aim_after(&self, gap: u64) -> vk::PresentTimingInfoEXT {
-        vk::PresentTimingInfoEXT { flags: vk::PresentTimingInfoFlagsEXT::PRESENT_AT_RELATIVE_TIME, ..self.aim(gap) }
+        vk::PresentTimingInfoEXT {
+            flags: vk::PresentTimingInfoFlagsEXT::PRESENT_AT_RELATIVE_TIME,
+            ..self.aim(gap)
+        }
     }
 
     /// Acquires, draws and presents a frame under the next id.

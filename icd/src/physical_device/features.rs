@@ -3,6 +3,7 @@
 use std::ffi::c_void;
 use std::mem::offset_of;
 
+use super::PhysicalDevice;
 use crate::error::{Error, Result};
 use crate::ffi::bool32;
 use crate::vk;
@@ -59,22 +60,23 @@ fn feature_set(structure_type: vk::StructureType) -> Option<(&'static [Feature],
     sets.find(|set| (set.structure_type)() == structure_type).map(|set| (set.features, 0))
 }
 
-pub(super) fn get_features(features: &mut vk::PhysicalDeviceFeatures) {
+pub(super) fn get_features(device: &PhysicalDevice, features: &mut vk::PhysicalDeviceFeatures) {
     let mut chain = vk::PhysicalDeviceFeatures2::default();
     // SAFETY: the chain is this one structure.
-    unsafe { get_features2(&mut chain) };
+    unsafe { get_features2(device, &mut chain) };
     *features = chain.features;
 }
 
-pub(super) unsafe fn get_features2(chain: &mut vk::PhysicalDeviceFeatures2) {
+pub(super) unsafe fn get_features2(device: &PhysicalDevice, chain: &mut vk::PhysicalDeviceFeatures2) {
     let mut link = std::ptr::from_mut(chain).cast::<vk::BaseOutStructure>();
     while !link.is_null() {
         // SAFETY: each link of a valid chain begins like `BaseOutStructure`.
         let vk::BaseOutStructure { s_type, next } = unsafe { *link };
         let (features, start) = feature_set(s_type).unwrap_or_default();
+        let hidden = device.wsi.hides_features(s_type);
         for feature in features {
             // SAFETY: the offset is that of a member of the structure which `s_type` names.
-            unsafe { *link.byte_add(start + feature.offset).cast() = bool32(feature.supported) };
+            unsafe { *link.byte_add(start + feature.offset).cast() = bool32(feature.supported && !hidden) };
         }
         link = next;
     }

@@ -15,8 +15,8 @@ use crate::settings::Settings;
 use crate::{memory, vk, wsi};
 
 entry_points! {
-    PFN_vkGetPhysicalDeviceFeatures => features::get_features(_, features),
-    PFN_vkGetPhysicalDeviceFeatures2 => features::get_features2(_, features),
+    PFN_vkGetPhysicalDeviceFeatures => features::get_features(device, features),
+    PFN_vkGetPhysicalDeviceFeatures2 => features::get_features2(device, features),
     PFN_vkGetPhysicalDeviceProperties => properties::get_properties(device, properties),
     PFN_vkGetPhysicalDeviceProperties2 => properties::get_properties2(device, properties),
     PFN_vkGetPhysicalDeviceFormatProperties => formats::get_format_properties(_, format, properties),

@@ -130,8 +130,8 @@ unsafe fn get_formats2(
 
 /// FIFO_LATEST_READY is offered only while one of its two extensions is.
 pub(super) fn present_modes(device: &PhysicalDevice) -> Vec<vk::PresentModeKHR> {
-    let hidden = device.wsi.hides("VK_KHR_present_mode_fifo_latest_ready")
-        && device.wsi.hides("VK_EXT_present_mode_fifo_latest_ready");
+    let hidden =
+        device.wsi.hides_features(vk::PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR::default().s_type);
     let modes = device.wsi.display.scenario().present_modes.iter();
     modes
         .filter(|mode| !hidden || **mode != PresentMode::FifoLatestReady)

@@ -2,6 +2,7 @@
 
 use crate::extensions::Extension;
 use crate::physical_device::features;
+use crate::vk;
 
 features! {
     PhysicalDevicePresentTimingFeaturesEXT has [
@@ -13,6 +14,25 @@ features! {
     PhysicalDevicePresentWait2FeaturesKHR has [present_wait2];
     PhysicalDeviceSwapchainMaintenance1FeaturesKHR has [swapchain_maintenance1];
     PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR has [present_mode_fifo_latest_ready];
+}
+
+/// The extensions that bring one of the feature structures above.
+pub(super) fn extensions_with(structure: vk::StructureType) -> &'static [&'static str] {
+    use vk::StructureType as Type;
+    match structure {
+        Type::PHYSICAL_DEVICE_PRESENT_TIMING_FEATURES_EXT => &["VK_EXT_present_timing"],
+        Type::PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR => &["VK_KHR_present_id"],
+        Type::PHYSICAL_DEVICE_PRESENT_ID_2_FEATURES_KHR => &["VK_KHR_present_id2"],
+        Type::PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR => &["VK_KHR_present_wait"],
+        Type::PHYSICAL_DEVICE_PRESENT_WAIT_2_FEATURES_KHR => &["VK_KHR_present_wait2"],
+        Type::PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_KHR => {
+            &["VK_EXT_swapchain_maintenance1", "VK_KHR_swapchain_maintenance1"]
+        }
+        Type::PHYSICAL_DEVICE_PRESENT_MODE_FIFO_LATEST_READY_FEATURES_KHR => {
+            &["VK_EXT_present_mode_fifo_latest_ready", "VK_KHR_present_mode_fifo_latest_ready"]
+        }
+        _ => &[],
+    }
 }
 
 pub(crate) const INSTANCE_EXTENSIONS: &[Extension] = &[

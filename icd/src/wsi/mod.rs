@@ -44,6 +44,12 @@ impl InstanceState {
         &self.clock
     }
 
+    /// Whether the scenario has hidden every extension that brings this feature structure.
+    pub(crate) fn hides_features(&self, structure: vk::StructureType) -> bool {
+        let owners = extensions::extensions_with(structure);
+        !owners.is_empty() && owners.iter().all(|extension| self.hides(extension))
+    }
+
     pub(crate) fn hides(&self, extension: &str) -> bool {
         self.display.scenario().hides_extension(extension)
     }

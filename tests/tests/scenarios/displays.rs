@@ -34,7 +34,10 @@ fn variable_refresh_waits_for_the_image_within_its_limits() {
         let mut screen = Screen::open();
         assert_eq!(properties(&screen), (10 * MILLISECOND, u64::MAX));
         // Rendering and the latch add 2 ms. At 20 ms the panel repeats its image, which takes 10 more.
-        assert_eq!(gaps_after_pauses(&mut screen, &[0, 11, 17, 21, 31]), [10, 13, 19, 30, 33].map(|ms| ms * MILLISECOND));
+        assert_eq!(
+            gaps_after_pauses(&mut screen, &[0, 11, 17, 21, 31]),
+            [10, 13, 19, 30, 33].map(|ms| ms * MILLISECOND)
+        );
         (0..3).for_each(|_| screen.show(screen.aim_after(12_345_678)));
         assert_eq!(gaps(&screen.records(3)), [12_345_678; 2]);
     });
@@ -45,7 +48,10 @@ fn stepped_refresh_ends_a_cycle_on_a_step() {
     scenario("refresh = '25..100 step 200'\nframe_cost = '1.5 ms'").run(|| {
         let mut screen = Screen::open();
         assert_eq!(properties(&screen), (10 * MILLISECOND, 5 * MILLISECOND));
-        assert_eq!(gaps_after_pauses(&mut screen, &[0, 9, 13, 14]), [10, 15, 15, 20].map(|ms| ms * MILLISECOND));
+        assert_eq!(
+            gaps_after_pauses(&mut screen, &[0, 9, 13, 14]),
+            [10, 15, 15, 20].map(|ms| ms * MILLISECOND)
+        );
     });
 }
 
@@ -70,7 +76,9 @@ fn jitter_stays_within_its_limit_and_follows_the_seed() {
         let run = scenario(&format!("refresh = 100\njitter = '2 ms'\nseed = {seed}")).run(|| {
             let mut screen = Screen::open();
             let start = screen.time();
-            Vec::from_iter(times_of(&screen.run(100), SCANOUT).iter().map(|time| (time - start) % screen.period()))
+            Vec::from_iter(
+                times_of(&screen.run(100), SCANOUT).iter().map(|time| (time - start) % screen.period()),
+            )
         });
         run.value
     };
@@ -91,14 +99,18 @@ fn random_misses_come_at_about_their_rate() {
 
 #[test]
 fn image_counts_and_present_modes_can_be_limited() {
-    let outcome = scenario("min_images = 3\nmax_images = 4\npresent_modes = ['fifo', 'immediate']").run(|| {
-        let mut screen = Screen::open();
-        let limits = screen.surface.capabilities().unwrap();
-        assert_eq!((limits.min_image_count, limits.max_image_count), (3, 4));
-        assert_eq!(screen.surface.present_modes().unwrap(), [vk::PresentModeKHR::FIFO, vk::PresentModeKHR::IMMEDIATE]);
-        screen.info.mode = vk::PresentModeKHR::MAILBOX;
-        assert_eq!(screen.recreate().err(), Some(vk::ErrorCode::INITIALIZATION_FAILED));
-    });
+    let outcome =
+        scenario("min_images = 3\nmax_images = 4\npresent_modes = ['fifo', 'immediate']").run(|| {
+            let mut screen = Screen::open();
+            let limits = screen.surface.capabilities().unwrap();
+            assert_eq!((limits.min_image_count, limits.max_image_count), (3, 4));
+            assert_eq!(
+                screen.surface.present_modes().unwrap(),
+                [vk::PresentModeKHR::FIFO, vk::PresentModeKHR::IMMEDIATE]
+            );
+            screen.info.mode = vk::PresentModeKHR::MAILBOX;
+            assert_eq!(screen.recreate().err(), Some(vk::ErrorCode::INITIALIZATION_FAILED));
+        });
     assert!(outcome.stderr.contains("does not support the present mode MAILBOX"), "{}", outcome.stderr);
 }
 
@@ -108,11 +120,19 @@ fn a_hidden_extension_takes_those_that_need_it_along() {
         let (hidden, kept) = (vk::KHR_XLIB_SURFACE_EXTENSION.name, vk::KHR_XCB_SURFACE_EXTENSION.name);
         let instance_extensions = driver().instance_extensions().unwrap();
         assert!(!instance_extensions.contains(&hidden) && instance_extensions.contains(&kept));
-        let asked = [vk::KHR_PRESENT_ID2_EXTENSION, vk::EXT_PRESENT_TIMING_EXTENSION, vk::KHR_PRESENT_WAIT2_EXTENSION, vk::GOOGLE_DISPLAY_TIMING_EXTENSION];
+        let asked = [
+            vk::KHR_PRESENT_ID2_EXTENSION,
+            vk::EXT_PRESENT_TIMING_EXTENSION,
+            vk::KHR_PRESENT_WAIT2_EXTENSION,
+            vk::GOOGLE_DISPLAY_TIMING_EXTENSION,
+        ];
         let gpu = open(&Options::default().presenting_to(&Window::Headless).with_optional_extensions(&asked));
         assert_eq!(asked.map(|extension| gpu.has(extension)), [false, false, false, true]);
 
-        let (mut timing, mut ids) = (vk::PhysicalDevicePresentTimingFeaturesEXT::default(), vk::PhysicalDevicePresentIdFeaturesKHR::default());
+        let (mut timing, mut ids) = (
+            vk::PhysicalDevicePresentTimingFeaturesEXT::default(),
+            vk::PhysicalDevicePresentIdFeaturesKHR::default(),
+        );
         let mut features = vk::PhysicalDeviceFeatures2::builder().push_next(&mut timing).push_next(&mut ids);
         // SAFETY: the chain is valid.
         unsafe { gpu.instance().get_physical_device_features2(gpu.physical_device(), &mut features) };

@@ -106,7 +106,10 @@ fn a_change_of_rate_raises_the_counter_and_takes_effect_at_a_vblank() {
 fn a_change_of_frame_cost_begins_with_its_frame() {
     event("frame = 3\nframe_cost = '30 ms'\n[[event]]\nframe = 5\nframe_cost = '2 ms'").run(|| {
         let ready = times_of(&Screen::in_mode(vk::PresentModeKHR::IMMEDIATE).run(6), READY);
-        assert!(ready.windows(2).map(|pair| (pair[1] - pair[0]) / MILLISECOND).eq([1, 30, 30, 2, 2]), "{ready:?}");
+        assert!(
+            ready.windows(2).map(|pair| (pair[1] - pair[0]) / MILLISECOND).eq([1, 30, 30, 2, 2]),
+            "{ready:?}"
+        );
     });
 }
 

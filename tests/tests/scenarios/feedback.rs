@@ -19,7 +19,10 @@ fn late_feedback_comes_that_many_cycles_after_the_image() {
 fn chosen_stages_are_reported_as_zero() {
     scenario("zero_stages = ['dequeued', 'visible']").run(|| {
         let record = Screen::open().run(1).remove(0);
-        assert!(record.complete && record.stages.iter().map(|entry| entry.time == 0).eq([false, true, false, true]));
+        assert!(
+            record.complete
+                && record.stages.iter().map(|entry| entry.time == 0).eq([false, true, false, true])
+        );
     });
 }
 
@@ -47,8 +50,12 @@ fn the_refresh_is_unknown_until_an_image_has_been_shown() {
 fn each_stage_has_a_clock_of_its_own_that_drifts() {
     scenario("stage_clocks = true\ndrift = '400 ppm'").run(|| {
         let screen = Screen::open();
-        let (local, whole) = (screen.domain(Domain::PRESENT_STAGE_LOCAL_EXT), screen.domain(Domain::SWAPCHAIN_LOCAL_EXT));
-        let read = || [(local, READY), (local, SCANOUT), (local, VISIBLE), (whole, READY)].map(|(domain, stage)| screen.now(domain, stage).unwrap());
+        let (local, whole) =
+            (screen.domain(Domain::PRESENT_STAGE_LOCAL_EXT), screen.domain(Domain::SWAPCHAIN_LOCAL_EXT));
+        let read = || {
+            [(local, READY), (local, SCANOUT), (local, VISIBLE), (whole, READY)]
+                .map(|(domain, stage)| screen.now(domain, stage).unwrap())
+        };
         let before = read();
         assert!(before[..3].windows(2).all(|pair| pair[1].abs_diff(pair[0]) > 3_600_000 * MILLISECOND));
         screen.sleep(10_000 * MILLISECOND);
@@ -62,7 +69,9 @@ fn a_time_reported_by_a_drifting_clock_is_a_target_that_names_the_same_vblank() 
     scenario("drift = '-777 ppm'").run(|| {
         let mut screen = Screen::open();
         let domain = screen.domain(Domain::SWAPCHAIN_LOCAL_EXT);
-        let mut show = |target| screen.show_and_hear(vk::PresentTimingInfoEXT { time_domain_id: domain.id, ..screen.aim(target) });
+        let mut show = |target| {
+            screen.show_and_hear(vk::PresentTimingInfoEXT { time_domain_id: domain.id, ..screen.aim(target) })
+        };
         let [first, second] = [show(0), show(0)].map(|record| record.time(SCANOUT).unwrap());
         // Ten cycles of this clock, less its rounding, and not ten of the host's.
         let target = second + 10 * (second - first) - 20;
@@ -74,7 +83,8 @@ fn a_time_reported_by_a_drifting_clock_is_a_target_that_names_the_same_vblank() 
 fn records_name_the_fallback_when_their_time_domain_has_vanished() {
     let outcome = scenario("[[event]]\nframe = 2\nlose_time_domain = 'swapchain-local'").run(|| {
         let mut screen = Screen::open();
-        let (doomed, fallback) = (screen.domain(Domain::SWAPCHAIN_LOCAL_EXT), screen.domain(Domain::PRESENT_STAGE_LOCAL_EXT));
+        let (doomed, fallback) =
+            (screen.domain(Domain::SWAPCHAIN_LOCAL_EXT), screen.domain(Domain::PRESENT_STAGE_LOCAL_EXT));
         let counter = |screen: &Screen| {
             let (mut list, mut counter) = (vk::SwapchainTimeDomainPropertiesEXT::default(), 0);
             let get = screen.gpu.commands().get_swapchain_time_domain_properties_ext;
@@ -82,7 +92,8 @@ fn records_name_the_fallback_when_their_time_domain_has_vanished() {
             let _ = unsafe { get(screen.gpu.handle(), *screen.handle, &mut list, &mut counter) };
             counter
         };
-        let (timing, before) = (vk::PresentTimingInfoEXT { time_domain_id: doomed.id, ..screen.aim(0) }, counter(&screen));
+        let (timing, before) =
+            (vk::PresentTimingInfoEXT { time_domain_id: doomed.id, ..screen.aim(0) }, counter(&screen));
         assert_eq!(screen.show_and_hear(timing).domain, doomed);
         let record = screen.show_and_hear(timing);
         assert_eq!(record.domain, fallback);

@@ -36,16 +36,26 @@ fn a_trace_tells_what_the_program_was_told() {
         (target, screen.records(3).iter().map(stages).collect::<Vec<Vec<u64>>>())
     });
     let ((target, told), path) = (outcome.value, trace_path());
-    let header = fields(&lines(&path, "header")[0], &["version", "clock", "refresh", "period", "seed", "scenario_text"]);
+    let header = fields(
+        &lines(&path, "header")[0],
+        &["version", "clock", "refresh", "period", "seed", "scenario_text"],
+    );
     assert_eq!(header, json!([1, "virtual", "50 Hz", 20_000_000, 9, text]));
-    assert_eq!(fields(&lines(&path, "swapchain")[0], &["platform", "width", "images", "mode"]), json!(["headless", 64, 4, "fifo"]));
+    assert_eq!(
+        fields(&lines(&path, "swapchain")[0], &["platform", "width", "images", "mode"]),
+        json!(["headless", 64, 4, "fifo"])
+    );
     assert_eq!(fields(&lines(&path, "event")[0], &["frame", "action", "value"]), json!([2, "miss", "1"]));
     let presents = lines(&path, "present");
     let column = |names| Value::from_iter(presents.iter().map(|line| fields(line, names)));
     assert_eq!(column(&["ready", "dequeued", "scanout", "visible"]), json!(told));
     assert_eq!(
         column(&["frame", "present_id", "vblank", "target", "outcome", "missed", "cause"]),
-        json!([[1, 1, 1, null, "shown", 0, null], [2, 2, 3, null, "shown", 1, "display-miss"], [3, 3, 4, target, "shown", 0, null]])
+        json!([
+            [1, 1, 1, null, "shown", 0, null],
+            [2, 2, 3, null, "shown", 1, "display-miss"],
+            [3, 3, 4, target, "shown", 0, null]
+        ])
     );
     assert_eq!(outcome.stderr, "");
 }
@@ -68,8 +78,13 @@ fn a_trace_says_why_an_image_was_late_or_not_shown() {
     assert_eq!(
         Value::from_iter(presents.iter().map(|line| fields(line, &["outcome", "missed", "cause"]))),
         json!([
-            ["shown", 0, null], ["shown", 1, "presented-late"], ["shown", 2, "rendered-late"], ["shown", 2, "occluded"],
-            ["replaced", 0, null], ["shown", 0, null], ["discarded", 0, null]
+            ["shown", 0, null],
+            ["shown", 1, "presented-late"],
+            ["shown", 2, "rendered-late"],
+            ["shown", 2, "occluded"],
+            ["replaced", 0, null],
+            ["shown", 0, null],
+            ["discarded", 0, null]
         ])
     );
 }
@@ -79,7 +94,9 @@ fn lines_reach_the_file_while_the_program_runs() {
     traced("").run(|| {
         let mut screen = Screen::open();
         screen.run(20);
-        wait_until("the trace has every frame", || (lines(&trace_path(), "present").len() == 20).then_some(()));
+        wait_until("the trace has every frame", || {
+            (lines(&trace_path(), "present").len() == 20).then_some(())
+        });
         std::mem::forget(screen);
     });
 }
@@ -99,7 +116,11 @@ fn runs_that_share_a_setting_get_a_file_each() {
 
 #[test]
 fn a_full_disk_or_a_missing_folder_costs_one_warning_and_no_frame() {
-    for (variable, path) in [("TICKPIPE_TRACE", "/dev/full"), ("TICKPIPE_TRACE", "/dev/null/trace"), ("TICKPIPE_CAPTURE", "/dev/null/pictures")] {
+    for (variable, path) in [
+        ("TICKPIPE_TRACE", "/dev/full"),
+        ("TICKPIPE_TRACE", "/dev/null/trace"),
+        ("TICKPIPE_CAPTURE", "/dev/null/pictures"),
+    ] {
         let outcome = scenario("").env(variable, path).run(|| {
             let mut screen = Screen::open();
             assert_eq!(stutters(&screen.run(500), screen.period()), []);
@@ -111,13 +132,16 @@ fn a_full_disk_or_a_missing_folder_costs_one_warning_and_no_frame() {
 #[test]
 fn chosen_frames_are_captured_as_they_were_drawn() {
     let folder = scratch_directory().join("new folder");
-    scenario("").env("TICKPIPE_CAPTURE", &folder).env("TICKPIPE_CAPTURE_FRAMES", "1, 4..5, every 7").run(|| {
-        let mut screen = Screen::in_window(&Window::Headless, SwapchainInfo { size: [33, 9], ..Default::default() });
-        for frame in 1..=15 {
-            screen.color = [frame as f32 / 255.0, 0.2, 1.0, 0.0];
-            screen.show_google(0);
-        }
-    });
+    scenario("").env("TICKPIPE_CAPTURE", &folder).env("TICKPIPE_CAPTURE_FRAMES", "1, 4..5, every 7").run(
+        || {
+            let mut screen =
+                Screen::in_window(&Window::Headless, SwapchainInfo { size: [33, 9], ..Default::default() });
+            for frame in 1..=15 {
+                screen.color = [frame as f32 / 255.0, 0.2, 1.0, 0.0];
+                screen.show_google(0);
+            }
+        },
+    );
     assert_eq!(folder.read_dir().unwrap().count(), 5);
     for frame in [1, 4, 5, 7, 14] {
         let picture = Picture::load(&folder.join(format!("frame-{frame:06}.png")));
@@ -130,8 +154,15 @@ fn chosen_frames_are_captured_as_they_were_drawn() {
 fn the_frame_limit_ends_a_program_with_its_frames_shown_and_traced() {
     let server = Xvfb::start();
     let mut cube = std::process::Command::new("vkcube");
-    cube.env("DISPLAY", &server.display).env("VK_ICD_FILENAMES", manifest()).env("TICKPIPE_TRACE", trace_path());
-    cube.args(["--width", "64", "--height", "64"]).env("TICKPIPE_CLOCK", "virtual").env("TICKPIPE_FRAMES", "12");
+    cube.env("DISPLAY", &server.display)
+        .env("VK_ICD_FILENAMES", manifest())
+        .env("TICKPIPE_TRACE", trace_path());
+    cube.args(["--width", "64", "--height", "64"])
+        .env("TICKPIPE_CLOCK", "virtual")
+        .env("TICKPIPE_FRAMES", "12");
     assert!(die_with_parent(&mut cube).output().expect("vkcube (Debian: vulkan-tools)").status.success());
-    assert_eq!(Vec::from_iter(lines(&trace_path(), "present").iter().map(|line| line["outcome"].clone())), ["shown"; 12]);
+    assert_eq!(
+        Vec::from_iter(lines(&trace_path(), "present").iter().map(|line| line["outcome"].clone())),
+        ["shown"; 12]
+    );
 }

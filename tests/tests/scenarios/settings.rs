@@ -15,12 +15,20 @@ fn a_bad_value_fails_instance_creation_with_one_line_that_names_the_variable() {
         ("TICKPIPE_CAPTURE_FRAMES", "9..3", "every 60"),
         ("TICKPIPE_SCENARIO", "hostil", "the nearest is \"hostile\""),
         ("TICKPIPE_SCENARIO", "/dev/zero", "1 MiB at most"),
-        ("TICKPIPE_SCENARIO", misspelt.to_str().unwrap(), "misspelt.toml:2: unknown key \"refesh\"; did you mean \"refresh\"?"),
+        (
+            "TICKPIPE_SCENARIO",
+            misspelt.to_str().unwrap(),
+            "misspelt.toml:2: unknown key \"refesh\"; did you mean \"refresh\"?",
+        ),
     ] {
-        let outcome = Child::new().env(variable, value).run(|| Gpu::open(driver(), &Options::default()).is_err());
+        let outcome =
+            Child::new().env(variable, value).run(|| Gpu::open(driver(), &Options::default()).is_err());
         let lines: Vec<_> = outcome.stderr.lines().collect();
         assert!(outcome.value && lines.len() == 1, "{lines:?}");
-        assert!(lines[0].starts_with(&format!("tickpipe: {variable}: ")) && lines[0].contains(help), "{lines:?}");
+        assert!(
+            lines[0].starts_with(&format!("tickpipe: {variable}: ")) && lines[0].contains(help),
+            "{lines:?}"
+        );
     }
 }
 
@@ -33,13 +41,17 @@ fn single_variables_override_a_preset_and_empty_ones_do_not() {
         (screen.period(), record.time(VISIBLE).unwrap() - record.time(SCANOUT).unwrap())
     };
     assert_eq!(preset().env("TICKPIPE_REFRESH", "").run(measure).value, (16_683_333, 20 * MILLISECOND));
-    assert_eq!(preset().env("TICKPIPE_REFRESH", "125 hz").run(measure).value, (8 * MILLISECOND, 20 * MILLISECOND));
+    assert_eq!(
+        preset().env("TICKPIPE_REFRESH", "125 hz").run(measure).value,
+        (8 * MILLISECOND, 20 * MILLISECOND)
+    );
 }
 
 #[test]
 fn the_seed_variable_overrides_the_scenarios() {
     let ready_times = |seed, variable| {
-        let child = scenario(&format!("frame_cost = '1..9 ms'\nseed = {seed}")).env("TICKPIPE_SEED", variable);
+        let child =
+            scenario(&format!("frame_cost = '1..9 ms'\nseed = {seed}")).env("TICKPIPE_SEED", variable);
         child.run(|| times_of(&Screen::open().run(5), READY)).value
     };
     let (overridden, same, other) = (ready_times(1, "2"), ready_times(2, ""), ready_times(1, ""));

@@ -9,7 +9,8 @@ fn paced_minute(size: [u32; 2], mut pause: impl FnMut()) -> Vec<Vec<u64>> {
     let mut screen = Screen::in_window(&Window::Headless, SwapchainInfo { size, ..Default::default() });
     let (start, mut last, mut history) = (screen.time(), None, Vec::new());
     while screen.time() < start + 60_000 * MILLISECOND {
-        let target = last.map_or(0, |(id, visible): (u64, u64)| visible + (screen.last_id + 1 - id) * screen.period());
+        let target =
+            last.map_or(0, |(id, visible): (u64, u64)| visible + (screen.last_id + 1 - id) * screen.period());
         let flags = vk::PresentTimingInfoFlagsEXT::PRESENT_AT_NEAREST_REFRESH_CYCLE;
         pause();
         screen.show(vk::PresentTimingInfoEXT { flags, ..screen.aim(target) });
@@ -22,7 +23,8 @@ fn paced_minute(size: [u32; 2], mut pause: impl FnMut()) -> Vec<Vec<u64>> {
     history
 }
 
-const ROUGH: &str = "frame_cost = '2..20 ms'\njitter = '200 us'\nmiss_chance = '1%'\nfeedback_delay = 2\nseed = 3";
+const ROUGH: &str =
+    "frame_cost = '2..20 ms'\njitter = '200 us'\nmiss_chance = '1%'\nfeedback_delay = 2\nseed = 3";
 
 #[test]
 fn a_paced_minute_is_the_same_on_one_core_and_with_random_sleeps() {
@@ -63,7 +65,9 @@ fn every_kind_of_polling_loop_ends() {
     scenario("frame_cost = '5 ms'\nfeedback_delay = 2").run(|| {
         let mut screen = Screen::open();
         let fence = screen.gpu.fence();
-        screen.try_show(Present { timing: Some(screen.aim(0)), fence: Some(*fence), ..Default::default() }).unwrap();
+        screen
+            .try_show(Present { timing: Some(screen.aim(0)), fence: Some(*fence), ..Default::default() })
+            .unwrap();
         // SAFETY: the fence is alive.
         while unsafe { screen.gpu.get_fence_status(*fence) } != SUCCESS {}
         while screen.wait_for(1, 0) != SUCCESS {}

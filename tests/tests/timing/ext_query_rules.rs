@@ -12,9 +12,16 @@ use crate::*;
 const QUEUE_FULL: VkResult<vk::SuccessCode> = Err(vk::ErrorCode::PRESENT_TIMING_QUEUE_FULL_EXT);
 
 /// One call with room for `room` records, or with a null array. Gives the result, the list and the ids.
-fn query(swapchain: &Swapchain, room: Option<usize>) -> (vk::Result, vk::PastPresentationTimingPropertiesEXT, Vec<u64>) {
+fn query(
+    swapchain: &Swapchain,
+    room: Option<usize>,
+) -> (vk::Result, vk::PastPresentationTimingPropertiesEXT, Vec<u64>) {
     let mut stages = vec![[vk::PresentStageTimeEXT::default(); 4]; room.unwrap_or(0)];
-    let blank = |stages: &mut [_; 4]| vk::PastPresentationTimingEXT { present_stage_count: 4, present_stages: stages.as_mut_ptr(), ..Default::default() };
+    let blank = |stages: &mut [_; 4]| vk::PastPresentationTimingEXT {
+        present_stage_count: 4,
+        present_stages: stages.as_mut_ptr(),
+        ..Default::default()
+    };
     let mut records: Vec<_> = stages.iter_mut().map(blank).collect();
     let mut list = vk::PastPresentationTimingPropertiesEXT {
         presentation_timing_count: records.len() as u32,
@@ -25,7 +32,12 @@ fn query(swapchain: &Swapchain, room: Option<usize>) -> (vk::Result, vk::PastPre
     let gpu = swapchain.gpu();
     // SAFETY: the array is null, or as long as its count with room for every stage.
     let result = unsafe { (gpu.commands().get_past_presentation_timing_ext)(gpu.handle(), &info, &mut list) };
-    assert!(records.iter().zip(&stages).all(|(record, stages)| record.present_stages.cast_const() == stages.as_ptr()));
+    assert!(
+        records
+            .iter()
+            .zip(&stages)
+            .all(|(record, stages)| record.present_stages.cast_const() == stages.as_ptr())
+    );
     let written = records.iter().take(list.presentation_timing_count as usize);
     (result, list, written.map(|record| record.present_id).collect())
 }
@@ -33,7 +45,9 @@ fn query(swapchain: &Swapchain, room: Option<usize>) -> (vk::Result, vk::PastPre
 fn with_available_records(count: u32) -> Screen {
     let mut screen = Screen::open();
     (0..count).for_each(|_| screen.show(screen.aim(0)));
-    screen.gather(1, || Vec::from_iter((query(&screen, None).1.presentation_timing_count == count).then_some(())));
+    screen.gather(1, || {
+        Vec::from_iter((query(&screen, None).1.presentation_timing_count == count).then_some(()))
+    });
     screen
 }
 
@@ -50,7 +64,8 @@ fn a_surface_with_present_timing_must_support_queue_operations_end() {
         let info = vk::PhysicalDeviceSurfaceInfo2KHR::builder().surface(screen.surface.handle);
         let (instance, device) = (screen.gpu.instance(), screen.gpu.physical_device());
         // SAFETY: the surface is alive.
-        unsafe { instance.get_physical_device_surface_capabilities2_khr(device, &info, &mut capabilities) }.unwrap();
+        unsafe { instance.get_physical_device_surface_capabilities2_khr(device, &info, &mut capabilities) }
+            .unwrap();
         assert!(timing.present_timing_supported == vk::TRUE && timing.present_stage_queries.contains(READY));
     });
 }
@@ -155,7 +170,8 @@ fn exactly_the_queried_stages_are_written_vuid_12230_12231() {
     quietly(|| {
         let mut screen = Screen::open();
         for queried in (1..16).map(Stage::from_bits_truncate) {
-            let record = screen.show_and_hear(vk::PresentTimingInfoEXT { present_stage_queries: queried, ..screen.aim(0) });
+            let record = screen
+                .show_and_hear(vk::PresentTimingInfoEXT { present_stage_queries: queried, ..screen.aim(0) });
             assert_eq!(record.stages.iter().map(|entry| entry.stage).collect::<Stage>(), queried);
             assert_eq!(record.stages.len() as u32, queried.bits().count_ones());
         }
@@ -197,7 +213,9 @@ fn a_retired_swapchain_still_answers() {
         (0..3).for_each(|_| screen.show(screen.aim(0)));
         let retired = screen.recreate().unwrap();
         assert_eq!(ids(&screen.gather(3, || retired.timing_records().unwrap())), [1, 2, 3]);
-        assert!(retired.timing_properties().unwrap().is_some() && !retired.time_domains().unwrap().is_empty());
+        assert!(
+            retired.timing_properties().unwrap().is_some() && !retired.time_domains().unwrap().is_empty()
+        );
     });
 }
 
@@ -211,13 +229,23 @@ fn queries_may_race_with_presents_and_each_other() {
         let mut ids = Vec::new();
         wait_until("all records have come", || {
             let mut stages = [vk::PresentStageTimeEXT::default(); 4];
-            let mut record = vk::PastPresentationTimingEXT { present_stage_count: 4, present_stages: stages.as_mut_ptr(), ..Default::default() };
-            let mut list = vk::PastPresentationTimingPropertiesEXT { presentation_timing_count: 1, presentation_timings: &raw mut record, ..Default::default() };
+            let mut record = vk::PastPresentationTimingEXT {
+                present_stage_count: 4,
+                present_stages: stages.as_mut_ptr(),
+                ..Default::default()
+            };
+            let mut list = vk::PastPresentationTimingPropertiesEXT {
+                presentation_timing_count: 1,
+                presentation_timings: &raw mut record,
+                ..Default::default()
+            };
             let info = vk::PastPresentationTimingInfoEXT { swapchain, ..Default::default() };
             // SAFETY: there is room for one record, and the swapchain outlives the threads.
-            let _ = unsafe { (gpu.commands().get_past_presentation_timing_ext)(gpu.handle(), &info, &mut list) };
+            let _ =
+                unsafe { (gpu.commands().get_past_presentation_timing_ext)(gpu.handle(), &info, &mut list) };
             ids.extend((list.presentation_timing_count == 1).then_some(record.present_id));
-            (heard.fetch_add(list.presentation_timing_count as usize, Ordering::SeqCst) >= FRAMES).then_some(())
+            (heard.fetch_add(list.presentation_timing_count as usize, Ordering::SeqCst) >= FRAMES)
+                .then_some(())
         });
         ids
     };
@@ -255,7 +283,12 @@ fn time_domains_include_stage_local_have_unique_ids_and_can_be_incomplete_vuid_1
         assert_eq!(BTreeSet::from_iter(domains.iter().map(|domain| domain.id)).len(), domains.len());
 
         let (mut kinds, mut ids) = ([vk::TimeDomainKHR::default(); 2], [u64::MAX; 2]);
-        let mut list = vk::SwapchainTimeDomainPropertiesEXT { time_domain_count: 1, time_domains: kinds.as_mut_ptr(), time_domain_ids: ids.as_mut_ptr(), ..Default::default() };
+        let mut list = vk::SwapchainTimeDomainPropertiesEXT {
+            time_domain_count: 1,
+            time_domains: kinds.as_mut_ptr(),
+            time_domain_ids: ids.as_mut_ptr(),
+            ..Default::default()
+        };
         let get = screen.gpu.commands().get_swapchain_time_domain_properties_ext;
         // SAFETY: both arrays are longer than the count.
         let result = unsafe { get(screen.gpu.handle(), *screen.handle, &mut list, null_mut()) };
@@ -267,9 +300,12 @@ fn time_domains_include_stage_local_have_unique_ids_and_can_be_incomplete_vuid_1
 fn stage_times_lie_between_calibrations() {
     let mut screen = Screen::open();
     for domain in screen.time_domains().unwrap() {
-        let read = |screen: &Screen| [READY, DEQUEUED, SCANOUT, VISIBLE].map(|stage| screen.now(domain, stage).unwrap());
+        let read = |screen: &Screen| {
+            [READY, DEQUEUED, SCANOUT, VISIBLE].map(|stage| screen.now(domain, stage).unwrap())
+        };
         let before = read(&screen);
-        let record = screen.show_and_hear(vk::PresentTimingInfoEXT { time_domain_id: domain.id, ..screen.aim(0) });
+        let record =
+            screen.show_and_hear(vk::PresentTimingInfoEXT { time_domain_id: domain.id, ..screen.aim(0) });
         let after = read(&screen);
         assert_eq!(record.domain, domain);
         for (place, stage) in [READY, DEQUEUED, SCANOUT, VISIBLE].into_iter().enumerate() {

@@ -25,7 +25,9 @@ fn a_relative_target_counts_from_the_previous_visible_time_vuid_12237() {
             let mut screen = Screen::in_mode(mode);
             (0..5).for_each(|_| screen.show(screen.aim_after(40 * MILLISECOND)));
             let visible = times_of(&screen.records(5), VISIBLE);
-            assert!(visible.len() > 1 && visible.windows(2).all(|pair| pair[1] - pair[0] >= 40 * MILLISECOND));
+            assert!(
+                visible.len() > 1 && visible.windows(2).all(|pair| pair[1] - pair[0] >= 40 * MILLISECOND)
+            );
         }
     });
 }
@@ -50,7 +52,10 @@ fn the_nearest_cycle_flag_allows_no_more_than_half_a_cycle_early() {
         for tenths in [42, 48, 50, 56] {
             let target = last + screen.period() * tenths / 10;
             let flags = vk::PresentTimingInfoFlagsEXT::PRESENT_AT_NEAREST_REFRESH_CYCLE;
-            last = screen.show_and_hear(vk::PresentTimingInfoEXT { flags, ..screen.aim(target) }).time(VISIBLE).unwrap();
+            last = screen
+                .show_and_hear(vk::PresentTimingInfoEXT { flags, ..screen.aim(target) })
+                .time(VISIBLE)
+                .unwrap();
             assert!(last + screen.period() / 2 >= target);
         }
     });
@@ -74,7 +79,11 @@ fn a_stage_local_target_is_on_the_clock_of_the_named_stage_vuid_12238() {
         for stage in [READY, DEQUEUED, SCANOUT, VISIBLE] {
             let visible_before = screen.now(domain, VISIBLE).unwrap();
             let target = screen.now(domain, stage).unwrap() + 100 * MILLISECOND;
-            let timing = vk::PresentTimingInfoEXT { time_domain_id: domain.id, target_time_domain_present_stage: stage, ..screen.aim(target) };
+            let timing = vk::PresentTimingInfoEXT {
+                time_domain_id: domain.id,
+                target_time_domain_present_stage: stage,
+                ..screen.aim(target)
+            };
             let waited = screen.show_and_hear(timing).time(VISIBLE).unwrap() - visible_before;
             assert!((100 * MILLISECOND..5_000 * MILLISECOND).contains(&waited), "{stage:?}: {waited}");
         }
@@ -87,7 +96,8 @@ fn the_target_stage_is_ignored_in_other_domains() {
         let mut screen = Screen::open();
         for stage in [Stage::empty(), READY, ALL_STAGES] {
             let target = screen.time() + 50 * MILLISECOND;
-            let timing = vk::PresentTimingInfoEXT { target_time_domain_present_stage: stage, ..screen.aim(target) };
+            let timing =
+                vk::PresentTimingInfoEXT { target_time_domain_present_stage: stage, ..screen.aim(target) };
             assert!(screen.show_and_hear(timing).time(VISIBLE) >= Some(target));
         }
     });
@@ -101,7 +111,10 @@ fn each_swapchain_of_a_call_has_its_own_target_vuid_12233_12234() {
         let target = late.time() + 500 * MILLISECOND;
         let infos = [late.aim(target), soon.aim(0)];
         let timings = vk::PresentTimingsInfoEXT::builder().timing_infos(&infos).build();
-        assert_eq!(present_together(&mut [&mut late, &mut soon], (&raw const timings).cast()).1, vk::Result::SUCCESS);
+        assert_eq!(
+            present_together(&mut [&mut late, &mut soon], (&raw const timings).cast()).1,
+            vk::Result::SUCCESS
+        );
         assert!(soon.records(1)[0].time(VISIBLE).unwrap() < target);
         assert!(late.records(1)[0].time(VISIBLE).unwrap() >= target);
     });

@@ -18,7 +18,8 @@ fn fifo_must_honour_desired_times_and_echoes_them_with_the_id() {
     quietly(|| {
         let mut screen = Screen::open();
         let start = screen.time();
-        let desired = [start + 100 * MILLISECOND, 0, start - 1000 * MILLISECOND, start + 300 * MILLISECOND, 1];
+        let desired =
+            [start + 100 * MILLISECOND, 0, start - 1000 * MILLISECOND, start + 300 * MILLISECOND, 1];
         desired.iter().for_each(|time| screen.show_google(*time));
         for (record, (id, desired)) in screen.google(5).iter().zip((1..).zip(desired)) {
             assert_eq!((record.present_id, record.desired_present_time), (id, desired));
@@ -48,7 +49,8 @@ fn a_null_array_counts_and_a_short_one_is_incomplete_and_each_record_comes_once(
         screen.catch_up();
         screen.sleep(200 * MILLISECOND);
         let query = |room: Option<u32>| {
-            let (mut records, mut count) = ([vk::PastPresentationTimingGOOGLE::default(); 2], room.unwrap_or(0));
+            let (mut records, mut count) =
+                ([vk::PastPresentationTimingGOOGLE::default(); 2], room.unwrap_or(0));
             let array = room.map_or(std::ptr::null_mut(), |_| records.as_mut_ptr());
             let get = screen.gpu.commands().get_past_presentation_timing_google;
             // SAFETY: the array is null, or at least as long as the count.
@@ -67,7 +69,9 @@ fn in_immediate_mode_the_earliest_time_must_be_the_actual_one() {
     quietly(|| {
         let mut screen = Screen::in_mode(Mode::IMMEDIATE);
         [0, screen.time() + 50 * MILLISECOND, 0].iter().for_each(|time| screen.show_google(*time));
-        assert!(screen.google(3).iter().all(|record| record.earliest_present_time == record.actual_present_time));
+        assert!(
+            screen.google(3).iter().all(|record| record.earliest_present_time == record.actual_present_time)
+        );
     });
 }
 
@@ -78,8 +82,11 @@ fn in_mailbox_mode_an_image_that_is_not_shown_has_no_record_or_one_of_zeros() {
         screen.show_google(screen.time() + 10_000 * MILLISECOND);
         screen.show_google(0);
         screen.catch_up();
-        let shown = |record: &vk::PastPresentationTimingGOOGLE| record.actual_present_time + record.earliest_present_time != 0;
-        let records = screen.gather(1, || screen.google_records().unwrap().into_iter().filter(shown).collect());
+        let shown = |record: &vk::PastPresentationTimingGOOGLE| {
+            record.actual_present_time + record.earliest_present_time != 0
+        };
+        let records =
+            screen.gather(1, || screen.google_records().unwrap().into_iter().filter(shown).collect());
         assert_eq!(records[0].present_id, 2);
     });
 }
@@ -91,7 +98,12 @@ fn relaxed_and_latest_ready_images_that_are_in_time_behave_as_in_fifo() {
             let mut screen = Screen::in_mode(mode);
             let start = screen.time();
             (1..=3).for_each(|frame| screen.show_google(start + frame * 100 * MILLISECOND));
-            assert!(screen.google(3).iter().all(|record| record.actual_present_time >= record.desired_present_time));
+            assert!(
+                screen
+                    .google(3)
+                    .iter()
+                    .all(|record| record.actual_present_time >= record.desired_present_time)
+            );
         }
     });
 }
@@ -103,7 +115,9 @@ fn p_times_may_be_null() {
         let times = vk::PresentTimesInfoGOOGLE { swapchain_count: 1, ..Default::default() };
         assert_eq!(present_together(&mut [&mut screen], (&raw const times).cast()).1, vk::Result::SUCCESS);
         screen.show_google(0);
-        screen.gather(1, || screen.google_records().unwrap().into_iter().filter(|record| record.present_id == 1).collect());
+        screen.gather(1, || {
+            screen.google_records().unwrap().into_iter().filter(|record| record.present_id == 1).collect()
+        });
     });
 }
 
@@ -113,9 +127,15 @@ fn each_swapchain_of_a_call_has_its_own_time_vuid_01247() {
         let mut late = Screen::open();
         let mut soon = Screen::on(&late.gpu, &Window::Headless, SwapchainInfo::default());
         let desired = late.time() + 500 * MILLISECOND;
-        let each = [(70, desired), (80, 0)].map(|(present_id, desired_present_time)| vk::PresentTimeGOOGLE { present_id, desired_present_time });
+        let each = [(70, desired), (80, 0)].map(|(present_id, desired_present_time)| vk::PresentTimeGOOGLE {
+            present_id,
+            desired_present_time,
+        });
         let times = vk::PresentTimesInfoGOOGLE::builder().times(&each).build();
-        assert_eq!(present_together(&mut [&mut late, &mut soon], (&raw const times).cast()).1, vk::Result::SUCCESS);
+        assert_eq!(
+            present_together(&mut [&mut late, &mut soon], (&raw const times).cast()).1,
+            vk::Result::SUCCESS
+        );
         let (soon, late) = (soon.google(1)[0], late.google(1)[0]);
         assert_eq!((late.present_id, soon.present_id), (70, 80));
         assert!(soon.actual_present_time < desired && late.actual_present_time >= desired);

@@ -25,7 +25,8 @@ const READY: Stage = Stage::QUEUE_OPERATIONS_END;
 const DEQUEUED: Stage = Stage::REQUEST_DEQUEUED;
 const SCANOUT: Stage = Stage::IMAGE_FIRST_PIXEL_OUT;
 const VISIBLE: Stage = Stage::IMAGE_FIRST_PIXEL_VISIBLE;
-const MODES: [Mode; 5] = [Mode::FIFO, Mode::FIFO_RELAXED, Mode::FIFO_LATEST_READY, Mode::MAILBOX, Mode::IMMEDIATE];
+const MODES: [Mode; 5] =
+    [Mode::FIFO, Mode::FIFO_RELAXED, Mode::FIFO_LATEST_READY, Mode::MAILBOX, Mode::IMMEDIATE];
 const SUCCESS: VkResult<vk::SuccessCode> = Ok(vk::SuccessCode::SUCCESS);
 
 /// Runs a test on the virtual clock, where the driver must stay silent. Other drivers ignore the setting.
@@ -40,7 +41,10 @@ fn ids(records: &[TimingRecord]) -> Vec<u64> {
 }
 
 /// Presents a frame of each screen in one call, with `next` as its chain. Gives each result and the call's.
-fn present_together(screens: &mut [&mut Screen], next: *const std::ffi::c_void) -> (Vec<vk::Result>, vk::Result) {
+fn present_together(
+    screens: &mut [&mut Screen],
+    next: *const std::ffi::c_void,
+) -> (Vec<vk::Result>, vk::Result) {
     let gpu = screens[0].gpu.clone();
     let (mut swapchains, mut indices, mut waits) = (Vec::new(), Vec::new(), Vec::new());
     for screen in screens {

@@ -8,7 +8,10 @@ use crate::*;
 #[track_caller]
 fn assert_warnings(stderr: &str, expected: &[&str]) {
     let lines: Vec<_> = stderr.lines().filter(|line| line.starts_with("tickpipe: ")).collect();
-    assert!(lines.len() == expected.len() && lines.iter().zip(expected).all(|(line, part)| line.contains(part)), "{stderr}");
+    assert!(
+        lines.len() == expected.len() && lines.iter().zip(expected).all(|(line, part)| line.contains(part)),
+        "{stderr}"
+    );
 }
 
 fn on_both_clocks(expected: &[&str], test: impl Fn() + Copy) {
@@ -77,7 +80,10 @@ fn an_acquire_with_every_image_acquired_names_the_swapchain() {
     on_both_clocks(&["every image that swapchain 0x"], || {
         let mut screen = Screen::open();
         (0..4).for_each(|_| _ = screen.acquire().unwrap());
-        assert!(screen.acquire_within(0).unwrap().is_none() && screen.acquire_within(MILLISECOND).unwrap().is_none());
+        assert!(
+            screen.acquire_within(0).unwrap().is_none()
+                && screen.acquire_within(MILLISECOND).unwrap().is_none()
+        );
         assert_eq!(screen.acquire().err(), Some(vk::ErrorCode::UNKNOWN));
     });
 }
@@ -103,9 +109,15 @@ fn a_retry_after_queue_full_with_the_used_semaphore_warns_and_goes_on() {
         let present = Present { timing: Some(screen.aim(0)), ..Default::default() };
         assert!(screen.present(frame, &present).is_err());
         let (waits, swapchains, indices) = ([screen.rendered(frame)], [*screen.handle], [frame.index]);
-        let info = vk::PresentInfoKHR::builder().wait_semaphores(&waits).swapchains(&swapchains).image_indices(&indices);
+        let info = vk::PresentInfoKHR::builder()
+            .wait_semaphores(&waits)
+            .swapchains(&swapchains)
+            .image_indices(&indices);
         // SAFETY: the image is still acquired; the semaphore is the mistake under test.
-        assert_eq!(unsafe { (screen.gpu.commands().queue_present_khr)(*screen.gpu.queue(), &*info) }, vk::Result::SUCCESS);
+        assert_eq!(
+            unsafe { (screen.gpu.commands().queue_present_khr)(*screen.gpu.queue(), &*info) },
+            vk::Result::SUCCESS
+        );
         screen.google(1);
     });
 }
@@ -115,7 +127,10 @@ fn a_chained_structure_that_has_gone_out_of_scope_is_not_followed() {
     quietly(|| {
         let mut screen = Screen::open();
         let leftovers = libc::timespec { tv_sec: 4711, tv_nsec: 123_456_789 };
-        assert_eq!(present_together(&mut [&mut screen], (&raw const leftovers).cast()).1, vk::Result::SUCCESS);
+        assert_eq!(
+            present_together(&mut [&mut screen], (&raw const leftovers).cast()).1,
+            vk::Result::SUCCESS
+        );
         screen.google(1);
     });
 }
@@ -135,7 +150,10 @@ fn a_target_from_the_hosts_clock_on_the_virtual_one_is_ignored_with_one_warning(
 fn a_second_swapchain_on_a_surface_and_a_retired_one_are_refused() {
     on_both_clocks(&["has a swapchain already"], || {
         let mut screen = Screen::open();
-        assert_eq!(screen.surface.swapchain(&screen.info).err(), Some(vk::ErrorCode::NATIVE_WINDOW_IN_USE_KHR));
+        assert_eq!(
+            screen.surface.swapchain(&screen.info).err(),
+            Some(vk::ErrorCode::NATIVE_WINDOW_IN_USE_KHR)
+        );
         assert_eq!(screen.recreate().unwrap().acquire().err(), Some(vk::ErrorCode::OUT_OF_DATE_KHR));
     });
 }

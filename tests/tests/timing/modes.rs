@@ -5,12 +5,19 @@ use crate::*;
 /// Presents a frame after each of `pauses` (in ms), in its mode. Gives each scanout in ms, or `None`.
 fn scanouts(frames: &'static [(Mode, u64)]) -> Vec<Option<u64>> {
     let run = scenario("refresh = 50\nframe_cost = '6 ms'").run(|| {
-        let info = SwapchainInfo { mode: frames[0].0, image_count: 8, switchable_modes: MODES.to_vec(), ..Default::default() };
+        let info = SwapchainInfo {
+            mode: frames[0].0,
+            image_count: 8,
+            switchable_modes: MODES.to_vec(),
+            ..Default::default()
+        };
         let mut screen = Screen::in_window(&Window::Headless, info);
         let start = screen.time();
         for &(mode, pause) in frames {
             screen.sleep(pause * MILLISECOND);
-            screen.try_show(Present { mode: Some(mode), timing: Some(screen.aim(0)), ..Default::default() }).unwrap();
+            screen
+                .try_show(Present { mode: Some(mode), timing: Some(screen.aim(0)), ..Default::default() })
+                .unwrap();
         }
         let records = screen.records(frames.len());
         for record in records.iter().filter(|record| record.time(SCANOUT).is_none()) {
@@ -58,7 +65,10 @@ fn immediate_shows_each_image_when_it_is_ready() {
 #[test]
 fn a_switch_from_fifo_drains_the_queue_and_one_from_mailbox_replaces_the_waiting_image() {
     assert_eq!(scanouts(&[(Mode::FIFO, 0), (Mode::FIFO, 0), (Mode::IMMEDIATE, 0)]), [20, 40, 40].map(Some));
-    assert_eq!(scanouts(&[(Mode::FIFO, 0), (Mode::MAILBOX, 0), (Mode::MAILBOX, 0)]), [Some(20), None, Some(40)]);
+    assert_eq!(
+        scanouts(&[(Mode::FIFO, 0), (Mode::MAILBOX, 0), (Mode::MAILBOX, 0)]),
+        [Some(20), None, Some(40)]
+    );
     assert_eq!(scanouts(&[(Mode::MAILBOX, 0), (Mode::FIFO, 0), (Mode::FIFO, 0)]), [None, Some(20), Some(40)]);
 }
 

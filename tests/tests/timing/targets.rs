@@ -26,7 +26,10 @@ fn aim_around_vblanks(domains: &[vk::TimeDomainKHR], judge: impl Fn(u64, u64, u6
     for kind in domains {
         let time_domain_id = screen.domain(*kind).id;
         let mut show = |target| {
-            screen.show_and_hear(vk::PresentTimingInfoEXT { time_domain_id, ..screen.aim(target) }).time(SCANOUT).unwrap()
+            screen
+                .show_and_hear(vk::PresentTimingInfoEXT { time_domain_id, ..screen.aim(target) })
+                .time(SCANOUT)
+                .unwrap()
         };
         let mut last = show(0);
         for (cycles, (offset, delay)) in [2, 3, 5].into_iter().cycle().zip(offsets(period)) {
@@ -40,7 +43,13 @@ fn aim_around_vblanks(domains: &[vk::TimeDomainKHR], judge: impl Fn(u64, u64, u6
 #[test]
 fn an_image_gets_the_first_vblank_at_or_after_its_target() {
     use vk::TimeDomainKHR as Domain;
-    let domains = [Domain::PRESENT_STAGE_LOCAL_EXT, Domain::SWAPCHAIN_LOCAL_EXT, Domain::CLOCK_MONOTONIC, Domain::CLOCK_MONOTONIC_RAW, Domain::DEVICE];
+    let domains = [
+        Domain::PRESENT_STAGE_LOCAL_EXT,
+        Domain::SWAPCHAIN_LOCAL_EXT,
+        Domain::CLOCK_MONOTONIC,
+        Domain::CLOCK_MONOTONIC_RAW,
+        Domain::DEVICE,
+    ];
     quietly(|| aim_around_vblanks(&domains, |scanout, expected, _| assert_eq!(scanout, expected)));
 }
 
@@ -48,7 +57,10 @@ fn an_image_gets_the_first_vblank_at_or_after_its_target() {
 #[test]
 fn on_the_real_clock_an_image_never_gets_an_earlier_vblank() {
     aim_around_vblanks(&[vk::TimeDomainKHR::SWAPCHAIN_LOCAL_EXT], |scanout, expected, period| {
-        assert!(scanout >= expected && (scanout - expected).is_multiple_of(period), "{scanout} for {expected}");
+        assert!(
+            scanout >= expected && (scanout - expected).is_multiple_of(period),
+            "{scanout} for {expected}"
+        );
     });
 }
 
@@ -56,7 +68,8 @@ fn on_the_real_clock_an_image_never_gets_an_earlier_vblank() {
 fn the_nearest_cycle_begins_less_than_half_a_period_before_the_target() {
     quietly(|| {
         let mut screen = Screen::open();
-        let (period, flags) = (screen.period(), vk::PresentTimingInfoFlagsEXT::PRESENT_AT_NEAREST_REFRESH_CYCLE);
+        let (period, flags) =
+            (screen.period(), vk::PresentTimingInfoFlagsEXT::PRESENT_AT_NEAREST_REFRESH_CYCLE);
         let mut records = screen.run(1);
         for offset in [1, period / 2, period / 2 + 1] {
             let target = records[records.len() - 1].time(VISIBLE).unwrap() + 3 * period + offset;
@@ -88,7 +101,10 @@ fn the_stages_and_the_margin_follow_the_frame_cost_and_the_latch() {
         let microseconds: Vec<_> = record.stages.iter().map(|entry| (entry.time - vblank) / 1000).collect();
         assert_eq!(microseconds, [7_000, 59_500, 60_000, 60_000]);
         let google = screen.google(1)[0];
-        assert_eq!((google.earliest_present_time - vblank, google.present_margin), (20 * MILLISECOND, 12_500_000));
+        assert_eq!(
+            (google.earliest_present_time - vblank, google.present_margin),
+            (20 * MILLISECOND, 12_500_000)
+        );
     });
 }
 
@@ -117,7 +133,8 @@ fn the_local_clocks_lie_hours_from_the_hosts_and_from_each_other() {
     let first = Screen::open();
     let second = Screen::on(&first.gpu, &Window::Headless, SwapchainInfo::default());
     let local = |screen: &Screen| {
-        [Domain::PRESENT_STAGE_LOCAL_EXT, Domain::SWAPCHAIN_LOCAL_EXT].map(|kind| screen.now(screen.domain(kind), VISIBLE).unwrap())
+        [Domain::PRESENT_STAGE_LOCAL_EXT, Domain::SWAPCHAIN_LOCAL_EXT]
+            .map(|kind| screen.now(screen.domain(kind), VISIBLE).unwrap())
     };
     let mut readings = [&local(&first)[..], &local(&second), &[first.time()]].concat();
     readings.sort();
@@ -151,7 +168,10 @@ fn a_google_record_that_lands_between_count_and_fill_waits_for_the_next_count() 
         let (mut count, mut record) = (0, vk::PastPresentationTimingGOOGLE::default());
         // SAFETY: the array is null, and then as long as the count.
         unsafe {
-            assert_eq!((get(device, *screen.handle, &mut count, std::ptr::null_mut()), count), (vk::Result::SUCCESS, 1));
+            assert_eq!(
+                (get(device, *screen.handle, &mut count, std::ptr::null_mut()), count),
+                (vk::Result::SUCCESS, 1)
+            );
             screen.catch_up();
             assert_eq!(get(device, *screen.handle, &mut count, &mut record), vk::Result::SUCCESS);
         }

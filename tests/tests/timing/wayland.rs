@@ -1,6 +1,8 @@
 //! Wayland windows, on weston.
 
-use crate::x11::{assert_a_stop_shows_and_blocks_nothing_else, assert_surface_is_lost, pattern_is_at, show_pattern};
+use crate::x11::{
+    assert_a_stop_shows_and_blocks_nothing_else, assert_surface_is_lost, pattern_is_at, show_pattern,
+};
 use crate::*;
 
 #[test]
@@ -14,7 +16,9 @@ fn every_pixel_arrives() {
     // The shell fades in, and puts the window where it likes.
     wait_until("the compositor shows the picture", || {
         let output = compositor.screenshot();
-        (0..output.height).any(|y| (0..output.width).any(|x| pattern_is_at(&output, [x, y], size))).then_some(())
+        (0..output.height)
+            .any(|y| (0..output.width).any(|x| pattern_is_at(&output, [x, y], size)))
+            .then_some(())
     });
 }
 
@@ -24,7 +28,10 @@ fn two_images_are_enough_in_every_mode_and_fifo_keeps_our_beat() {
         let compositor = Weston::start();
         let window = compositor.create_window();
         for mode in MODES {
-            let mut screen = Screen::in_window(&window.for_vulkan(), SwapchainInfo { mode, image_count: 2, ..Default::default() });
+            let mut screen = Screen::in_window(
+                &window.for_vulkan(),
+                SwapchainInfo { mode, image_count: 2, ..Default::default() },
+            );
             let records = screen.run(30);
             if mode == Mode::FIFO {
                 assert_eq!(cycles_between(&records, screen.period()), [1; 29]);
@@ -37,7 +44,9 @@ fn two_images_are_enough_in_every_mode_and_fifo_keeps_our_beat() {
 fn a_stopped_compositor_shows_in_the_records_and_blocks_nothing_else() {
     Child::new().run(|| {
         let compositor = Weston::start();
-        assert_a_stop_shows_and_blocks_nothing_else(&compositor.create_window().for_vulkan(), |signal| compositor.signal(signal));
+        assert_a_stop_shows_and_blocks_nothing_else(&compositor.create_window().for_vulkan(), |signal| {
+            compositor.signal(signal)
+        });
     });
 }
 

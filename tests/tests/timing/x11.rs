@@ -17,12 +17,24 @@ pub(crate) fn show_pattern(screen: &mut Swapchain, present: &Present) {
     let frame = screen.acquire().unwrap();
     let copy = |commands: &Commands, image: &Image| {
         let region = vk::BufferImageCopy {
-            image_subresource: vk::ImageSubresourceLayers { aspect_mask: vk::ImageAspectFlags::COLOR, layer_count: 1, ..Default::default() },
+            image_subresource: vk::ImageSubresourceLayers {
+                aspect_mask: vk::ImageAspectFlags::COLOR,
+                layer_count: 1,
+                ..Default::default()
+            },
             image_extent: vk::Extent3D { width, height, depth: 1 },
             ..Default::default()
         };
         // SAFETY: the buffer holds the whole image, and lives until the queue is idle.
-        unsafe { commands.gpu().cmd_copy_buffer_to_image(commands.handle, *source.handle, image.handle, vk::ImageLayout::GENERAL, &[region]) };
+        unsafe {
+            commands.gpu().cmd_copy_buffer_to_image(
+                commands.handle,
+                *source.handle,
+                image.handle,
+                vk::ImageLayout::GENERAL,
+                &[region],
+            )
+        };
     };
     screen.render(frame, copy).unwrap();
     assert_eq!(screen.present(frame, present), SUCCESS);
@@ -60,7 +72,9 @@ fn every_pixel_arrives_through_xlib() {
     // SAFETY: the two functions have these signatures, and the display outlives the surface.
     unsafe {
         let xlib = libloading::Library::new("libX11.so.6").unwrap();
-        let display = xlib.get::<unsafe extern "C" fn(*const c_char) -> *mut c_void>("XOpenDisplay").unwrap()(name.as_ptr());
+        let display = xlib.get::<unsafe extern "C" fn(*const c_char) -> *mut c_void>("XOpenDisplay").unwrap()(
+            name.as_ptr(),
+        );
         assert_pattern_appears(&Window::Xlib { display, window: window.id.into() }, window);
         xlib.get::<unsafe extern "C" fn(*mut c_void) -> i32>("XCloseDisplay").unwrap()(display);
     }
@@ -75,7 +89,8 @@ fn present_regions_lose_no_pixel_and_the_validation_layer_is_silent() {
     let gpu = open(&options().presenting_to(&window.for_vulkan()).with_extensions(&extensions));
     let surface = gpu.surface(&window.for_vulkan()).unwrap();
     let swapchain = surface.swapchain(&SwapchainInfo::default()).unwrap();
-    let mut screen = Screen { swapchain, surface, gpu, info: SwapchainInfo::default(), color: [1.0; 4], last_id: 0 };
+    let mut screen =
+        Screen { swapchain, surface, gpu, info: SwapchainInfo::default(), color: [1.0; 4], last_id: 0 };
     show_pattern(&mut screen, &Present::default());
     let changed = [vk::RectLayerKHR { extent: vk::Extent2D { width: 40, height: 30 }, ..Default::default() }];
     let each = [vk::PresentRegionKHR::builder().rectangles(&changed)];
@@ -117,7 +132,10 @@ fn a_watcher_never_sees_a_frame_early_or_torn_or_absent_after_its_visible_time()
         for (before, seen, after) in looks {
             let allowed = records.iter().filter(|record| record.target <= after).count();
             let promised = records.iter().filter(|record| record.time(VISIBLE).unwrap() <= before).count();
-            assert!((promised..=allowed).contains(&seen.into()), "saw frame {seen}, not {promised}..={allowed}");
+            assert!(
+                (promised..=allowed).contains(&seen.into()),
+                "saw frame {seen}, not {promised}..={allowed}"
+            );
         }
     }
 }
@@ -137,7 +155,9 @@ pub(crate) fn assert_a_stop_shows_and_blocks_nothing_else(window: &Window, signa
     let resumed = screen.time();
     signal(libc::SIGCONT);
     let record = screen.records(1).remove(0);
-    assert!(record.time(VISIBLE).unwrap() >= resumed && record.time(SCANOUT).unwrap() + screen.period() > resumed);
+    assert!(
+        record.time(VISIBLE).unwrap() >= resumed && record.time(SCANOUT).unwrap() + screen.period() > resumed
+    );
 
     signal(libc::SIGSTOP);
     screen.show(screen.aim(0));
@@ -166,7 +186,10 @@ fn a_stopped_server_shows_in_the_records_and_blocks_nothing_else() {
         Child::new().run(|| {
             let server = Xvfb::start_with(arguments);
             let client = server.connect();
-            assert_a_stop_shows_and_blocks_nothing_else(&client.create_window(600, 600).for_vulkan(), |signal| server.signal(signal));
+            assert_a_stop_shows_and_blocks_nothing_else(
+                &client.create_window(600, 600).for_vulkan(),
+                |signal| server.signal(signal),
+            );
         });
     }
 }
@@ -182,11 +205,18 @@ fn a_destroyed_window_or_a_killed_server_loses_the_surface() {
             let window = client.create_window(64, 64);
             let mut screen = Screen::in_window(&window.for_vulkan(), SwapchainInfo::default());
             screen.run(2);
-            if kill { server.signal(libc::SIGKILL) } else { window.destroy() }
+            if kill {
+                server.signal(libc::SIGKILL)
+            } else {
+                window.destroy()
+            }
             assert_surface_is_lost(screen);
             if !kill {
                 use x11rb::connection::Connection;
-                assert!(client.connection.poll_for_event().unwrap().is_none(), "an error reached the program");
+                assert!(
+                    client.connection.poll_for_event().unwrap().is_none(),
+                    "an error reached the program"
+                );
             }
         });
         assert!(outcome.stderr.contains(reason), "{}", outcome.stderr);

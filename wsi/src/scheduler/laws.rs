@@ -217,8 +217,8 @@ proptest! {
     #[test]
     fn feedback_closes(
         display in fixed(),
-        usual_share in 0.0..0.2,
-        steps in prop::collection::vec((1..6u32, any::<bool>(), 0.0..0.1), 1..30),
+        usual_share in prop_oneof![0.0..0.01, 0.0..0.2],
+        steps in prop::collection::vec((1..6u32, any::<bool>(), 0.0..0.15), 1..30),
     ) {
         let period = display.refresh.period();
         let zero = Duration::ZERO;
@@ -234,7 +234,7 @@ proptest! {
             rig.run_until(Time::NEVER);
             let next = rig.shown[rig.shown.len() - 1].verdict;
             prop_assert_eq!((next.scanout - last.scanout, next.missed), (period * cycles, 0));
-            if relative {
+            if relative && usual_share < 0.01 {
                 prop_assert!(next.transfer.end - last.transfer.end + Duration::from_millis(2) > period * cycles);
             }
         }

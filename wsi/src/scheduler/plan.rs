@@ -75,7 +75,7 @@ impl Scheduler {
             _ => Plan { due, ..self.plan_vblank(request, in_time, bound, timeline) },
         };
         plan.target = target;
-        plan.start = plan.start.max(self.relative_hold(request));
+        plan.start = plan.start.max(self.relative_hold(&plan, refresh.period()));
         Some(plan)
     }
 
@@ -149,16 +149,20 @@ impl Scheduler {
     }
 
     /// A relative target counts cycles, so after an unusually slow copy the previous image would be
-    /// visible too briefly. The next copy then starts later within its cycle.
-    fn relative_hold(&self, request: &Request) -> Time {
-        match (request.target.aim, self.on_screen) {
-            (Some(Aim::After(gap)), Some(image)) if !request.target.nearest => {
-                // The first copies touch fresh memory, and say little about the later ones.
-                let quickest = self.recent_transfers.iter().min().filter(|_| self.recent_transfers.len() > 2);
-                let quick_transfer = quickest.copied().unwrap_or_default();
-                image.transfer_end + gap - quick_transfer - RELATIVE_TOLERANCE
-            }
-            _ => Time::ZERO,
+    /// visible too briefly. The next copy then starts later, as far as it still fits in its cycle.
+    fn relative_hold(&self, plan: &Plan, period: Duration) -> Time {
+        let target = plan.request.target;
+        let (Some(Aim::After(gap)), false, Some(image)) = (target.aim, target.nearest, self.on_screen) else {
+            return Time::ZERO;
+        };
+        // The first copies touch fresh memory, and say little about the later ones.
+        let (mut quickest, mut usual) = (Duration::ZERO, Duration::ZERO);
+        if self.recent_transfers.len() >= 3 {
+            let mut last_three = [0, 1, 2].map(|age| self.recent_transfers[age]);
+            last_three.sort();
+            usual = last_three[1];
+            quickest = self.recent_transfers.iter().copied().fold(usual, Duration::min);
         }
+        (image.transfer_end + gap - quickest - RELATIVE_TOLERANCE).min(plan.scanout + period - usual * 2)
     }
 }
