@@ -41,6 +41,15 @@ pub(crate) fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// A table, or nothing if it has no rows.
+pub(crate) fn table(heading: &str, rows: impl Iterator<Item = String>) -> Vec<String> {
+    let mut lines: Vec<_> = rows.collect();
+    if !lines.is_empty() {
+        lines.insert(0, format!("\n{BOLD}{heading}{BOLD:#}"));
+    }
+    lines
+}
+
 /// A line on stderr that appears once work has taken a while, if a person is watching.
 pub(crate) struct Progress {
     next_update: Option<Instant>,

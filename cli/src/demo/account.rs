@@ -3,11 +3,11 @@
 use super::pacer::{Decision, Feedback, LATE_LIMIT, LATE_WINDOW, Pacer, STREAK};
 use crate::terminal::{self, BOLD};
 
-/// The frames shown between two changes of pace.
+/// The frames shown between two changes of pace. Some of their records may have gone missing.
 struct Stretch {
-    first_shown: u64,
-    last_shown: u64,
-    frames: u64,
+    first: Feedback,
+    last: Feedback,
+    records: u64,
     late: u64,
     total_latency: u64,
 }
@@ -45,19 +45,18 @@ impl Account {
     }
 
     pub(super) fn record(&mut self, feedback: &Feedback, pacer: &Pacer, now: u64) {
-        let shown = feedback.shown;
         if std::mem::take(&mut self.stretch_has_ended) {
             self.stretches.push(Stretch {
-                first_shown: shown,
-                last_shown: shown,
-                frames: 0,
+                first: *feedback,
+                last: *feedback,
+                records: 0,
                 late: 0,
                 total_latency: 0,
             });
         }
         if let Some(stretch) = self.stretches.last_mut() {
-            stretch.last_shown = shown;
-            stretch.frames += 1;
+            stretch.last = *feedback;
+            stretch.records += 1;
             stretch.late += u64::from(feedback.late);
             stretch.total_latency += feedback.latency;
         }
@@ -83,17 +82,13 @@ impl Account {
 
     /// What the records showed, stretch by stretch. Empty if there were none.
     pub(super) fn table(&self) -> Vec<String> {
-        let rows = self.stretches.iter().filter(|stretch| stretch.frames > 1).map(|stretch| {
-            let (from, to) = (self.seconds(stretch.first_shown), self.seconds(stretch.last_shown));
-            let rate = (stretch.frames - 1) as f32 / (to - from);
-            let latency = milliseconds(stretch.total_latency / stretch.frames);
-            format!(
-                "{from:5.1} s {to:5.1} s {:8} {rate:9.1} {:5} {latency:>16}",
-                stretch.frames, stretch.late
-            )
+        let rows = self.stretches.iter().filter(|stretch| stretch.records > 1).map(|stretch| {
+            let Stretch { first, last, records, late, total_latency } = *stretch;
+            let (from, to) = (self.seconds(first.shown), self.seconds(last.shown));
+            let (frames, rate) = (last.id - first.id + 1, (last.id - first.id) as f32 / (to - from));
+            let latency = milliseconds(total_latency / records);
+            format!("{from:5.1} s {to:5.1} s {frames:7} {rate:6.1} {late:5} {latency:>16}")
         });
-        let heading = format!("\n{BOLD}   from      to  records  a second  late  start to screen{BOLD:#}");
-        let rows: Vec<_> = rows.collect();
-        if rows.is_empty() { rows } else { [heading].into_iter().chain(rows).collect() }
+        terminal::table("   from      to  frames    fps  late  start to screen", rows)
     }
 }

@@ -13,7 +13,7 @@ use tickpipe_client::prelude::vk::{PastPresentationTimingGOOGLE as Record, Prese
 
 /// Rule 1 fires at this many late frames among the last `LATE_WINDOW`.
 pub(super) const LATE_LIMIT: u32 = 4;
-pub(super) const LATE_WINDOW: u32 = 12;
+pub(super) const LATE_WINDOW: u32 = 30;
 /// Rules 2 and 3 want this many frames in a row as evidence.
 pub(super) const STREAK: u32 = 20;
 /// Rule 3 leaves this much of the margin, for frames that take longer than those it has seen.
@@ -40,6 +40,7 @@ impl Plan {
 /// What became of a frame, and what the pacer made of that.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Feedback {
+    pub(super) id: u32,
     pub(super) shown: u64,
     /// From the frame's start until it was shown.
     pub(super) latency: u64,
@@ -138,8 +139,8 @@ impl Pacer {
 
     /// The vblank to expect for a frame that is `frames` behind one shown at `previous`.
     fn expected(&self, plan: &Plan, previous: u64, frames: u32) -> u64 {
-        let cycles_to_target = plan.target.saturating_sub(previous).div_ceil(self.period);
-        previous + cycles_to_target.max(frames.into()) * self.period
+        let next_in_queue = previous + u64::from(frames) * self.period;
+        if plan.target == 0 { next_in_queue } else { next_in_queue.max(plan.vblank) }
     }
 
     pub(super) fn observe(&mut self, record: &Record) -> Option<Feedback> {
@@ -157,7 +158,7 @@ impl Pacer {
         if decision.is_some() {
             self.evidence = Evidence { first_id: self.next_id, ..Evidence::default() };
         }
-        Some(Feedback { shown, latency: shown.saturating_sub(plan.start), late, decision })
+        Some(Feedback { id: plan.id, shown, latency: shown.saturating_sub(plan.start), late, decision })
     }
 
     fn decide(&mut self, plan: &Plan, record: &Record, late: bool) -> Option<Decision> {

@@ -29,7 +29,7 @@ fn vertex(@location(0) position: vec3f, @location(1) normal: vec3f, @location(2)
 fn fragment(in: Varyings) -> @location(0) vec4f {
     let normal = normalize(in.normal);
     let halfway = normalize(normalize(EYE - in.world) + TOWARDS_LIGHT);
-    let diffuse = 0.25 + 0.75 * max(dot(normal, TOWARDS_LIGHT), 0.0);
+    let diffuse = 0.4 + 0.6 * max(dot(normal, TOWARDS_LIGHT), 0.0);
     let highlight = 0.5 * pow(max(dot(normal, halfway), 0.001), 48.0);
     let surface = textureSample(tiles, trilinear, in.uv).rgb * in.tint;
     return vec4f(surface * diffuse + highlight, 1.0);

@@ -4,7 +4,7 @@ use tickpipe_wsi::scenario::Named;
 
 use super::Report;
 use crate::analysis::{Spread, Summary, explain};
-use crate::terminal::{BAD, BOLD, GOOD, count, plain};
+use crate::terminal::{BAD, BOLD, GOOD, count, plain, table};
 
 const EVENTS_LISTED: usize = 10;
 
@@ -78,14 +78,14 @@ fn spreads(summary: &Summary) -> Vec<String> {
         let Spread { min, median, p99, max } = spread?;
         Some(format!("{name:8} {min:7.2} {median:7.2} {p99:7.2} {max:7.2}  {meaning}"))
     });
-    under_heading("In ms        min  median     p99     max", rows)
+    table("In ms        min  median     p99     max", rows)
 }
 
 fn worst_frames(summary: &Summary) -> Vec<String> {
     let rows = summary.worst_frames.iter().map(|late| {
         format!("{:11} {:10.3} s {:7}  {}", late.frame, late.time_s, late.missed, explain(late.cause))
     });
-    under_heading("Worst frame         time  missed  cause", rows)
+    table("Worst frame         time  missed  cause", rows)
 }
 
 fn events(report: &Report) -> Vec<String> {
@@ -100,14 +100,5 @@ fn events(report: &Report) -> Vec<String> {
     });
     let unlisted = report.events.len().saturating_sub(EVENTS_LISTED);
     let more = (unlisted > 0).then(|| format!("{:26}and {unlisted} more", ""));
-    under_heading("   At frame         time  scenario event", rows.chain(more))
-}
-
-/// A table, or nothing if it has no rows.
-fn under_heading(heading: &str, rows: impl Iterator<Item = String>) -> Vec<String> {
-    let mut lines: Vec<_> = rows.collect();
-    if !lines.is_empty() {
-        lines.insert(0, format!("\n{BOLD}{heading}{BOLD:#}"));
-    }
-    lines
+    table("   At frame         time  scenario event", rows.chain(more))
 }

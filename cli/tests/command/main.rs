@@ -1,9 +1,14 @@
 //! The `tickpipe` command, run as its users run it.
 
 mod check;
+mod demo;
+mod examples;
 mod help;
+mod installation;
+mod manual;
 mod page;
 mod report;
-#[expect(dead_code, reason = "part of it is for tests that need the driver to draw")]
+mod run;
 mod support;
 mod traces;
+mod vkcube;
