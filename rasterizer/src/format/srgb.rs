@@ -9,7 +9,7 @@ const ENCODED_KNEE: f32 = 0.04045;
 const LINEAR_KNEE: f32 = 0.003_130_8;
 
 /// In the encoded value, highest power first. The relative error is below 0.04%.
-const DECODE: [f32; 6] = [0.106_953_3, -0.351_144_9, 0.699_37, 0.510_279_4, 0.033_658_18, 0.000_891_38];
+const DECODE: [f32; 6] = [0.106_953_3, -0.351_145, 0.699_37, 0.510_279_4, 0.033_658_2, 0.000_891_38];
 /// In the fourth root of the linear value. The error is below 0.06 of an 8-bit step.
 const ENCODE: [f32; 4] = [-0.136_827_1, 0.952_594_85, 0.255_774_65, -0.071_755_28];
 

@@ -1,0 +1,15 @@
+//! Formats, images, samplers and transfers, against values that the tests work out for themselves.
+
+mod bounds;
+mod compressed;
+mod cubes;
+mod depth;
+mod encoding;
+mod filtering;
+mod formats;
+mod mipmaps;
+mod model;
+mod probe;
+mod storage;
+mod transfer;
+mod views;

@@ -1,0 +1,51 @@
+//! Storage images of every type, and atomics.
+
+use tickpipe_tests::vk::{FormatFeatureFlags as Feature, ImageViewType as View};
+use tickpipe_tests::*;
+
+use crate::encoding::Encoding;
+use crate::model::Model;
+use crate::probe::{Probe, Scalar, assert_close};
+
+#[test]
+fn every_type_of_storage_image_is_addressed() {
+    let gpu = gpu();
+    let flat = ImageInfo::new(vk::Format::R16G16_UNORM, 5, 5);
+    let of = |view_type: View, height: u32, depth: u32, layers: u32| ImageInfo { view_type, height, depth, layers, ..flat };
+    for (info, declaration, coordinates, texel) in [
+        (of(View::_1D, 1, 1, 1), "image1D", "3", [3, 0, 0]),
+        (of(View::_1D_ARRAY, 1, 1, 4), "image1DArray", "ivec2(3, 2)", [3, 0, 2]),
+        (of(View::_3D, 4, 3, 1), "image3D", "ivec3(4, 1, 2)", [4, 1, 2]),
+        (of(View::CUBE, 5, 1, 6), "imageCube", "ivec3(1, 2, 5)", [1, 2, 5]),
+        (of(View::CUBE_ARRAY, 5, 1, 12), "imageCubeArray", "ivec3(1, 2, 9)", [1, 2, 9]),
+    ] {
+        let model = Model::new(&gpu, info);
+        let found = Probe::new(declaration, &format!("imageLoad(it, {coordinates})")).count(&gpu, Binding::StorageImage(*model.image.view), 1);
+        assert_close(&found, &[model.texel(0, texel)], 1e-6, declaration);
+    }
+}
+
+/// Every invocation exchanges its number for the texel's, so each number is seen exactly once.
+fn assert_exchanges(gpu: &Gpu, encoding: &Encoding, resource: Binding, kind: &str, coordinates: &str) {
+    let (prefix, scalar) = (encoding.scalar().prefix(), encoding.scalar());
+    let format = format!("r32{}", if scalar == Scalar::Float { "f" } else if scalar == Scalar::Uint { "ui" } else { "i" });
+    let declaration = format!("layout({format}) {prefix}{kind}");
+    let expression = format!("imageAtomicExchange(it, {coordinates}, {prefix}vec4(i + 1).x)");
+    let probe = Probe::new(&declaration, &expression).giving(scalar);
+    let mut seen: Vec<f64> = [500, 1].iter().flat_map(|&count| probe.count(gpu, resource, count)).map(|old| old[0]).collect();
+    seen.sort_by(f64::total_cmp);
+    assert_eq!(seen, (0..=500).map(f64::from).collect::<Vec<_>>(), "{:?} {kind}", encoding.format);
+}
+
+#[test]
+fn atomic_formats_exchange_atomically() {
+    let gpu = gpu();
+    for encoding in Encoding::of_images(&gpu, Feature::STORAGE_IMAGE_ATOMIC) {
+        let image = gpu.image_with(ImageInfo::new(encoding.format, 2, 2), &[0_u32; 4]);
+        assert_exchanges(&gpu, &encoding, Binding::StorageImage(*image.view), "image2D", "ivec2(1)");
+    }
+    for encoding in Encoding::of_buffers(&gpu, Feature::STORAGE_TEXEL_BUFFER_ATOMIC) {
+        let buffer = gpu.zeroed_buffer(16);
+        assert_exchanges(&gpu, &encoding, Binding::StorageTexels(*buffer.view(encoding.format)), "imageBuffer", "3");
+    }
+}
