@@ -39,7 +39,8 @@ fn assert_exchanges(gpu: &Gpu, encoding: &Encoding, resource: Binding, kind: &st
 
 #[test]
 fn atomic_formats_exchange_atomically() {
-    let gpu = gpu();
+    // Debian's layer wants a feature for float atomics, though an exchange needs none.
+    let gpu = gpu_with(|options| options.allowed_messages.push("VUID-RuntimeSpirv-None-06282"));
     for encoding in Encoding::of_images(&gpu, Feature::STORAGE_IMAGE_ATOMIC) {
         let image = gpu.image_with(ImageInfo::new(encoding.format, 2, 2), &[0_u32; 4]);
         assert_exchanges(&gpu, &encoding, Binding::StorageImage(*image.view), "image2D", "ivec2(1)");
