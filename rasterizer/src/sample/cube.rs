@@ -86,7 +86,7 @@ fn neighbours([outward, across, down]: [i8; 3]) -> u32 {
 
 /// The neighbours of each lane's face, for [`cross_edge`].
 pub(super) fn neighbours_of(face: U32<'_>) -> U32<'_> {
-    face.builder().per_lane(|lane| neighbours(FACES[lane as usize % 8 % 6])).shuffle(face)
+    face.builder().table(&FACES.map(neighbours)).read(face * 4)
 }
 
 /// The column, row and face of a texel that may lie one step off its face, whose last index is `last`.

@@ -26,9 +26,7 @@ pub struct ViewData {
     pub(super) level_count: u32,
     pub(super) row_padding: u32,
     pub(super) last_level: f32,
-    /// The offsets of levels 0 to 7, and of 8 and up. Each half is there twice, to fill 16 lanes; a lane
-    /// picks its level with a shuffle, which is far cheaper than a gather.
-    pub(super) level_offsets: [[u32; 16]; 2],
+    pub(super) level_offsets: [u32; 16],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
@@ -76,12 +74,9 @@ impl ViewData {
     pub fn of_image(view: &ImageView) -> Self {
         let first = view.sampled_level(0);
         let level_count = view.range().level_count;
-        let mut level_offsets = [[0; 16]; 2];
-        for level in 1..level_count as usize {
-            let offset =
-                view.sampled_level(level as u32).memory.as_ptr().addr() - first.memory.as_ptr().addr();
-            level_offsets[level / 8][level % 8] = offset as u32;
-            level_offsets[level / 8][level % 8 + 8] = offset as u32;
+        let mut level_offsets = [0; 16];
+        for (level, offset) in (0..level_count).zip(&mut level_offsets).skip(1) {
+            *offset = (view.sampled_level(level).memory.as_ptr().addr() - first.memory.as_ptr().addr()) as u32;
         }
         let key = ViewKey {
             format: first.format,

@@ -60,9 +60,7 @@ impl<'b> Texture<'b> {
     }
 
     fn level_offset(&self, index: U32<'b>) -> U32<'b> {
-        let table = offset_of!(ViewData, level_offsets);
-        let half = |offset: usize| self.data.load_lanes(offset as u32).shuffle(index);
-        index.as_i32().gt(7).select(half(table + size_of::<[u32; 16]>()), half(table))
+        self.data.offset(offset_of!(ViewData, level_offsets) as u32).read((index & 15) * 4)
     }
 
     pub(crate) fn level_count(&self) -> U32<'b> {
