@@ -1,5 +1,6 @@
 //! The device's limits.
 
+use tickpipe_rasterizer::sample;
 use crate::vk;
 
 pub(crate) const MAX_IMAGE_SIZE: u32 = 16384;
@@ -40,7 +41,7 @@ fn set_resource_limits(limits: &mut vk::PhysicalDeviceLimits) {
         max_image_dimension_3d: MAX_IMAGE_SIZE_3D,
         max_image_dimension_cube: MAX_IMAGE_SIZE,
         max_image_array_layers: MAX_IMAGE_LAYERS,
-        max_texel_buffer_elements: 1 << 26,
+        max_texel_buffer_elements: sample::MAX_TEXEL_BUFFER_ELEMENTS,
         max_uniform_buffer_range: 1 << 16,
         max_storage_buffer_range: 1 << 30,
         max_memory_allocation_count: 1 << 15,
@@ -103,14 +104,14 @@ fn set_shader_limits(limits: &mut vk::PhysicalDeviceLimits) {
         max_compute_work_group_count: [65535; 3],
         max_compute_work_group_invocations: MAX_WORKGROUP_INVOCATIONS,
         max_compute_work_group_size: [MAX_WORKGROUP_INVOCATIONS; 3],
-        sub_texel_precision_bits: 8,
-        mipmap_precision_bits: 4,
-        max_sampler_lod_bias: 15.0,
-        max_sampler_anisotropy: 16.0,
+        sub_texel_precision_bits: sample::FRACTION_BITS,
+        mipmap_precision_bits: sample::FRACTION_BITS,
+        max_sampler_lod_bias: sample::MAX_LOD_BIAS,
+        max_sampler_anisotropy: sample::MAX_ANISOTROPY,
         min_texel_offset: -8,
         max_texel_offset: 7,
-        min_texel_gather_offset: -8,
-        max_texel_gather_offset: 7,
+        min_texel_gather_offset: -32,
+        max_texel_gather_offset: 31,
         min_interpolation_offset: -0.5,
         max_interpolation_offset: 0.5,
         sub_pixel_interpolation_offset_bits: 4,

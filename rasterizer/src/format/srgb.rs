@@ -8,16 +8,14 @@ const SLOPE: f32 = 12.92;
 const ENCODED_KNEE: f32 = 0.04045;
 const LINEAR_KNEE: f32 = 0.003_130_8;
 
-/// In the encoded value, highest power first. The relative error is below 0.04%.
-const DECODE: [f32; 6] = [0.106_953_3, -0.351_145, 0.699_37, 0.510_279_4, 0.033_658_2, 0.000_891_38];
+/// In the 8-bit code, highest power first. The relative error is below 0.05%.
+const DECODE: [f32; 6] = [9.90413e-14, -8.297866e-11, 4.216818e-8, 7.84798e-6, 1.319815e-4, 8.91242e-4];
 /// In the fourth root of the linear value. The error is below 0.06 of an 8-bit step.
 const ENCODE: [f32; 4] = [-0.136_827_1, 0.952_594_85, 0.255_774_65, -0.071_755_28];
 
 /// From an 8-bit code, as a float, to linear light.
 pub(super) fn decode(code: F32<'_>) -> F32<'_> {
-    let encoded = code * (1.0 / 255.0);
-    let curve = polynomial(encoded, &DECODE).min(1.0);
-    encoded.le(ENCODED_KNEE).select(encoded * (1.0 / SLOPE), curve)
+    code.le(ENCODED_KNEE * 255.0).select(code * (1.0 / (255.0 * SLOPE)), polynomial(code, &DECODE))
 }
 
 /// From linear light in `0..=1` to the encoded value.

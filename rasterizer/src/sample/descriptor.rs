@@ -11,7 +11,7 @@ use crate::image::{BufferView, ImageView};
 
 pub const MAX_ANISOTROPY: f32 = 16.0;
 pub const MAX_LOD_BIAS: f32 = 16.0;
-pub const MAX_TEXEL_BUFFER_ELEMENTS: u32 = 1 << 27;
+pub const MAX_TEXEL_BUFFER_ELEMENTS: u32 = 1 << 26;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]

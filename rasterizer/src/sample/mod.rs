@@ -33,6 +33,7 @@ pub use descriptor::{
     MAX_ANISOTROPY, MAX_LOD_BIAS, MAX_TEXEL_BUFFER_ELEMENTS, SamplerData, SamplerKey, ViewData, ViewKey,
 };
 pub(crate) use texel::store_texel;
+pub use wrap::FRACTION_BITS;
 
 /// The dimensionality that the shader declares. A texel buffer is `One`, an input attachment `Two`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

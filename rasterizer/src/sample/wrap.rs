@@ -3,8 +3,8 @@
 use tickpipe_shader::builder::{Bool, F32, I32, U32};
 use vulkanalia_sys::SamplerAddressMode as Mode;
 
-/// Positions are fixed point with this many bits below the texel: the sub-texel precision.
-pub(super) const FRACTION_BITS: u32 = 8;
+/// Positions and levels are fixed point, with this many bits below the point.
+pub const FRACTION_BITS: u32 = 8;
 pub(super) const ONE: f32 = (1 << FRACTION_BITS) as f32;
 
 /// Which texels a lookup wants.

@@ -4,7 +4,7 @@ use tickpipe_tests::vk::{Filter, ImageViewType as View, SamplerAddressMode as Mo
 use tickpipe_tests::*;
 
 use crate::model::{FILTER_TOLERANCE, MODES, Model, sampler_info};
-use crate::probe::{Color, Point, Probe, Random, Scalar, assert_close};
+use crate::probe::{Color, Point, Probe, Random, assert_close};
 
 const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
 const RGBA16F: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
@@ -114,7 +114,7 @@ fn a_gather_gives_one_component_of_four_texels() {
     let around = [[-1, 0], [0, 0], [0, -1], [-1, -1]];
     for (expression, offsets) in [
         ("textureGather(it, p.xy, 2)", around),
-        ("textureGatherOffset(it, p.xy, ivec2(3, -2), 2)", around.map(|[x, y]| [x + 3, y - 2])),
+        ("textureGatherOffset(it, p.xy, ivec2(31, -32), 2)", around.map(|[x, y]| [x + 31, y - 32])),
     ] {
         for mode in MODES {
             let sampler = gpu.sampler_from(&sampler_info(Filter::NEAREST, mode));
@@ -162,6 +162,6 @@ fn a_nan_just_outside_the_footprint_does_no_harm() {
     let gpu = gpu();
     let image = gpu.image_with(ImageInfo::new(vk::Format::R32_SFLOAT, 1, 2), &[3.0, f32::NAN]);
     let sampler = gpu.sampler(Filter::LINEAR, Mode::CLAMP_TO_EDGE);
-    let probe = Probe::new("sampler2D", "texture(it, vec2(1, 0))").giving(Scalar::Float);
+    let probe = Probe::new("sampler2D", "texture(it, vec2(1, 0))");
     assert_close(&probe.count(&gpu, Binding::Texture(*image.view, *sampler), 1), &[[3.0, 0.0, 0.0, 1.0]], 0.0, "edge");
 }

@@ -7,6 +7,7 @@ mod depth;
 mod encoding;
 mod filtering;
 mod formats;
+mod limits;
 mod mipmaps;
 mod model;
 mod probe;
