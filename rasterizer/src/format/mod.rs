@@ -125,6 +125,10 @@ impl Format {
         matches!(self.numeric(), Numeric::Uint | Numeric::Sint)
     }
 
+    pub(crate) fn may_hold_nan(self) -> bool {
+        self.numeric() == Numeric::Float
+    }
+
     /// Red, green, blue or alpha. A plane of depth or stencil has channel 0 alone.
     pub fn channel(self, index: usize) -> Option<Channel> {
         self.row().channels[index]

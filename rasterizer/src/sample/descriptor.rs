@@ -6,6 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
+use super::lod::{LOD_BITS, LOD_RANGE};
 use crate::format::{Compression, Format};
 use crate::image::{BufferView, ImageView};
 
@@ -25,7 +26,8 @@ pub struct ViewData {
     pub(super) depth: u32,
     pub(super) level_count: u32,
     pub(super) row_padding: u32,
-    pub(super) last_level: f32,
+    /// From the first texel to the end of the first level, which is all that storage access can reach.
+    pub(super) bytes: u32,
     pub(super) level_offsets: [u32; 16],
 }
 
@@ -43,9 +45,10 @@ pub struct ViewKey {
 #[repr(C)]
 pub struct SamplerData {
     pub key: SamplerKey,
-    pub(super) lod_bias: f32,
-    pub(super) min_lod: f32,
-    pub(super) max_lod: f32,
+    /// These three are in the fixed point of [`LOD_BITS`].
+    pub(super) lod_bias: i32,
+    pub(super) min_lod: i32,
+    pub(super) max_lod: i32,
     pub(super) max_anisotropy: f32,
 }
 
@@ -93,7 +96,7 @@ impl ViewData {
             depth: first.planes / view.samples(),
             level_count,
             row_padding: (first.row_pitch - first.row_bytes()) as u32,
-            last_level: (level_count - 1) as f32,
+            bytes: (first.plane_pitch * first.planes as usize).min(i32::MAX as usize) as u32,
             level_offsets,
         }
     }
@@ -104,7 +107,7 @@ impl ViewData {
         let width = elements.min(MAX_TEXEL_BUFFER_ELEMENTS as usize) as u32;
         let key = ViewKey { format: view.format, samples: 1, ..ViewKey::zeroed() };
         let texels = view.memory.as_ptr().expose_provenance() as u64;
-        Self { key, texels, width, height: 1, depth: 1, level_count: 1, ..Self::zeroed() }
+        Self { key, texels, width, height: 1, depth: 1, level_count: 1, bytes: width * view.format.bytes(), ..Self::zeroed() }
     }
 }
 
@@ -169,11 +172,12 @@ impl SamplerData {
                 | flag(ANISOTROPIC, is_anisotropic)
                 | flag(UNNORMALIZED, info.unnormalized_coordinates != vk::FALSE),
         };
+        let fixed = |lod: f32| (lod.clamp(-LOD_RANGE, LOD_RANGE) * (1 << LOD_BITS) as f32) as i32;
         Self {
             key,
-            lod_bias: info.mip_lod_bias,
-            min_lod: info.min_lod,
-            max_lod: info.max_lod,
+            lod_bias: fixed(info.mip_lod_bias),
+            min_lod: fixed(info.min_lod),
+            max_lod: fixed(info.max_lod),
             max_anisotropy: info.max_anisotropy.clamp(1.0, MAX_ANISOTROPY),
         }
     }

@@ -82,7 +82,7 @@ impl<'b> Filter<'b> {
     }
 
     /// Moves from one colour towards another, by the weight's low byte out of 256.
-    fn mix(self, from: &Terms<'b>, to: &Terms<'b>, weight: U32<'b>) -> Terms<'b> {
+    pub(super) fn mix(self, from: &Terms<'b>, to: &Terms<'b>, weight: U32<'b>) -> Terms<'b> {
         let pairs = from.iter().zip(to);
         if let Self::Fixed(_) = self {
             let share = weight.shuffle_bytes([None, Some(0), None, Some(0)]);
@@ -99,7 +99,7 @@ impl<'b> Filter<'b> {
         let mixed = self.mix(tap, mean, kept);
         match self {
             // An infinite texel would not survive the subtraction.
-            Self::Float(format) if format.numeric() == Numeric::Float => {
+            Self::Float(format) if format.may_hold_nan() => {
                 tap.iter().zip(mixed).map(|(&tap, mixed)| (kept & 0xff).eq(0).select(tap, mixed)).collect()
             }
             _ => mixed,

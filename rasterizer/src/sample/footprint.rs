@@ -32,12 +32,19 @@ pub(super) struct Footprint<'b> {
     pub weights: Vec<U32<'b>>,
 }
 
+/// The two rows of a bilinear footprint, not yet read.
+pub(super) struct Rows<'b> {
+    plane: U32<'b>,
+    x: Axis<'b>,
+    pub y: Axis<'b>,
+}
+
 /// Reads footprints from one level.
 pub(super) struct Reader<'b> {
     pub texture: Texture<'b>,
     pub sampler: SamplerKey,
     pub level: Level<'b>,
-    /// Whether a texel without weight must still hold a real value. An integer filter does not care,
+    /// Whether a texel without weight must still hold a real value. Most filters do not care,
     /// but zero times NaN is NaN.
     pub needs_clean_texels: bool,
 }
@@ -48,6 +55,22 @@ impl<'b> Reader<'b> {
             (None, _) | (_, Reach::Nearest) => self.read_wrapped(place, reach),
             (Some(face), _) => self.read_seamless(place, face, reach),
         }
+    }
+
+    /// `None` unless the footprint is two rows of one plane, both clamped to the edge.
+    pub(super) fn rows(&self, place: &Place<'b>, reach: Reach<'b>) -> Option<Rows<'b>> {
+        let is_clamped = |axis: usize| self.sampler.address_mode(axis) == vk::SamplerAddressMode::CLAMP_TO_EDGE;
+        let is_bilinear = self.texture.dimensions == Dimensions::Two && matches!(reach, Reach::Linear);
+        (is_bilinear && is_clamped(0) && is_clamped(1)).then(|| {
+            let [x, y] = [0, 1].map(|axis| self.coordinate(place, axis).wrap(self.level.size[axis], reach));
+            Rows { plane: self.plane(place.layer, None), x, y }
+        })
+    }
+
+    /// The upper (0) or the lower (1) row, as a footprint of one axis.
+    pub(super) fn read_row(&self, rows: &Rows<'b>, which: usize) -> Footprint<'b> {
+        let row = rows.plane + self.level.row(rows.y.indices[which]);
+        Footprint { texels: self.read_rows(&[row], &rows.x), weights: vec![rows.x.weight] }
     }
 
     fn coordinate(&self, place: &Place<'b>, axis: usize) -> Coordinate<'b> {
@@ -109,6 +132,10 @@ impl<'b> Reader<'b> {
             Second::Weightless | Second::Same => {
                 pairs.iter().map(|[own, next]| select(first.eq(second), own, next)).collect()
             }
+            Second::WrappedWhere(wraps) => replace_if_any(wraps, seconds.collect(), || {
+                let mend = |(&row, [_, next]): (&U32<'b>, &[Words<'b>; 2])| select(wraps, &self.texel(row), next);
+                rows.iter().zip(&pairs).map(mend).collect()
+            }),
             Second::Anywhere => replace_if_any(second.ne(first + 1), seconds.collect(), || {
                 rows.iter().map(|&row| self.texel(at(row, second))).collect()
             }),
@@ -210,6 +237,7 @@ fn replace_if_any<'b>(
     let variables: Vec<Vec<_>> =
         texels.iter().map(|texel| texel.iter().map(|&word| b.variable(word)).collect()).collect();
     b.when(is_needed.any(), || {
+        b.cold();
         for (variable, word) in variables.iter().flatten().zip(slow().into_iter().flatten()) {
             variable.set(word);
         }

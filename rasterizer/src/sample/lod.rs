@@ -1,21 +1,28 @@
 //! The level of detail: how many texels a pixel covers, and in what shape.
+//!
+//! No texel can be asked for until this is known, so it is worked out in fixed point, whose steps are short.
 
 use std::mem::offset_of;
 
-use tickpipe_shader::builder::F32;
+use tickpipe_shader::builder::{Bool, F32, I32, U32};
 
 use super::cube::Projection;
 use super::wrap::to_float;
-use super::{Dimensions, Lod, Lookup, MAX_LOD_BIAS, Sampler, SamplerData, Texture, ViewData};
+use super::{Dimensions, Lod, Lookup, MAX_LOD_BIAS, Sampler, SamplerData, Texture};
 
+/// A level of detail has this many bits below the point.
+pub(super) const LOD_BITS: u32 = 16;
+/// Beyond this, all levels of detail have the same effect.
+pub(super) const LOD_RANGE: f32 = 128.0;
 /// A footprint may be this much longer than its taps cover before it gets one more.
 const TAP_SLACK: f32 = 0.125;
 
 pub(super) struct Detail<'b> {
-    /// The level of detail with its bias, before any clamp.
-    pub unclamped: F32<'b>,
-    /// The same within the sampler's and the instruction's bounds. At or below 0 the image is magnified.
-    pub lod: F32<'b>,
+    base: I32<'b>,
+    bias: I32<'b>,
+    /// The least and the greatest that the sampler and the instruction allow.
+    bounds: [I32<'b>; 2],
+    last_level: I32<'b>,
     pub line: Option<Line<'b>>,
 }
 
@@ -28,6 +35,25 @@ pub(super) struct Line<'b> {
     pub taps: F32<'b>,
 }
 
+impl<'b> Detail<'b> {
+    pub(super) fn unclamped(&self) -> F32<'b> {
+        (self.base + self.bias).to_f32() * (1.0 / (1 << LOD_BITS) as f32)
+    }
+
+    pub(super) fn is_magnified(&self) -> Bool<'b> {
+        (self.base + self.bias).clamp(self.bounds[0], self.bounds[1]).le(0)
+    }
+
+    /// The level within the view, rounded to this many bits below the point. A tie goes down.
+    pub(super) fn level(&self, fraction_bits: u32) -> U32<'b> {
+        let dropped = LOD_BITS - fraction_bits;
+        let rounding = (1 << (dropped - 1)) - 1;
+        // All but the last line is usually the same for a whole draw.
+        let [least, greatest] = self.bounds.map(|bound| bound.clamp(0, self.last_level) + rounding);
+        (self.base + (self.bias + rounding)).clamp(least, greatest).as_u32() >> dropped
+    }
+}
+
 impl<'b> Texture<'b> {
     pub(super) fn detail(
         &self,
@@ -37,21 +63,22 @@ impl<'b> Texture<'b> {
     ) -> Detail<'b> {
         let is_anisotropic = self.is_anisotropic(sampler, lookup);
         let (base, line) = match lookup.lod {
-            Lod::Explicit(lod) => (lod, None),
+            Lod::Explicit(lod) => (to_fixed(lod), None),
             Lod::Implicit { .. } if cube.is_none() && !is_anisotropic => (self.quad_lod(lookup), None),
             Lod::Implicit { .. } => self.gradient_lod(sampler, quad_gradients(lookup), cube, is_anisotropic),
             Lod::Gradients(gradients) => self.gradient_lod(sampler, gradients, cube, is_anisotropic),
         };
 
-        let mut bias = sampler.field(offset_of!(SamplerData, lod_bias));
+        let field = |offset: usize| sampler.field(offset).as_i32();
+        let mut bias = field(offset_of!(SamplerData, lod_bias));
         if let Lod::Implicit { bias: Some(own) } = lookup.lod {
-            bias = (bias + own).max(-MAX_LOD_BIAS).min(MAX_LOD_BIAS);
+            let limit = (MAX_LOD_BIAS as i32) << LOD_BITS;
+            bias = (bias + to_fixed(own)).clamp(-limit, limit);
         }
-        let floor = sampler.field(offset_of!(SamplerData, min_lod));
-        let floor = lookup.min_lod.map_or(floor, |own| own.max(floor));
-        let unclamped = base + bias;
-        let lod = unclamped.max(floor).min(sampler.field(offset_of!(SamplerData, max_lod)));
-        Detail { unclamped, lod, line }
+        let least = field(offset_of!(SamplerData, min_lod));
+        let least = lookup.min_lod.map_or(least, |own| to_fixed(own).max(least));
+        let last_level = (self.level_count().as_i32() - 1) << LOD_BITS;
+        Detail { base, bias, bounds: [least, field(offset_of!(SamplerData, max_lod))], last_level, line }
     }
 
     pub(super) fn is_anisotropic(&self, sampler: &Sampler<'b>, lookup: &Lookup<'b>) -> bool {
@@ -61,19 +88,14 @@ impl<'b> Texture<'b> {
             && !matches!(lookup.lod, Lod::Explicit(_))
     }
 
-    /// The level of detail within the view's levels; whole unless the sampler blends levels.
-    pub(super) fn level_at(&self, lod: F32<'b>, blends_levels: bool) -> F32<'b> {
-        let level = lod.max(0.0).min(self.field(offset_of!(ViewData, last_level)).as_f32());
-        if blends_levels { level } else { (level - 0.5).ceil() }
-    }
-
     /// A quad has one level of detail, so its upper lanes measure along x while its lower ones measure along y.
-    fn quad_lod(&self, lookup: &Lookup<'b>) -> F32<'b> {
+    fn quad_lod(&self, lookup: &Lookup<'b>) -> I32<'b> {
         let change = |value: F32<'b>| in_quad(value, [1, 1, 2, 2]) - in_quad(value, [0; 4]);
         let changes: Vec<F32<'b>> =
             lookup.coordinates[..self.dimensions.axes()].iter().copied().map(change).collect();
         let squared = self.squared_texels(&changes);
-        log2_of_root(in_quad(squared, [0; 4]).max(in_quad(squared, [2; 4])))
+        // As integers, so that all four lanes agree even on NaN.
+        log2_of_root(squared.bits().max(in_quad(squared, [2, 2, 0, 0]).bits()).as_f32())
     }
 
     fn gradient_lod(
@@ -82,7 +104,7 @@ impl<'b> Texture<'b> {
         gradients: [[F32<'b>; 3]; 2],
         cube: Option<&Projection<'b>>,
         is_anisotropic: bool,
-    ) -> (F32<'b>, Option<Line<'b>>) {
+    ) -> (I32<'b>, Option<Line<'b>>) {
         let [along_x, along_y] = gradients.map(|gradient| match cube {
             Some(cube) => self.squared_texels(&cube.gradient(gradient)),
             None => self.squared_texels(&gradient[..self.dimensions.axes()]),
@@ -93,7 +115,7 @@ impl<'b> Texture<'b> {
         }
 
         // Taps closer than a texel apart add nothing, so the short axis counts as one texel at least.
-        let limit = sampler.field(offset_of!(SamplerData, max_anisotropy));
+        let limit = sampler.field(offset_of!(SamplerData, max_anisotropy)).as_f32();
         let squared_ratio = (longer / along_x.min(along_y).max(1.0)).max(1.0).min(limit * limit);
         let taps = (squared_ratio.sqrt() - TAP_SLACK).ceil();
         let span = [0, 1].map(|axis| along_x.gt(along_y).select(gradients[0][axis], gradients[1][axis]));
@@ -124,10 +146,15 @@ fn in_quad(value: F32<'_>, corners: [u32; 4]) -> F32<'_> {
 
 /// Half the logarithm, within 0.004 and exact at powers of two. The bits of a float, read as an integer,
 /// are its logarithm drawn with straight lines; a parabola supplies the bend.
-fn log2_of_root(square: F32<'_>) -> F32<'_> {
-    let b = square.builder();
-    let straight = (square.bits().as_i32() - 1.0_f32.to_bits() as i32).to_f32() * (1.0 / (1 << 23) as f32);
-    let fraction = straight - straight.floor();
-    let bend = fraction.mul_add(b.f32(-0.1733), b.f32(0.1733));
-    bend.mul_add(fraction, straight * 0.5)
+fn log2_of_root(square: F32<'_>) -> I32<'_> {
+    const BEND: f32 = 0.1733;
+    let straight = (square.bits() >> (24 - LOD_BITS)) - (1.0_f32.to_bits() >> (24 - LOD_BITS));
+    // The top 16 bits of the mantissa, with junk above them that is multiplied by zero.
+    let fraction = square.bits() >> 7;
+    let bend = fraction.mul_high_u16((BEND * 65536.0) as u32).mul_high_u16(!fraction);
+    (straight + bend).as_i32()
+}
+
+fn to_fixed(lod: F32<'_>) -> I32<'_> {
+    (lod.clamp(-LOD_RANGE, LOD_RANGE) * (1 << LOD_BITS) as f32).round_to_i32()
 }

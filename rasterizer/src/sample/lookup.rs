@@ -1,15 +1,14 @@
 //! The instructions that use a sampler.
 
-use tickpipe_shader::builder::{Bool, Builder, F32, U32, Variable};
+use tickpipe_shader::builder::{F32, U32};
 use vulkanalia_sys as vk;
 
 use super::cube::Projection;
-use super::filter::{Filter, Terms};
+use super::filter::Filter;
 use super::footprint::{Place, Reader};
-use super::level::Level;
-use super::lod::Line;
-use super::wrap::{FRACTION_BITS, ONE, Reach, to_float};
-use super::{Dimensions, Lookup, Sampler, SamplerKey, Source, Texture};
+use super::taps::Taps;
+use super::wrap::{FRACTION_BITS, Reach, to_float};
+use super::{Dimensions, Lookup, Sampler, Source, Texture};
 
 /// Which mip levels a lookup reads.
 #[derive(Clone, Copy)]
@@ -17,15 +16,6 @@ enum Levels<'b> {
     One(Option<U32<'b>>),
     /// A level in fixed point: its fraction is the share of the next.
     Between(U32<'b>),
-}
-
-/// All that the taps of one lookup share.
-struct Taps<'b> {
-    texture: Texture<'b>,
-    sampler: SamplerKey,
-    place: Place<'b>,
-    reach: Reach<'b>,
-    filter: Filter<'b>,
 }
 
 impl<'b> Texture<'b> {
@@ -40,17 +30,17 @@ impl<'b> Texture<'b> {
         let detail = needs_detail.then(|| self.detail(sampler, lookup, cube.as_ref()));
 
         let reach = match (filters, &detail) {
-            ((false, true), Some(detail)) => Reach::NearestWhere(detail.lod.le(0.0)),
-            ((true, false), Some(detail)) => Reach::NearestWhere(detail.lod.gt(0.0)),
+            ((false, true), Some(detail)) => Reach::NearestWhere(detail.is_magnified()),
+            ((true, false), Some(detail)) => Reach::NearestWhere(!detail.is_magnified()),
             ((true, _), _) => Reach::Linear,
             ((false, _), _) => Reach::Nearest,
         };
         let levels = match detail.as_ref().filter(|_| has_levels) {
             None => Levels::One(None),
             Some(detail) if key.blends_levels() && !format.is_integer() => {
-                Levels::Between((self.level_at(detail.lod, true) * ONE).round_to_i32().as_u32())
+                Levels::Between(detail.level(FRACTION_BITS))
             }
-            Some(detail) => Levels::One(Some(self.level_at(detail.lod, false).to_i32().as_u32())),
+            Some(detail) => Levels::One(Some(detail.level(0))),
         };
         let filter = match (lookup.reference, reach, levels) {
             (Some(reference), ..) => Filter::comparison(format, key.compare_op(), reference),
@@ -61,6 +51,7 @@ impl<'b> Texture<'b> {
         let taps = Taps { texture: *self, sampler: key, place, reach, filter };
         let line = detail.and_then(|detail| detail.line);
         let terms = match levels {
+            Levels::One(None) if line.is_none() => taps.at_base_level(),
             Levels::One(level) => taps.along(self.level(level), line),
             Levels::Between(level) => taps.between_levels(level, line),
         };
@@ -97,7 +88,8 @@ impl<'b> Texture<'b> {
     /// The level that a lookup would read, and its level of detail before any clamp.
     pub(crate) fn query_lod(&self, sampler: &Sampler<'b>, lookup: &Lookup<'b>) -> [F32<'b>; 2] {
         let detail = self.detail(sampler, lookup, self.place(lookup).1.as_ref());
-        [self.level_at(detail.lod, sampler.key.blends_levels()).abs(), detail.unclamped]
+        let bits = if sampler.key.blends_levels() { FRACTION_BITS } else { 0 };
+        [to_float(detail.level(bits)) * (1.0 / (1 << bits) as f32), detail.unclamped()]
     }
 
     fn place(&self, lookup: &Lookup<'b>) -> (Place<'b>, Option<Projection<'b>>) {
@@ -117,78 +109,3 @@ impl<'b> Texture<'b> {
     }
 }
 
-impl<'b> Taps<'b> {
-    fn at(&self, level: Level<'b>, place: &Place<'b>) -> Terms<'b> {
-        let needs_clean_texels = matches!(self.filter, Filter::Float(_));
-        let reader = Reader { texture: self.texture, sampler: self.sampler, level, needs_clean_texels };
-        self.filter.blend(&reader.read(place, self.reach))
-    }
-
-    /// The mean of taps spread evenly along the line, or one tap if there is none.
-    fn along(&self, level: Level<'b>, line: Option<Line<'b>>) -> Terms<'b> {
-        let Some(line) = line else { return self.at(level, &self.place) };
-        let b = self.texture.builder();
-        let spacing = 1.0 / line.taps;
-        let mean = Mean::new(b, self.filter);
-        let done = b.variable(b.f32(0.0));
-        b.repeat(|end| {
-            let mut place = self.place;
-            let from_centre = (done.get() + 0.5).mul_add(spacing, b.f32(-0.5));
-            for (position, span) in place.position.iter_mut().zip(line.span) {
-                *position = from_centre.mul_add(span, *position);
-            }
-            let count = done.get() + 1.0;
-            mean.add(&self.at(level, &place), (done.get() * ONE / count).round_to_i32().as_u32());
-            done.set(count);
-            b.exit_if(count.ge(line.taps), end);
-        });
-        mean.get()
-    }
-
-    /// A loop of one or two turns, rather than two copies of the code.
-    fn between_levels(&self, fixed: U32<'b>, line: Option<Line<'b>>) -> Terms<'b> {
-        let b = self.texture.builder();
-        let mean = Mean::new(b, self.filter);
-        let turn = b.variable(b.u32(0));
-        b.repeat(|end| {
-            let is_second = turn.get().eq(1);
-            let level = self.texture.level(Some((fixed >> FRACTION_BITS) + turn.get()));
-            // The next level's texels are twice as long, so half the taps cover the line.
-            let halved = |line: Line<'b>| is_second.select((line.taps * 0.5).ceil(), line.taps);
-            let color = self.along(level, line.map(|line| Line { taps: halved(line), ..line }));
-            // In a lane whose fraction is zero, the second turn must change nothing.
-            let has_fraction = (fixed & 0xff).ne(0);
-            let kept = is_second.select(b.u32(0) - fixed, b.u32(0));
-            mean.add_where(has_fraction | !is_second, &color, kept);
-            b.exit_if(is_second | !has_fraction.any(), end);
-            turn.set(b.u32(1));
-        });
-        mean.get()
-    }
-}
-
-/// A running mean of colours.
-struct Mean<'b> {
-    filter: Filter<'b>,
-    terms: Vec<Variable<'b, U32<'b>>>,
-}
-
-impl<'b> Mean<'b> {
-    fn new(b: &'b Builder, filter: Filter<'b>) -> Self {
-        Self { filter, terms: (0..filter.term_count()).map(|_| b.variable(b.u32(0))).collect() }
-    }
-
-    fn get(&self) -> Terms<'b> {
-        self.terms.iter().map(|term| term.get()).collect()
-    }
-
-    fn add(&self, color: &Terms<'b>, kept: U32<'b>) {
-        self.add_where(kept.builder().bool(true), color, kept);
-    }
-
-    fn add_where(&self, counts: Bool<'b>, color: &Terms<'b>, kept: U32<'b>) {
-        for (term, value) in self.terms.iter().zip(self.filter.accumulate(&self.get(), color, kept)) {
-            term.set(counts.select(value, term.get()));
-        }
-    }
-}

@@ -9,7 +9,7 @@
 //! 4. `footprint` reads those texels, two neighbours to a load.
 //! 5. `filter` blends them, in 16-bit integers where the format has 8 bits a channel.
 //!
-//! `lookup` ties them together, and `texel` holds the instructions that name a single texel.
+//! `taps` repeats the last three for each tap, `lookup` chooses among all these, and `texel` holds the instructions that name a single texel.
 //!
 //! Two rules hold throughout. Every index is clamped as an integer just before it becomes an address, so no
 //! coordinate, NaN or idle lane can leave the image. And where a branch asks whether *any* lane needs more
@@ -22,10 +22,11 @@ mod footprint;
 mod level;
 mod lod;
 mod lookup;
+mod taps;
 mod texel;
 mod wrap;
 
-use tickpipe_shader::builder::{Builder, F32, Ptr, U32};
+use tickpipe_shader::builder::{Builder, Ptr, U32};
 pub(crate) use tickpipe_shader::spirv::{Lod, Lookup, Texel};
 use vulkanalia_sys as vk;
 
@@ -108,7 +109,7 @@ enum Source {
 }
 
 impl<'b> Sampler<'b> {
-    fn field(&self, offset: usize) -> F32<'b> {
-        self.data.read(offset as u32).as_f32()
+    fn field(&self, offset: usize) -> U32<'b> {
+        self.data.read(offset as u32)
     }
 }

@@ -2,13 +2,15 @@
 //!
 //! A texel outside the image reads as zeros (with an alpha of 1 if the format has none) and is never written.
 
+use std::mem::offset_of;
+
 use tickpipe_shader::builder::{Bool, Span, U32};
 
 use super::footprint::{Words, read_words};
-use super::{Dimensions, Texel, Texture};
+use super::{Dimensions, Texel, Texture, ViewData};
 use crate::format::{Format, pack, unpack};
 
-/// The size of a span that holds any image, and an offset that lies in none.
+/// An offset that lies in no image.
 const BEYOND: u32 = 1 << 31;
 
 impl<'b> Texture<'b> {
@@ -42,8 +44,8 @@ impl<'b> Texture<'b> {
 
     fn address(&self, texel: &Texel<'b>) -> (Span<'b>, U32<'b>) {
         let (offset, is_inside) = self.locate(texel);
-        let beyond = self.builder().u32(BEYOND);
-        (Span { base: self.texels(), size: beyond - 1 }, is_inside.select(offset, beyond))
+        let span = Span { base: self.texels(), size: self.field(offset_of!(ViewData, bytes)) };
+        (span, is_inside.select(offset, BEYOND))
     }
 
     /// The texel's offset, which means nothing unless the texel is inside.

@@ -36,15 +36,17 @@ pub(super) struct Axis<'b> {
     pub in_border: Option<[Bool<'b>; 2]>,
     /// The second texel's share, in the low byte.
     pub weight: U32<'b>,
-    pub second: Second,
+    pub second: Second<'b>,
 }
 
 /// Where the second texel may be, when it is not right after the first.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Second {
+#[derive(Clone, Copy)]
+pub(super) enum Second<'b> {
     /// The same texel, and then its weight is zero.
     Weightless,
     Same,
+    /// Texel 0, in these lanes.
+    WrappedWhere(Bool<'b>),
     Anywhere,
 }
 
@@ -61,8 +63,9 @@ impl<'b> Coordinate<'b> {
         let (index, weight) = self.within_period(size, 1.0).locate(size, reach);
         // The index is now -1 at the least, which an unsigned minimum turns into the last texel.
         let first = index.as_u32().min(size - 1);
-        let second = (first + 1).min(first - (size - 1));
-        Axis { indices: [first, second], in_border: None, weight, second: Second::Anywhere }
+        let wraps = first.eq(size - 1);
+        let second = wraps.select(0, first + 1);
+        Axis { indices: [first, second], in_border: None, weight, second: Second::WrappedWhere(wraps) }
     }
 
     /// The commonest case needs no integer clamp of its own for each texel.

@@ -1,0 +1,123 @@
+//! The taps of one lookup: one bilinear tap, a line of them, or the same at two levels.
+//!
+//! Several taps are a loop around one copy of the code, which keeps routines small and quick to compile.
+
+use tickpipe_shader::builder::{Builder, U32, Variable};
+
+use super::filter::{Filter, Terms};
+use super::footprint::{Place, Reader};
+use super::level::Level;
+use super::lod::Line;
+use super::wrap::{FRACTION_BITS, ONE, Reach};
+use super::{SamplerKey, Texture};
+
+/// All that the taps of one lookup share.
+pub(super) struct Taps<'b> {
+    pub texture: Texture<'b>,
+    pub sampler: SamplerKey,
+    pub place: Place<'b>,
+    pub reach: Reach<'b>,
+    pub filter: Filter<'b>,
+}
+
+impl<'b> Taps<'b> {
+    fn reader(&self, level: Level<'b>) -> Reader<'b> {
+        let needs_clean_texels = matches!(self.filter, Filter::Float(format) if format.may_hold_nan());
+        Reader { texture: self.texture, sampler: self.sampler, level, needs_clean_texels }
+    }
+
+    fn at(&self, level: Level<'b>, place: &Place<'b>) -> Terms<'b> {
+        self.filter.blend(&self.reader(level).read(place, self.reach))
+    }
+
+    /// An image without levels is often drawn one to one, as in post-processing. Taps then lie on the
+    /// centre of a row, and the row below, which is half the work, has no weight.
+    pub(super) fn at_base_level(&self) -> Terms<'b> {
+        let reader = self.reader(self.texture.level(None));
+        let is_shadow = matches!(self.filter, Filter::Comparison { .. });
+        let Some(rows) = reader.rows(&self.place, self.reach).filter(|_| !is_shadow) else {
+            return self.at(reader.level, &self.place);
+        };
+        let b = self.texture.builder();
+        let (weight, upper) = (rows.y.weight, self.filter.blend(&reader.read_row(&rows, 0)));
+        let color = Mean::starting_with(self.filter, &upper);
+        let is_between_rows = (weight & 0xff).ne(0);
+        // Only an infinity or a NaN could tell that a lane has blended with no weight.
+        b.when(if reader.needs_clean_texels { is_between_rows } else { is_between_rows.any() }, || {
+            let lower = self.filter.blend(&reader.read_row(&rows, 1));
+            color.set(&self.filter.mix(&upper, &lower, weight));
+        });
+        color.get()
+    }
+
+    /// The mean of taps spread evenly along the line, or one tap if there is none.
+    pub(super) fn along(&self, level: Level<'b>, line: Option<Line<'b>>) -> Terms<'b> {
+        let Some(line) = line else { return self.at(level, &self.place) };
+        let b = self.texture.builder();
+        let spacing = 1.0 / line.taps;
+        let step = line.span.map(|span| span * spacing);
+        let start = [0, 1].map(|axis| (step[axis] - line.span[axis]).mul_add(0.5, self.place.position[axis]));
+        let mean = Mean::new(b, self.filter);
+        let done = b.variable(b.f32(0.0));
+        b.repeat(|end| {
+            let [x, y] = [0, 1].map(|axis| done.get().mul_add(step[axis], start[axis]));
+            let color = self.at(level, &Place { position: [x, y, y], ..self.place });
+            let count = done.get() + 1.0;
+            mean.add(&color, (done.get() * ONE / count).round_to_i32().as_u32());
+            done.set(count);
+            b.exit_if(count.ge(line.taps), end);
+        });
+        mean.get()
+    }
+
+    /// `fixed` is a level whose fraction is the share of the next. The second level is skipped if no lane
+    /// has a fraction. A lane that has none, but runs beside one that has, reads its first level again.
+    pub(super) fn between_levels(&self, fixed: U32<'b>, line: Option<Line<'b>>) -> Terms<'b> {
+        let b = self.texture.builder();
+        let (fine, coarse) = (fixed >> FRACTION_BITS, (fixed + (ONE as u32 - 1)) >> FRACTION_BITS);
+        let has_one_level = fine.eq(coarse);
+        let mean = Mean::new(b, self.filter);
+        let (level, kept) = (b.variable(fine), b.variable(b.u32(0)));
+        let is_last_turn = b.variable(has_one_level.all());
+        let taps = b.variable(line.map_or(b.f32(1.0), |line| line.taps));
+        b.repeat(|end| {
+            let this_line = line.map(|line| Line { taps: taps.get(), ..line });
+            mean.add(&self.along(self.texture.level(Some(level.get())), this_line), kept.get());
+            b.exit_if(is_last_turn.get(), end);
+            is_last_turn.set(true);
+            level.set(coarse);
+            kept.set(-fixed);
+            // The next level's texels are twice as long, so half the taps cover the line.
+            taps.set(has_one_level.select(taps.get(), (taps.get() * 0.5).ceil()));
+        });
+        mean.get()
+    }
+}
+
+/// A running mean of colours.
+struct Mean<'b> {
+    filter: Filter<'b>,
+    terms: Vec<Variable<'b, U32<'b>>>,
+}
+
+impl<'b> Mean<'b> {
+    fn new(b: &'b Builder, filter: Filter<'b>) -> Self {
+        Self::starting_with(filter, &Terms::from_elem(b.u32(0), filter.term_count()))
+    }
+
+    fn starting_with(filter: Filter<'b>, color: &Terms<'b>) -> Self {
+        Self { filter, terms: color.iter().map(|&term| term.builder().variable(term)).collect() }
+    }
+
+    fn get(&self) -> Terms<'b> {
+        self.terms.iter().map(|term| term.get()).collect()
+    }
+
+    fn set(&self, color: &Terms<'b>) {
+        self.terms.iter().zip(color).for_each(|(term, &value)| term.set(value));
+    }
+
+    fn add(&self, color: &Terms<'b>, kept: U32<'b>) {
+        self.set(&self.filter.accumulate(&self.get(), color, kept));
+    }
+}
