@@ -1,7 +1,7 @@
 //! The device's limits.
 
-use tickpipe_rasterizer::sample;
 use crate::vk;
+use tickpipe_rasterizer::sample;
 
 pub(crate) const MAX_IMAGE_SIZE: u32 = 16384;
 pub(crate) const MAX_IMAGE_SIZE_3D: u32 = 2048;

@@ -79,7 +79,8 @@ impl ViewData {
         let level_count = view.range().level_count;
         let mut level_offsets = [0; 16];
         for (level, offset) in (0..level_count).zip(&mut level_offsets).skip(1) {
-            *offset = (view.sampled_level(level).memory.as_ptr().addr() - first.memory.as_ptr().addr()) as u32;
+            *offset =
+                (view.sampled_level(level).memory.as_ptr().addr() - first.memory.as_ptr().addr()) as u32;
         }
         let key = ViewKey {
             format: first.format,
@@ -96,7 +97,7 @@ impl ViewData {
             depth: first.planes / view.samples(),
             level_count,
             row_padding: (first.row_pitch - first.row_bytes()) as u32,
-            bytes: (first.plane_pitch * first.planes as usize).min(i32::MAX as usize) as u32,
+            bytes: (first.plane_pitch * first.planes as usize).min(i32::MAX as usize - 3) as u32,
             level_offsets,
         }
     }
@@ -107,7 +108,16 @@ impl ViewData {
         let width = elements.min(MAX_TEXEL_BUFFER_ELEMENTS as usize) as u32;
         let key = ViewKey { format: view.format, samples: 1, ..ViewKey::zeroed() };
         let texels = view.memory.as_ptr().expose_provenance() as u64;
-        Self { key, texels, width, height: 1, depth: 1, level_count: 1, bytes: width * view.format.bytes(), ..Self::zeroed() }
+        Self {
+            key,
+            texels,
+            width,
+            height: 1,
+            depth: 1,
+            level_count: 1,
+            bytes: width * view.format.bytes(),
+            ..Self::zeroed()
+        }
     }
 }
 

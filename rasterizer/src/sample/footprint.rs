@@ -59,7 +59,8 @@ impl<'b> Reader<'b> {
 
     /// `None` unless the footprint is two rows of one plane, both clamped to the edge.
     pub(super) fn rows(&self, place: &Place<'b>, reach: Reach<'b>) -> Option<Rows<'b>> {
-        let is_clamped = |axis: usize| self.sampler.address_mode(axis) == vk::SamplerAddressMode::CLAMP_TO_EDGE;
+        let is_clamped =
+            |axis: usize| self.sampler.address_mode(axis) == vk::SamplerAddressMode::CLAMP_TO_EDGE;
         let is_bilinear = self.texture.dimensions == Dimensions::Two && matches!(reach, Reach::Linear);
         (is_bilinear && is_clamped(0) && is_clamped(1)).then(|| {
             let [x, y] = [0, 1].map(|axis| self.coordinate(place, axis).wrap(self.level.size[axis], reach));
@@ -133,7 +134,8 @@ impl<'b> Reader<'b> {
                 pairs.iter().map(|[own, next]| select(first.eq(second), own, next)).collect()
             }
             Second::WrappedWhere(wraps) => replace_if_any(wraps, seconds.collect(), || {
-                let mend = |(&row, [_, next]): (&U32<'b>, &[Words<'b>; 2])| select(wraps, &self.texel(row), next);
+                let mend =
+                    |(&row, [_, next]): (&U32<'b>, &[Words<'b>; 2])| select(wraps, &self.texel(row), next);
                 rows.iter().zip(&pairs).map(mend).collect()
             }),
             Second::Anywhere => replace_if_any(second.ne(first + 1), seconds.collect(), || {

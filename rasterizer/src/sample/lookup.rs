@@ -108,4 +108,3 @@ impl<'b> Texture<'b> {
         (Place { position: [x, y, z], offset: lookup.offset, layer, face: None }, None)
     }
 }
-

@@ -26,6 +26,8 @@ impl<'b> Texture<'b> {
     /// Reads a storage image, a storage texel buffer or an input attachment.
     pub(crate) fn load(&self, texel: &Texel<'b>) -> [U32<'b>; 4] {
         let (span, offset) = self.address(texel);
+        // A narrow texel is read as a whole word, which may end in the allocation's slack.
+        let span = Span { size: span.size + 4_u32.saturating_sub(self.key.format.bytes()), ..span };
         self.swizzle(unpack(self.key.format, &span.load_words(offset, self.key.format.words())))
     }
 

@@ -49,15 +49,21 @@ fn example(name: &str) -> (Vec<u8>, [Color; 4]) {
         "BC5" => ([gradient(0, 0), curve].concat(), row(&|x| [0.0, values[x], 0.0, 1.0])),
         // One pair of 10-bit end points, and every index 0. Unsigned, 495 becomes the half 0x3c00;
         // signed, -247 becomes 0xbbf1.
-        "BC6" if name.contains("UFLOAT") => (block(&[(3, 5), (495, 10), (0, 113)]), [[1.0, 0.0, 0.0, 1.0]; 4]),
+        "BC6" if name.contains("UFLOAT") => {
+            (block(&[(3, 5), (495, 10), (0, 113)]), [[1.0, 0.0, 0.0, 1.0]; 4])
+        }
         "BC6" => (block(&[(3, 5), (0, 10), (1024 - 247, 10), (0, 103)]), [[0.0, -0.9927, 0.0, 1.0]; 4]),
         // Mode 6: 7-bit end points with a low bit each, from (1, 1, 255, 255) to (254, 0, 0, 0).
         _ => {
             let ends = [(0, 7), (127, 7), (0, 7), (0, 7), (127, 7), (0, 7), (127, 7), (0, 7), (1, 1), (0, 1)];
             let indices = [(0, 3), (15, 4), (8, 4), (4, 4), (0, 48)];
             let shares = [0.0, 1.0, 34.0 / 64.0, 17.0 / 64.0];
-            let texel = |x: usize| crate::model::mix([1.0, 1.0, 255.0, 255.0], [254.0, 0.0, 0.0, 0.0], shares[x]);
-            (block(&[&[(1 << 6, 7)][..], &ends, &indices].concat()), row(&|x| texel(x).map(|code| code / 255.0)))
+            let texel =
+                |x: usize| crate::model::mix([1.0, 1.0, 255.0, 255.0], [254.0, 0.0, 0.0, 0.0], shares[x]);
+            (
+                block(&[&[(1 << 6, 7)][..], &ends, &indices].concat()),
+                row(&|x| texel(x).map(|code| code / 255.0)),
+            )
         }
     }
 }
@@ -73,7 +79,8 @@ fn every_compressed_format_is_decoded_filtered_blitted_and_read_back() {
     let gpu = gpu();
     let linear = gpu.sampler(Filter::LINEAR, Mode::CLAMP_TO_EDGE);
     let is_offered = |&format: &Format| !gpu.format_properties(format).optimal_tiling_features.is_empty();
-    let formats: Vec<_> = all_formats().filter(|format| format!("{format:?}").ends_with("BLOCK")).filter(is_offered).collect();
+    let formats: Vec<_> =
+        all_formats().filter(|format| format!("{format:?}").ends_with("BLOCK")).filter(is_offered).collect();
     assert_eq!(formats.len(), 16);
     for format in formats {
         let name = format!("{format:?}");
@@ -84,7 +91,11 @@ fn every_compressed_format_is_decoded_filtered_blitted_and_read_back() {
         let image = gpu.image_with(ImageInfo::new(format, 4, 1), &bytes);
         assert_close(&first_row(&gpu, *image.view, "ivec3(0)"), &row, 0.005, format);
 
-        let between = Probe::new("sampler2D", "texture(it, vec2(0.25, 0))").count(&gpu, Binding::Texture(*image.view, *linear), 1);
+        let between = Probe::new("sampler2D", "texture(it, vec2(0.25, 0))").count(
+            &gpu,
+            Binding::Texture(*image.view, *linear),
+            1,
+        );
         assert_close(&between, &[crate::model::mix(row[0], row[1], 0.5)], 0.005, format);
 
         let wide = gpu.image(ImageInfo::new(Format::R32G32B32A32_SFLOAT, 4, 1));
@@ -115,7 +126,10 @@ fn blocks_copied_from_an_uncompressed_image_are_decoded() {
 fn a_view_may_read_blocks_with_the_other_sign() {
     let gpu = gpu();
     let (bytes, row) = example("BC4_SNORM");
-    let image = gpu.image_with(ImageInfo { flags: Create::MUTABLE_FORMAT, ..ImageInfo::new(Format::BC4_UNORM_BLOCK, 4, 4) }, &bytes);
+    let image = gpu.image_with(
+        ImageInfo { flags: Create::MUTABLE_FORMAT, ..ImageInfo::new(Format::BC4_UNORM_BLOCK, 4, 4) },
+        &bytes,
+    );
     let view = image.view_with(|view| view.format = Format::BC4_SNORM_BLOCK);
     assert_close(&first_row(&gpu, *view, "ivec3(0)"), &row, 0.005, "signed");
 }
@@ -135,5 +149,10 @@ fn blocks_that_a_shader_writes_are_decoded() {
          void main() { imageStore(it, imageSize(it) - 1, uvec4(255 | 51 << 8 | 03210 << 16, 0, 0, 0)); }",
     );
     dispatch(&gpu, &shader, &[Binding::StorageImage(*blocks)], [1; 3]);
-    assert_close(&first_row(&gpu, *image.view, "ivec3(4, 4, 0)"), &example("BC4_UNORM").1, 0.005, "last block");
+    assert_close(
+        &first_row(&gpu, *image.view, "ivec3(4, 4, 0)"),
+        &example("BC4_UNORM").1,
+        0.005,
+        "last block",
+    );
 }

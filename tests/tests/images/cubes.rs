@@ -31,7 +31,9 @@ fn bilinear(model: &Model, cube: i32, towards: [f64; 3]) -> Option<Color> {
     let [x, y] = position.map(|centred| (centred + 1.0) / 2.0 * f64::from(SIZE) - 0.5);
     // A texel off the face is the one that lies just round the edge.
     let centre = |index: f64| ((index + 0.5) / f64::from(SIZE) * 2.0 - 1.0).clamp(-1.001, 1.001);
-    let texel = |dx: f64, dy: f64| nearest(model, cube, direction(face, [centre(x.floor() + dx), centre(y.floor() + dy)]));
+    let texel = |dx: f64, dy: f64| {
+        nearest(model, cube, direction(face, [centre(x.floor() + dx), centre(y.floor() + dy)]))
+    };
     let [top, bottom] = [0.0, 1.0].map(|dy| mix(texel(0.0, dy), texel(1.0, dy), x - x.floor()));
     let is_inside = |index: f64| (0.01..f64::from(SIZE - 1) - 0.01).contains(&index);
     (is_inside(x) || is_inside(y)).then(|| mix(top, bottom, y - y.floor()))
@@ -63,8 +65,10 @@ fn linear_filtering_crosses_every_edge() {
     let sampler = gpu.sampler(Filter::LINEAR, Mode::CLAMP_TO_BORDER);
     for format in [vk::Format::R8G8B8A8_UNORM, vk::Format::R16_UNORM, vk::Format::R32G32B32A32_SFLOAT] {
         let model = Model::new(&gpu, cubes(format, 2));
-        let exact = |point: Point| Some((point, bilinear(&model, i32::from(point[3] > 0.5), towards(point))?));
-        let (points, expected): (Vec<_>, Vec<_>) = Random::new().points(2000, -3.0, 3.0).into_iter().filter_map(exact).unzip();
+        let exact =
+            |point: Point| Some((point, bilinear(&model, i32::from(point[3] > 0.5), towards(point))?));
+        let (points, expected): (Vec<_>, Vec<_>) =
+            Random::new().points(2000, -3.0, 3.0).into_iter().filter_map(exact).unzip();
         let found = Probe::new("samplerCubeArray", "texture(it, p)").run(&gpu, model.with(&sampler), &points);
         assert_close(&found, &expected, FILTER_TOLERANCE, format);
     }
@@ -80,7 +84,12 @@ fn a_corner_blends_only_the_three_texels_that_meet_there() {
     }
     let sampler = gpu.sampler(Filter::LINEAR, Mode::REPEAT);
     let probe = Probe::new("samplerCube", "texture(it, vec3(ivec3(i) >> ivec3(0, 1, 2) & 1) - 0.5)");
-    assert_close(&probe.count(&gpu, Binding::Texture(*image.view, *sampler), 8), &[[1.0, 0.0, 0.0, 1.0]; 8], 1e-3, "corners");
+    assert_close(
+        &probe.count(&gpu, Binding::Texture(*image.view, *sampler), 8),
+        &[[1.0, 0.0, 0.0, 1.0]; 8],
+        1e-3,
+        "corners",
+    );
 }
 
 #[test]
@@ -88,11 +97,19 @@ fn gradients_are_measured_on_the_face() {
     let gpu = gpu();
     let image = gpu.image(ImageInfo { width: 16, height: 16, levels: 5, ..cubes(vk::Format::R32_SFLOAT, 1) });
     for (level, layer) in (0..5).flat_map(|level| (0..6).map(move |layer| (level, layer))) {
-        image.write(Subresource { level, layer, ..Default::default() }, &vec![level as f32; 256 >> (2 * level)]);
+        image.write(
+            Subresource { level, layer, ..Default::default() },
+            &vec![level as f32; 256 >> (2 * level)],
+        );
     }
     let sampler = gpu.sampler(Filter::LINEAR, Mode::REPEAT);
     // At a distance of 2 a face is 4 wide, so a step of 1 across it is 4 texels. A step along the ray is none.
     let points = [[0.0, 0.5, -2.0, 0.0], [0.5, 2.0, 0.0, 0.0]];
     let probe = Probe::new("samplerCube", "textureGrad(it, p.xyz, vec3(1, 0, 0), p.xyz * 5).r");
-    assert_close(&probe.run(&gpu, Binding::Texture(*image.view, *sampler), &points), &[[2.0; 4]; 2], 0.01, "level");
+    assert_close(
+        &probe.run(&gpu, Binding::Texture(*image.view, *sampler), &points),
+        &[[2.0; 4]; 2],
+        0.01,
+        "level",
+    );
 }

@@ -28,9 +28,11 @@ pub(crate) fn all_formats() -> impl Iterator<Item = vk::Format> {
 impl Encoding {
     /// The uncompressed colour formats whose properties satisfy `wanted`. There must be some.
     pub(crate) fn all_where(gpu: &Gpu, wanted: impl Fn(vk::FormatProperties) -> bool) -> Vec<Self> {
-        let is_plain = |name: String| !name.contains("BLOCK") && name.contains('R') && !name.starts_with(['D', 'X']);
+        let is_plain =
+            |name: String| !name.contains("BLOCK") && name.contains('R') && !name.starts_with(['D', 'X']);
         let plain = all_formats().filter(|format| is_plain(format!("{format:?}")));
-        let found: Vec<_> = plain.filter(|&format| wanted(gpu.format_properties(format))).map(Self::of).collect();
+        let found: Vec<_> =
+            plain.filter(|&format| wanted(gpu.format_properties(format))).map(Self::of).collect();
         assert!(!found.is_empty());
         found
     }
@@ -93,7 +95,8 @@ impl Encoding {
             Some(exponent) => f64::from(code(field)) * 2_f64.powi(code(exponent) as i32 - 24),
             None => self.value(field, code(field)),
         };
-        ['R', 'G', 'B', 'A'].map(|letter| self.field(letter).map_or(f64::from(u8::from(letter == 'A')), value))
+        ['R', 'G', 'B', 'A']
+            .map(|letter| self.field(letter).map_or(f64::from(u8::from(letter == 'A')), value))
     }
 
     fn value(&self, field: Field, code: u32) -> f64 {
@@ -139,7 +142,8 @@ impl Encoding {
     /// A value that is not this one, but that rounds to it in a normalised format.
     pub(crate) fn nudge(&self, color: Color, random: &mut Random) -> Color {
         let is_linear = matches!(self.numeric.as_str(), "UNORM" | "SNORM");
-        let mut steps = ['R', 'G', 'B', 'A'].map(|letter| self.field(letter).filter(|_| is_linear)).into_iter();
+        let mut steps =
+            ['R', 'G', 'B', 'A'].map(|letter| self.field(letter).filter(|_| is_linear)).into_iter();
         color.map(|value| {
             let step = steps.next().flatten().map_or(0.0, |field| self.step(field));
             value + step * f64::from(random.between(-0.35, 0.35))

@@ -15,7 +15,8 @@ fn assert_filters(gpu: &Gpu, info: ImageInfo, probe: Probe, offset: [i32; 3]) {
     for mode in MODES {
         for filter in [Filter::NEAREST, Filter::LINEAR] {
             let sampler = gpu.sampler_from(&sampler_info(filter, mode));
-            let expected: Vec<_> = points.iter().map(|&point| model.filtered(0, point, offset, filter, mode)).collect();
+            let expected: Vec<_> =
+                points.iter().map(|&point| model.filtered(0, point, offset, filter, mode)).collect();
             let found = probe.run(gpu, model.with(&sampler), &points);
             assert_close(&found, &expected, FILTER_TOLERANCE, (info, filter, mode));
         }
@@ -40,12 +41,25 @@ fn every_type_of_view_is_filtered_with_an_offset() {
     let flat = ImageInfo::new(RGBA8, 6, 5);
     for (info, declaration, arguments) in [
         (ImageInfo { height: 1, view_type: View::_1D, ..flat }, "sampler1D", "p.x, -8"),
-        (ImageInfo { height: 1, layers: 3, view_type: View::_1D_ARRAY, ..flat }, "sampler1DArray", "p.xy, -8"),
+        (
+            ImageInfo { height: 1, layers: 3, view_type: View::_1D_ARRAY, ..flat },
+            "sampler1DArray",
+            "p.xy, -8",
+        ),
         (flat, "sampler2D", "p.xy, ivec2(-8, 7)"),
-        (ImageInfo { layers: 3, view_type: View::_2D_ARRAY, ..flat }, "sampler2DArray", "p.xyz, ivec2(-8, 7)"),
+        (
+            ImageInfo { layers: 3, view_type: View::_2D_ARRAY, ..flat },
+            "sampler2DArray",
+            "p.xyz, ivec2(-8, 7)",
+        ),
         (ImageInfo { depth: 3, view_type: View::_3D, ..flat }, "sampler3D", "p.xyz, ivec3(-8, 7, 1)"),
     ] {
-        assert_filters(&gpu, info, Probe::new(declaration, &format!("textureOffset(it, {arguments})")), [-8, 7, 1]);
+        assert_filters(
+            &gpu,
+            info,
+            Probe::new(declaration, &format!("textureOffset(it, {arguments})")),
+            [-8, 7, 1],
+        );
     }
 }
 
@@ -60,9 +74,17 @@ fn each_axis_has_its_own_address_mode() {
     let gpu = gpu();
     let model = Model::new(&gpu, ImageInfo { depth: 2, view_type: View::_3D, ..ImageInfo::new(RGBA8, 4, 4) });
     let (address_mode_v, address_mode_w) = (Mode::CLAMP_TO_EDGE, Mode::MIRRORED_REPEAT);
-    let info = vk::SamplerCreateInfo { address_mode_v, address_mode_w, ..sampler_info(Filter::NEAREST, Mode::REPEAT) };
+    let info = vk::SamplerCreateInfo {
+        address_mode_v,
+        address_mode_w,
+        ..sampler_info(Filter::NEAREST, Mode::REPEAT)
+    };
     let sampler = gpu.sampler_from(&info);
-    let found = Probe::new("sampler3D", "texture(it, p.xyz)").run(&gpu, model.with(&sampler), &[[1.3, 1.3, 1.7, 0.0]]);
+    let found = Probe::new("sampler3D", "texture(it, p.xyz)").run(
+        &gpu,
+        model.with(&sampler),
+        &[[1.3, 1.3, 1.7, 0.0]],
+    );
     assert_close(&found, &[model.texel(0, [1, 3, 0])], 1e-6, "repeat, clamp, mirror");
 }
 
@@ -72,10 +94,16 @@ fn unnormalised_coordinates_count_texels() {
     let model = Model::new(&gpu, ImageInfo::new(RGBA8, 8, 4));
     let points = Random::new().points(100, -2.0, 10.0);
     for (filter, mode) in [(Filter::NEAREST, Mode::CLAMP_TO_EDGE), (Filter::LINEAR, Mode::CLAMP_TO_BORDER)] {
-        let info = vk::SamplerCreateInfo { unnormalized_coordinates: vk::TRUE, max_lod: 0.0, ..sampler_info(filter, mode) };
+        let info = vk::SamplerCreateInfo {
+            unnormalized_coordinates: vk::TRUE,
+            max_lod: 0.0,
+            ..sampler_info(filter, mode)
+        };
         let sampler = gpu.sampler_from(&info);
-        let exact = |&[x, y, ..]: &Point| model.filtered(0, [x / 8.0, y / 4.0, 0.0, 0.0], [0; 3], filter, mode);
-        let found = Probe::new("sampler2D", "textureLod(it, p.xy, 0)").run(&gpu, model.with(&sampler), &points);
+        let exact =
+            |&[x, y, ..]: &Point| model.filtered(0, [x / 8.0, y / 4.0, 0.0, 0.0], [0; 3], filter, mode);
+        let found =
+            Probe::new("sampler2D", "textureLod(it, p.xy, 0)").run(&gpu, model.with(&sampler), &points);
         assert_close(&found, &points.iter().map(exact).collect::<Vec<_>>(), FILTER_TOLERANCE, filter);
     }
 }
@@ -96,10 +124,15 @@ fn the_border_has_its_colour_in_the_channels_of_the_format() {
     ];
     for (format, border_color, expected) in cases {
         let image = gpu.image(ImageInfo::new(format, 4, 4));
-        let info = vk::SamplerCreateInfo { border_color, ..sampler_info(Filter::NEAREST, Mode::CLAMP_TO_BORDER) };
+        let info =
+            vk::SamplerCreateInfo { border_color, ..sampler_info(Filter::NEAREST, Mode::CLAMP_TO_BORDER) };
         let sampler = gpu.sampler_from(&info);
         let declaration = if format == Format::R8G8B8A8_UINT { "usampler2D" } else { "sampler2D" };
-        let found = Probe::new(declaration, "texture(it, vec2(2))").count(&gpu, Binding::Texture(*image.view, *sampler), 1);
+        let found = Probe::new(declaration, "texture(it, vec2(2))").count(
+            &gpu,
+            Binding::Texture(*image.view, *sampler),
+            1,
+        );
         assert_close(&found, &[expected], 0.0, (format, border_color));
     }
 }
@@ -110,7 +143,8 @@ fn a_gather_gives_one_component_of_four_texels() {
     let model = Model::new(&gpu, ImageInfo::new(RGBA8, 4, 4));
     // Corners between four texels, inside and outside the image.
     let corners: Vec<[i32; 2]> = (-6..10).flat_map(|y| (-6..10).map(move |x| [x, y])).collect();
-    let points: Vec<Point> = corners.iter().map(|&[x, y]| [x as f32 / 4.0, y as f32 / 4.0, 0.0, 0.0]).collect();
+    let points: Vec<Point> =
+        corners.iter().map(|&[x, y]| [x as f32 / 4.0, y as f32 / 4.0, 0.0, 0.0]).collect();
     let around = [[-1, 0], [0, 0], [0, -1], [-1, -1]];
     for (expression, offsets) in [
         ("textureGather(it, p.xy, 2)", around),
@@ -118,7 +152,8 @@ fn a_gather_gives_one_component_of_four_texels() {
     ] {
         for mode in MODES {
             let sampler = gpu.sampler_from(&sampler_info(Filter::NEAREST, mode));
-            let blue = |&[x, y]: &[i32; 2]| offsets.map(|[dx, dy]| model.wrapped(0, [x + dx, y + dy, 0], mode)[2]);
+            let blue =
+                |&[x, y]: &[i32; 2]| offsets.map(|[dx, dy]| model.wrapped(0, [x + dx, y + dy, 0], mode)[2]);
             let found = Probe::new("sampler2D", expression).run(&gpu, model.with(&sampler), &points);
             assert_close(&found, &corners.iter().map(blue).collect::<Vec<_>>(), 1e-6, (expression, mode));
         }
@@ -129,13 +164,16 @@ fn a_gather_gives_one_component_of_four_texels() {
 fn a_flat_colour_comes_through_every_filter_unchanged() {
     let gpu = gpu();
     let mut info = sampler_info(Filter::LINEAR, Mode::REPEAT);
-    (info.mipmap_mode, info.anisotropy_enable, info.max_anisotropy) = (vk::SamplerMipmapMode::LINEAR, vk::TRUE, 16.0);
+    (info.mipmap_mode, info.anisotropy_enable, info.max_anisotropy) =
+        (vk::SamplerMipmapMode::LINEAR, vk::TRUE, 16.0);
     let sampler = gpu.sampler_from(&info);
     let points = Random::new().points(200, -1.0, 1.0);
     for format in [RGBA8, RGBA16F, vk::Format::R8G8B8A8_SRGB] {
         let image = gpu.image(ImageInfo { levels: 6, ..ImageInfo::new(format, 32, 32) });
         gpu.run(|commands| commands.clear(&image, [0.2, 0.0, 0.9, 1.0]));
-        let run = |expression| Probe::new("sampler2D", expression).run(&gpu, Binding::Texture(*image.view, *sampler), &points);
+        let run = |expression| {
+            Probe::new("sampler2D", expression).run(&gpu, Binding::Texture(*image.view, *sampler), &points)
+        };
         let filtered = run("textureGrad(it, p.xy, vec2(p.z, 0), vec2(0, p.w * 0.1))");
         assert_close(&filtered, &run("texelFetch(it, ivec2(0), 0)"), 0.0, format);
     }
@@ -145,14 +183,17 @@ fn a_flat_colour_comes_through_every_filter_unchanged() {
 fn a_result_does_not_depend_on_the_lanes_beside_it() {
     let gpu = gpu();
     let mut info = sampler_info(Filter::LINEAR, Mode::REPEAT);
-    (info.mipmap_mode, info.anisotropy_enable, info.max_anisotropy) = (vk::SamplerMipmapMode::LINEAR, vk::TRUE, 8.0);
+    (info.mipmap_mode, info.anisotropy_enable, info.max_anisotropy) =
+        (vk::SamplerMipmapMode::LINEAR, vk::TRUE, 8.0);
     let sampler = gpu.sampler_from(&info);
-    let probe = Probe::new("sampler2D", "textureGrad(it, p.xy, vec2(p.z * p.z * p.z, 0), vec2(0, p.w * 0.1))");
+    let probe =
+        Probe::new("sampler2D", "textureGrad(it, p.xy, vec2(p.z * p.z * p.z, 0), vec2(0, p.w * 0.1))");
     let points = Random::new().points(64, -1.0, 1.0);
     let alone: Vec<Point> = points.iter().flat_map(|&point| [point; 16]).collect();
     for format in [RGBA8, RGBA16F] {
         let model = Model::new(&gpu, ImageInfo { levels: 5, ..ImageInfo::new(format, 16, 16) });
-        let expected: Vec<_> = probe.run(&gpu, model.with(&sampler), &alone).into_iter().step_by(16).collect();
+        let expected: Vec<_> =
+            probe.run(&gpu, model.with(&sampler), &alone).into_iter().step_by(16).collect();
         assert_close(&probe.run(&gpu, model.with(&sampler), &points), &expected, 0.0, format);
     }
 }
@@ -163,5 +204,10 @@ fn a_nan_just_outside_the_footprint_does_no_harm() {
     let image = gpu.image_with(ImageInfo::new(vk::Format::R32_SFLOAT, 1, 2), &[3.0, f32::NAN]);
     let sampler = gpu.sampler(Filter::LINEAR, Mode::CLAMP_TO_EDGE);
     let probe = Probe::new("sampler2D", "texture(it, vec2(1, 0))");
-    assert_close(&probe.count(&gpu, Binding::Texture(*image.view, *sampler), 1), &[[3.0, 0.0, 0.0, 1.0]], 0.0, "edge");
+    assert_close(
+        &probe.count(&gpu, Binding::Texture(*image.view, *sampler), 1),
+        &[[3.0, 0.0, 0.0, 1.0]],
+        0.0,
+        "edge",
+    );
 }

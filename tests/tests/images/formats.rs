@@ -24,13 +24,15 @@ fn texels(encoding: &Encoding) -> (Vec<u8>, Vec<Color>) {
 /// A buffer of values that must round to these colours.
 fn nudged(gpu: &Gpu, encoding: &Encoding, colors: &[Color]) -> Buffer {
     let mut random = Random::new();
-    let bits: Vec<_> = colors.iter().map(|&color| encoding.scalar().to_bits(encoding.nudge(color, &mut random))).collect();
+    let bits: Vec<_> =
+        colors.iter().map(|&color| encoding.scalar().to_bits(encoding.nudge(color, &mut random))).collect();
     gpu.buffer(&bits)
 }
 
 fn assert_reads(gpu: &Gpu, encoding: &Encoding, resource: Binding, kind: &str, expression: &str) {
     let declaration = format!("{}{kind}", encoding.scalar().prefix());
-    let found = Probe::new(&declaration, expression).giving(encoding.scalar()).count(gpu, resource, COUNT as usize);
+    let found =
+        Probe::new(&declaration, expression).giving(encoding.scalar()).count(gpu, resource, COUNT as usize);
     assert_close(&found, &texels(encoding).1, encoding.tolerance(), (encoding.format, kind));
 }
 
@@ -63,7 +65,13 @@ fn sampled_images_are_fetched() {
         let image = gpu.image_with(row(&encoding), &texels(&encoding).0);
         let texture = Binding::Texture(*image.view, *sampler);
         assert_reads(&gpu, &encoding, texture, "sampler2D", "texelFetch(it, ivec2(i, 0), 0)");
-        assert_reads(&gpu, &encoding, texture, "sampler2D", &format!("texture(it, vec2((i + 0.5) / {COUNT}, 0))"));
+        assert_reads(
+            &gpu,
+            &encoding,
+            texture,
+            "sampler2D",
+            &format!("texture(it, vec2((i + 0.5) / {COUNT}, 0))"),
+        );
     }
 }
 
@@ -76,7 +84,8 @@ fn filterable_images_are_filtered() {
     for encoding in Encoding::of_images(&gpu, Feature::SAMPLED_IMAGE_FILTER_LINEAR) {
         let model = Model::new(&gpu, ImageInfo::new(encoding.format, 5, 3));
         let found = Probe::new("sampler2D", "texture(it, p.xy)").run(&gpu, model.with(&sampler), &points);
-        let expected: Vec<_> = points.iter().map(|&point| model.filtered(0, point, [0; 3], filter, mode)).collect();
+        let expected: Vec<_> =
+            points.iter().map(|&point| model.filtered(0, point, [0; 3], filter, mode)).collect();
         assert_close(&found, &expected, FILTER_TOLERANCE, encoding.format);
     }
 }
@@ -88,7 +97,13 @@ fn storage_images_are_read_and_written_without_a_format() {
         let image = gpu.image(row(&encoding));
         store(&gpu, &encoding, Binding::StorageImage(*image.view), "image2D", "ivec2(i, 0)");
         assert_close(&encoding.read(&image), &texels(&encoding).1, 0.0, encoding.format);
-        assert_reads(&gpu, &encoding, Binding::StorageImage(*image.view), "image2D", "imageLoad(it, ivec2(i, 0))");
+        assert_reads(
+            &gpu,
+            &encoding,
+            Binding::StorageImage(*image.view),
+            "image2D",
+            "imageLoad(it, ivec2(i, 0))",
+        );
     }
 }
 
@@ -150,7 +165,12 @@ fn colour_attachments_round_to_the_nearest_code() {
     for encoding in Encoding::of_images(&gpu, Feature::COLOR_ATTACHMENT) {
         let colors = texels(&encoding).1;
         let values = nudged(&gpu, &encoding, &colors);
-        let image = draw_full_screen(&gpu, &values_shader(encoding.scalar()), &[Binding::Storage(&values)], row(&encoding));
+        let image = draw_full_screen(
+            &gpu,
+            &values_shader(encoding.scalar()),
+            &[Binding::Storage(&values)],
+            row(&encoding),
+        );
         assert_close(&encoding.read(&image), &colors, 0.0, encoding.format);
     }
 }
@@ -175,7 +195,8 @@ fn blendable_attachments_blend() {
                 commands.draw(0..3, 0..1);
             });
         });
-        let expected: Vec<_> = below.iter().zip(above).map(|(&below, above)| mix(below, above, 0.25)).collect();
+        let expected: Vec<_> =
+            below.iter().zip(above).map(|(&below, above)| mix(below, above, 0.25)).collect();
         assert_close(&encoding.read(&image), &expected, 1.5 * encoding.coarsest_step(), encoding.format);
     }
 }

@@ -14,7 +14,10 @@ fn trilinear() -> vk::SamplerCreateInfo {
 fn numbered_levels(gpu: &Gpu) -> Image {
     let image = gpu.image(ImageInfo { levels: 10, ..ImageInfo::new(vk::Format::R32_SFLOAT, 512, 512) });
     for level in 0..10 {
-        image.write(Subresource { level, ..Default::default() }, &vec![level as f32; (512 * 512) >> (2 * level)]);
+        image.write(
+            Subresource { level, ..Default::default() },
+            &vec![level as f32; (512 * 512) >> (2 * level)],
+        );
     }
     image
 }
@@ -28,7 +31,8 @@ fn drawn(gpu: &Gpu, image: &Image, sampler: &vk::SamplerCreateInfo, expression: 
     ));
     let sampler = gpu.sampler_from(sampler);
     let target = ImageInfo::new(vk::Format::R32_SFLOAT, 5, 3);
-    let results = draw_full_screen(gpu, &shader, &[Binding::Texture(*image.view, *sampler)], target).read::<f32>();
+    let results =
+        draw_full_screen(gpu, &shader, &[Binding::Texture(*image.view, *sampler)], target).read::<f32>();
     assert!(results.iter().all(|result| (result - results[0]).abs() < 0.01), "{expression}: {results:?}");
     results[0]
 }
@@ -41,13 +45,21 @@ fn trilinear_filtering_blends_two_levels() {
     let flat = ImageInfo { levels: 10, ..ImageInfo::new(vk::Format::R8G8B8A8_UNORM, 601, 9) };
     for (info, declaration, position) in [
         (flat, "sampler2D", "p.xy"),
-        (ImageInfo { format: vk::Format::R16G16_SFLOAT, width: 512, height: 32, ..flat }, "sampler2D", "p.xy"),
+        (
+            ImageInfo { format: vk::Format::R16G16_SFLOAT, width: 512, height: 32, ..flat },
+            "sampler2D",
+            "p.xy",
+        ),
         (ImageInfo { layers: 2, view_type: vk::ImageViewType::_2D_ARRAY, ..flat }, "sampler2DArray", "p.xyz"),
         (ImageInfo { depth: 5, view_type: vk::ImageViewType::_3D, ..flat }, "sampler3D", "p.xyz"),
     ] {
         let model = Model::new(&gpu, info);
         let exact = |&point: &Point| model.trilinear(f64::from(point[3]) * 9.0, point, Mode::REPEAT);
-        let found = Probe::new(declaration, &format!("textureLod(it, {position}, p.w * 9)")).run(&gpu, model.with(&sampler), &points);
+        let found = Probe::new(declaration, &format!("textureLod(it, {position}, p.w * 9)")).run(
+            &gpu,
+            model.with(&sampler),
+            &points,
+        );
         assert_close(&found, &points.iter().map(exact).collect::<Vec<_>>(), FILTER_TOLERANCE, info);
     }
 }
@@ -58,12 +70,16 @@ fn the_level_of_detail_chooses_between_the_two_filters() {
     let model = Model::new(&gpu, ImageInfo { levels: 3, ..ImageInfo::new(vk::Format::R8G8B8A8_UNORM, 9, 6) });
     let points = Random::new().points(200, -1.0, 2.4);
     for (mag_filter, min_filter) in [(Filter::NEAREST, Filter::LINEAR), (Filter::LINEAR, Filter::NEAREST)] {
-        let sampler = gpu.sampler_from(&vk::SamplerCreateInfo { min_filter, ..sampler_info(mag_filter, Mode::CLAMP_TO_EDGE) });
+        let sampler = gpu.sampler_from(&vk::SamplerCreateInfo {
+            min_filter,
+            ..sampler_info(mag_filter, Mode::CLAMP_TO_EDGE)
+        });
         let exact = |&point: &Point| {
             let filter = if point[3] > 0.0 { min_filter } else { mag_filter };
             model.filtered(point[3].round() as u32, point, [0; 3], filter, Mode::CLAMP_TO_EDGE)
         };
-        let found = Probe::new("sampler2D", "textureLod(it, p.xy, p.w)").run(&gpu, model.with(&sampler), &points);
+        let found =
+            Probe::new("sampler2D", "textureLod(it, p.xy, p.w)").run(&gpu, model.with(&sampler), &points);
         assert_close(&found, &points.iter().map(exact).collect::<Vec<_>>(), FILTER_TOLERANCE, mag_filter);
     }
 }
@@ -108,14 +124,22 @@ fn anisotropic_taps_average_along_the_long_axis_and_stay_sharp_across_it() {
     // Red alternates from column to column, and green from row to row. Smaller levels are grey.
     let image = gpu.image(ImageInfo { levels: 7, ..ImageInfo::new(vk::Format::R8G8B8A8_UNORM, 64, 64) });
     gpu.run(|commands| commands.clear(&image, [0.5; 4]));
-    image.write(Subresource::default(), &Picture::from_fn(64, 64, |x, y| [255 * (x as u8 & 1), 255 * (y as u8 & 1), 0, 255]).pixels);
-    let sampler = gpu.sampler_from(&vk::SamplerCreateInfo { anisotropy_enable: vk::TRUE, max_anisotropy: 16.0, ..trilinear() });
+    image.write(
+        Subresource::default(),
+        &Picture::from_fn(64, 64, |x, y| [255 * (x as u8 & 1), 255 * (y as u8 & 1), 0, 255]).pixels,
+    );
+    let sampler = gpu.sampler_from(&vk::SamplerCreateInfo {
+        anisotropy_enable: vk::TRUE,
+        max_anisotropy: 16.0,
+        ..trilinear()
+    });
     for (gradients, expected) in [
         ("vec2(16, 0) / 64, vec2(0, 1) / 64", [0.5, 1.0, 0.0, 1.0]),
         ("vec2(1, 0) / 64, vec2(0, 6) / 64", [1.0, 0.5, 0.0, 1.0]),
     ] {
         let expression = format!("textureGrad(it, vec2(31.5) / 64, {gradients})");
-        let found = Probe::new("sampler2D", &expression).count(&gpu, Binding::Texture(*image.view, *sampler), 1);
+        let found =
+            Probe::new("sampler2D", &expression).count(&gpu, Binding::Texture(*image.view, *sampler), 1);
         assert_close(&found, &[expected], 0.02, gradients);
     }
 }

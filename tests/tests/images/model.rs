@@ -9,8 +9,13 @@ use crate::probe::{Color, Point, Random};
 /// Weights have 8 bits, and a filter has up to three axes and a level to weigh.
 pub(crate) const FILTER_TOLERANCE: f64 = 0.012;
 
-pub(crate) const MODES: [Mode; 5] =
-    [Mode::REPEAT, Mode::MIRRORED_REPEAT, Mode::CLAMP_TO_EDGE, Mode::CLAMP_TO_BORDER, Mode::MIRROR_CLAMP_TO_EDGE];
+pub(crate) const MODES: [Mode; 5] = [
+    Mode::REPEAT,
+    Mode::MIRRORED_REPEAT,
+    Mode::CLAMP_TO_EDGE,
+    Mode::CLAMP_TO_BORDER,
+    Mode::MIRROR_CLAMP_TO_EDGE,
+];
 
 /// An image full of random texels, and a copy of their values.
 pub(crate) struct Model {
@@ -82,7 +87,14 @@ impl Model {
     }
 
     /// One level, filtered. The point is laid out as GLSL has it: the position, then the layer.
-    pub(crate) fn filtered(&self, level: u32, point: Point, offset: [i32; 3], filter: vk::Filter, mode: Mode) -> Color {
+    pub(crate) fn filtered(
+        &self,
+        level: u32,
+        point: Point,
+        offset: [i32; 3],
+        filter: vk::Filter,
+        mode: Mode,
+    ) -> Color {
         let axes = match self.image.info.view_type {
             vk::ImageViewType::_1D | vk::ImageViewType::_1D_ARRAY => 1,
             vk::ImageViewType::_3D => 3,
@@ -91,7 +103,8 @@ impl Model {
         let layer = (point[axes].round_ties_even() as i32).clamp(0, self.image.info.layers as i32 - 1);
         let mut corners = vec![([0, 0, layer], 1.0)];
         for axis in 0..axes {
-            let position = f64::from(point[axis]) * f64::from(self.size(level)[axis]) + f64::from(offset[axis]);
+            let position =
+                f64::from(point[axis]) * f64::from(self.size(level)[axis]) + f64::from(offset[axis]);
             let position = if filter == vk::Filter::LINEAR { position - 0.5 } else { position.floor() };
             let (first, share) = (position.floor() as i32, position - position.floor());
             let split = |(mut index, weight): ([i32; 3], f64)| {
@@ -102,14 +115,17 @@ impl Model {
             };
             corners = corners.into_iter().flat_map(split).collect();
         }
-        let weighted = |channel: usize| corners.iter().map(|&(index, weight)| self.wrapped(level, index, mode)[channel] * weight).sum();
+        let weighted = |channel: usize| {
+            corners.iter().map(|&(index, weight)| self.wrapped(level, index, mode)[channel] * weight).sum()
+        };
         [0, 1, 2, 3].map(weighted)
     }
 
     /// Linear within and between levels.
     pub(crate) fn trilinear(&self, lod: f64, point: Point, mode: Mode) -> Color {
         let lod = lod.clamp(0.0, f64::from(self.image.info.levels - 1));
-        let [fine, coarse] = [lod.floor(), lod.ceil()].map(|level| self.filtered(level as u32, point, [0; 3], vk::Filter::LINEAR, mode));
+        let [fine, coarse] = [lod.floor(), lod.ceil()]
+            .map(|level| self.filtered(level as u32, point, [0; 3], vk::Filter::LINEAR, mode));
         mix(fine, coarse, lod.fract())
     }
 }

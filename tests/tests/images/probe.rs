@@ -90,7 +90,10 @@ pub(crate) fn assert_close(found: &[Color], expected: &[Color], tolerance: f64, 
     assert_eq!(found.len(), expected.len(), "{case:?}");
     for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
         let is_close = |(a, b): (&f64, &f64)| a == b || (a - b).abs() <= tolerance;
-        assert!(found.iter().zip(expected).all(is_close), "{case:?}: result {index} is {found:?}, not {expected:?}");
+        assert!(
+            found.iter().zip(expected).all(is_close),
+            "{case:?}: result {index} is {found:?}, not {expected:?}"
+        );
     }
 }
 

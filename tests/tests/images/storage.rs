@@ -11,7 +11,13 @@ use crate::probe::{Probe, Scalar, assert_close};
 fn every_type_of_storage_image_is_addressed() {
     let gpu = gpu();
     let flat = ImageInfo::new(vk::Format::R16G16_UNORM, 5, 5);
-    let of = |view_type: View, height: u32, depth: u32, layers: u32| ImageInfo { view_type, height, depth, layers, ..flat };
+    let of = |view_type: View, height: u32, depth: u32, layers: u32| ImageInfo {
+        view_type,
+        height,
+        depth,
+        layers,
+        ..flat
+    };
     for (info, declaration, coordinates, texel) in [
         (of(View::_1D, 1, 1, 1), "image1D", "3", [3, 0, 0]),
         (of(View::_1D_ARRAY, 1, 1, 4), "image1DArray", "ivec2(3, 2)", [3, 0, 2]),
@@ -20,7 +26,11 @@ fn every_type_of_storage_image_is_addressed() {
         (of(View::CUBE_ARRAY, 5, 1, 12), "imageCubeArray", "ivec3(1, 2, 9)", [1, 2, 9]),
     ] {
         let model = Model::new(&gpu, info);
-        let found = Probe::new(declaration, &format!("imageLoad(it, {coordinates})")).count(&gpu, Binding::StorageImage(*model.image.view), 1);
+        let found = Probe::new(declaration, &format!("imageLoad(it, {coordinates})")).count(
+            &gpu,
+            Binding::StorageImage(*model.image.view),
+            1,
+        );
         assert_close(&found, &[model.texel(0, texel)], 1e-6, declaration);
     }
 }
@@ -28,11 +38,21 @@ fn every_type_of_storage_image_is_addressed() {
 /// Every invocation exchanges its number for the texel's, so each number is seen exactly once.
 fn assert_exchanges(gpu: &Gpu, encoding: &Encoding, resource: Binding, kind: &str, coordinates: &str) {
     let (prefix, scalar) = (encoding.scalar().prefix(), encoding.scalar());
-    let format = format!("r32{}", if scalar == Scalar::Float { "f" } else if scalar == Scalar::Uint { "ui" } else { "i" });
+    let format = format!(
+        "r32{}",
+        if scalar == Scalar::Float {
+            "f"
+        } else if scalar == Scalar::Uint {
+            "ui"
+        } else {
+            "i"
+        }
+    );
     let declaration = format!("layout({format}) {prefix}{kind}");
     let expression = format!("imageAtomicExchange(it, {coordinates}, {prefix}vec4(i + 1).x)");
     let probe = Probe::new(&declaration, &expression).giving(scalar);
-    let mut seen: Vec<f64> = [500, 1].iter().flat_map(|&count| probe.count(gpu, resource, count)).map(|old| old[0]).collect();
+    let mut seen: Vec<f64> =
+        [500, 1].iter().flat_map(|&count| probe.count(gpu, resource, count)).map(|old| old[0]).collect();
     seen.sort_by(f64::total_cmp);
     assert_eq!(seen, (0..=500).map(f64::from).collect::<Vec<_>>(), "{:?} {kind}", encoding.format);
 }
@@ -47,6 +67,12 @@ fn atomic_formats_exchange_atomically() {
     }
     for encoding in Encoding::of_buffers(&gpu, Feature::STORAGE_TEXEL_BUFFER_ATOMIC) {
         let buffer = gpu.zeroed_buffer(16);
-        assert_exchanges(&gpu, &encoding, Binding::StorageTexels(*buffer.view(encoding.format)), "imageBuffer", "3");
+        assert_exchanges(
+            &gpu,
+            &encoding,
+            Binding::StorageTexels(*buffer.view(encoding.format)),
+            "imageBuffer",
+            "3",
+        );
     }
 }

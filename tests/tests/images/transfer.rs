@@ -14,7 +14,12 @@ const WORDS: vk::Format = vk::Format::R32_UINT;
 
 pub(crate) fn layers(image: &Image, mip_level: u32, range: Range<u32>) -> vk::ImageSubresourceLayers {
     let aspect_mask = image.info.whole().aspect_mask;
-    vk::ImageSubresourceLayers { aspect_mask, mip_level, base_array_layer: range.start, layer_count: range.len() as u32 }
+    vk::ImageSubresourceLayers {
+        aspect_mask,
+        mip_level,
+        base_array_layer: range.start,
+        layer_count: range.len() as u32,
+    }
 }
 
 fn offset([x, y, z]: [i32; 3]) -> vk::Offset3D {
@@ -27,11 +32,18 @@ fn whole_box(image: &Image) -> [[i32; 3]; 2] {
 
 pub(crate) fn copy(gpu: &Gpu, source: &Image, target: &Image, region: vk::ImageCopy) {
     // SAFETY: the images outlive the commands.
-    gpu.run(|commands| unsafe { gpu.cmd_copy_image(commands.handle, source.handle, GENERAL, target.handle, GENERAL, &[region]) });
+    gpu.run(|commands| unsafe {
+        gpu.cmd_copy_image(commands.handle, source.handle, GENERAL, target.handle, GENERAL, &[region])
+    });
 }
 
 /// Blits between boxes of the first level, in every layer.
-fn blit(gpu: &Gpu, (source, from): (&Image, [[i32; 3]; 2]), (target, to): (&Image, [[i32; 3]; 2]), filter: Filter) {
+fn blit(
+    gpu: &Gpu,
+    (source, from): (&Image, [[i32; 3]; 2]),
+    (target, to): (&Image, [[i32; 3]; 2]),
+    filter: Filter,
+) {
     let region = vk::ImageBlit {
         src_subresource: layers(source, 0, 0..source.info.layers),
         src_offsets: from.map(offset),
@@ -40,7 +52,15 @@ fn blit(gpu: &Gpu, (source, from): (&Image, [[i32; 3]; 2]), (target, to): (&Imag
     };
     // SAFETY: the images outlive the commands.
     gpu.run(|commands| unsafe {
-        gpu.cmd_blit_image(commands.handle, source.handle, GENERAL, target.handle, GENERAL, &[region], filter);
+        gpu.cmd_blit_image(
+            commands.handle,
+            source.handle,
+            GENERAL,
+            target.handle,
+            GENERAL,
+            &[region],
+            filter,
+        );
     });
 }
 
@@ -106,14 +126,18 @@ fn a_buffer_has_pitches_of_its_own() {
     let found = [0, 1, 2].map(|index| image.read_at::<u32>(layer(index)));
     assert_eq!(found, [[0; 9], [0, 0, 0, 0, 1, 2, 0, 6, 7], [0, 0, 0, 0, 21, 22, 0, 26, 27]]);
     let copied = [1, 2, 6, 7, 21, 22, 26, 27];
-    assert_eq!(target.read::<u32>(), (0..40).map(|word| if copied.contains(&word) { word } else { 0 }).collect::<Vec<_>>());
+    assert_eq!(
+        target.read::<u32>(),
+        (0..40).map(|word| if copied.contains(&word) { word } else { 0 }).collect::<Vec<_>>()
+    );
 }
 
 #[test]
 fn slices_are_copied_to_layers() {
     let gpu = gpu();
     let flat = ImageInfo::new(WORDS, 2, 1);
-    let volume = gpu.image_with(ImageInfo { depth: 3, view_type: View::_3D, ..flat }, &[1_u32, 2, 3, 4, 5, 6]);
+    let volume =
+        gpu.image_with(ImageInfo { depth: 3, view_type: View::_3D, ..flat }, &[1_u32, 2, 3, 4, 5, 6]);
     let array = gpu.image(ImageInfo { layers: 2, view_type: View::_2D_ARRAY, ..flat });
     let region = vk::ImageCopy {
         src_subresource: layers(&volume, 0, 0..1),
@@ -148,7 +172,11 @@ fn a_blit_mirrors_a_part_of_each_layer() {
 #[test]
 fn a_scaled_blit_samples_at_the_centre_of_each_texel() {
     let gpu = gpu();
-    let volume = |format, [width, height, depth]: [u32; 3]| ImageInfo { depth, view_type: View::_3D, ..ImageInfo::new(format, width, height) };
+    let volume = |format, [width, height, depth]: [u32; 3]| ImageInfo {
+        depth,
+        view_type: View::_3D,
+        ..ImageInfo::new(format, width, height)
+    };
     let wide = Encoding::of(vk::Format::R32G32B32A32_SFLOAT);
     for format in [vk::Format::R8G8B8A8_UNORM, vk::Format::R8G8B8A8_SRGB] {
         let model = Model::new(&gpu, volume(format, [7, 9, 3]));
@@ -156,8 +184,21 @@ fn a_scaled_blit_samples_at_the_centre_of_each_texel() {
         for filter in [Filter::NEAREST, Filter::LINEAR] {
             blit_whole(&gpu, &model.image, &target, filter);
             let centre = |index: u32, size: u32| ((index % size) as f32 + 0.5) / size as f32;
-            let exact = |n: u32| model.filtered(0, [centre(n, 13), centre(n / 13, 5), centre(n / 65, 5), 0.0], [0; 3], filter, Mode::CLAMP_TO_EDGE);
-            assert_close(&wide.read(&target), &(0..325).map(exact).collect::<Vec<_>>(), FILTER_TOLERANCE, (format, filter));
+            let exact = |n: u32| {
+                model.filtered(
+                    0,
+                    [centre(n, 13), centre(n / 13, 5), centre(n / 65, 5), 0.0],
+                    [0; 3],
+                    filter,
+                    Mode::CLAMP_TO_EDGE,
+                )
+            };
+            assert_close(
+                &wide.read(&target),
+                &(0..325).map(exact).collect::<Vec<_>>(),
+                FILTER_TOLERANCE,
+                (format, filter),
+            );
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Views: ranges, swizzles, other formats, samples and queries.
 
-use tickpipe_tests::vk::{ComponentSwizzle as Swizzle, Filter, ImageViewType as View, SamplerAddressMode as Mode};
+use tickpipe_tests::vk::{
+    ComponentSwizzle as Swizzle, Filter, ImageViewType as View, SamplerAddressMode as Mode,
+};
 use tickpipe_tests::*;
 
 use crate::model::Model;
@@ -16,7 +18,10 @@ fn read(gpu: &Gpu, view: &Owned<vk::ImageView>, declaration: &str, expression: &
 #[test]
 fn a_view_begins_at_its_own_level_and_layer() {
     let gpu = gpu();
-    let model = Model::new(&gpu, ImageInfo { levels: 4, layers: 4, view_type: View::_2D_ARRAY, ..ImageInfo::new(RGBA8, 21, 10) });
+    let model = Model::new(
+        &gpu,
+        ImageInfo { levels: 4, layers: 4, view_type: View::_2D_ARRAY, ..ImageInfo::new(RGBA8, 21, 10) },
+    );
     let view = model.image.view_with(|view| {
         let range = &mut view.subresource_range;
         (range.base_mip_level, range.level_count) = (1, vk::REMAINING_MIP_LEVELS);
@@ -33,12 +38,25 @@ fn each_type_of_view_reports_its_size() {
     let gpu = gpu();
     let flat = ImageInfo { levels: 2, ..ImageInfo::new(RGBA8, 6, 6) };
     for (info, declaration, padding, expected) in [
-        (ImageInfo { height: 1, layers: 5, view_type: View::_1D_ARRAY, ..flat }, "sampler1DArray", "0, 0", [3, 5, 0, 0]),
+        (
+            ImageInfo { height: 1, layers: 5, view_type: View::_1D_ARRAY, ..flat },
+            "sampler1DArray",
+            "0, 0",
+            [3, 5, 0, 0],
+        ),
         (ImageInfo { depth: 9, view_type: View::_3D, ..flat }, "sampler3D", "0", [3, 3, 4, 0]),
-        (ImageInfo { layers: 12, view_type: View::CUBE_ARRAY, ..flat }, "samplerCubeArray", "0", [3, 3, 2, 0]),
+        (
+            ImageInfo { layers: 12, view_type: View::CUBE_ARRAY, ..flat },
+            "samplerCubeArray",
+            "0",
+            [3, 3, 2, 0],
+        ),
     ] {
         let image = gpu.image(info);
-        assert_eq!(read(&gpu, &image.view, declaration, &format!("textureSize(it, 1), {padding}")), expected.map(f64::from));
+        assert_eq!(
+            read(&gpu, &image.view, declaration, &format!("textureSize(it, 1), {padding}")),
+            expected.map(f64::from)
+        );
     }
 }
 
@@ -47,7 +65,8 @@ fn a_swizzle_applies_to_fetches_filters_and_gathers() {
     let gpu = gpu();
     let image = gpu.image_with(ImageInfo::new(RGBA8, 1, 1), &[51_u8, 102, 153, 204]);
     let view = image.view_with(|view| {
-        view.components = vk::ComponentMapping { r: Swizzle::A, g: Swizzle::ZERO, b: Swizzle::ONE, a: Swizzle::G };
+        view.components =
+            vk::ComponentMapping { r: Swizzle::A, g: Swizzle::ZERO, b: Swizzle::ONE, a: Swizzle::G };
     });
     for (expression, expected) in [
         ("texelFetch(it, ivec2(0), 0)", [0.8, 0.0, 1.0, 0.4]),
@@ -72,8 +91,12 @@ fn a_mutable_image_is_seen_in_another_format() {
 fn a_slice_of_a_3d_image_is_drawn_to_as_a_layer() {
     let gpu = gpu();
     let flags = vk::ImageCreateFlags::_2D_ARRAY_COMPATIBLE;
-    let image = gpu.image_with(ImageInfo { depth: 3, view_type: View::_3D, flags, ..ImageInfo::new(vk::Format::R8_UNORM, 2, 1) }, &[9_u8; 6]);
-    let slice = image.view_with(|view| (view.view_type, view.subresource_range.base_array_layer) = (View::_2D, 1));
+    let image = gpu.image_with(
+        ImageInfo { depth: 3, view_type: View::_3D, flags, ..ImageInfo::new(vk::Format::R8_UNORM, 2, 1) },
+        &[9_u8; 6],
+    );
+    let slice =
+        image.view_with(|view| (view.view_type, view.subresource_range.base_array_layer) = (View::_2D, 1));
     let mut attachment = Attachment::clear(&image, [1.0; 4]);
     attachment.info.image_view = *slice;
     gpu.run(|commands| commands.render(&Pass::new(&[attachment]), || {}));
@@ -104,6 +127,10 @@ fn each_sample_is_fetched_and_all_are_resolved() {
     };
     let layout = vk::ImageLayout::GENERAL;
     // SAFETY: the images outlive the commands.
-    gpu.run(|commands| unsafe { gpu.cmd_resolve_image(commands.handle, image.handle, layout, target.handle, layout, &[region]) });
-    Picture::of(&target).assert_matches(0, |x, y| if x < 9 && y > 0 { [60, 10 * x as u8 + 20, 10 * y as u8 - 10, 255] } else { [0; 4] });
+    gpu.run(|commands| unsafe {
+        gpu.cmd_resolve_image(commands.handle, image.handle, layout, target.handle, layout, &[region])
+    });
+    Picture::of(&target).assert_matches(0, |x, y| {
+        if x < 9 && y > 0 { [60, 10 * x as u8 + 20, 10 * y as u8 - 10, 255] } else { [0; 4] }
+    });
 }
