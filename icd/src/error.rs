@@ -32,10 +32,6 @@ impl Error {
         Self::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, format!("the device does not support {feature}"))
     }
 
-    pub(crate) fn code(&self) -> vk::Result {
-        self.code
-    }
-
     /// Prints the explanation, if there is one, and gives the code.
     pub(crate) fn report(self) -> vk::Result {
         if let Some(explanation) = self.explanation {

@@ -1,10 +1,13 @@
 //! How the Vulkan loader, or a program that loads the driver itself, finds our commands.
 
 use std::ffi::c_char;
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
 
 use crate::device::Device;
-use crate::extensions::{device_extensions, instance_extensions};
-use crate::ffi::{Scope, entry_points, text};
+use crate::extensions::{Extension, device_extensions, instance_extensions};
+use crate::ffi::{EntryPoint, Scope, entry_points, text};
 use crate::vk::{self, Handle};
 
 /// The newest version of the interface between loader and driver that we implement.
@@ -63,20 +66,26 @@ unsafe fn get_device_proc_addr(device: &Device, name: *const c_char) -> vk::PFN_
     let name = unsafe { text(name) };
     let (scope, function) = find(&name)?;
     let is_core = without_suffix(&name).is_none();
-    let enabled =
-        is_core || device.extensions.bring(&name) || device.physical.instance_extensions.bring(&name);
+    let enabled = is_core || device.extensions.bring(&name) || device.physical.instance_extensions.bring(&name);
     (scope == Scope::Device && enabled).then_some(function)
 }
 
+/// A loader asks for some two thousand names for each device, hence the index.
 fn find(name: &str) -> Option<(Scope, unsafe extern "system" fn())> {
-    let entry_points = crate::ENTRY_POINTS.iter().copied().flatten();
-    let named = |name: &str| entry_points.clone().find(|entry| entry.type_name["PFN_".len()..] == *name);
-    let entry = named(name).or_else(|| {
-        let core_name = without_suffix(name)?;
-        instance_extensions().chain(device_extensions()).find(|extension| extension.brings(name))?;
-        named(core_name).or_else(|| named(&format!("{core_name}KHR")))
-    })?;
-    Some((entry.resolve)())
+    static INDEX: LazyLock<FxHashMap<&str, &EntryPoint>> = LazyLock::new(index_commands);
+    INDEX.get(name).map(|entry| (entry.resolve)())
+}
+
+fn index_commands() -> FxHashMap<&'static str, &'static EntryPoint> {
+    let entries = crate::ENTRY_POINTS.iter().copied().flatten();
+    let mut index: FxHashMap<_, _> = entries.map(|entry| (&entry.type_name["PFN_".len()..], entry)).collect();
+    for name in instance_extensions().chain(device_extensions()).flat_map(Extension::command_names) {
+        let newer = without_suffix(name).and_then(|core| index.get(core).or_else(|| index.get(&*format!("{core}KHR"))));
+        if let Some(&newer) = newer {
+            index.entry(name).or_insert(newer);
+        }
+    }
+    index
 }
 
 /// Gives `vkCmdBeginRendering` for `vkCmdBeginRenderingKHR`, and nothing for a core command.

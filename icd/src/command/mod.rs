@@ -12,7 +12,7 @@ pub(crate) mod state;
 pub(crate) mod sync;
 pub(crate) mod transfer;
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -22,6 +22,7 @@ use tickpipe_rasterizer::memory::Memory;
 use tickpipe_rasterizer::state::IndexBuffer;
 
 use crate::descriptor::{DescriptorSet, PipelineLayout};
+use crate::error::Result;
 use crate::ffi::Shared;
 use crate::pipeline::Pipeline;
 use crate::pipeline::state::StateChange;
@@ -38,14 +39,14 @@ pub(crate) type Recording = Arc<Vec<Command>>;
 /// Rare commands are boxed, to keep the common ones within a cache line.
 pub(crate) enum Command {
     Set(Setting),
-    BeginPass(Box<Pass>),
+    BeginPass(Boxed<Pass>),
     Draw(DrawCall),
     DrawIndirect(IndirectDraws),
-    ClearAttachment(Box<Clear>),
+    ClearAttachment(Boxed<Clear>),
     EndPass,
     Dispatch { base: [u32; 3], count: [u32; 3] },
     DispatchIndirect(Memory),
-    Transfer(Box<Transfer>),
+    Transfer(Boxed<Transfer>),
     Barrier,
     ChangeEvent { event: Shared<Event>, is_set: bool },
     WaitForEvent(Shared<Event>),
@@ -54,6 +55,26 @@ pub(crate) enum Command {
 }
 
 const _: () = assert!(size_of::<Command>() <= 64);
+
+/// A `Box` that reports a failed allocation instead of ending the process.
+pub(crate) struct Boxed<T>(Vec<T>);
+
+impl<T> Boxed<T> {
+    fn new(value: T) -> Result<Self> {
+        let mut storage = Vec::new();
+        storage.try_reserve_exact(1)?;
+        storage.push(value);
+        Ok(Self(storage))
+    }
+}
+
+impl<T> Deref for Boxed<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0[0]
+    }
+}
 
 /// A command that only changes what later commands run with.
 pub(crate) enum Setting {

@@ -38,7 +38,7 @@ unsafe fn begin_rendering(recorder: &mut Recorder, info: &vk::RenderingInfo) {
             stencil: info.stencil_attachment.as_ref().and_then(read),
         }
     };
-    recorder.push(Command::BeginPass(Box::new(pass)));
+    recorder.push_boxed(Command::BeginPass, pass);
 }
 
 /// A suspended pass is one that stores all and resolves nothing; a resumed one keeps what it finds.
@@ -77,10 +77,10 @@ fn begin_subpass(recorder: &mut Recorder) -> Result<()> {
         instance.ok_or_else(|| Error::misuse("vkCmdNextSubpass is called outside a render pass"))?;
     let (clears, subpass) = instance.next_subpass()?;
     for clear in clears {
-        recorder.push(Command::BeginPass(Box::new(clear)));
+        recorder.push_boxed(Command::BeginPass, clear);
         recorder.push(Command::EndPass);
     }
-    recorder.push(Command::BeginPass(Box::new(subpass)));
+    recorder.push_boxed(Command::BeginPass, subpass);
     Ok(())
 }
 
@@ -92,7 +92,7 @@ fn end_pass(recorder: &mut Recorder) {
 fn clear_attachments(recorder: &mut Recorder, attachments: &[vk::ClearAttachment], rects: &[vk::ClearRect]) {
     for &attachment in attachments {
         for &rect in rects {
-            recorder.push(Command::ClearAttachment(Box::new(Clear { attachment, rect })));
+            recorder.push_boxed(Command::ClearAttachment, Clear { attachment, rect });
         }
     }
 }

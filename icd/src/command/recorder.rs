@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Command, Recording, Setting};
+use super::{Boxed, Command, Recording, Setting};
 use crate::descriptor::DescriptorSet;
 use crate::error::{Error, Result};
 use crate::ffi::Shared;
@@ -27,11 +27,21 @@ impl Recorder {
         }
     }
 
+    /// Records a command whose payload needs an allocation, which may fail.
+    pub(super) fn push_boxed<T>(&mut self, command: fn(Boxed<T>) -> Command, payload: T) {
+        match Boxed::new(payload) {
+            Ok(boxed) => self.push(command(boxed)),
+            Err(error) => self.fail(error),
+        }
+    }
+
     pub(super) fn set(&mut self, setting: Setting) {
         self.push(Command::Set(setting));
     }
 
+    /// The commands are of no more use, and their memory may be what is lacking.
     pub(super) fn fail(&mut self, error: Error) {
+        self.commands = Vec::new();
         self.error.get_or_insert(error);
     }
 

@@ -38,7 +38,7 @@ fn record_each<Region: Copy>(
 ) {
     for &region in regions {
         match make(region) {
-            Ok(transfer) => recorder.push(Command::Transfer(Box::new(transfer))),
+            Ok(transfer) => recorder.push_boxed(Command::Transfer, transfer),
             Err(error) => return recorder.fail(error),
         }
     }
@@ -183,14 +183,19 @@ unsafe fn update_buffer(
     data: *const c_void,
 ) {
     // SAFETY: the data has that many bytes.
-    let data = unsafe { bytes(data, size as usize) }.to_vec();
-    recorder.push(Command::Transfer(Box::new(Transfer::UpdateBuffer(data, target.range(offset, size)))));
+    let data = unsafe { bytes(data, size as usize) };
+    let mut copy = Vec::new();
+    if let Err(error) = copy.try_reserve_exact(data.len()) {
+        return recorder.fail(error.into());
+    }
+    copy.extend_from_slice(data);
+    recorder.push_boxed(Command::Transfer, Transfer::UpdateBuffer(copy, target.range(offset, size)));
 }
 
 fn fill_buffer(recorder: &mut Recorder, target: &Buffer, offset: u64, size: u64, value: u32) {
     let range = target.range(offset, size);
     let whole_words = range.slice(0, range.len() & !3);
-    recorder.push(Command::Transfer(Box::new(Transfer::FillBuffer(value, whole_words))));
+    recorder.push_boxed(Command::Transfer, Transfer::FillBuffer(value, whole_words));
 }
 
 fn clear_color(

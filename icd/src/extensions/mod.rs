@@ -32,8 +32,8 @@ impl Extension {
         Self { commands, ..self }
     }
 
-    pub(crate) fn brings(&self, command: &str) -> bool {
-        self.commands.contains(&command)
+    pub(crate) fn command_names(&self) -> impl Iterator<Item = &'static str> {
+        self.commands.iter().copied()
     }
 
     fn properties(&self) -> vk::ExtensionProperties {
@@ -71,7 +71,7 @@ impl EnabledExtensions {
     }
 
     pub(crate) fn bring(&self, command: &str) -> bool {
-        self.0.iter().any(|extension| extension.brings(command))
+        self.0.iter().any(|extension| extension.commands.contains(&command))
     }
 }
 

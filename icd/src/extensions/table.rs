@@ -164,10 +164,13 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     ]),
     Extension::new("VK_KHR_zero_initialize_workgroup_memory", 1),
     // Beyond Vulkan 1.3.
+    Extension::new("VK_EXT_index_type_uint8", 1),
     Extension::new("VK_EXT_line_rasterization", 1).commands(&["vkCmdSetLineStippleEXT"]),
     Extension::new("VK_EXT_load_store_op_none", 1),
+    Extension::new("VK_EXT_primitive_topology_list_restart", 1),
     Extension::new("VK_EXT_provoking_vertex", 1),
     Extension::new("VK_EXT_robustness2", 1),
+    Extension::new("VK_KHR_index_type_uint8", 1),
     Extension::new("VK_KHR_line_rasterization", 1).commands(&["vkCmdSetLineStippleKHR"]),
     Extension::new("VK_KHR_load_store_op_none", 1),
     Extension::new("VK_KHR_push_descriptor", 2)

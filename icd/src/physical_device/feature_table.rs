@@ -18,8 +18,8 @@ pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
     ]
     // Those that we lack.
     [
-        geometry_shader, tessellation_shader, depth_bounds, wide_lines,
-        multi_viewport, texture_compression_etc2, texture_compression_astc_ldr, pipeline_statistics_query,
+        geometry_shader, tessellation_shader, depth_bounds, wide_lines, multi_viewport,
+        texture_compression_etc2, texture_compression_astc_ldr, pipeline_statistics_query,
         shader_tessellation_and_geometry_point_size, shader_storage_image_multisample, shader_float64,
         shader_int64, shader_int16, shader_resource_residency, shader_resource_min_lod, sparse_binding,
         sparse_residency_buffer, sparse_residency_image_2d, sparse_residency_image_3d,
@@ -165,5 +165,9 @@ features! {
         rectangular_lines, bresenham_lines
     ] lacks [
         smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines, stippled_smooth_lines
+    ];
+    PhysicalDeviceIndexTypeUint8Features has [index_type_uint8];
+    PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT has [primitive_topology_list_restart] lacks [
+        primitive_topology_patch_list_restart
     ];
 }

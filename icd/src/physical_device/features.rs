@@ -82,6 +82,13 @@ pub(super) unsafe fn get_features2(device: &PhysicalDevice, chain: &mut vk::Phys
     }
 }
 
+/// A member's name as a C programmer knows it.
+fn camel_case(name: &str) -> String {
+    let mut words = name.split('_');
+    let first = words.next().unwrap_or_default().to_owned();
+    words.fold(first, |name, word| name + &word[..1].to_uppercase() + &word[1..])
+}
+
 /// Fails if `vkCreateDevice` is asked for a feature that we lack.
 pub(crate) unsafe fn check_requested_features(info: &vk::DeviceCreateInfo) -> Result<()> {
     let mut head = vk::PhysicalDeviceFeatures2 { next: info.next.cast_mut(), ..Default::default() };
@@ -95,7 +102,7 @@ pub(crate) unsafe fn check_requested_features(info: &vk::DeviceCreateInfo) -> Re
         for feature in features.iter().filter(|feature| !feature.supported) {
             // SAFETY: the offset is that of a member of the structure which `s_type` names.
             if unsafe { *link.byte_add(start + feature.offset).cast::<vk::Bool32>() } != vk::FALSE {
-                let explanation = format!("vkCreateDevice: the feature {} is not supported", feature.name);
+                let explanation = format!("vkCreateDevice: the feature {} is not supported", camel_case(feature.name));
                 return Err(Error::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, explanation));
             }
         }

@@ -1,0 +1,142 @@
+//! Work and waits that would never end.
+
+use std::time::Duration;
+
+use tickpipe_tests::*;
+
+use crate::common::*;
+
+const LOST: vk::ErrorCode = vk::ErrorCode::DEVICE_LOST;
+
+fn impatient_child() -> Child {
+    Child::new().env("TICKPIPE_SHADER_TIMEOUT", "200 ms")
+}
+
+#[test]
+fn an_endless_compute_shader_loses_the_device_and_wakes_every_waiter() {
+    let outcome = impatient_child().run(|| {
+        let gpu = direct_gpu();
+        let (kernel, timeline, fence) = (Kernel::new(&gpu, SPIN, &[0, 0]), timeline(&gpu, 0), gpu.fence());
+        let queries = query_pool(&gpu, vk::QueryType::OCCLUSION, 1);
+        set_name(&gpu, *kernel.pipeline.handle, "spin \"forever\"\n");
+        let commands = gpu.record(|commands| kernel.dispatch(commands));
+        commands.submit(&[], &[], *fence).unwrap();
+        std::thread::scope(|scope| unsafe {
+            scope.spawn(|| assert_eq!(gpu.wait_for_fences(&[*fence], true, u64::MAX), Err(LOST)));
+            scope.spawn(|| assert_eq!(wait_for_value(&gpu, *timeline, 1, u64::MAX), Err(LOST)));
+            scope.spawn(|| {
+                let result = gpu.get_query_pool_results(*queries, 0, 1, &mut [0; 4], 4, vk::QueryResultFlags::WAIT);
+                assert_eq!(result, Err(LOST));
+            });
+            assert_eq!(gpu.wait_idle(), Err(LOST));
+        });
+        assert_eq!(commands.run(), Err(LOST));
+        assert_eq!(unsafe { gpu.get_fence_status(*fence) }, Err(LOST));
+        draw_and_check(&direct_gpu());
+    });
+    assert_one_line(&outcome.stderr, &[r#"pipeline "spin \"forever\"\n""#, "200ms", "TICKPIPE_SHADER_TIMEOUT"]);
+}
+
+#[test]
+fn an_endless_fragment_shader_is_named_too() {
+    let outcome = impatient_child().run(|| {
+        let gpu = direct_gpu();
+        let source = PUSHED_COLOR.replace("color = pushed;", "color = pushed; while (color.r > 0.5) color.g += 1.0;");
+        let (innocent, endless) = (full_screen(&gpu, PUSHED_COLOR, |_| {}), full_screen(&gpu, &source, |_| {}));
+        set_name(&gpu, *endless.handle, "endless");
+        let image = gpu.image(ImageInfo::new(RGBA, 256, 256));
+        let commands = gpu.record(|commands| {
+            commands.render(&Pass::new(&[Attachment::load(&image)]), || {
+                fill(commands, &innocent, RED);
+                fill(commands, &endless, RED);
+                commands.set_scissor(rect(0, 0, 1, 1));
+                fill(commands, &innocent, RED);
+            });
+        });
+        assert_eq!(commands.run(), Err(LOST));
+    });
+    assert_one_line(&outcome.stderr, &["pipeline \"endless\""]);
+}
+
+#[test]
+fn waiting_for_the_host_does_not_count_against_the_timeout() {
+    let outcome = impatient_child().run(|| {
+        let gpu = direct_gpu();
+        let go = event(&gpu);
+        let commands = gpu.record(|commands| wait_for_host_event(commands, *go));
+        commands.submit(&[], &[], vk::Fence::null()).unwrap();
+        std::thread::sleep(Duration::from_millis(600));
+        unsafe { gpu.set_event(*go) }.unwrap();
+        gpu.wait_idle().unwrap();
+    });
+    assert_eq!(outcome.stderr, "");
+}
+
+#[test]
+fn a_wait_for_a_binary_semaphore_without_a_signal_is_named_and_skipped() {
+    let outcome = Child::new().run(|| {
+        let gpu = direct_gpu();
+        let (semaphore, commands) = (gpu.semaphore(), gpu.record(|_| {}));
+        set_name(&gpu, *semaphore, "image ready");
+        commands.submit(&[*semaphore], &[], vk::Fence::null()).unwrap();
+        gpu.wait_idle().unwrap();
+    });
+    assert_one_line(&outcome.stderr, &["vkQueueSubmit", "semaphore \"image ready\"", "no signal pending"]);
+}
+
+#[test]
+fn waits_that_nothing_submitted_can_end_are_named_on_either_clock() {
+    let expected = [
+        "vkWaitForFences is waiting for fence \"forgotten\", which has not been submitted",
+        "vkWaitSemaphores is waiting for semaphore \"frames\" to reach 2",
+        "vkGetQueryPoolResults is waiting for query 0 of query pool \"samples\"",
+        "the queue is waiting for semaphore \"gate\" to reach 1",
+        "the queue is waiting for event \"go\"",
+    ];
+    for clock in ["real", "virtual"] {
+        let outcome = Child::new().env("TICKPIPE_CLOCK", clock).run(|| {
+            let waits: [fn(&Gpu); 5] = [await_fence, await_timeline, await_query, stall_on_timeline, stall_on_event];
+            for wait in waits {
+                let gpu = direct_gpu();
+                std::thread::spawn(move || wait(&gpu));
+            }
+            let said = || std::fs::read_to_string("/proc/self/fd/2").unwrap().lines().count();
+            wait_until("each wait is explained", || (said() >= waits.len()).then_some(()));
+        });
+        assert_eq!(outcome.stderr.lines().count(), expected.len(), "{}", outcome.stderr);
+        for line in expected {
+            assert!(outcome.stderr.contains(line), "{line:?} is not in {}", outcome.stderr);
+        }
+    }
+}
+
+fn await_fence(gpu: &Gpu) {
+    let fence = gpu.fence();
+    set_name(gpu, *fence, "forgotten");
+    unsafe { gpu.wait_for_fences(&[*fence], true, u64::MAX) }.unwrap();
+}
+
+fn await_timeline(gpu: &Gpu) {
+    let timeline = timeline(gpu, 1);
+    set_name(gpu, *timeline, "frames");
+    wait_for_value(gpu, *timeline, 2, u64::MAX).unwrap();
+}
+
+fn await_query(gpu: &Gpu) {
+    let pool = query_pool(gpu, vk::QueryType::OCCLUSION, 1);
+    set_name(gpu, *pool, "samples");
+    crate::queries::results(gpu, *pool, 1);
+}
+
+fn stall_on_timeline(gpu: &Gpu) {
+    let (timeline, commands) = (timeline(gpu, 0), gpu.record(|_| {}));
+    set_name(gpu, *timeline, "gate");
+    submit_between(&commands, *timeline, 1, 2);
+    gpu.wait_idle().unwrap();
+}
+
+fn stall_on_event(gpu: &Gpu) {
+    let event = event(gpu);
+    set_name(gpu, *event, "go");
+    gpu.run(|commands| wait_for_host_event(commands, *event));
+}

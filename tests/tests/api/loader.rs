@@ -1,0 +1,132 @@
+//! The interface to the loader: exports, negotiation, and which commands can be looked up where.
+
+use std::ffi::{CStr, c_char};
+use std::process::Command;
+
+use tickpipe_tests::*;
+
+use crate::common::*;
+
+type LookUp = unsafe extern "system" fn(vk::Instance, *const c_char) -> vk::PFN_vkVoidFunction;
+
+const VULKAN_1_4: &str = "vkCmdBindDescriptorSets2 vkCmdBindIndexBuffer2 vkCmdPushConstants2 vkCmdPushDescriptorSet \
+    vkCmdPushDescriptorSet2 vkCmdPushDescriptorSetWithTemplate vkCmdPushDescriptorSetWithTemplate2 vkCmdSetLineStipple \
+    vkCmdSetRenderingAttachmentLocations vkCmdSetRenderingInputAttachmentIndices vkCopyImageToImage vkCopyImageToMemory \
+    vkCopyMemoryToImage vkGetDeviceImageSubresourceLayout vkGetImageSubresourceLayout2 vkGetRenderingAreaGranularity \
+    vkMapMemory2 vkTransitionImageLayout vkUnmapMemory2";
+
+fn export<T: Copy>(name: &CStr) -> T {
+    let path = std::ffi::CString::new(library().to_str().unwrap()).unwrap();
+    unsafe {
+        let symbol = libc::dlsym(libc::dlopen(path.as_ptr(), libc::RTLD_NOW), name.as_ptr());
+        assert!(!symbol.is_null(), "{name:?} is not exported");
+        std::mem::transmute_copy(&symbol)
+    }
+}
+
+fn has_device_command(gpu: &Gpu, name: &CStr) -> bool {
+    let look_up: LookUp = export(c"vk_icdGetInstanceProcAddr");
+    unsafe {
+        let get: vk::PFN_vkGetDeviceProcAddr =
+            std::mem::transmute(look_up(gpu.instance().handle(), c"vkGetDeviceProcAddr".as_ptr()).unwrap());
+        get(gpu.handle(), name.as_ptr()).is_some()
+    }
+}
+
+/// The names of all commands that the Vulkan headers know, but for the global ones.
+fn all_commands() -> Vec<&'static CStr> {
+    let names = std::cell::RefCell::new(Vec::new());
+    let note = |name| {
+        names.borrow_mut().push(unsafe { CStr::from_ptr(name) });
+        None
+    };
+    unsafe {
+        vk::InstanceCommands::load(note);
+        vk::DeviceCommands::load(note);
+    }
+    names.into_inner()
+}
+
+#[test]
+fn only_the_loaders_three_functions_are_exported() {
+    let output = Command::new("nm").args(["-D", "--defined-only", "-j"]).arg(library()).output().unwrap();
+    let names = String::from_utf8(output.stdout).unwrap();
+    let expected =
+        ["vk_icdGetInstanceProcAddr", "vk_icdGetPhysicalDeviceProcAddr", "vk_icdNegotiateLoaderICDInterfaceVersion"];
+    assert_eq!(names.lines().collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn negotiation_settles_on_the_older_version() {
+    let negotiate: unsafe extern "system" fn(*mut u32) -> vk::Result =
+        export(c"vk_icdNegotiateLoaderICDInterfaceVersion");
+    for (mut version, expected) in [(5, 5), (7, 7), (9, 7)] {
+        assert_eq!(unsafe { negotiate(&mut version) }, vk::Result::SUCCESS);
+        assert_eq!(version, expected);
+    }
+}
+
+#[test]
+fn every_command_of_vulkan_1_3_is_there() {
+    let gpu = direct_gpu();
+    let look_up: LookUp = export(c"vk_icdGetInstanceProcAddr");
+    let is_core = |name: &&CStr| !name.to_bytes().iter().rev().take(2).all(u8::is_ascii_uppercase);
+    let core: Vec<_> = all_commands().into_iter().filter(is_core).collect();
+    assert!(core.len() > 200);
+    for name in core {
+        let is_newer = VULKAN_1_4.split_whitespace().any(|newer| newer == name.to_str().unwrap());
+        assert_eq!(unsafe { look_up(gpu.instance().handle(), name.as_ptr()) }.is_some(), !is_newer, "{name:?}");
+    }
+}
+
+#[test]
+fn without_an_instance_only_global_commands_are_found() {
+    let look_up: LookUp = export(c"vk_icdGetInstanceProcAddr");
+    let is_found = |name: &CStr| unsafe { look_up(vk::Instance::null(), name.as_ptr()) }.is_some();
+    assert!(is_found(c"vkCreateInstance") && is_found(c"vkEnumerateInstanceVersion"));
+    assert!(is_found(c"vk_icdGetPhysicalDeviceProcAddr"));
+    assert!(!is_found(c"vkCreateDevice") && !is_found(c"vkCmdDraw") && !is_found(c""));
+}
+
+#[test]
+fn the_physical_device_lookup_finds_nothing_else() {
+    let gpu = direct_gpu();
+    let look_up: LookUp = export(c"vk_icdGetPhysicalDeviceProcAddr");
+    let is_found = |name: &CStr| unsafe { look_up(gpu.instance().handle(), name.as_ptr()) }.is_some();
+    assert!(is_found(c"vkGetPhysicalDeviceFeatures2KHR") && is_found(c"vkGetPhysicalDeviceToolProperties"));
+    assert!(!is_found(c"vkCmdDraw") && !is_found(c"vkDestroyInstance") && !is_found(c"vkCreateInstance"));
+}
+
+#[test]
+fn an_extensions_commands_come_with_the_extension() {
+    let with = Options::default().with_extensions(&[vk::KHR_DYNAMIC_RENDERING_EXTENSION]);
+    assert!(has_device_command(&Gpu::open(direct_driver(), &with).unwrap(), c"vkCmdBeginRenderingKHR"));
+    let without = direct_gpu();
+    assert!(has_device_command(&without, c"vkCmdBeginRendering"));
+    for absent in [c"vkCmdBeginRenderingKHR", c"vkCmdDrawKHR", c"vkCreateDevice", c"vkCmdTraceRaysKHR"] {
+        assert!(!has_device_command(&without, absent), "{absent:?}");
+    }
+}
+
+#[test]
+fn every_extension_can_be_enabled_and_brings_its_older_names() {
+    let first = direct_gpu();
+    let offered = unsafe { first.instance().enumerate_device_extension_properties(first.physical_device(), None) };
+    let options = Options {
+        instance_extensions: direct_driver().instance_extensions().unwrap(),
+        extensions: offered.unwrap().iter().map(|extension| extension.extension_name).collect(),
+        ..Options::default()
+    };
+    let gpu = Gpu::open(direct_driver(), &options).unwrap();
+    let commands = all_commands();
+    let is_alias_of_ours = |name: &&&CStr| {
+        let text = name.to_str().unwrap();
+        let core = text.strip_suffix("KHR").or(text.strip_suffix("EXT"));
+        let is_ours = |other: &&CStr| other.to_str().ok() == core && has_device_command(&gpu, other);
+        commands.iter().any(is_ours) && !text.contains("Ycbcr")
+    };
+    let missing: Vec<_> = commands.iter().filter(is_alias_of_ours).filter(|name| !has_device_command(&gpu, name)).collect();
+    // This one belongs to VK_EXT_buffer_device_address, which Vulkan 1.2 did not adopt.
+    assert_eq!(missing, [&c"vkGetBufferDeviceAddressEXT"]);
+    draw_and_check(&gpu);
+}

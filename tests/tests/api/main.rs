@@ -1,0 +1,19 @@
+//! The API itself: objects, synchronization, commands, messages, and the driver's manners as a guest.
+#![expect(clippy::undocumented_unsafe_blocks, reason = "nearly every line is a call into Vulkan")]
+
+mod commands;
+mod common;
+mod containers;
+mod descriptors;
+mod dynamic_state;
+mod guest;
+mod hangs;
+mod limits;
+mod loader;
+mod misuse;
+mod objects;
+mod queries;
+mod render_passes;
+mod settings;
+mod support;
+mod synchronization;

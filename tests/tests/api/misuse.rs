@@ -1,0 +1,139 @@
+//! What the driver cannot do, or a program may not ask, gives an error and one line: no crash, no wrong picture.
+
+use tickpipe_tests::*;
+use vulkanalia::vk::ErrorCode as Code;
+
+use crate::common::*;
+
+#[track_caller]
+fn assert_refused<T>(code: Code, words: &[&str], attempt: impl FnOnce(&Gpu) -> VkResult<T>) {
+    let outcome = Child::new().run(|| assert_eq!(attempt(&direct_gpu()).err(), Some(code)));
+    assert_one_line(&outcome.stderr, words);
+}
+
+fn create_device(gpu: &Gpu, info: &vk::DeviceCreateInfo) -> VkResult<vulkanalia::Device> {
+    unsafe { gpu.instance().create_device(gpu.physical_device(), info, None) }
+}
+
+#[test]
+fn a_device_is_refused_what_it_lacks_by_name() {
+    assert_refused(Code::FEATURE_NOT_PRESENT, &["geometryShader"], |gpu| {
+        let features = vk::PhysicalDeviceFeatures::builder().geometry_shader(true);
+        create_device(gpu, &vk::DeviceCreateInfo::builder().enabled_features(&features))
+    });
+    assert_refused(Code::FEATURE_NOT_PRESENT, &["shaderFloat16"], |gpu| {
+        let mut features = vk::PhysicalDeviceVulkan12Features::builder().shader_float16(true);
+        create_device(gpu, &vk::DeviceCreateInfo::builder().push_next(&mut features))
+    });
+    assert_refused(Code::EXTENSION_NOT_PRESENT, &["VK_EXT_mesh_shader"], |gpu| {
+        create_device(gpu, &vk::DeviceCreateInfo::builder().enabled_extension_names(&[c"VK_EXT_mesh_shader".as_ptr()]))
+    });
+    assert_refused(Code::INITIALIZATION_FAILED, &["2 queues"], |gpu| {
+        let queues = [vk::DeviceQueueCreateInfo::builder().queue_priorities(&[1.0, 1.0])];
+        create_device(gpu, &vk::DeviceCreateInfo::builder().queue_create_infos(&queues))
+    });
+}
+
+pub(crate) fn image_info(format: vk::Format, side: u32) -> vk::ImageCreateInfo {
+    vk::ImageCreateInfo {
+        image_type: vk::ImageType::_2D,
+        format,
+        extent: vk::Extent3D { width: side, height: side, depth: 1 },
+        mip_levels: 1,
+        array_layers: 1,
+        samples: vk::SampleCountFlags::_1,
+        usage: vk::ImageUsageFlags::SAMPLED,
+        ..Default::default()
+    }
+}
+
+#[test]
+fn resources_past_a_limit_are_refused() {
+    assert_refused(Code::OUT_OF_DEVICE_MEMORY, &["maxMemoryAllocationSize"], |gpu| unsafe {
+        gpu.allocate_memory(&vk::MemoryAllocateInfo::builder().allocation_size(u64::MAX), None)
+    });
+    assert_refused(Code::OUT_OF_DEVICE_MEMORY, &["maxBufferSize"], |gpu| unsafe {
+        gpu.create_buffer(&vk::BufferCreateInfo::builder().size(1 << 31), None)
+    });
+    for (format, side) in [(RGBA, u32::MAX), (RGBA, 0), (vk::Format::R32G32B32A32_SFLOAT, 16384)] {
+        assert_refused(Code::OUT_OF_DEVICE_MEMORY, &[&format!("{side}x{side}x1")], |gpu| unsafe {
+            gpu.create_image(&image_info(format, side), None)
+        });
+    }
+    assert_refused(Code::FORMAT_NOT_SUPPORTED, &["ASTC_4X4_UNORM_BLOCK"], |gpu| unsafe {
+        gpu.create_image(&image_info(vk::Format::ASTC_4X4_UNORM_BLOCK, 4), None)
+    });
+    assert_refused(Code::UNKNOWN, &["needs 256 bytes at offset 64"], |gpu| unsafe {
+        let image = gpu.create_image(&image_info(RGBA, 8), None).unwrap();
+        gpu.bind_image_memory(image, *gpu.zeroed_buffer(256).memory, 64)
+    });
+}
+
+#[test]
+fn a_shader_that_cannot_be_compiled_is_refused_with_the_place() {
+    assert_refused(Code::UNKNOWN, &["compute shader \"main\"", "at word"], |gpu| {
+        let source = "layout(binding = 0) buffer Data { double value; }; void main() { value *= 2.0; }";
+        gpu.try_compute_pipeline(&compute_shader(source), &[])
+    });
+    assert_refused(Code::UNKNOWN, &["set 0, binding 0"], |gpu| gpu.try_compute_pipeline(&compute_shader(INCREMENT), &[]));
+    assert_refused(Code::UNKNOWN, &["byte 6"], |gpu| unsafe {
+        gpu.create_shader_module(&vk::ShaderModuleCreateInfo::builder().code(&[0x0723_0203, 0]).code_size(6), None)
+    });
+}
+
+#[test]
+fn state_that_we_would_draw_wrongly_is_refused() {
+    type Edit = fn(&mut GraphicsState);
+    let cases: [(&str, Edit); 3] = [
+        ("wideLines", |state| state.rasterization.line_width = 3.0),
+        ("8 samples", |state| state.multisample.rasterization_samples = vk::SampleCountFlags::_8),
+        ("depthBounds", |state| {
+            state.depth_stencil_format = vk::Format::D16_UNORM;
+            state.depth_stencil.depth_bounds_test_enable = vk::TRUE;
+        }),
+    ];
+    for (feature, edit) in cases {
+        assert_refused(Code::FEATURE_NOT_PRESENT, &[feature], |gpu| {
+            let mut state = GraphicsState::new(&PLAIN_SHADERS[0], &PLAIN_SHADERS[1], &[RGBA]);
+            edit(&mut state);
+            gpu.try_graphics_pipeline(&state)
+        });
+    }
+}
+
+#[test]
+fn a_fault_in_recording_is_reported_when_the_buffer_ends() {
+    assert_refused(Code::FEATURE_NOT_PRESENT, &["multiViewport"], |gpu| unsafe {
+        let commands = gpu.record(|_| {});
+        gpu.begin_command_buffer(commands.handle, &vk::CommandBufferBeginInfo::default()).unwrap();
+        gpu.cmd_set_viewport(commands.handle, 0, &[vk::Viewport::default(); 2]);
+        gpu.end_command_buffer(commands.handle)
+    });
+    assert_refused(Code::UNKNOWN, &["vkEndCommandBuffer"], |gpu| unsafe {
+        let commands = gpu.record(|_| {});
+        gpu.begin_command_buffer(commands.handle, &vk::CommandBufferBeginInfo::default()).unwrap();
+        commands.run()
+    });
+}
+
+#[test]
+fn commands_that_cannot_run_lose_the_device() {
+    assert_refused(Code::DEVICE_LOST, &["a draw", "outside a render pass"], |gpu| {
+        gpu.record(|commands| commands.draw(0..3, 0..1)).run()
+    });
+    assert_refused(Code::DEVICE_LOST, &["a dispatch", "no pipeline"], |gpu| {
+        gpu.record(|commands| commands.dispatch([1, 1, 1])).run()
+    });
+}
+
+#[test]
+fn a_panic_stops_at_the_c_interface_and_loses_the_device() {
+    let outcome = Child::new().run(|| {
+        let gpu = direct_gpu();
+        let point = vk::PipelineBindPoint::COMPUTE;
+        let commands = gpu.record(|commands| unsafe { gpu.cmd_bind_pipeline(commands.handle, point, vk::Pipeline::null()) });
+        assert_eq!(commands.run(), Err(Code::DEVICE_LOST));
+    });
+    let report = outcome.stderr.lines().last().unwrap();
+    assert_one_line(report, &["command::bind", "pipeline handle is null", "bug of Tickpipe"]);
+}

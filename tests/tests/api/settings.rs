@@ -1,0 +1,66 @@
+//! The `TICKPIPE_*` variables that are not the display's.
+
+use tickpipe_tests::*;
+
+use crate::common::*;
+
+pub(crate) fn driver_info(gpu: &Gpu) -> String {
+    let mut driver = vk::PhysicalDeviceDriverProperties::default();
+    let mut properties = vk::PhysicalDeviceProperties2::builder().push_next(&mut driver);
+    unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut properties) };
+    driver.driver_info.to_string()
+}
+
+#[test]
+fn a_bad_value_fails_instance_creation_with_one_line() {
+    for (name, value, accepted) in [
+        ("TICKPIPE_THREADS", "0", "1 to 256"),
+        ("TICKPIPE_THREADS", "100000", "1 to 256"),
+        ("TICKPIPE_THREADS", "two\nlines", "1 to 256"),
+        ("TICKPIPE_SIMD", "sse", "interpreter"),
+        ("TICKPIPE_DEVICE_TYPE", "fast", "discrete"),
+        ("TICKPIPE_SHADER_TIMEOUT", "-1", "off"),
+        ("TICKPIPE_SHADER_TIMEOUT", "5 fortnights", "off"),
+    ] {
+        let outcome = Child::new().env(name, value).run(|| {
+            let result = unsafe { direct_driver().entry.create_instance(&vk::InstanceCreateInfo::default(), None) };
+            result.err() == Some(vk::ErrorCode::INITIALIZATION_FAILED)
+        });
+        assert!(outcome.value, "{name}={value}");
+        assert_one_line(&outcome.stderr, &[name, accepted]);
+    }
+}
+
+#[test]
+fn the_device_can_report_another_type() {
+    use vk::PhysicalDeviceType as Type;
+    for (value, expected) in [
+        ("", Type::CPU),
+        ("discrete", Type::DISCRETE_GPU),
+        (" Integrated-GPU\r", Type::INTEGRATED_GPU),
+        ("\"VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU\"", Type::VIRTUAL_GPU),
+        ("other", Type::OTHER),
+    ] {
+        let outcome = Child::new().env("TICKPIPE_DEVICE_TYPE", value).run(|| direct_gpu().properties().device_type.as_raw());
+        assert_eq!((outcome.value, outcome.stderr.as_str()), (expected.as_raw(), ""));
+    }
+}
+
+#[test]
+fn threads_and_executor_are_obeyed_and_reported() {
+    let outcome = Child::new().env("TICKPIPE_THREADS", " 3 ").env("TICKPIPE_SIMD", "Interpreter").run(|| {
+        let gpu = direct_gpu();
+        draw_and_check(&gpu);
+        driver_info(&gpu)
+    });
+    assert!(outcome.value.ends_with("(interpreter, 3 threads)"), "{}", outcome.value);
+    assert_eq!(outcome.stderr, "");
+}
+
+#[test]
+fn a_timeout_may_be_spelled_as_people_do() {
+    for value in ["off", "0", "90", "1,5 min", "30000ms"] {
+        let outcome = Child::new().env("TICKPIPE_SHADER_TIMEOUT", value).run(|| draw_and_check(&direct_gpu()));
+        assert_eq!(outcome.stderr, "");
+    }
+}
