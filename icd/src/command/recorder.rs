@@ -21,6 +21,9 @@ pub(crate) struct Recorder {
 
 impl Recorder {
     pub(super) fn push(&mut self, command: Command) {
+        if self.error.is_some() {
+            return;
+        }
         match self.commands.try_reserve(1) {
             Ok(()) => self.commands.push(command),
             Err(error) => self.fail(error.into()),

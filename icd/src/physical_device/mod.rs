@@ -5,6 +5,7 @@ mod features;
 pub(crate) mod formats;
 pub(crate) mod limits;
 pub(crate) mod properties;
+mod property_chain;
 
 pub(crate) use features::{Feature, FeatureSet, check_requested_features, features, members};
 
@@ -18,7 +19,7 @@ entry_points! {
     PFN_vkGetPhysicalDeviceFeatures => features::get_features(device, features),
     PFN_vkGetPhysicalDeviceFeatures2 => features::get_features2(device, features),
     PFN_vkGetPhysicalDeviceProperties => properties::get_properties(device, properties),
-    PFN_vkGetPhysicalDeviceProperties2 => properties::get_properties2(device, properties),
+    PFN_vkGetPhysicalDeviceProperties2 => property_chain::get_properties2(device, properties),
     PFN_vkGetPhysicalDeviceFormatProperties => formats::get_format_properties(_, format, properties),
     PFN_vkGetPhysicalDeviceFormatProperties2 => formats::get_format_properties2(_, format, properties),
     PFN_vkGetPhysicalDeviceImageFormatProperties =>

@@ -1,13 +1,7 @@
-//! `vkGetPhysicalDeviceProperties` and its extension structures.
-//!
-//! Each value is stated once, in the structure of the Vulkan version that has it. The older, smaller
-//! structures are copied from those.
-
-use std::ffi::c_void;
+//! The device's properties. Each is stated once, in the structure of the Vulkan version that has it.
 
 use super::PhysicalDevice;
 use super::limits::*;
-use crate::ffi::extension_mut;
 use crate::instance::API_VERSION;
 use crate::vk;
 
@@ -48,7 +42,7 @@ pub(super) fn get_properties(device: &PhysicalDevice, properties: &mut vk::Physi
     };
 }
 
-fn vulkan_1_1() -> vk::PhysicalDeviceVulkan11Properties {
+pub(super) fn vulkan_1_1() -> vk::PhysicalDeviceVulkan11Properties {
     use vk::SubgroupFeatureFlags as Subgroup;
     vk::PhysicalDeviceVulkan11Properties {
         device_uuid: (*b"tickpipe device\0").into(),
@@ -72,7 +66,7 @@ fn vulkan_1_1() -> vk::PhysicalDeviceVulkan11Properties {
     }
 }
 
-fn vulkan_1_2(device: &PhysicalDevice) -> vk::PhysicalDeviceVulkan12Properties {
+pub(super) fn vulkan_1_2(device: &PhysicalDevice) -> vk::PhysicalDeviceVulkan12Properties {
     let tickpipe_rasterizer::Settings { executor, threads } = device.settings.renderer;
     let info =
         format!("{VERSION} ({executor}, {threads} thread{})", if threads.get() == 1 { "" } else { "s" });
@@ -90,11 +84,34 @@ fn vulkan_1_2(device: &PhysicalDevice) -> vk::PhysicalDeviceVulkan12Properties {
         independent_resolve: vk::TRUE,
         max_timeline_semaphore_value_difference: u64::MAX,
         framebuffer_integer_color_sample_counts: SAMPLE_COUNTS,
+        ..update_after_bind_limits()
+    }
+}
+
+/// These count all descriptors, not only those updated after binding, so they apply without that feature.
+fn update_after_bind_limits() -> vk::PhysicalDeviceVulkan12Properties {
+    let core = limits();
+    vk::PhysicalDeviceVulkan12Properties {
+        max_per_stage_descriptor_update_after_bind_samplers: core.max_per_stage_descriptor_samplers,
+        max_per_stage_descriptor_update_after_bind_uniform_buffers: core.max_per_stage_descriptor_uniform_buffers,
+        max_per_stage_descriptor_update_after_bind_storage_buffers: core.max_per_stage_descriptor_storage_buffers,
+        max_per_stage_descriptor_update_after_bind_sampled_images: core.max_per_stage_descriptor_sampled_images,
+        max_per_stage_descriptor_update_after_bind_storage_images: core.max_per_stage_descriptor_storage_images,
+        max_per_stage_descriptor_update_after_bind_input_attachments: core.max_per_stage_descriptor_input_attachments,
+        max_per_stage_update_after_bind_resources: core.max_per_stage_resources,
+        max_descriptor_set_update_after_bind_samplers: core.max_descriptor_set_samplers,
+        max_descriptor_set_update_after_bind_uniform_buffers: core.max_descriptor_set_uniform_buffers,
+        max_descriptor_set_update_after_bind_uniform_buffers_dynamic: core.max_descriptor_set_uniform_buffers_dynamic,
+        max_descriptor_set_update_after_bind_storage_buffers: core.max_descriptor_set_storage_buffers,
+        max_descriptor_set_update_after_bind_storage_buffers_dynamic: core.max_descriptor_set_storage_buffers_dynamic,
+        max_descriptor_set_update_after_bind_sampled_images: core.max_descriptor_set_sampled_images,
+        max_descriptor_set_update_after_bind_storage_images: core.max_descriptor_set_storage_images,
+        max_descriptor_set_update_after_bind_input_attachments: core.max_descriptor_set_input_attachments,
         ..Default::default()
     }
 }
 
-fn vulkan_1_3() -> vk::PhysicalDeviceVulkan13Properties {
+pub(super) fn vulkan_1_3() -> vk::PhysicalDeviceVulkan13Properties {
     let inline_uniform_blocks = 16;
     let texel_buffer_alignment = limits().min_texel_buffer_offset_alignment;
     vk::PhysicalDeviceVulkan13Properties {
@@ -117,109 +134,3 @@ fn vulkan_1_3() -> vk::PhysicalDeviceVulkan13Properties {
     }
 }
 
-/// Overwrites each listed structure that is in the chain. A bare member is copied from the member of
-/// the same name in `$source`; members that are not listed become zero.
-macro_rules! answer {
-    ($chain:expr, $source:expr, $($structure:ident { $($member:ident $(: $value:expr)?),* $(,)? })*) => {$(
-        // SAFETY: the chain is valid and ours to write.
-        if let Some(out) = unsafe { extension_mut::<vk::$structure>($chain) } {
-            *out = vk::$structure { next: out.next, ..Default::default() };
-            $(out.$member = answer!(@value $source, $member $(, $value)?);)*
-        }
-    )*};
-    (@value $source:expr, $member:ident) => { $source.$member };
-    (@value $source:expr, $member:ident, $value:expr) => { $value };
-}
-
-pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::PhysicalDeviceProperties2) {
-    get_properties(device, &mut out.properties);
-    // SAFETY: the chain is valid and ours to write.
-    unsafe {
-        answer_vulkan_1_1(out.next);
-        answer_vulkan_1_2(device, out.next);
-        answer_vulkan_1_3(out.next);
-    }
-    answer! { out.next, (),
-        PhysicalDevicePushDescriptorProperties { max_push_descriptors: MAX_PUSH_DESCRIPTORS }
-        PhysicalDeviceLineRasterizationProperties {
-            line_sub_pixel_precision_bits: limits().sub_pixel_precision_bits,
-        }
-        PhysicalDeviceProvokingVertexPropertiesEXT { provoking_vertex_mode_per_pipeline: vk::TRUE }
-        PhysicalDeviceRobustness2PropertiesKHR {
-            robust_storage_buffer_access_size_alignment: 4,
-            robust_uniform_buffer_access_size_alignment: 4,
-        }
-    }
-}
-
-unsafe fn answer_vulkan_1_1(chain: *mut c_void) {
-    let all = vulkan_1_1();
-    // SAFETY: the chain is valid and ours to write.
-    if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceVulkan11Properties>(chain) } {
-        *out = vk::PhysicalDeviceVulkan11Properties { next: out.next, ..all };
-    }
-    answer! { chain, all,
-        PhysicalDeviceIDProperties { device_uuid, driver_uuid }
-        PhysicalDeviceSubgroupProperties {
-            subgroup_size,
-            supported_stages: all.subgroup_supported_stages,
-            supported_operations: all.subgroup_supported_operations,
-        }
-        PhysicalDevicePointClippingProperties { point_clipping_behavior }
-        PhysicalDeviceMultiviewProperties { max_multiview_view_count, max_multiview_instance_index }
-        PhysicalDeviceProtectedMemoryProperties {}
-        PhysicalDeviceMaintenance3Properties { max_per_set_descriptors, max_memory_allocation_size }
-    }
-}
-
-unsafe fn answer_vulkan_1_2(device: &PhysicalDevice, chain: *mut c_void) {
-    let all = vulkan_1_2(device);
-    // SAFETY: the chain is valid and ours to write.
-    if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceVulkan12Properties>(chain) } {
-        *out = vk::PhysicalDeviceVulkan12Properties { next: out.next, ..all };
-    }
-    answer! { chain, all,
-        PhysicalDeviceDriverProperties { driver_id, driver_name, driver_info, conformance_version }
-        PhysicalDeviceFloatControlsProperties { denorm_behavior_independence, rounding_mode_independence }
-        PhysicalDeviceDescriptorIndexingProperties {}
-        PhysicalDeviceDepthStencilResolveProperties {
-            supported_depth_resolve_modes,
-            supported_stencil_resolve_modes,
-            independent_resolve_none,
-            independent_resolve,
-        }
-        PhysicalDeviceSamplerFilterMinmaxProperties {}
-        PhysicalDeviceTimelineSemaphoreProperties { max_timeline_semaphore_value_difference }
-    }
-}
-
-unsafe fn answer_vulkan_1_3(chain: *mut c_void) {
-    let all = vulkan_1_3();
-    // SAFETY: the chain is valid and ours to write.
-    if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceVulkan13Properties>(chain) } {
-        *out = vk::PhysicalDeviceVulkan13Properties { next: out.next, ..all };
-    }
-    answer! { chain, all,
-        PhysicalDeviceSubgroupSizeControlProperties {
-            min_subgroup_size,
-            max_subgroup_size,
-            max_compute_workgroup_subgroups,
-            required_subgroup_size_stages,
-        }
-        PhysicalDeviceInlineUniformBlockProperties {
-            max_inline_uniform_block_size,
-            max_per_stage_descriptor_inline_uniform_blocks,
-            max_per_stage_descriptor_update_after_bind_inline_uniform_blocks,
-            max_descriptor_set_inline_uniform_blocks,
-            max_descriptor_set_update_after_bind_inline_uniform_blocks,
-        }
-        PhysicalDeviceShaderIntegerDotProductProperties {}
-        PhysicalDeviceTexelBufferAlignmentProperties {
-            storage_texel_buffer_offset_alignment_bytes,
-            storage_texel_buffer_offset_single_texel_alignment,
-            uniform_texel_buffer_offset_alignment_bytes,
-            uniform_texel_buffer_offset_single_texel_alignment,
-        }
-        PhysicalDeviceMaintenance4Properties { max_buffer_size }
-    }
-}

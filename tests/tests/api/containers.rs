@@ -128,14 +128,14 @@ fn allocations_that_fail_give_errors_and_the_device_goes_on() {
         assert_eq!(sets, Err(vk::ErrorCode::OUT_OF_HOST_MEMORY));
 
         let buffer = gpu.zeroed_buffer(1 << 16);
-        let floods: [&dyn Fn(); 3] = [
-            &|| commands.draw(0..3, 0..1),
-            &|| gpu.cmd_fill_buffer(commands.handle, *buffer.handle, 0, 4, 0),
-            &|| gpu.cmd_update_buffer(commands.handle, *buffer.handle, 0, &[0; 1 << 16]),
+        let floods: [(u32, &dyn Fn()); 3] = [
+            (2_000_000, &|| commands.draw(0..3, 0..1)),
+            (1_000_000, &|| gpu.cmd_fill_buffer(commands.handle, *buffer.handle, 0, 4, 0)),
+            (4_000, &|| gpu.cmd_update_buffer(commands.handle, *buffer.handle, 0, &[0; 1 << 16])),
         ];
-        for flood in floods {
+        for (count, record) in floods {
             gpu.begin_command_buffer(commands.handle, &Default::default()).unwrap();
-            (0..3_000_000).for_each(|_| flood());
+            (0..count).for_each(|_| record());
             assert_eq!(gpu.end_command_buffer(commands.handle), Err(vk::ErrorCode::OUT_OF_HOST_MEMORY));
         }
 

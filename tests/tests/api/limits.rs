@@ -114,7 +114,7 @@ fn the_largest_workgroups_and_counts() {
     for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
         let size = limits.max_compute_work_group_size[axis];
         let source = format!(
-            "layout(local_size_{name} = {size}) in;
+            "layout(local_size_{name}_id = 0) in;
              layout(binding = 0) buffer Sum {{ uint sum; }};
              shared uint words[{words}];
              void main() {{
@@ -123,15 +123,15 @@ fn the_largest_workgroups_and_counts() {
                  atomicAdd(sum, words[{words} - {size} + gl_LocalInvocationIndex]);
              }}"
         );
-        let (large, many) = (Kernel::new(&gpu, &source, &[0]), Kernel::new(&gpu, INCREMENT, &[0]));
+        let (code, sum, many) = (compute_shader(&source), gpu.buffer(&[0_u32]), Kernel::new(&gpu, INCREMENT, &[0]));
+        dispatch(&gpu, Shader { constants: &[size], ..Shader::from(&code) }, &[Binding::Storage(&sum)], [1, 1, 1]);
         let mut groups = [1; 3];
         groups[axis] = limits.max_compute_work_group_count[axis];
         gpu.run(|commands| {
-            large.dispatch(commands);
             many.bind(commands);
             commands.dispatch(groups);
         });
-        assert_eq!([large.words(), many.words()], [[limits.max_compute_work_group_invocations], [groups[axis]]]);
+        assert_eq!([sum.read(), many.words()], [[limits.max_compute_work_group_invocations], [groups[axis]]]);
     }
 }
 
@@ -156,8 +156,8 @@ fn every_vertex_binding_attribute_varying_and_colour_attachment_at_once() {
     let gpu = gpu();
     let limits = gpu.properties().limits;
     let (attributes, colors) = (limits.max_vertex_input_attributes, limits.max_color_attachments);
-    // The position takes one of the output locations.
-    let varyings = limits.max_vertex_output_components / 4 - 1;
+    // The built-in outputs take the room of two locations.
+    let varyings = limits.max_vertex_output_components / 4 - 2;
     let vertex = vertex_shader(&format!(
         "layout(location = 0) in uint attributes[{attributes}];
          layout(location = 0) flat out uvec4 varyings[{varyings}];

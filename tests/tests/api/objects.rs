@@ -61,7 +61,7 @@ fn the_host_finds_a_linear_images_texels_by_its_layout() {
 
 #[test]
 fn no_object_can_be_exported_and_the_device_is_alone_in_its_group() {
-    let gpu = gpu();
+    let gpu = direct_gpu();
     let (instance, physical) = (gpu.instance(), gpu.physical_device());
     let mut buffer = vk::ExternalBufferProperties::default();
     buffer.external_memory_properties.external_memory_features = vk::ExternalMemoryFeatureFlags::all();

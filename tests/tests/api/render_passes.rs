@@ -140,7 +140,7 @@ fn each_view_is_cleared_once_by_the_first_subpass_that_has_it() {
     gpu.run(|commands| commands.clear(&image, floats(GREEN)));
     let subpass = vk::SubpassDescription2::builder().color_attachments(&only);
     let subpasses = [subpass.view_mask(0b001), subpass.view_mask(0b101)];
-    let pass = render_pass(&gpu, &[attachment(&image, Load::CLEAR, Store::STORE)], &subpasses, &[]);
+    let pass = render_pass(&gpu, &[attachment(&image, Load::CLEAR, Store::STORE)], &subpasses, &[dependency(0, 1)]);
     let pipeline = full_screen(&gpu, PUSHED_COLOR, |state| state.subpass = Some((*pass, 0)));
     run(&gpu, *pass, &[&image], &[clear_color(BLUE)], |commands| {
         fill(commands, &pipeline, RED);

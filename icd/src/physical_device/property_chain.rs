@@ -1,0 +1,133 @@
+//! `vkGetPhysicalDeviceProperties2`. The small structures of extensions are copied from those of the
+//! Vulkan versions that adopted them.
+
+use std::ffi::c_void;
+
+use super::PhysicalDevice;
+use super::limits::{MAX_PUSH_DESCRIPTORS, limits};
+use super::properties::{get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3};
+use crate::ffi::extension_mut;
+use crate::vk;
+
+/// Overwrites each listed structure that is in the chain. A bare member is copied from the member of
+/// the same name in `$source`; members that are not listed become zero.
+macro_rules! answer {
+    ($chain:expr, $source:expr, $($structure:ident { $($member:ident $(: $value:expr)?),* $(,)? })*) => {$(
+        // SAFETY: the chain is valid and ours to write.
+        if let Some(out) = unsafe { extension_mut::<vk::$structure>($chain) } {
+            *out = vk::$structure { next: out.next, ..Default::default() };
+            $(out.$member = answer!(@value $source, $member $(, $value)?);)*
+        }
+    )*};
+    (@value $source:expr, $member:ident) => { $source.$member };
+    (@value $source:expr, $member:ident, $value:expr) => { $value };
+}
+
+pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::PhysicalDeviceProperties2) {
+    get_properties(device, &mut out.properties);
+    // SAFETY: the chain is valid and ours to write.
+    unsafe {
+        answer_vulkan_1_1(out.next);
+        answer_vulkan_1_2(device, out.next);
+        answer_vulkan_1_3(out.next);
+    }
+    answer! { out.next, (),
+        PhysicalDevicePushDescriptorProperties { max_push_descriptors: MAX_PUSH_DESCRIPTORS }
+        PhysicalDeviceLineRasterizationProperties {
+            line_sub_pixel_precision_bits: limits().sub_pixel_precision_bits,
+        }
+        PhysicalDeviceProvokingVertexPropertiesEXT { provoking_vertex_mode_per_pipeline: vk::TRUE }
+        PhysicalDeviceRobustness2PropertiesKHR {
+            robust_storage_buffer_access_size_alignment: 4,
+            robust_uniform_buffer_access_size_alignment: 4,
+        }
+    }
+}
+
+unsafe fn answer_vulkan_1_1(chain: *mut c_void) {
+    let all = vulkan_1_1();
+    // SAFETY: the chain is valid and ours to write.
+    if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceVulkan11Properties>(chain) } {
+        *out = vk::PhysicalDeviceVulkan11Properties { next: out.next, ..all };
+    }
+    answer! { chain, all,
+        PhysicalDeviceIDProperties { device_uuid, driver_uuid }
+        PhysicalDeviceSubgroupProperties {
+            subgroup_size,
+            supported_stages: all.subgroup_supported_stages,
+            supported_operations: all.subgroup_supported_operations,
+        }
+        PhysicalDevicePointClippingProperties { point_clipping_behavior }
+        PhysicalDeviceMultiviewProperties { max_multiview_view_count, max_multiview_instance_index }
+        PhysicalDeviceProtectedMemoryProperties {}
+        PhysicalDeviceMaintenance3Properties { max_per_set_descriptors, max_memory_allocation_size }
+    }
+}
+
+unsafe fn answer_vulkan_1_2(device: &PhysicalDevice, chain: *mut c_void) {
+    let all = vulkan_1_2(device);
+    // SAFETY: the chain is valid and ours to write.
+    if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceVulkan12Properties>(chain) } {
+        *out = vk::PhysicalDeviceVulkan12Properties { next: out.next, ..all };
+    }
+    answer! { chain, all,
+        PhysicalDeviceDriverProperties { driver_id, driver_name, driver_info, conformance_version }
+        PhysicalDeviceFloatControlsProperties { denorm_behavior_independence, rounding_mode_independence }
+        PhysicalDeviceDescriptorIndexingProperties {
+            max_per_stage_descriptor_update_after_bind_samplers,
+            max_per_stage_descriptor_update_after_bind_uniform_buffers,
+            max_per_stage_descriptor_update_after_bind_storage_buffers,
+            max_per_stage_descriptor_update_after_bind_sampled_images,
+            max_per_stage_descriptor_update_after_bind_storage_images,
+            max_per_stage_descriptor_update_after_bind_input_attachments,
+            max_per_stage_update_after_bind_resources,
+            max_descriptor_set_update_after_bind_samplers,
+            max_descriptor_set_update_after_bind_uniform_buffers,
+            max_descriptor_set_update_after_bind_uniform_buffers_dynamic,
+            max_descriptor_set_update_after_bind_storage_buffers,
+            max_descriptor_set_update_after_bind_storage_buffers_dynamic,
+            max_descriptor_set_update_after_bind_sampled_images,
+            max_descriptor_set_update_after_bind_storage_images,
+            max_descriptor_set_update_after_bind_input_attachments,
+        }
+        PhysicalDeviceDepthStencilResolveProperties {
+            supported_depth_resolve_modes,
+            supported_stencil_resolve_modes,
+            independent_resolve_none,
+            independent_resolve,
+        }
+        PhysicalDeviceSamplerFilterMinmaxProperties {}
+        PhysicalDeviceTimelineSemaphoreProperties { max_timeline_semaphore_value_difference }
+    }
+}
+
+unsafe fn answer_vulkan_1_3(chain: *mut c_void) {
+    let all = vulkan_1_3();
+    // SAFETY: the chain is valid and ours to write.
+    if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceVulkan13Properties>(chain) } {
+        *out = vk::PhysicalDeviceVulkan13Properties { next: out.next, ..all };
+    }
+    answer! { chain, all,
+        PhysicalDeviceSubgroupSizeControlProperties {
+            min_subgroup_size,
+            max_subgroup_size,
+            max_compute_workgroup_subgroups,
+            required_subgroup_size_stages,
+        }
+        PhysicalDeviceInlineUniformBlockProperties {
+            max_inline_uniform_block_size,
+            max_per_stage_descriptor_inline_uniform_blocks,
+            max_per_stage_descriptor_update_after_bind_inline_uniform_blocks,
+            max_descriptor_set_inline_uniform_blocks,
+            max_descriptor_set_update_after_bind_inline_uniform_blocks,
+        }
+        PhysicalDeviceShaderIntegerDotProductProperties {}
+        PhysicalDeviceTexelBufferAlignmentProperties {
+            storage_texel_buffer_offset_alignment_bytes,
+            storage_texel_buffer_offset_single_texel_alignment,
+            uniform_texel_buffer_offset_alignment_bytes,
+            uniform_texel_buffer_offset_single_texel_alignment,
+        }
+        PhysicalDeviceMaintenance4Properties { max_buffer_size }
+    }
+}
