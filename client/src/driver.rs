@@ -1,5 +1,6 @@
 //! The ways to reach a driver: through the system's loader, or directly.
 
+use std::mem::ManuallyDrop;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -64,8 +65,8 @@ impl Driver {
     }
 }
 
-fn load(path: &Path) -> Result<&'static Library> {
+fn load(path: &Path) -> Result<ManuallyDrop<Library>> {
     // SAFETY: Vulkan libraries have no initialisers with preconditions.
     let library = unsafe { Library::new(path) }.with_context(|| format!("cannot load {}", path.display()))?;
-    Ok(Box::leak(Box::new(library)))
+    Ok(ManuallyDrop::new(library))
 }

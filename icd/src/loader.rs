@@ -66,7 +66,8 @@ unsafe fn get_device_proc_addr(device: &Device, name: *const c_char) -> vk::PFN_
     let name = unsafe { text(name) };
     let (scope, function) = find(&name)?;
     let is_core = without_suffix(&name).is_none();
-    let enabled = is_core || device.extensions.bring(&name) || device.physical.instance_extensions.bring(&name);
+    let enabled =
+        is_core || device.extensions.bring(&name) || device.physical.instance_extensions.bring(&name);
     (scope == Scope::Device && enabled).then_some(function)
 }
 
@@ -80,7 +81,8 @@ fn index_commands() -> FxHashMap<&'static str, &'static EntryPoint> {
     let entries = crate::ENTRY_POINTS.iter().copied().flatten();
     let mut index: FxHashMap<_, _> = entries.map(|entry| (&entry.type_name["PFN_".len()..], entry)).collect();
     for name in instance_extensions().chain(device_extensions()).flat_map(Extension::command_names) {
-        let newer = without_suffix(name).and_then(|core| index.get(core).or_else(|| index.get(&*format!("{core}KHR"))));
+        let newer = without_suffix(name)
+            .and_then(|core| index.get(core).or_else(|| index.get(&*format!("{core}KHR"))));
         if let Some(&newer) = newer {
             index.entry(name).or_insert(newer);
         }

@@ -32,6 +32,17 @@ impl Allocation {
     pub(crate) fn span(&self) -> Memory {
         self.span
     }
+
+    /// Asks for huge pages under a large resource: a tile's rows lie far apart, and then share a TLB
+    /// entry. Asking for whole blocks would fill those of which a program uses only scraps.
+    pub(super) fn prefer_huge_pages(&self, offset: usize, size: usize) {
+        let start = offset / PAGE * PAGE;
+        let part = self.span.slice(start, offset - start + size);
+        if part.len() >= HUGE_PAGE {
+            // SAFETY: a block this large is a mapping of ours, and advice leaves its contents alone.
+            unsafe { libc::madvise(part.as_ptr().cast(), part.len(), libc::MADV_HUGEPAGE) };
+        }
+    }
 }
 
 impl Drop for Allocation {
@@ -62,11 +73,6 @@ fn map(size: usize) -> Option<NonNull<u8>> {
     let start = unsafe { libc::mmap(std::ptr::null_mut(), size, access, flags, -1, 0) };
     if start == libc::MAP_FAILED {
         return None;
-    }
-    if size >= HUGE_PAGE {
-        // A tile's rows lie far apart; on huge pages they share a TLB entry. Refusal does no harm.
-        // SAFETY: the advice concerns our own mapping and does not change its contents.
-        unsafe { libc::madvise(start, size, libc::MADV_HUGEPAGE) };
     }
     NonNull::new(start.cast())
 }

@@ -83,6 +83,7 @@ impl Object<DeviceMemory> {
                 format!("{resource} needs {size} bytes at offset {offset}, but {self} has {available}");
             return Err(Error::misuse(explanation));
         }
+        self.allocation.prefer_huge_pages(offset as usize, part.len());
         Ok(part)
     }
 }

@@ -102,7 +102,8 @@ pub(crate) unsafe fn check_requested_features(info: &vk::DeviceCreateInfo) -> Re
         for feature in features.iter().filter(|feature| !feature.supported) {
             // SAFETY: the offset is that of a member of the structure which `s_type` names.
             if unsafe { *link.byte_add(start + feature.offset).cast::<vk::Bool32>() } != vk::FALSE {
-                let explanation = format!("vkCreateDevice: the feature {} is not supported", camel_case(feature.name));
+                let explanation =
+                    format!("vkCreateDevice: the feature {} is not supported", camel_case(feature.name));
                 return Err(Error::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, explanation));
             }
         }

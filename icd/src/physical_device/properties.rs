@@ -93,17 +93,24 @@ fn update_after_bind_limits() -> vk::PhysicalDeviceVulkan12Properties {
     let core = limits();
     vk::PhysicalDeviceVulkan12Properties {
         max_per_stage_descriptor_update_after_bind_samplers: core.max_per_stage_descriptor_samplers,
-        max_per_stage_descriptor_update_after_bind_uniform_buffers: core.max_per_stage_descriptor_uniform_buffers,
-        max_per_stage_descriptor_update_after_bind_storage_buffers: core.max_per_stage_descriptor_storage_buffers,
-        max_per_stage_descriptor_update_after_bind_sampled_images: core.max_per_stage_descriptor_sampled_images,
-        max_per_stage_descriptor_update_after_bind_storage_images: core.max_per_stage_descriptor_storage_images,
-        max_per_stage_descriptor_update_after_bind_input_attachments: core.max_per_stage_descriptor_input_attachments,
+        max_per_stage_descriptor_update_after_bind_uniform_buffers: core
+            .max_per_stage_descriptor_uniform_buffers,
+        max_per_stage_descriptor_update_after_bind_storage_buffers: core
+            .max_per_stage_descriptor_storage_buffers,
+        max_per_stage_descriptor_update_after_bind_sampled_images: core
+            .max_per_stage_descriptor_sampled_images,
+        max_per_stage_descriptor_update_after_bind_storage_images: core
+            .max_per_stage_descriptor_storage_images,
+        max_per_stage_descriptor_update_after_bind_input_attachments: core
+            .max_per_stage_descriptor_input_attachments,
         max_per_stage_update_after_bind_resources: core.max_per_stage_resources,
         max_descriptor_set_update_after_bind_samplers: core.max_descriptor_set_samplers,
         max_descriptor_set_update_after_bind_uniform_buffers: core.max_descriptor_set_uniform_buffers,
-        max_descriptor_set_update_after_bind_uniform_buffers_dynamic: core.max_descriptor_set_uniform_buffers_dynamic,
+        max_descriptor_set_update_after_bind_uniform_buffers_dynamic: core
+            .max_descriptor_set_uniform_buffers_dynamic,
         max_descriptor_set_update_after_bind_storage_buffers: core.max_descriptor_set_storage_buffers,
-        max_descriptor_set_update_after_bind_storage_buffers_dynamic: core.max_descriptor_set_storage_buffers_dynamic,
+        max_descriptor_set_update_after_bind_storage_buffers_dynamic: core
+            .max_descriptor_set_storage_buffers_dynamic,
         max_descriptor_set_update_after_bind_sampled_images: core.max_descriptor_set_sampled_images,
         max_descriptor_set_update_after_bind_storage_images: core.max_descriptor_set_storage_images,
         max_descriptor_set_update_after_bind_input_attachments: core.max_descriptor_set_input_attachments,
@@ -133,4 +140,3 @@ pub(super) fn vulkan_1_3() -> vk::PhysicalDeviceVulkan13Properties {
         ..Default::default()
     }
 }
-

@@ -200,7 +200,10 @@ impl Assembler {
             Rm::Data(_) => (0, 0),
         };
         let rxb = (fields.reg & 8) >> 1 | (index & 8) >> 2 | (base & 8) >> 3;
-        let (wide, map, prefix) = (u8::from(opcode.is_wide), opcode.map as u8, opcode.prefix as u8);
+        // EVEX needs W in `vmovq`. VEX ignores it there, but Valgrind does not.
+        let ignores_wide = !is_evex && opcode.is_vmovq();
+        let (wide, map, prefix) =
+            (u8::from(opcode.is_wide && !ignores_wide), opcode.map as u8, opcode.prefix as u8);
         let vvvv_prefix = (!fields.vvvv & 15) << 3 | prefix;
         if opcode.scheme == Scheme::Legacy {
             self.code

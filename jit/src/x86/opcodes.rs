@@ -109,6 +109,10 @@ impl Opcode {
         }
     }
 
+    pub(crate) fn is_vmovq(self) -> bool {
+        self == VMOVQ || self == VMOVQ_STORE
+    }
+
     pub(crate) fn is_cmov(self) -> bool {
         (self.scheme, self.map, self.byte & 0xf0) == (Scheme::Legacy, M0F, 0x40)
     }

@@ -42,7 +42,8 @@ fn indirect_parameters_are_read_when_the_draw_runs() {
     let upload = |commands: &Commands| unsafe {
         gpu.cmd_update_buffer(commands.handle, *parameters.handle, 4, bytemuck::bytes_of(&draws));
     };
-    let draw = |commands: &Commands| unsafe { gpu.cmd_draw_indirect(commands.handle, *parameters.handle, 4, 2, 20) };
+    let draw =
+        |commands: &Commands| unsafe { gpu.cmd_draw_indirect(commands.handle, *parameters.handle, 4, 2, 20) };
     assert_eq!(marks(&gpu, upload, draw), [[2, 20], [2, 20], [0, 0], [1, 10]]);
 }
 
@@ -65,7 +66,9 @@ fn an_indirect_count_is_the_smaller_of_the_buffers_and_the_commands() {
 fn indirect_draws_stop_at_the_end_of_their_buffer() {
     let gpu = direct_gpu();
     let parameters = gpu.buffer(&[4_u32, 1, 5, 2, 4, 1]);
-    let draw = |commands: &Commands| unsafe { gpu.cmd_draw_indirect(commands.handle, *parameters.handle, 0, u32::MAX, 16) };
+    let draw = |commands: &Commands| unsafe {
+        gpu.cmd_draw_indirect(commands.handle, *parameters.handle, 0, u32::MAX, 16)
+    };
     assert_eq!(marks(&gpu, |_| {}, draw), [[0, 0], [0, 0], [1, 5], [0, 0]]);
 }
 
@@ -90,7 +93,8 @@ fn a_secondary_buffer_draws_in_the_primarys_pass_and_query() {
     unsafe {
         let pool = gpu.own(gpu.create_command_pool(&vk::CommandPoolCreateInfo::default(), None).unwrap());
         let level = vk::CommandBufferLevel::SECONDARY;
-        let info = vk::CommandBufferAllocateInfo::builder().command_pool(*pool).level(level).command_buffer_count(1);
+        let info =
+            vk::CommandBufferAllocateInfo::builder().command_pool(*pool).level(level).command_buffer_count(1);
         let secondary = gpu.allocate_command_buffers(&info).unwrap()[0];
         let mut rendering = vk::CommandBufferInheritanceRenderingInfo::builder()
             .color_attachment_formats(&[RGBA])
@@ -99,11 +103,18 @@ fn a_secondary_buffer_draws_in_the_primarys_pass_and_query() {
             .occlusion_query_enable(true)
             .query_flags(vk::QueryControlFlags::PRECISE)
             .push_next(&mut rendering);
-        let usage = vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE | vk::CommandBufferUsageFlags::SIMULTANEOUS_USE;
+        let usage =
+            vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE | vk::CommandBufferUsageFlags::SIMULTANEOUS_USE;
         let begin = vk::CommandBufferBeginInfo::builder().flags(usage).inheritance_info(&inheritance);
         gpu.begin_command_buffer(secondary, &begin).unwrap();
         gpu.cmd_bind_pipeline(secondary, pipeline.bind_point, *pipeline.handle);
-        gpu.cmd_push_constants(secondary, *pipeline.layout, vk::ShaderStageFlags::ALL, 0, bytemuck::bytes_of(&floats(RED)));
+        gpu.cmd_push_constants(
+            secondary,
+            *pipeline.layout,
+            vk::ShaderStageFlags::ALL,
+            0,
+            bytemuck::bytes_of(&floats(RED)),
+        );
         gpu.cmd_set_viewport(secondary, 0, &[vk::Viewport { width: 8.0, height: 8.0, ..Default::default() }]);
         gpu.cmd_set_scissor(secondary, 0, &[rect(0, 0, 2, 8)]);
         gpu.cmd_draw(secondary, 3, 1, 0, 0);
@@ -143,7 +154,9 @@ fn a_buffer_can_run_twice_and_forgets_all_when_recorded_again() {
 fn a_fill_to_the_end_leaves_a_last_partial_word() {
     let gpu = gpu();
     let buffer = gpu.zeroed_buffer(11);
-    gpu.run(|commands| unsafe { gpu.cmd_fill_buffer(commands.handle, *buffer.handle, 4, vk::WHOLE_SIZE, 0x0403_0201) });
+    gpu.run(|commands| unsafe {
+        gpu.cmd_fill_buffer(commands.handle, *buffer.handle, 4, vk::WHOLE_SIZE, 0x0403_0201)
+    });
     assert_eq!(buffer.read::<u8>(), [0, 0, 0, 0, 1, 2, 3, 4, 0, 0, 0]);
 }
 
@@ -151,9 +164,14 @@ fn a_fill_to_the_end_leaves_a_last_partial_word() {
 fn two_texels_survive_a_trip_through_the_second_forms_of_copy() {
     let gpu = gpu();
     let [first, second, third] = [(); 3].map(|()| gpu.image(ImageInfo::new(RGBA, 2, 1)));
-    let (source, staging, result) = (gpu.buffer(&[BLUE, RED, GREEN]), gpu.zeroed_buffer(8), gpu.zeroed_buffer(8));
+    let (source, staging, result) =
+        (gpu.buffer(&[BLUE, RED, GREEN]), gpu.zeroed_buffer(8), gpu.zeroed_buffer(8));
     let general = vk::ImageLayout::GENERAL;
-    let layers = vk::ImageSubresourceLayers { aspect_mask: vk::ImageAspectFlags::COLOR, layer_count: 1, ..Default::default() };
+    let layers = vk::ImageSubresourceLayers {
+        aspect_mask: vk::ImageAspectFlags::COLOR,
+        layer_count: 1,
+        ..Default::default()
+    };
     let extent = first.info.extent(0);
     let whole = [vk::BufferImageCopy2::builder().image_subresource(layers).image_extent(extent)];
     let corner = |x, y_and_z| vk::Offset3D { x, y: y_and_z, z: y_and_z };
@@ -165,8 +183,10 @@ fn two_texels_survive_a_trip_through_the_second_forms_of_copy() {
         let info = vk::CopyBufferToImageInfo2::builder().src_buffer(*staging.handle).dst_image(first.handle);
         gpu.cmd_copy_buffer_to_image2(commands.handle, &info.dst_image_layout(general).regions(&whole));
         commands.barrier();
-        let regions = [vk::ImageCopy2::builder().src_subresource(layers).dst_subresource(layers).extent(extent)];
-        let info = vk::CopyImageInfo2::builder().src_image(first.handle).dst_image(second.handle).regions(&regions);
+        let regions =
+            [vk::ImageCopy2::builder().src_subresource(layers).dst_subresource(layers).extent(extent)];
+        let info =
+            vk::CopyImageInfo2::builder().src_image(first.handle).dst_image(second.handle).regions(&regions);
         gpu.cmd_copy_image2(commands.handle, &info.src_image_layout(general).dst_image_layout(general));
         commands.barrier();
         let mirrored = [vk::ImageBlit2::builder()
@@ -174,7 +194,8 @@ fn two_texels_survive_a_trip_through_the_second_forms_of_copy() {
             .src_offsets([corner(0, 0), corner(2, 1)])
             .dst_subresource(layers)
             .dst_offsets([corner(2, 0), corner(0, 1)])];
-        let info = vk::BlitImageInfo2::builder().src_image(second.handle).dst_image(third.handle).regions(&mirrored);
+        let info =
+            vk::BlitImageInfo2::builder().src_image(second.handle).dst_image(third.handle).regions(&mirrored);
         gpu.cmd_blit_image2(commands.handle, &info.src_image_layout(general).dst_image_layout(general));
         commands.barrier();
         let info = vk::CopyImageToBufferInfo2::builder().src_image(third.handle).dst_buffer(*result.handle);

@@ -63,7 +63,8 @@ pub(crate) fn draw_and_check(gpu: &Gpu) {
     let [vertex, fragment] = &*PLAIN_SHADERS;
     let pipeline = gpu.graphics_pipeline(&GraphicsState::new(vertex, fragment, &[RGBA]));
     gpu.run(|commands| {
-        commands.render(&Pass::new(&[Attachment::clear(&image, [0.0; 4])]), || fill(commands, &pipeline, GREEN));
+        commands
+            .render(&Pass::new(&[Attachment::clear(&image, [0.0; 4])]), || fill(commands, &pipeline, GREEN));
     });
     assert!(image.read::<[u8; 4]>() == [GREEN; 160 * 160]);
 }
@@ -93,18 +94,33 @@ pub(crate) fn set_name<H: Handle<Repr = u64>>(gpu: &Gpu, handle: H, name: &str) 
 }
 
 pub(crate) fn timeline(gpu: &Gpu, initial_value: u64) -> Owned<vk::Semaphore> {
-    let mut kind =
-        vk::SemaphoreTypeCreateInfo::builder().semaphore_type(vk::SemaphoreType::TIMELINE).initial_value(initial_value);
-    gpu.own(unsafe { gpu.create_semaphore(&vk::SemaphoreCreateInfo::builder().push_next(&mut kind), None) }.unwrap())
+    let mut kind = vk::SemaphoreTypeCreateInfo::builder()
+        .semaphore_type(vk::SemaphoreType::TIMELINE)
+        .initial_value(initial_value);
+    gpu.own(
+        unsafe { gpu.create_semaphore(&vk::SemaphoreCreateInfo::builder().push_next(&mut kind), None) }
+            .unwrap(),
+    )
 }
 
 pub(crate) fn signal(gpu: &Gpu, semaphore: vk::Semaphore, value: u64) {
-    unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::builder().semaphore(semaphore).value(value)) }.unwrap();
+    unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::builder().semaphore(semaphore).value(value)) }
+        .unwrap();
 }
 
-pub(crate) fn wait_for_value(gpu: &Gpu, semaphore: vk::Semaphore, value: u64, timeout: u64) -> VkResult<vk::SuccessCode> {
+pub(crate) fn wait_for_value(
+    gpu: &Gpu,
+    semaphore: vk::Semaphore,
+    value: u64,
+    timeout: u64,
+) -> VkResult<vk::SuccessCode> {
     let (semaphores, values) = ([semaphore], [value]);
-    unsafe { gpu.wait_semaphores(&vk::SemaphoreWaitInfo::builder().semaphores(&semaphores).values(&values), timeout) }
+    unsafe {
+        gpu.wait_semaphores(
+            &vk::SemaphoreWaitInfo::builder().semaphores(&semaphores).values(&values),
+            timeout,
+        )
+    }
 }
 
 /// Submits `commands` to run once a timeline has reached `after`, and then to set it to `then`.

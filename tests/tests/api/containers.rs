@@ -103,7 +103,10 @@ fn cap_memory(more_bytes: u64) -> libc::rlimit {
     unsafe {
         let mut old = std::mem::zeroed();
         libc::getrlimit(libc::RLIMIT_AS, &mut old);
-        assert_eq!(libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: pages * 4096 + more_bytes, ..old }), 0);
+        assert_eq!(
+            libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: pages * 4096 + more_bytes, ..old }),
+            0
+        );
         old
     }
 }
@@ -124,7 +127,9 @@ fn allocations_that_fail_give_errors_and_the_device_goes_on() {
         let types = [(vk::DescriptorType::STORAGE_IMAGE, 1 << 20)];
         let layout = crate::descriptors::set_layout(&gpu, Default::default(), &types);
         let pool = gpu.own(gpu.create_descriptor_pool(&Default::default(), None).unwrap());
-        let sets = gpu.allocate_descriptor_sets(&vk::DescriptorSetAllocateInfo::builder().descriptor_pool(*pool).set_layouts(&[*layout; 4]));
+        let sets = gpu.allocate_descriptor_sets(
+            &vk::DescriptorSetAllocateInfo::builder().descriptor_pool(*pool).set_layouts(&[*layout; 4]),
+        );
         assert_eq!(sets, Err(vk::ErrorCode::OUT_OF_HOST_MEMORY));
 
         let buffer = gpu.zeroed_buffer(1 << 16);

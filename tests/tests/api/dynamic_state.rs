@@ -19,7 +19,12 @@ struct Pixel {
 const DRAWN: Pixel = Pixel { color: RED, depth: 0.5, stencil: 3 };
 const NOT_DRAWN: Pixel = Pixel { color: BLACK, ..DRAWN };
 
-fn draw(gpu: &Gpu, dynamic: &[State], edit: fn(&mut GraphicsState), set: impl FnOnce(vk::CommandBuffer)) -> Pixel {
+fn draw(
+    gpu: &Gpu,
+    dynamic: &[State],
+    edit: fn(&mut GraphicsState),
+    set: impl FnOnce(vk::CommandBuffer),
+) -> Pixel {
     let (color, depth_stencil) = (target(gpu), gpu.image(ImageInfo::new(DEPTH_STENCIL, 8, 8)));
     let pipeline = full_screen(gpu, PUSHED_COLOR, |state| {
         state.depth_stencil_format = DEPTH_STENCIL;
@@ -35,13 +40,18 @@ fn draw(gpu: &Gpu, dynamic: &[State], edit: fn(&mut GraphicsState), set: impl Fn
         });
     });
     let stencil = Subresource { aspect: vk::ImageAspectFlags::STENCIL, ..Default::default() };
-    Pixel { color: color.read()[0], depth: depth_stencil.read()[0], stencil: depth_stencil.read_at(stencil)[0] }
+    Pixel {
+        color: color.read()[0],
+        depth: depth_stencil.read()[0],
+        stencil: depth_stencil.read_at(stencil)[0],
+    }
 }
 
 #[test]
 fn culling_and_discard() {
     let gpu = gpu();
-    for (face, expected) in [(vk::FrontFace::CLOCKWISE, DRAWN), (vk::FrontFace::COUNTER_CLOCKWISE, NOT_DRAWN)] {
+    for (face, expected) in [(vk::FrontFace::CLOCKWISE, DRAWN), (vk::FrontFace::COUNTER_CLOCKWISE, NOT_DRAWN)]
+    {
         let set = |buffer| unsafe {
             gpu.cmd_set_cull_mode(buffer, vk::CullModeFlags::BACK);
             gpu.cmd_set_front_face(buffer, face);
@@ -58,8 +68,13 @@ fn culling_and_discard() {
 #[test]
 fn depth_test_write_and_bias() {
     let gpu = gpu();
-    let dynamic =
-        [State::DEPTH_TEST_ENABLE, State::DEPTH_WRITE_ENABLE, State::DEPTH_COMPARE_OP, State::DEPTH_BIAS_ENABLE, State::DEPTH_BIAS];
+    let dynamic = [
+        State::DEPTH_TEST_ENABLE,
+        State::DEPTH_WRITE_ENABLE,
+        State::DEPTH_COMPARE_OP,
+        State::DEPTH_BIAS_ENABLE,
+        State::DEPTH_BIAS,
+    ];
     for (compare, write, biased, expected) in [
         (vk::CompareOp::GREATER, true, false, NOT_DRAWN),
         (vk::CompareOp::LESS, false, false, DRAWN),
@@ -67,7 +82,13 @@ fn depth_test_write_and_bias() {
         (vk::CompareOp::LESS, true, true, Pixel { depth: 0.375, ..DRAWN }),
     ] {
         let set = |buffer| unsafe {
-            let viewport = vk::Viewport { width: 8.0, height: 8.0, min_depth: 0.25, max_depth: 1.0, ..Default::default() };
+            let viewport = vk::Viewport {
+                width: 8.0,
+                height: 8.0,
+                min_depth: 0.25,
+                max_depth: 1.0,
+                ..Default::default()
+            };
             gpu.cmd_set_viewport(buffer, 0, &[viewport]);
             gpu.cmd_set_depth_test_enable(buffer, true);
             gpu.cmd_set_depth_write_enable(buffer, write);
@@ -89,7 +110,9 @@ fn stencil_state_is_set_for_each_face() {
         State::STENCIL_WRITE_MASK,
         State::STENCIL_REFERENCE,
     ];
-    for (compare_mask, expected) in [(0x0f, Pixel { stencil: 0x33, ..DRAWN }), (0xff, Pixel { stencil: 0, ..NOT_DRAWN })] {
+    for (compare_mask, expected) in
+        [(0x0f, Pixel { stencil: 0x33, ..DRAWN }), (0xff, Pixel { stencil: 0, ..NOT_DRAWN })]
+    {
         let set = |buffer| unsafe {
             use vk::StencilOp as Op;
             gpu.cmd_set_stencil_test_enable(buffer, true);
@@ -113,10 +136,15 @@ fn blend_constants_and_counted_viewports() {
     let set = |buffer| unsafe { gpu.cmd_set_blend_constants(buffer, [0.2, 0.0, 0.0, 0.4]) };
     assert_eq!(draw(&gpu, &[State::BLEND_CONSTANTS], edit, set).color, [51, 0, 0, 102]);
 
-    let edit = |state: &mut GraphicsState| state.dynamic = vec![State::VIEWPORT_WITH_COUNT, State::SCISSOR_WITH_COUNT];
+    let edit = |state: &mut GraphicsState| {
+        state.dynamic = vec![State::VIEWPORT_WITH_COUNT, State::SCISSOR_WITH_COUNT]
+    };
     for (left, expected) in [(0, DRAWN), (1, NOT_DRAWN)] {
         let set = |buffer| unsafe {
-            gpu.cmd_set_viewport_with_count(buffer, &[vk::Viewport { width: 8.0, height: 8.0, ..Default::default() }]);
+            gpu.cmd_set_viewport_with_count(
+                buffer,
+                &[vk::Viewport { width: 8.0, height: 8.0, ..Default::default() }],
+            );
             gpu.cmd_set_scissor_with_count(buffer, &[rect(left, 0, 4, 4)]);
         };
         assert_eq!(draw(&gpu, &[], edit, set), expected);
@@ -126,11 +154,17 @@ fn blend_constants_and_counted_viewports() {
 #[test]
 fn topology_restart_and_vertex_stride() {
     let gpu = gpu();
-    let vertex = vertex_shader("layout(location = 0) in vec2 position; void main() { gl_Position = vec4(position, 0, 1); }");
+    let vertex = vertex_shader(
+        "layout(location = 0) in vec2 position; void main() { gl_Position = vec4(position, 0, 1); }",
+    );
     let fragment = fragment_shader(PUSHED_COLOR);
     let mut state = GraphicsState::new(&vertex, &fragment, &[RGBA])
         .with_vertex_buffer(VertexBuffer::per_vertex(8, &[(vk::Format::R32G32_SFLOAT, 0)]));
-    state.dynamic.extend([State::PRIMITIVE_TOPOLOGY, State::PRIMITIVE_RESTART_ENABLE, State::VERTEX_INPUT_BINDING_STRIDE]);
+    state.dynamic.extend([
+        State::PRIMITIVE_TOPOLOGY,
+        State::PRIMITIVE_RESTART_ENABLE,
+        State::VERTEX_INPUT_BINDING_STRIDE,
+    ]);
     let (pipeline, image) = (gpu.graphics_pipeline(&state), target(&gpu));
     let columns = [-1.0_f32, -0.5, 0.5, 1.0].map(|x| [[x, -1.0, 9.0], [x, 1.0, 9.0]]);
     let (vertices, indices) = (gpu.buffer(&columns), gpu.buffer(&[0_u16, 1, 2, 3, u16::MAX, 4, 5, 6, 7]));

@@ -16,8 +16,11 @@ fn cycle() {
     unsafe {
         let library = libc::dlopen(path.as_ptr(), libc::RTLD_NOW);
         let symbol = libc::dlsym(library, c"vk_icdGetInstanceProcAddr".as_ptr());
-        let get_instance_proc_addr = std::mem::transmute::<*mut libc::c_void, vk::PFN_vkGetInstanceProcAddr>(symbol);
-        let driver = Driver { entry: vulkanalia::Entry::from_commands(&vk::StaticCommands { get_instance_proc_addr }) };
+        let get_instance_proc_addr =
+            std::mem::transmute::<*mut libc::c_void, vk::PFN_vkGetInstanceProcAddr>(symbol);
+        let driver = Driver {
+            entry: vulkanalia::Entry::from_commands(&vk::StaticCommands { get_instance_proc_addr }),
+        };
         draw_and_check(&Gpu::open(&driver, &Options::default()).unwrap());
         assert_eq!(libc::dlclose(library), 0);
     }
@@ -31,19 +34,26 @@ fn count_entries(directory: &str) -> usize {
 fn a_thousand_cycles_leak_no_thread_descriptor_or_memory() {
     // With one arena and no per-thread cache, the allocator's own figures are exact.
     let tunables = "glibc.malloc.arena_max=1:glibc.malloc.tcache_count=0";
-    let outcome = Child::new().env("GLIBC_TUNABLES", tunables).time_limit(Duration::from_secs(600)).run(|| {
-        LazyLock::force(&PLAIN_SHADERS);
-        let heap = || unsafe { libc::mallinfo2() }.uordblks;
-        let mappings = || std::fs::read_to_string("/proc/self/maps").unwrap().lines().count();
-        let (threads, descriptors) = (count_entries("/proc/self/task"), count_entries("/proc/self/fd"));
-        (0..50).for_each(|_| cycle());
-        let (warm_heap, warm_mappings) = (heap(), mappings());
-        (0..950).for_each(|_| cycle());
-        wait_until("the threads are gone", || (count_entries("/proc/self/task") == threads).then_some(()));
-        assert_eq!(count_entries("/proc/self/fd"), descriptors);
-        assert!(heap() < warm_heap + 950 * 16, "the heap grew from {warm_heap} to {}", heap());
-        assert!(mappings() < warm_mappings + 16, "the mappings grew from {warm_mappings} to {}", mappings());
-    });
+    let outcome =
+        Child::new().env("GLIBC_TUNABLES", tunables).time_limit(Duration::from_secs(600)).run(|| {
+            LazyLock::force(&PLAIN_SHADERS);
+            let heap = || unsafe { libc::mallinfo2() }.uordblks;
+            let mappings = || std::fs::read_to_string("/proc/self/maps").unwrap().lines().count();
+            let (threads, descriptors) = (count_entries("/proc/self/task"), count_entries("/proc/self/fd"));
+            (0..50).for_each(|_| cycle());
+            let (warm_heap, warm_mappings) = (heap(), mappings());
+            (0..950).for_each(|_| cycle());
+            wait_until("the threads are gone", || {
+                (count_entries("/proc/self/task") == threads).then_some(())
+            });
+            assert_eq!(count_entries("/proc/self/fd"), descriptors);
+            assert!(heap() < warm_heap + 950 * 16, "the heap grew from {warm_heap} to {}", heap());
+            assert!(
+                mappings() < warm_mappings + 16,
+                "the mappings grew from {warm_mappings} to {}",
+                mappings()
+            );
+        });
     assert_eq!(outcome.stderr, "");
 }
 
@@ -176,7 +186,10 @@ fn signals_do_not_end_a_wait_and_never_land_on_the_drivers_threads() {
             assert_eq!(wait_for_value(&gpu, *timeline, 1, u64::MAX), Ok(vk::SuccessCode::SUCCESS));
         });
         let masks = signal_masks_of_driver_threads();
-        assert!(!masks.is_empty() && masks.iter().all(|mask| mask >> (libc::SIGUSR1 - 1) & 1 == 1), "{masks:x?}");
+        assert!(
+            !masks.is_empty() && masks.iter().all(|mask| mask >> (libc::SIGUSR1 - 1) & 1 == 1),
+            "{masks:x?}"
+        );
     });
 }
 

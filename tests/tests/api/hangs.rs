@@ -25,7 +25,8 @@ fn an_endless_compute_shader_loses_the_device_and_wakes_every_waiter() {
             scope.spawn(|| assert_eq!(gpu.wait_for_fences(&[*fence], true, u64::MAX), Err(LOST)));
             scope.spawn(|| assert_eq!(wait_for_value(&gpu, *timeline, 1, u64::MAX), Err(LOST)));
             scope.spawn(|| {
-                let result = gpu.get_query_pool_results(*queries, 0, 1, &mut [0; 4], 4, vk::QueryResultFlags::WAIT);
+                let result =
+                    gpu.get_query_pool_results(*queries, 0, 1, &mut [0; 4], 4, vk::QueryResultFlags::WAIT);
                 assert_eq!(result, Err(LOST));
             });
             assert_eq!(gpu.wait_idle(), Err(LOST));
@@ -34,15 +35,20 @@ fn an_endless_compute_shader_loses_the_device_and_wakes_every_waiter() {
         assert_eq!(unsafe { gpu.get_fence_status(*fence) }, Err(LOST));
         draw_and_check(&direct_gpu());
     });
-    assert_one_line(&outcome.stderr, &[r#"pipeline "spin \"forever\"\n""#, "200ms", "TICKPIPE_SHADER_TIMEOUT"]);
+    assert_one_line(
+        &outcome.stderr,
+        &[r#"pipeline "spin \"forever\"\n""#, "200ms", "TICKPIPE_SHADER_TIMEOUT"],
+    );
 }
 
 #[test]
 fn an_endless_fragment_shader_is_named_too() {
     let outcome = impatient_child().run(|| {
         let gpu = direct_gpu();
-        let source = PUSHED_COLOR.replace("color = pushed;", "color = pushed; while (color.r > 0.5) color.g += 1.0;");
-        let (innocent, endless) = (full_screen(&gpu, PUSHED_COLOR, |_| {}), full_screen(&gpu, &source, |_| {}));
+        let source =
+            PUSHED_COLOR.replace("color = pushed;", "color = pushed; while (color.r > 0.5) color.g += 1.0;");
+        let (innocent, endless) =
+            (full_screen(&gpu, PUSHED_COLOR, |_| {}), full_screen(&gpu, &source, |_| {}));
         set_name(&gpu, *endless.handle, "endless");
         let image = gpu.image(ImageInfo::new(RGBA, 256, 256));
         let commands = gpu.record(|commands| {
@@ -95,7 +101,8 @@ fn waits_that_nothing_submitted_can_end_are_named_on_either_clock() {
     ];
     for clock in ["real", "virtual"] {
         let outcome = Child::new().env("TICKPIPE_CLOCK", clock).run(|| {
-            let waits: [fn(&Gpu); 5] = [await_fence, await_timeline, await_query, stall_on_timeline, stall_on_event];
+            let waits: [fn(&Gpu); 5] =
+                [await_fence, await_timeline, await_query, stall_on_timeline, stall_on_event];
             for wait in waits {
                 let gpu = direct_gpu();
                 std::thread::spawn(move || wait(&gpu));

@@ -51,8 +51,11 @@ fn all_commands() -> Vec<&'static CStr> {
 fn only_the_loaders_three_functions_are_exported() {
     let output = Command::new("nm").args(["-D", "--defined-only", "-j"]).arg(library()).output().unwrap();
     let names = String::from_utf8(output.stdout).unwrap();
-    let expected =
-        ["vk_icdGetInstanceProcAddr", "vk_icdGetPhysicalDeviceProcAddr", "vk_icdNegotiateLoaderICDInterfaceVersion"];
+    let expected = [
+        "vk_icdGetInstanceProcAddr",
+        "vk_icdGetPhysicalDeviceProcAddr",
+        "vk_icdNegotiateLoaderICDInterfaceVersion",
+    ];
     assert_eq!(names.lines().collect::<Vec<_>>(), expected);
 }
 
@@ -75,7 +78,11 @@ fn every_command_of_vulkan_1_3_is_there() {
     assert!(core.len() > 200);
     for name in core {
         let is_newer = VULKAN_1_4.split_whitespace().any(|newer| newer == name.to_str().unwrap());
-        assert_eq!(unsafe { look_up(gpu.instance().handle(), name.as_ptr()) }.is_some(), !is_newer, "{name:?}");
+        assert_eq!(
+            unsafe { look_up(gpu.instance().handle(), name.as_ptr()) }.is_some(),
+            !is_newer,
+            "{name:?}"
+        );
     }
 }
 
@@ -111,7 +118,8 @@ fn an_extensions_commands_come_with_the_extension() {
 #[test]
 fn every_extension_can_be_enabled_and_brings_its_older_names() {
     let first = direct_gpu();
-    let offered = unsafe { first.instance().enumerate_device_extension_properties(first.physical_device(), None) };
+    let offered =
+        unsafe { first.instance().enumerate_device_extension_properties(first.physical_device(), None) };
     let options = Options {
         instance_extensions: direct_driver().instance_extensions().unwrap(),
         extensions: offered.unwrap().iter().map(|extension| extension.extension_name).collect(),
@@ -125,7 +133,8 @@ fn every_extension_can_be_enabled_and_brings_its_older_names() {
         let is_ours = |other: &&CStr| other.to_str().ok() == core && has_device_command(&gpu, other);
         commands.iter().any(is_ours) && !text.contains("Ycbcr")
     };
-    let missing: Vec<_> = commands.iter().filter(is_alias_of_ours).filter(|name| !has_device_command(&gpu, name)).collect();
+    let missing: Vec<_> =
+        commands.iter().filter(is_alias_of_ours).filter(|name| !has_device_command(&gpu, name)).collect();
     // This one belongs to VK_EXT_buffer_device_address, which Vulkan 1.2 did not adopt.
     assert_eq!(missing, [&c"vkGetBufferDeviceAddressEXT"]);
     draw_and_check(&gpu);

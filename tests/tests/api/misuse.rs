@@ -26,7 +26,10 @@ fn a_device_is_refused_what_it_lacks_by_name() {
         create_device(gpu, &vk::DeviceCreateInfo::builder().push_next(&mut features))
     });
     assert_refused(Code::EXTENSION_NOT_PRESENT, &["VK_EXT_mesh_shader"], |gpu| {
-        create_device(gpu, &vk::DeviceCreateInfo::builder().enabled_extension_names(&[c"VK_EXT_mesh_shader".as_ptr()]))
+        create_device(
+            gpu,
+            &vk::DeviceCreateInfo::builder().enabled_extension_names(&[c"VK_EXT_mesh_shader".as_ptr()]),
+        )
     });
     assert_refused(Code::INITIALIZATION_FAILED, &["2 queues"], |gpu| {
         let queues = [vk::DeviceQueueCreateInfo::builder().queue_priorities(&[1.0, 1.0])];
@@ -75,9 +78,14 @@ fn a_shader_that_cannot_be_compiled_is_refused_with_the_place() {
         let source = "layout(binding = 0) buffer Data { double value; }; void main() { value *= 2.0; }";
         gpu.try_compute_pipeline(&compute_shader(source), &[])
     });
-    assert_refused(Code::UNKNOWN, &["set 0, binding 0"], |gpu| gpu.try_compute_pipeline(&compute_shader(INCREMENT), &[]));
+    assert_refused(Code::UNKNOWN, &["set 0, binding 0"], |gpu| {
+        gpu.try_compute_pipeline(&compute_shader(INCREMENT), &[])
+    });
     assert_refused(Code::UNKNOWN, &["byte 6"], |gpu| unsafe {
-        gpu.create_shader_module(&vk::ShaderModuleCreateInfo::builder().code(&[0x0723_0203, 0]).code_size(6), None)
+        gpu.create_shader_module(
+            &vk::ShaderModuleCreateInfo::builder().code(&[0x0723_0203, 0]).code_size(6),
+            None,
+        )
     });
 }
 
@@ -131,7 +139,9 @@ fn a_panic_stops_at_the_c_interface_and_loses_the_device() {
     let outcome = Child::new().run(|| {
         let gpu = direct_gpu();
         let point = vk::PipelineBindPoint::COMPUTE;
-        let commands = gpu.record(|commands| unsafe { gpu.cmd_bind_pipeline(commands.handle, point, vk::Pipeline::null()) });
+        let commands = gpu.record(|commands| unsafe {
+            gpu.cmd_bind_pipeline(commands.handle, point, vk::Pipeline::null())
+        });
         assert_eq!(commands.run(), Err(Code::DEVICE_LOST));
     });
     let report = outcome.stderr.lines().last().unwrap();

@@ -29,12 +29,19 @@ fn requirements_are_known_before_a_resource_exists() {
     let mut dedicated = vk::MemoryDedicatedRequirements::builder().requires_dedicated_allocation(true);
     let mut out = vk::MemoryRequirements2::builder().push_next(&mut dedicated);
     unsafe {
-        let (image, buffer) = (gpu.create_image(&image_info, None).unwrap(), gpu.create_buffer(&buffer_info, None).unwrap());
+        let (image, buffer) =
+            (gpu.create_image(&image_info, None).unwrap(), gpu.create_buffer(&buffer_info, None).unwrap());
         let (image, buffer) = (gpu.own(image), gpu.own(buffer));
-        gpu.get_device_image_memory_requirements(&vk::DeviceImageMemoryRequirements::builder().create_info(&image_info), &mut out);
+        gpu.get_device_image_memory_requirements(
+            &vk::DeviceImageMemoryRequirements::builder().create_info(&image_info),
+            &mut out,
+        );
         assert_eq!(out.memory_requirements, gpu.get_image_memory_requirements(*image));
         assert!(out.memory_requirements.size >= 4 * (33 * 33 + 16 * 16 + 8 * 8));
-        gpu.get_device_buffer_memory_requirements(&vk::DeviceBufferMemoryRequirements::builder().create_info(&buffer_info), &mut out);
+        gpu.get_device_buffer_memory_requirements(
+            &vk::DeviceBufferMemoryRequirements::builder().create_info(&buffer_info),
+            &mut out,
+        );
         assert_eq!(out.memory_requirements, gpu.get_buffer_memory_requirements(*buffer));
     }
     assert_eq!(dedicated.requires_dedicated_allocation, vk::FALSE);
@@ -49,12 +56,27 @@ fn the_host_finds_a_linear_images_texels_by_its_layout() {
     let aspect_mask = vk::ImageAspectFlags::COLOR;
     unsafe {
         let image = gpu.own(gpu.create_image(&info, None).unwrap());
-        gpu.bind_image_memory2(&[vk::BindImageMemoryInfo::builder().image(*image).memory(*backing.memory).memory_offset(128)]).unwrap();
-        let layout = gpu.get_image_subresource_layout(*image, &vk::ImageSubresource { aspect_mask, ..Default::default() });
+        gpu.bind_image_memory2(&[vk::BindImageMemoryInfo::builder()
+            .image(*image)
+            .memory(*backing.memory)
+            .memory_offset(128)])
+            .unwrap();
+        let layout = gpu.get_image_subresource_layout(
+            *image,
+            &vk::ImageSubresource { aspect_mask, ..Default::default() },
+        );
         backing.write((128 + layout.offset + 2 * layout.row_pitch + 4) as usize, &[RED]);
         let layers = vk::ImageSubresourceLayers { aspect_mask, layer_count: 1, ..Default::default() };
         let regions = [vk::BufferImageCopy::builder().image_subresource(layers).image_extent(info.extent)];
-        gpu.run(|commands| gpu.cmd_copy_image_to_buffer(commands.handle, *image, vk::ImageLayout::GENERAL, *copy.handle, &regions));
+        gpu.run(|commands| {
+            gpu.cmd_copy_image_to_buffer(
+                commands.handle,
+                *image,
+                vk::ImageLayout::GENERAL,
+                *copy.handle,
+                &regions,
+            )
+        });
     }
     assert_eq!(copy.read::<[u8; 4]>()[6..], [BLACK, RED, BLACK]);
 }
@@ -65,18 +87,25 @@ fn no_object_can_be_exported_and_the_device_is_alone_in_its_group() {
     let (instance, physical) = (gpu.instance(), gpu.physical_device());
     let mut buffer = vk::ExternalBufferProperties::default();
     buffer.external_memory_properties.external_memory_features = vk::ExternalMemoryFeatureFlags::all();
-    let mut fence = vk::ExternalFenceProperties::builder().external_fence_features(vk::ExternalFenceFeatureFlags::all());
-    let mut semaphore = vk::ExternalSemaphoreProperties::builder().external_semaphore_features(vk::ExternalSemaphoreFeatureFlags::all());
+    let mut fence =
+        vk::ExternalFenceProperties::builder().external_fence_features(vk::ExternalFenceFeatureFlags::all());
+    let mut semaphore = vk::ExternalSemaphoreProperties::builder()
+        .external_semaphore_features(vk::ExternalSemaphoreFeatureFlags::all());
     unsafe {
         let info = vk::PhysicalDeviceExternalBufferInfo::builder().usage(vk::BufferUsageFlags::TRANSFER_SRC);
         let info = info.handle_type(vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD);
         instance.get_physical_device_external_buffer_properties(physical, &info, &mut buffer);
-        let info = vk::PhysicalDeviceExternalFenceInfo::builder().handle_type(vk::ExternalFenceHandleTypeFlags::SYNC_FD);
+        let info = vk::PhysicalDeviceExternalFenceInfo::builder()
+            .handle_type(vk::ExternalFenceHandleTypeFlags::SYNC_FD);
         instance.get_physical_device_external_fence_properties(physical, &info, &mut fence);
-        let info = vk::PhysicalDeviceExternalSemaphoreInfo::builder().handle_type(vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD);
+        let info = vk::PhysicalDeviceExternalSemaphoreInfo::builder()
+            .handle_type(vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD);
         instance.get_physical_device_external_semaphore_properties(physical, &info, &mut semaphore);
         let groups = instance.enumerate_physical_device_groups().unwrap();
-        assert_eq!((groups.len(), groups[0].physical_device_count, groups[0].physical_devices[0]), (1, 1, physical));
+        assert_eq!(
+            (groups.len(), groups[0].physical_device_count, groups[0].physical_devices[0]),
+            (1, 1, physical)
+        );
     }
     assert!(buffer.external_memory_properties.external_memory_features.is_empty());
     assert!(fence.external_fence_features.is_empty() && semaphore.external_semaphore_features.is_empty());
@@ -87,7 +116,8 @@ fn private_data_belongs_to_one_object_and_one_slot() {
     let gpu = direct_gpu();
     let (fence, other) = (gpu.fence(), gpu.fence());
     unsafe {
-        let new_slot = || gpu.create_private_data_slot(&vk::PrivateDataSlotCreateInfo::default(), None).unwrap();
+        let new_slot =
+            || gpu.create_private_data_slot(&vk::PrivateDataSlotCreateInfo::default(), None).unwrap();
         let get = |fence: vk::Fence, slot| gpu.get_private_data(vk::ObjectType::FENCE, fence.as_raw(), slot);
         let slot = new_slot();
         gpu.set_private_data(vk::ObjectType::FENCE, fence.as_raw(), slot, 42).unwrap();
@@ -101,7 +131,10 @@ fn private_data_belongs_to_one_object_and_one_slot() {
 
 fn cache_data_after_loading(gpu: &Gpu, data: &[u8]) -> Vec<u8> {
     unsafe {
-        let cache = gpu.own(gpu.create_pipeline_cache(&vk::PipelineCacheCreateInfo::builder().initial_data(data), None).unwrap());
+        let cache = gpu.own(
+            gpu.create_pipeline_cache(&vk::PipelineCacheCreateInfo::builder().initial_data(data), None)
+                .unwrap(),
+        );
         gpu.get_pipeline_cache_data(*cache).unwrap()
     }
 }
@@ -121,26 +154,49 @@ fn cache_data_names_the_device_and_only_damage_is_remarked_on() {
         }
     });
     let count = |words| outcome.stderr.lines().filter(|line| line.contains(words)).count();
-    assert_eq!([count("at byte 0 is"), count("at byte 4 is"), count("ends at byte"), count("")], [4, 4, 31, 39]);
+    assert_eq!(
+        [count("at byte 0 is"), count("at byte 4 is"), count("ends at byte"), count("")],
+        [4, 4, 31, 39]
+    );
 }
 
 #[test]
 fn one_bad_pipeline_fails_alone_unless_it_asks_for_an_early_return() {
     Child::new().run(|| unsafe {
         let gpu = direct_gpu();
-        let (code, layout) = (compute_shader("void main() {}"), gpu.create_pipeline_layout(&Default::default(), None).unwrap());
-        let module = gpu.create_shader_module(&vk::ShaderModuleCreateInfo::builder().code(&code).code_size(4 * code.len()), None);
-        let stage = vk::PipelineShaderStageCreateInfo::builder().stage(vk::ShaderStageFlags::COMPUTE).module(module.unwrap());
+        let (code, layout) = (
+            compute_shader("void main() {}"),
+            gpu.create_pipeline_layout(&Default::default(), None).unwrap(),
+        );
+        let module = gpu.create_shader_module(
+            &vk::ShaderModuleCreateInfo::builder().code(&code).code_size(4 * code.len()),
+            None,
+        );
+        let stage = vk::PipelineShaderStageCreateInfo::builder()
+            .stage(vk::ShaderStageFlags::COMPUTE)
+            .module(module.unwrap());
         let info = |name| vk::ComputePipelineCreateInfo::builder().layout(layout).stage(stage.name(name));
-        for (flags, is_made) in [(vk::PipelineCreateFlags::empty(), true), (vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE, false)] {
+        for (flags, is_made) in [
+            (vk::PipelineCreateFlags::empty(), true),
+            (vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE, false),
+        ] {
             let mut feedback = vk::PipelineCreationFeedback::default();
-            let mut chain = vk::PipelineCreationFeedbackCreateInfo::builder().pipeline_creation_feedback(&mut feedback);
-            let infos = [info(b"absent\0").flags(flags).build(), info(b"main\0").push_next(&mut chain).build()];
+            let mut chain =
+                vk::PipelineCreationFeedbackCreateInfo::builder().pipeline_creation_feedback(&mut feedback);
+            let infos =
+                [info(b"absent\0").flags(flags).build(), info(b"main\0").push_next(&mut chain).build()];
             let mut handles = [vk::Pipeline::from_raw(1); 2];
             let (create, cache) = (gpu.commands().create_compute_pipelines, vk::PipelineCache::null());
-            let result = create(gpu.handle(), cache, 2, infos.as_ptr(), std::ptr::null(), handles.as_mut_ptr());
-            assert_eq!((result, handles.map(|handle| !handle.is_null())), (vk::Result::ERROR_UNKNOWN, [false, is_made]));
-            assert_eq!(feedback.flags.contains(vk::PipelineCreationFeedbackFlags::VALID) && feedback.duration > 0, is_made);
+            let result =
+                create(gpu.handle(), cache, 2, infos.as_ptr(), std::ptr::null(), handles.as_mut_ptr());
+            assert_eq!(
+                (result, handles.map(|handle| !handle.is_null())),
+                (vk::Result::ERROR_UNKNOWN, [false, is_made])
+            );
+            assert_eq!(
+                feedback.flags.contains(vk::PipelineCreationFeedbackFlags::VALID) && feedback.duration > 0,
+                is_made
+            );
         }
     });
 }
@@ -148,15 +204,23 @@ fn one_bad_pipeline_fails_alone_unless_it_asks_for_an_early_return() {
 #[test]
 fn without_a_loader_the_driver_delivers_debug_messages_itself() {
     use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
-    unsafe extern "system" fn count(_: Severity, _: Kind, _: *const vk::DebugUtilsMessengerCallbackDataEXT, calls: *mut c_void) -> vk::Bool32 {
+    unsafe extern "system" fn count(
+        _: Severity,
+        _: Kind,
+        _: *const vk::DebugUtilsMessengerCallbackDataEXT,
+        calls: *mut c_void,
+    ) -> vk::Bool32 {
         unsafe { *calls.cast::<u32>() += 1 };
         vk::FALSE
     }
     let (gpu, mut calls) = (direct_gpu(), 0_u32);
-    let info = vk::DebugUtilsMessengerCreateInfoEXT::builder().message_severity(Severity::ERROR).message_type(Kind::all());
+    let info = vk::DebugUtilsMessengerCreateInfoEXT::builder()
+        .message_severity(Severity::ERROR)
+        .message_type(Kind::all());
     let message = vk::DebugUtilsMessengerCallbackDataEXT::builder().message(b"hello\0");
     unsafe {
-        let submit = |severity| gpu.instance().submit_debug_utils_message_ext(severity, Kind::GENERAL, &message);
+        let submit =
+            |severity| gpu.instance().submit_debug_utils_message_ext(severity, Kind::GENERAL, &message);
         let info = info.user_callback(Some(count)).user_data(&mut calls);
         let messenger = gpu.instance().create_debug_utils_messenger_ext(&info, None).unwrap();
         submit(Severity::ERROR);

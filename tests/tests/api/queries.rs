@@ -45,10 +45,13 @@ fn occlusion_queries_count_exactly_inside_a_pass_and_around_passes() {
 fn with_multiview_a_query_takes_a_slot_for_each_view() {
     let gpu = gpu();
     let info = ImageInfo { layers: 3, view_type: vk::ImageViewType::_2D_ARRAY, ..ImageInfo::new(RGBA, 8, 8) };
-    let (image, pipeline) = (gpu.image(info), full_screen(&gpu, PUSHED_COLOR, |state| state.view_mask = 0b101));
+    let (image, pipeline) =
+        (gpu.image(info), full_screen(&gpu, PUSHED_COLOR, |state| state.view_mask = 0b101));
     let pool = query_pool(&gpu, vk::QueryType::OCCLUSION, 2);
     let pass = Pass { view_mask: 0b101, ..Pass::new(&[Attachment::load(&image)]) };
-    gpu.run(|commands| commands.render(&pass, || counted(commands, *pool, 0, || fill(commands, &pipeline, RED))));
+    gpu.run(|commands| {
+        commands.render(&pass, || counted(commands, *pool, 0, || fill(commands, &pipeline, RED)))
+    });
     assert_eq!(results(&gpu, *pool, 2).iter().sum::<u64>(), 128);
 }
 
@@ -60,7 +63,16 @@ fn an_unavailable_result_is_left_alone_by_the_host_and_by_a_copy() {
     gpu.run(|commands| unsafe {
         let pass = Pass::new(&[Attachment::load(&image)]);
         commands.render(&pass, || counted(commands, *pool, 1, || fill(commands, &pipeline, RED)));
-        gpu.cmd_copy_query_pool_results(commands.handle, *pool, 0, 2, *copy.handle, 0, 12, Flags::WITH_AVAILABILITY);
+        gpu.cmd_copy_query_pool_results(
+            commands.handle,
+            *pool,
+            0,
+            2,
+            *copy.handle,
+            0,
+            12,
+            Flags::WITH_AVAILABILITY,
+        );
     });
     let fetch = || {
         let mut words = vec![9_u32; 6];

@@ -56,13 +56,27 @@ fn render_pass(
     subpasses: &[vk::SubpassDescription2Builder],
     dependencies: &[vk::SubpassDependency2],
 ) -> Owned<vk::RenderPass> {
-    let info = vk::RenderPassCreateInfo2::builder().attachments(attachments).subpasses(subpasses).dependencies(dependencies);
+    let info = vk::RenderPassCreateInfo2::builder()
+        .attachments(attachments)
+        .subpasses(subpasses)
+        .dependencies(dependencies);
     gpu.own(unsafe { gpu.create_render_pass2(&info, None) }.unwrap())
 }
 
-fn run(gpu: &Gpu, render_pass: vk::RenderPass, images: &[&Image], clears: &[vk::ClearValue], record: impl FnOnce(&Commands)) {
+fn run(
+    gpu: &Gpu,
+    render_pass: vk::RenderPass,
+    images: &[&Image],
+    clears: &[vk::ClearValue],
+    record: impl FnOnce(&Commands),
+) {
     let views: Vec<_> = images.iter().map(|image| *image.view).collect();
-    let info = vk::FramebufferCreateInfo::builder().render_pass(render_pass).attachments(&views).width(8).height(8).layers(1);
+    let info = vk::FramebufferCreateInfo::builder()
+        .render_pass(render_pass)
+        .attachments(&views)
+        .width(8)
+        .height(8)
+        .layers(1);
     let framebuffer = gpu.own(unsafe { gpu.create_framebuffer(&info, None) }.unwrap());
     let begin = vk::RenderPassBeginInfo::builder().render_pass(render_pass).framebuffer(*framebuffer);
     gpu.run(|commands| unsafe {
@@ -92,7 +106,10 @@ fn a_subpass_reads_an_attachment_that_is_never_stored() {
     let (first, second, subpass) = (reference(0), reference(1), vk::SubpassDescription2::builder());
     let pass = render_pass(
         &gpu,
-        &[attachment(&between, Load::CLEAR, Store::DONT_CARE), attachment(&result, Load::DONT_CARE, Store::STORE)],
+        &[
+            attachment(&between, Load::CLEAR, Store::DONT_CARE),
+            attachment(&result, Load::DONT_CARE, Store::STORE),
+        ],
         &[subpass.color_attachments(&first), subpass.input_attachments(&first).color_attachments(&second)],
         &[dependency(0, 1)],
     );
@@ -114,7 +131,8 @@ fn a_subpass_reads_its_own_clear_and_after_a_barrier_its_own_drawing() {
     let gpu = gpu();
     let (image, only) = (target(&gpu), reference(0));
     let subpass = vk::SubpassDescription2::builder().input_attachments(&only).color_attachments(&only);
-    let pass = render_pass(&gpu, &[attachment(&image, Load::CLEAR, Store::STORE)], &[subpass], &[dependency(0, 0)]);
+    let pass =
+        render_pass(&gpu, &[attachment(&image, Load::CLEAR, Store::STORE)], &[subpass], &[dependency(0, 0)]);
     let set = gpu.descriptor_set(&[Binding::InputAttachment(*image.view)]);
     let pipeline = rotating_pipeline(&gpu, &set, (*pass, 0));
     run(&gpu, *pass, &[&image], &[clear_color(RED)], |commands| {
@@ -125,7 +143,9 @@ fn a_subpass_reads_its_own_clear_and_after_a_barrier_its_own_drawing() {
             .src_access_mask(vk::AccessFlags2::COLOR_ATTACHMENT_WRITE)
             .dst_stage_mask(vk::PipelineStageFlags2::FRAGMENT_SHADER)
             .dst_access_mask(vk::AccessFlags2::INPUT_ATTACHMENT_READ)];
-        let info = vk::DependencyInfo::builder().dependency_flags(vk::DependencyFlags::BY_REGION).memory_barriers(&barriers);
+        let info = vk::DependencyInfo::builder()
+            .dependency_flags(vk::DependencyFlags::BY_REGION)
+            .memory_barriers(&barriers);
         unsafe { gpu.cmd_pipeline_barrier2(commands.handle, &info) };
         commands.draw(0..3, 0..1);
     });
@@ -140,7 +160,8 @@ fn each_view_is_cleared_once_by_the_first_subpass_that_has_it() {
     gpu.run(|commands| commands.clear(&image, floats(GREEN)));
     let subpass = vk::SubpassDescription2::builder().color_attachments(&only);
     let subpasses = [subpass.view_mask(0b001), subpass.view_mask(0b101)];
-    let pass = render_pass(&gpu, &[attachment(&image, Load::CLEAR, Store::STORE)], &subpasses, &[dependency(0, 1)]);
+    let pass =
+        render_pass(&gpu, &[attachment(&image, Load::CLEAR, Store::STORE)], &subpasses, &[dependency(0, 1)]);
     let pipeline = full_screen(&gpu, PUSHED_COLOR, |state| state.subpass = Some((*pass, 0)));
     run(&gpu, *pass, &[&image], &[clear_color(BLUE)], |commands| {
         fill(commands, &pipeline, RED);
@@ -157,7 +178,8 @@ fn each_view_is_cleared_once_by_the_first_subpass_that_has_it() {
 fn colour_and_depth_are_resolved_and_an_unresolved_stencil_is_still_cleared() {
     let gpu = open(&Options::default());
     let image = |format, samples| gpu.image(ImageInfo { samples, ..ImageInfo::new(format, 8, 8) });
-    let (one, four, format) = (vk::SampleCountFlags::_1, vk::SampleCountFlags::_4, vk::Format::D32_SFLOAT_S8_UINT);
+    let (one, four, format) =
+        (vk::SampleCountFlags::_1, vk::SampleCountFlags::_4, vk::Format::D32_SFLOAT_S8_UINT);
     let images = [&image(RGBA, four), &image(format, four), &image(RGBA, one), &image(format, one)];
     let [color, depth, color_target, depth_target] = [0, 1, 2, 3].map(reference);
     let mut resolve = vk::SubpassDescriptionDepthStencilResolve::builder()
@@ -175,12 +197,16 @@ fn colour_and_depth_are_resolved_and_an_unresolved_stencil_is_still_cleared() {
         (state.subpass, state.sample_mask) = (Some((*pass, 0)), 0b0100);
         state.multisample.rasterization_samples = four;
     });
-    let clear_depth = |depth, stencil| vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth, stencil } };
+    let clear_depth =
+        |depth, stencil| vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth, stencil } };
     let clears = [clear_color(BLACK), clear_depth(0.25, 1), clear_color(BLUE), clear_depth(1.0, 2)];
     run(&gpu, *pass, &images, &clears, |commands| fill(commands, &pipeline, [200; 4]));
     Picture::of(images[2]).assert_matches(0, |x, _| if x < 4 { [50; 4] } else { BLACK });
     assert_eq!(images[3].read::<f32>(), [0.25; 64]);
-    assert_eq!(images[3].read_at::<u8>(Subresource { aspect: vk::ImageAspectFlags::STENCIL, ..Default::default() }), [2; 64]);
+    assert_eq!(
+        images[3].read_at::<u8>(Subresource { aspect: vk::ImageAspectFlags::STENCIL, ..Default::default() }),
+        [2; 64]
+    );
 }
 
 #[test]
@@ -190,26 +216,42 @@ fn the_first_form_of_render_pass_works_with_an_imageless_framebuffer() {
     let image = gpu.image(ImageInfo { usage: Some(usage), ..ImageInfo::new(RGBA, 8, 8) });
     let description = vk::AttachmentDescription::builder().format(RGBA).samples(vk::SampleCountFlags::_1);
     let descriptions = [description.load_op(Load::CLEAR).final_layout(GENERAL)];
-    let references = [vk::ATTACHMENT_UNUSED, 0].map(|attachment| vk::AttachmentReference { attachment, layout: GENERAL });
+    let references =
+        [vk::ATTACHMENT_UNUSED, 0].map(|attachment| vk::AttachmentReference { attachment, layout: GENERAL });
     let subpasses = [vk::SubpassDescription::builder().color_attachments(&references)];
-    let images = [vk::FramebufferAttachmentImageInfo::builder().usage(usage).width(8).height(8).layer_count(1).view_formats(&[RGBA])];
+    let images = [vk::FramebufferAttachmentImageInfo::builder()
+        .usage(usage)
+        .width(8)
+        .height(8)
+        .layer_count(1)
+        .view_formats(&[RGBA])];
     let mut images = vk::FramebufferAttachmentsCreateInfo::builder().attachment_image_infos(&images);
     unsafe {
         let info = vk::RenderPassCreateInfo::builder().attachments(&descriptions).subpasses(&subpasses);
         let pass = gpu.own(gpu.create_render_pass(&info, None).unwrap());
-        let info = vk::FramebufferCreateInfo::builder().flags(vk::FramebufferCreateFlags::IMAGELESS).render_pass(*pass);
+        let info = vk::FramebufferCreateInfo::builder()
+            .flags(vk::FramebufferCreateFlags::IMAGELESS)
+            .render_pass(*pass);
         let mut info = info.width(8).height(8).layers(1).push_next(&mut images);
         info.attachment_count = 1;
         let framebuffer = gpu.own(gpu.create_framebuffer(&info, None).unwrap());
         let (views, clears) = ([*image.view], [clear_color(BLUE)]);
         let mut views = vk::RenderPassAttachmentBeginInfo::builder().attachments(&views);
-        let begin = vk::RenderPassBeginInfo::builder().render_pass(*pass).framebuffer(*framebuffer).clear_values(&clears);
+        let begin = vk::RenderPassBeginInfo::builder()
+            .render_pass(*pass)
+            .framebuffer(*framebuffer)
+            .clear_values(&clears);
         let begin = begin.render_area(rect(0, 0, 8, 8)).push_next(&mut views);
         gpu.run(|commands| {
             gpu.cmd_begin_render_pass(commands.handle, &begin, vk::SubpassContents::INLINE);
             let aspect_mask = vk::ImageAspectFlags::COLOR;
-            let clear = vk::ClearAttachment { aspect_mask, color_attachment: 1, clear_value: clear_color(RED) };
-            gpu.cmd_clear_attachments(commands.handle, &[clear], &[vk::ClearRect { rect: rect(0, 0, 8, 3), base_array_layer: 0, layer_count: 1 }]);
+            let clear =
+                vk::ClearAttachment { aspect_mask, color_attachment: 1, clear_value: clear_color(RED) };
+            gpu.cmd_clear_attachments(
+                commands.handle,
+                &[clear],
+                &[vk::ClearRect { rect: rect(0, 0, 8, 3), base_array_layer: 0, layer_count: 1 }],
+            );
             gpu.cmd_end_render_pass(commands.handle);
         });
     }
@@ -221,10 +263,13 @@ fn a_resumed_pass_does_not_clear_again() {
     let gpu = gpu();
     let (image, pipeline) = (target(&gpu), full_screen(&gpu, PUSHED_COLOR, |_| {}));
     let colors = [Attachment::clear(&image, floats(BLUE)).info];
-    let info = vk::RenderingInfo::builder().render_area(rect(0, 0, 8, 8)).layer_count(1).color_attachments(&colors);
+    let info =
+        vk::RenderingInfo::builder().render_area(rect(0, 0, 8, 8)).layer_count(1).color_attachments(&colors);
     gpu.run(|commands| unsafe {
         commands.set_viewport(vk::Viewport { width: 8.0, height: 8.0, ..Default::default() });
-        for (flags, left, color) in [(vk::RenderingFlags::SUSPENDING, 0, RED), (vk::RenderingFlags::RESUMING, 2, GREEN)] {
+        for (flags, left, color) in
+            [(vk::RenderingFlags::SUSPENDING, 0, RED), (vk::RenderingFlags::RESUMING, 2, GREEN)]
+        {
             gpu.cmd_begin_rendering(commands.handle, &info.flags(flags));
             commands.set_scissor(rect(left, 0, 2, 8));
             fill(commands, &pipeline, color);

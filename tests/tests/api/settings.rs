@@ -23,7 +23,8 @@ fn a_bad_value_fails_instance_creation_with_one_line() {
         ("TICKPIPE_SHADER_TIMEOUT", "5 fortnights", "off"),
     ] {
         let outcome = Child::new().env(name, value).run(|| {
-            let result = unsafe { direct_driver().entry.create_instance(&vk::InstanceCreateInfo::default(), None) };
+            let result =
+                unsafe { direct_driver().entry.create_instance(&vk::InstanceCreateInfo::default(), None) };
             result.err() == Some(vk::ErrorCode::INITIALIZATION_FAILED)
         });
         assert!(outcome.value, "{name}={value}");
@@ -41,7 +42,9 @@ fn the_device_can_report_another_type() {
         ("\"VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU\"", Type::VIRTUAL_GPU),
         ("other", Type::OTHER),
     ] {
-        let outcome = Child::new().env("TICKPIPE_DEVICE_TYPE", value).run(|| direct_gpu().properties().device_type.as_raw());
+        let outcome = Child::new()
+            .env("TICKPIPE_DEVICE_TYPE", value)
+            .run(|| direct_gpu().properties().device_type.as_raw());
         assert_eq!((outcome.value, outcome.stderr.as_str()), (expected.as_raw(), ""));
     }
 }
@@ -60,7 +63,8 @@ fn threads_and_executor_are_obeyed_and_reported() {
 #[test]
 fn a_timeout_may_be_spelled_as_people_do() {
     for value in ["off", "0", "90", "1,5 min", "30000ms"] {
-        let outcome = Child::new().env("TICKPIPE_SHADER_TIMEOUT", value).run(|| draw_and_check(&direct_gpu()));
+        let outcome =
+            Child::new().env("TICKPIPE_SHADER_TIMEOUT", value).run(|| draw_and_check(&direct_gpu()));
         assert_eq!(outcome.stderr, "");
     }
 }

@@ -44,7 +44,8 @@ fn the_extensions_are_as_listed() {
     let listed = |heading| quoted_words(section(heading)).map(str::to_owned).collect();
     let instance = direct_driver().instance_extensions().unwrap();
     assert_same(listed("Instance extensions"), instance.iter().map(ToString::to_string).collect());
-    let device = unsafe { gpu.instance().enumerate_device_extension_properties(gpu.physical_device(), None) }.unwrap();
+    let device =
+        unsafe { gpu.instance().enumerate_device_extension_properties(gpu.physical_device(), None) }.unwrap();
     assert_same(listed("Device extensions"), device.iter().map(|it| it.extension_name.to_string()).collect());
 }
 
@@ -70,7 +71,8 @@ fn the_features_are_as_listed() {
     core.v1_0 = head.features;
     let structures: [&dyn Debug; _] =
         [&core.v1_0, &core.v1_1, &core.v1_2, &core.v1_3, &robustness, &provoking, &lines, &restart, &indices];
-    let reported = structures.into_iter().flat_map(members).filter(|(_, value)| value == "1").map(|(name, _)| name);
+    let reported =
+        structures.into_iter().flat_map(members).filter(|(_, value)| value == "1").map(|(name, _)| name);
     assert_same(quoted_words(section("Features")).map(plain).collect(), reported.collect());
 }
 
@@ -80,10 +82,14 @@ fn the_limits_are_as_listed() {
     let mut v1_1 = vk::PhysicalDeviceVulkan11Properties::default();
     let mut v1_3 = vk::PhysicalDeviceVulkan13Properties::default();
     let mut push = vk::PhysicalDevicePushDescriptorProperties::default();
-    let mut head = vk::PhysicalDeviceProperties2::builder().push_next(&mut v1_1).push_next(&mut v1_3).push_next(&mut push);
+    let mut head = vk::PhysicalDeviceProperties2::builder()
+        .push_next(&mut v1_1)
+        .push_next(&mut v1_3)
+        .push_next(&mut push);
     unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut head) };
     let core = head.properties.limits;
-    let reported: BTreeMap<_, _> = [&core as &dyn Debug, &v1_1, &v1_3, &push].into_iter().flat_map(members).collect();
+    let reported: BTreeMap<_, _> =
+        [&core as &dyn Debug, &v1_1, &v1_3, &push].into_iter().flat_map(members).collect();
     let rows: Vec<_> = section("Limits").lines().filter(|line| line.starts_with("| `")).collect();
     assert!(rows.len() > 10);
     for row in rows {
@@ -113,12 +119,14 @@ fn uses(properties: vk::FormatProperties) -> String {
 fn the_formats_are_as_listed() {
     let gpu = direct_gpu();
     // Each extension numbers its formats from a thousand of its own.
-    let of_extensions = (0..700).flat_map(|extension| (0..40).map(move |n| 1_000_000_000 + 1000 * extension + n));
+    let of_extensions =
+        (0..700).flat_map(|extension| (0..40).map(move |n| 1_000_000_000 + 1000 * extension + n));
     let mut rows = BTreeMap::<String, Vec<String>>::new();
     for format in (0..1000).chain(of_extensions).map(vk::Format::from_raw) {
         rows.entry(uses(gpu.format_properties(format))).or_default().push(format!("{format:?}"));
     }
     rows.remove("");
-    let table: String = rows.iter().map(|(uses, formats)| format!("| {uses} | {} |\n", formats.join(", "))).collect();
+    let table: String =
+        rows.iter().map(|(uses, formats)| format!("| {uses} | {} |\n", formats.join(", "))).collect();
     assert!(section("Formats").contains(&format!("|---|---|\n{table}\n")), "the table should be:\n{table}");
 }

@@ -121,7 +121,9 @@ fn timeouts_follow_the_virtual_clock() {
         let gpu = direct_gpu();
         let (fence, pool) = (gpu.fence(), query_pool(&gpu, vk::QueryType::TIMESTAMP, 2));
         let stage = vk::PipelineStageFlags2::ALL_COMMANDS;
-        let stamp = |query| gpu.run(|commands| unsafe { gpu.cmd_write_timestamp2(commands.handle, stage, *pool, query) });
+        let stamp = |query| {
+            gpu.run(|commands| unsafe { gpu.cmd_write_timestamp2(commands.handle, stage, *pool, query) })
+        };
         stamp(0);
         assert_eq!(unsafe { gpu.wait_for_fences(&[*fence], true, 3_600_000_000_000) }, Ok(Code::TIMEOUT));
         stamp(1);
