@@ -23,21 +23,24 @@ pub(crate) enum Topic {
     Time,
     /// Writes the map file in which `perf` looks up generated code.
     Perf,
+    /// How much work each tile of a pass has. The rasterizer prints this.
+    Tiles,
 }
 
-const TOPICS: [(&str, Topic); 5] = [
+const TOPICS: [(&str, Topic); 6] = [
     ("ir", Topic::Ir),
     ("passes", Topic::Passes),
     ("asm", Topic::Assembly),
     ("time", Topic::Time),
     ("perf", Topic::Perf),
+    ("tiles", Topic::Tiles),
 ];
 
 fn read_setting() -> Result<Vec<Topic>, String> {
     let setting = std::env::var_os(VARIABLE).unwrap_or_default();
     let topic = |word: &str| {
         let known = TOPICS.iter().find(|(name, _)| *name == word).map(|&(_, topic)| topic);
-        known.ok_or_else(|| format!("{VARIABLE} has {word:?}, but accepts only ir, passes, asm, time and perf, with commas between"))
+        known.ok_or_else(|| format!("{VARIABLE} has {word:?}, but accepts only ir, passes, asm, time, perf and tiles, with commas between"))
     };
     setting.to_string_lossy().split(',').filter(|word| !word.is_empty()).map(topic).collect()
 }
@@ -45,6 +48,11 @@ fn read_setting() -> Result<Vec<Topic>, String> {
 /// Says what is wrong with `TICKPIPE_DUMP`, if anything.
 pub fn check_dump_setting() -> Result<(), String> {
     read_setting().map(drop)
+}
+
+/// Whether `TICKPIPE_DUMP` asks for `tiles`.
+pub fn dumps_tiles() -> bool {
+    wants(Topic::Tiles)
 }
 
 pub(crate) fn wants(topic: Topic) -> bool {

@@ -25,7 +25,15 @@ impl Executor {
         use std::arch::is_x86_feature_detected as has;
         match self {
             Self::Avx512 => false,
-            Self::Avx2 => has!("avx2") && has!("fma") && has!("f16c") && has!("bmi1") && has!("bmi2"),
+            Self::Avx2 => {
+                has!("avx2")
+                    && has!("fma")
+                    && has!("f16c")
+                    && has!("bmi1")
+                    && has!("bmi2")
+                    && has!("lzcnt")
+                    && has!("popcnt")
+            }
             Self::Interpreter => true,
         }
     }

@@ -12,7 +12,7 @@ mod routine;
 mod select;
 mod x86;
 
-pub use dump::check_dump_setting;
+pub use dump::{check_dump_setting, dumps_tiles};
 pub use executor::Executor;
 pub use routine::{Error, Frame, Routine};
 pub use tickpipe_shader::interpreter::Outcome;

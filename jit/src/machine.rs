@@ -3,7 +3,7 @@
 
 use std::num::NonZeroU32;
 
-use tickpipe_shader::ir::{AtomicOp, Label, Lanes, Signs};
+use tickpipe_shader::ir::{Atomic, Label, Lanes, Signs};
 
 use crate::x86::opcodes::Opcode;
 use crate::x86::{Condition, Width};
@@ -144,7 +144,7 @@ pub(crate) enum Kind {
     /// [`frame::OFFSETS`].
     Scatter(u8),
     /// Likewise, with the operand and the comparator in the first two words, and the result in the third.
-    Atomic(AtomicOp),
+    Atomic(Atomic),
 }
 
 #[derive(Clone, Copy, Debug)]

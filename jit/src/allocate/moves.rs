@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Allocator;
 use super::registers::{Physical, RegisterFile};
-use crate::machine::{Class, Reg, frame};
+use crate::machine::{Class, Kind, Reg, frame};
 use crate::x86::opcodes::*;
 use crate::x86::{Fields, RAX, RDI, Rm, Width};
 
@@ -48,14 +48,25 @@ impl Allocator<'_> {
 
     fn slot(&mut self, reg: Reg) -> i32 {
         let is_vector = self.class(reg) == Class::Vector;
-        let known =
-            self.whereabouts[reg.index()].slot.or_else(|| self.free_slots[usize::from(is_vector)].pop());
+        let known = self.whereabouts[reg.index()]
+            .slot
+            .or_else(|| self.slot_of_finished_phi(reg))
+            .or_else(|| self.free_slots[usize::from(is_vector)].pop());
         let slot = known.unwrap_or_else(|| {
             let bytes = if is_vector { self.program.machine.width.bytes() } else { 8 };
             self.frame_bytes = self.frame_bytes.next_multiple_of(bytes) + bytes;
             (self.frame_bytes - bytes) as i32
         });
         *self.whereabouts[reg.index()].slot.insert(slot)
+    }
+
+    /// If `reg` is the next value of a loop's phi that has been read for the last time, it can go straight to
+    /// that phi's slot.
+    fn slot_of_finished_phi(&self, reg: Reg) -> Option<i32> {
+        let phi = self.liveness.lives[reg.index()].phi.filter(|phi| phi.index() < reg.index())?;
+        let last_read = self.liveness.lives[phi.index()].end as usize;
+        let is_finished = last_read < self.position && self.program.insts[last_read].kind != Kind::Set;
+        self.whereabouts[phi.index()].slot.filter(|_| is_finished)
     }
 
     pub(super) fn ensure_stored(&mut self, register: Physical) {

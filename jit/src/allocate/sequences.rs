@@ -4,7 +4,7 @@
 //! the stack only to save registers.
 
 use tickpipe_shader::interpreter::Outcome;
-use tickpipe_shader::ir::AtomicOp;
+use tickpipe_shader::ir::{Atomic, AtomicOp, Sharing};
 
 use super::Allocator;
 use super::registers::Physical;
@@ -108,12 +108,12 @@ impl Allocator<'_> {
         });
     }
 
-    pub(super) fn atomic(&mut self, inst: &Inst, op: AtomicOp) {
+    pub(super) fn atomic(&mut self, inst: &Inst, Atomic { op, sharing }: Atomic) {
         let [operand, comparator, result, _] = frame::WORDS;
         self.for_each_lane(inst, |asm| {
             asm.push(RBX);
             let locked = |asm: &mut Assembler, opcode: Opcode, register: u8| {
-                asm.bytes(LOCK);
+                asm.bytes(if sharing == Sharing::OtherThreads { LOCK } else { &[] });
                 asm.simple(opcode, register, Rm::at(RCX, 0));
             };
             match op {

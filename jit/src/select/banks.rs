@@ -29,7 +29,13 @@ pub(super) fn wants_scalar(function: &Function, uniformity: &Uniformity) -> Vec<
             Op::If => wanted.push(operands[0]),
             Op::Select if instruction.ty == Type::Pointer => wanted.push(operands[0]),
             Op::Offset => wanted.push(operands[1]),
-            Op::Load(_) | Op::Store(_) if uniformity.is_uniform(operands[1]) => wanted.push(operands[1]),
+            Op::Unary(op) if op.counts_bits() => wanted.push(operands[0]),
+            Op::Load(_) | Op::Store(_) if uniformity.is_uniform(operands[1]) => {
+                let is_integer =
+                    |&&word: &&Value| matches!(function[word].op, op @ Op::Binary(_) if has_scalar_form(op));
+                wanted.push(operands[1]);
+                wanted.extend(operands[4..].iter().filter(is_integer));
+            }
             _ => {}
         }
     }

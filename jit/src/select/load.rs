@@ -1,25 +1,37 @@
 //! Loads. A gather without a mask is made of one ordinary load for each lane, as wide as its words, and
-//! shuffles: the gather instruction is microcode on AMD's processors, and fetches only one word.
+//! shuffles. On Zen 3, eight words or pairs take 3.0 to 3.2 ns that way. The gather instruction takes 4.7 ns
+//! for words and 6.4 ns for pairs, and passing the offsets through memory 5.5 ns.
 
 use tickpipe_shader::ir::{Binary, Instruction, LaneWords, Load, Op, TRUE, Type, Value};
 
 use super::lanes::CHUNK_LANES;
 use super::{Forms, Selector};
-use crate::machine::{Address, Base, Class, Inst, Reg, Source, frame};
+use crate::machine::{Address, Class, Inst, Reg, Source};
 use crate::x86::opcodes::*;
 
 /// Where the lanes of an access are.
 #[derive(Clone, Copy)]
 pub(super) struct Places {
     pub(super) base: Address,
-    /// If they are not constant, they are in [`frame::OFFSETS`].
-    offsets: Option<LaneWords>,
+    offsets: Offsets,
+}
+
+#[derive(Clone, Copy)]
+enum Offsets {
+    Constant(LaneWords),
+    /// With what has been taken out of the vector so far: its chunks, and its lanes two by two.
+    Computed {
+        value: Value,
+        chunks: [Option<Reg>; 4],
+        pairs: [Option<Reg>; 8],
+    },
 }
 
 impl Places {
     /// The address of the first of `lanes`, if they lie end to end at `bytes` bytes each.
     pub(super) fn contiguous(&self, lanes: std::ops::Range<usize>, bytes: usize) -> Option<Address> {
-        let offsets = &self.offsets.as_ref()?[lanes];
+        let Offsets::Constant(offsets) = &self.offsets else { return None };
+        let offsets = &offsets[lanes];
         let is_contiguous = offsets.windows(2).all(|pair| pair[1] == pair[0].wrapping_add(bytes as u32));
         is_contiguous.then(|| self.base.plus(offsets[0] as usize))
     }
@@ -34,7 +46,7 @@ impl Selector<'_> {
     pub(super) fn constant_places(&mut self, pointer: Value, offset: Value) -> Option<Places> {
         let offsets =
             self.function.constant_lanes(offset).filter(|lanes| lanes.iter().all(|&lane| lane < 1 << 28))?;
-        Some(Places { base: self.address(pointer), offsets: Some(offsets) })
+        Some(Places { base: self.address(pointer), offsets: Offsets::Constant(offsets) })
     }
 
     pub(super) fn places(&mut self, pointer: Value, offset: Value) -> Places {
@@ -43,27 +55,41 @@ impl Selector<'_> {
         }
         let base = self.address(pointer);
         let base = self.indexable(base);
-        match self.nearby(offset) {
+        let (value, bytes) = match self.nearby(offset) {
             Some(Instruction { op: Op::Binary(Binary::Add), operands, .. })
                 if let Some(bytes @ ..0x10000) = self.function.constant(operands[1]) =>
             {
-                self.spread(operands[0], frame::OFFSETS);
-                Places { base: base.plus(bytes as usize), offsets: None }
+                (operands[0], bytes as usize)
             }
-            _ => {
-                self.spread(offset, frame::OFFSETS);
-                Places { base, offsets: None }
-            }
+            _ => (offset, 0),
+        };
+        Places {
+            base: base.plus(bytes),
+            offsets: Offsets::Computed { value, chunks: [None; 4], pairs: [None; 8] },
         }
     }
 
-    pub(super) fn place(&mut self, places: &Places, lane: usize) -> Address {
-        if let Some(offsets) = &places.offsets {
-            return places.base.plus(offsets[lane] as usize);
-        }
-        let index =
-            self.general(Inst::x86(MOVSXD).b(Address::new(Base::Frame, frame::OFFSETS).plus(4 * lane)));
-        Address { index: Some(index), ..places.base }
+    pub(super) fn place(&mut self, places: &mut Places, lane: usize) -> Address {
+        let (value, chunks, pairs) = match &mut places.offsets {
+            Offsets::Constant(offsets) => return places.base.plus(offsets[lane] as usize),
+            Offsets::Computed { value, chunks, pairs } => (*value, chunks, pairs),
+        };
+        let pair = *pairs[lane / 2].get_or_insert_with(|| {
+            let lanes_per_part = self.machine.lanes_per_part();
+            let part = self.vector(value, lane / lanes_per_part);
+            let chunk = *chunks[lane / CHUNK_LANES]
+                .get_or_insert_with(|| self.chunk(part, lane % lanes_per_part / CHUNK_LANES));
+            self.general(
+                Inst::x86(if lane % CHUNK_LANES < 2 { VMOVQ_OUT } else { VPEXTRQ }).a(chunk).immediate(1),
+            )
+        });
+        // Signed, since a constant that was moved into the displacement may have made up for a negative offset.
+        let index = if lane.is_multiple_of(2) {
+            Inst::x86(MOVSXD).b(pair)
+        } else {
+            Inst::x86(SAR.wide()).a(pair).immediate(32)
+        };
+        Address { index: Some(self.general(index)), ..places.base }
     }
 
     /// Leaves the words in `self.loaded`.
@@ -84,38 +110,41 @@ impl Selector<'_> {
             return;
         }
         let places = (!is_masked).then(|| self.places(pointer, offset));
-        for part in 0..self.part_count(value) {
-            let loaded = match &places {
-                Some(places) => self.gather(places, part, words),
-                None => (0..words).map(|word| self.masked_load(pointer, offset, mask, part, word)).collect(),
-            };
-            for (forms, reg) in self.loaded.iter_mut().zip(loaded) {
-                let first = forms.vector.filter(|_| part == 1).map_or(reg, |parts| parts[0]);
-                *forms = Forms { vector: Some([first, reg]), ..Forms::default() };
+        let [first, second] = self.each_part(value, |s, part| match places {
+            Some(places) => s.gather(places, part, words),
+            None => {
+                std::array::from_fn(|word| s.masked_load(pointer, offset, mask, part, word.min(words - 1)))
             }
-        }
+        });
+        self.loaded = std::array::from_fn(|word| Forms {
+            vector: Some([first[word], second[word]]),
+            ..Forms::default()
+        });
     }
 
-    fn gather(&mut self, places: &Places, part: usize, words: usize) -> smallvec::SmallVec<[Reg; 4]> {
+    /// The registers past the first `words` mean nothing.
+    fn gather(&mut self, mut places: Places, part: usize, words: usize) -> [Reg; 4] {
         let first = part * self.machine.lanes_per_part();
         match words {
-            1 => [self.gather_words(places, first)][..].into(),
-            2 => self.gather_pairs(places, first)[..].into(),
-            3 => {
+            1 => [self.gather_words(places, first); 4],
+            2 | 3 => {
                 let [x, y] = self.gather_pairs(places, first);
-                [x, y, self.gather_words(&places.plus(8), first)][..].into()
+                let z = if words == 3 { self.gather_words(places.plus(8), first) } else { y };
+                [x, y, z, z]
             }
             _ => {
                 let row = |lane: usize| {
-                    self.join_chunks(|s, chunk| s.place(places, first + chunk * CHUNK_LANES + lane).into())
+                    self.join_chunks(|s, chunk| {
+                        s.place(&mut places, first + chunk * CHUNK_LANES + lane).into()
+                    })
                 };
                 let rows = std::array::from_fn(row);
-                self.transpose(rows).into()
+                self.transpose(rows)
             }
         }
     }
 
-    fn gather_words(&mut self, places: &Places, first: usize) -> Reg {
+    fn gather_words(&mut self, mut places: Places, first: usize) -> Reg {
         let lanes = first..first + self.machine.lanes_per_part();
         if let Some(address) = places.contiguous(lanes.clone(), 4) {
             return self.unary(VMOVUPS, address);
@@ -128,10 +157,10 @@ impl Selector<'_> {
             if let Some(address) = places.contiguous(first..first + CHUNK_LANES, 4) {
                 return address.into();
             }
-            let address = s.place(places, first);
+            let address = s.place(&mut places, first);
             let mut words = s.define(Class::Vector, Inst::x86(VMOVD).b(address));
             for lane in 1..CHUNK_LANES {
-                let address = s.place(places, first + lane);
+                let address = s.place(&mut places, first + lane);
                 words =
                     s.define(Class::Vector, Inst::x86(VPINSRD).a(words).b(address).immediate(lane as i32));
             }
@@ -139,14 +168,14 @@ impl Selector<'_> {
         })
     }
 
-    fn gather_pairs(&mut self, places: &Places, first: usize) -> [Reg; 2] {
-        let two_lanes = |s: &mut Self, first: usize| -> Source {
+    fn gather_pairs(&mut self, mut places: Places, first: usize) -> [Reg; 2] {
+        let mut two_lanes = |s: &mut Self, first: usize| -> Source {
             if let Some(address) = places.contiguous(first..first + 2, 8) {
                 return address.into();
             }
-            let address = s.place(places, first);
+            let address = s.place(&mut places, first);
             let low = s.define(Class::Vector, Inst::x86(VMOVQ).b(address));
-            let address = s.place(places, first + 1);
+            let address = s.place(&mut places, first + 1);
             s.define(Class::Vector, Inst::x86(VMOVHPS).a(low).b(address)).into()
         };
         let [early, late] =

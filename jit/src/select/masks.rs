@@ -3,7 +3,7 @@
 
 use tickpipe_shader::ir::{Binary, Comparison, Instruction, Op, TRUE, Type, Value};
 
-use super::{Forms, Selector, vector};
+use super::{Forms, Parts, Selector, vector};
 use crate::machine::{Class, Inst, Kind, Reg};
 use crate::x86::opcodes::*;
 use crate::x86::{Condition, Width};
@@ -117,7 +117,15 @@ impl Selector<'_> {
             (Some(TRUE), Some(0)) => mask,
             (_, Some(0)) => self.combine(Binary::And, mask, yes),
             (Some(0), _) => self.combine(Binary::AndNot, mask, no),
-            _ => self.full(Inst::x86(VBLENDVPS).a(no).b(yes).c(mask)),
+            _ => {
+                let (signs, is_opposite) = self.signs(condition);
+                let (yes, no) = if is_opposite == self.inverse(condition, part).is_some() {
+                    (yes, no)
+                } else {
+                    (no, yes)
+                };
+                self.full(Inst::x86(VBLENDVPS).a(no).b(yes).c(signs[part]))
+            }
         }
     }
 
@@ -145,23 +153,44 @@ impl Selector<'_> {
         Condition::NotEqual
     }
 
-    /// The parts of a mask combined into one.
-    fn reduce(&mut self, op: Binary, mask: Value) -> Reg {
-        let first = self.vector(mask, 0);
-        if self.part_count(mask) == 1 {
-            return first;
-        }
-        let second = self.vector(mask, 1);
-        self.combine(op, first, second)
+    /// For the instructions that read only the top bit of each lane: the cheapest registers that have the
+    /// mask there, and whether they have its opposite instead.
+    fn signs(&mut self, mask: Value) -> (Parts, bool) {
+        let is_zero = |value: Value| self.function.constant(value) == Some(0) && !self.machine.has_avx512;
+        let (source, is_opposite) = match self.nearby(mask) {
+            Some(Instruction { op: Op::Compare(Comparison::SLt), operands, .. }) if is_zero(operands[1]) => {
+                (operands[0], false)
+            }
+            Some(Instruction { op: Op::Compare(Comparison::SLe), operands, .. }) if is_zero(operands[0]) => {
+                (operands[1], true)
+            }
+            _ if let Some(inverse) = self.forms[mask.index()].inverse => return (inverse, true),
+            _ => (mask, false),
+        };
+        ([0, 1].map(|part| self.vector(source, part)), is_opposite)
     }
 
     pub(super) fn any(&mut self, mask: Value) -> Condition {
-        let either = self.reduce(Binary::Or, mask);
-        self.test_any(either)
+        match self.signs(mask) {
+            (parts, false) => self.any_of(parts),
+            (parts, true) => self.all_of(parts).opposite(),
+        }
     }
 
     pub(super) fn all(&mut self, mask: Value) -> Condition {
-        let both = self.reduce(Binary::And, mask);
+        match self.signs(mask) {
+            (parts, false) => self.all_of(parts),
+            (parts, true) => self.any_of(parts).opposite(),
+        }
+    }
+
+    fn any_of(&mut self, [first, second]: Parts) -> Condition {
+        let either = if first == second { first } else { self.combine(Binary::Or, first, second) };
+        self.test_any(either)
+    }
+
+    fn all_of(&mut self, [first, second]: Parts) -> Condition {
+        let both = if first == second { first } else { self.combine(Binary::And, first, second) };
         if self.machine.has_avx512 {
             self.test_any(both);
         } else {
@@ -177,16 +206,17 @@ impl Selector<'_> {
             (true, _) => Inst::x86(KMOVB_OUT),
             (false, width) => Inst::x86(VMOVMSKPS).width(width),
         };
-        let bits_of = |s: &mut Self, part: usize| {
-            let mask = s.vector(mask, part);
-            s.general(inst.b(mask))
-        };
-        let low = bits_of(self, 0);
-        if self.machine.parts == 1 {
-            return low;
+        let (parts, is_opposite) = self.signs(mask);
+        let mut bits = self.general(inst.b(parts[0]));
+        if self.machine.parts == 2 {
+            let high = self.general(inst.b(parts[1]));
+            let high = self.general(Inst::x86(SHL).a(high).immediate(8));
+            bits = self.general(Inst::x86(OR).a(high).b(bits));
         }
-        let high = bits_of(self, 1);
-        let high = self.general(Inst::x86(SHL).a(high).immediate(8));
-        self.general(Inst::x86(OR).a(high).b(low))
+        if is_opposite {
+            bits = self
+                .general(Inst::x86(XOR_IMMEDIATE).a(bits).immediate((1 << self.function.lanes.count()) - 1));
+        }
+        bits
     }
 }

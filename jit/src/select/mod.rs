@@ -75,10 +75,12 @@ pub(crate) fn select(function: &Function, machine: Machine) -> Program {
         loop_depths: vec![0],
         constants: Constants::new(function.tables.len()),
         insts: Vec::with_capacity(expected),
+
         regs: Vec::with_capacity(expected),
     };
     s.arguments = s.define(Class::General, Inst::new(Kind::Arguments));
     function.body.iter().for_each(|&value| s.instruction(value));
+
     let frame_bytes = frame::ARRAYS as usize + s.array_offsets[function.arrays.len()];
     let data = s.constants.into_data();
     Program { machine, insts: s.insts, regs: s.regs, data, label_count: function.label_count, frame_bytes }
@@ -115,6 +117,7 @@ impl Selector<'_> {
         let instruction = &self.function[value];
         instruction.ty == Type::Pointer
             || matches!(instruction.op, Op::Any | Op::All)
+            || matches!(instruction.op, Op::Unary(op) if op.counts_bits())
             || self.wants_scalar[value.index()]
                 && self.uniformity.is_uniform(value)
                 && banks::has_scalar_form(instruction.op)
@@ -215,9 +218,20 @@ impl Selector<'_> {
         if self.uniformity.is_uniform(value) { 1 } else { self.machine.parts }
     }
 
-    fn each_part(&mut self, value: Value, mut make: impl FnMut(&mut Self, usize) -> Reg) -> Parts {
+    /// Makes each part of a value, so the two halves of 16 lanes alternate and hide each other's latency.
+    fn each_part<T: Copy>(&mut self, value: Value, mut make: impl FnMut(&mut Self, usize) -> T) -> [T; 2] {
         let first = make(self, 0);
-        [first, if self.part_count(value) == 2 { make(self, 1) } else { first }]
+        [
+            first,
+            if self.part_count(value) == 1 || self.has_equal_parts(value) { first } else { make(self, 1) },
+        ]
+    }
+
+    /// Whether both parts of the value are the same, because those of its operands are.
+    fn has_equal_parts(&mut self, value: Value) -> bool {
+        let instruction = &self.function[value];
+        instruction.op.is_arithmetic()
+            && instruction.operands.iter().all(|&operand| self.vector(operand, 0) == self.vector(operand, 1))
     }
 
     fn vector(&mut self, value: Value, part: usize) -> Reg {

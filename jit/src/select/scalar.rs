@@ -1,6 +1,6 @@
 //! Uniform integers, pointers and conditions, in general registers and the flags.
 
-use tickpipe_shader::ir::{Binary, Comparison, Instruction, Op, TRUE, Type, Value};
+use tickpipe_shader::ir::{Binary, Comparison, Instruction, Op, TRUE, Type, Unary, Value};
 
 use super::Selector;
 use crate::machine::{Address, Base, Inst, Kind, Reg, frame};
@@ -102,6 +102,15 @@ impl Selector<'_> {
             Op::LoadPointer(_) => {
                 let address = self.address(operands[0]);
                 self.general(Inst::x86(MOV.wide()).b(address))
+            }
+            Op::Unary(op) => {
+                let opcode = match op {
+                    Unary::CountOnes => POPCNT,
+                    Unary::LeadingZeros => LZCNT,
+                    _ => TZCNT,
+                };
+                let x = self.scalar(operands[0]);
+                self.general(Inst::x86(opcode).b(x))
             }
             Op::Binary(op) => self.scalar_binary(op, operands[0], operands[1]),
             Op::Select => {

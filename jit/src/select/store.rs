@@ -1,6 +1,6 @@
 //! Stores and atomics. Lanes write in rising order, so where they overlap the highest wins.
 
-use tickpipe_shader::ir::{AtomicOp, Instruction, Store, TRUE, Value};
+use tickpipe_shader::ir::{Atomic, Instruction, Store, TRUE, Value};
 
 use super::lanes::CHUNK_LANES;
 use super::load::Places;
@@ -21,12 +21,12 @@ impl Selector<'_> {
         } else if self.uniformity.is_uniform(*offset) {
             self.store_last_lane(*pointer, *offset, words, bytes);
         } else {
-            let places = self.places(*pointer, *offset);
-            (0..self.machine.parts).for_each(|part| self.store_part(&places, part, words, bytes));
+            let mut places = self.places(*pointer, *offset);
+            (0..self.machine.parts).for_each(|part| self.store_part(&mut places, part, words, bytes));
         }
     }
 
-    pub(super) fn atomic(&mut self, instruction: &Instruction, op: AtomicOp) -> Forms {
+    pub(super) fn atomic(&mut self, instruction: &Instruction, op: Atomic) -> Forms {
         let (zero, part_bytes) = (self.constant(|_| 0), self.machine.width.bytes());
         let result = |part: usize| Address::new(Base::Frame, frame::WORDS[2]).plus(part * part_bytes);
         (0..self.machine.parts).for_each(|part| self.store_vector(result(part), zero));
@@ -65,6 +65,13 @@ impl Selector<'_> {
         let base = self.address(pointer);
         let address = self.add_offset(base, offset);
         for (index, &word) in words.iter().enumerate() {
+            let has_scalar =
+                self.function.constant(word).is_some() || self.forms[word.index()].scalar.is_some();
+            if bytes >= 4 && has_scalar && self.uniformity.is_uniform(word) {
+                let scalar = self.scalar(word);
+                self.insts.push(Inst::x86(MOV_STORE).a(scalar).b(address.plus(4 * index)));
+                continue;
+            }
             let lane = if self.uniformity.is_uniform(word) { 0 } else { self.machine.lanes_per_part() - 1 };
             let vector = self.vector(word, self.machine.parts - 1);
             let chunk = self.chunk(vector, lane / CHUNK_LANES);
@@ -101,7 +108,7 @@ impl Selector<'_> {
         }
     }
 
-    fn store_part(&mut self, places: &Places, part: usize, words: &[Value], bytes: usize) {
+    fn store_part(&mut self, places: &mut Places, part: usize, words: &[Value], bytes: usize) {
         let count = self.machine.lanes_per_part();
         let vectors: [Reg; 4] =
             std::array::from_fn(|index| self.vector(words[index.min(words.len() - 1)], part));

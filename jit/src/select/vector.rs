@@ -69,7 +69,9 @@ impl Selector<'_> {
                     self.constant(|lane| u32::from_le_bytes(sources.map(|byte| within_chunk(lane, byte))));
                 self.binary(VPSHUFB, x, order)
             }
-            Unary::UnsignedToFloat => unreachable!("{op:?} is not in lowered IR"),
+            Unary::UnsignedToFloat | Unary::CountOnes | Unary::LeadingZeros | Unary::TrailingZeros => {
+                unreachable!("{op:?} is not in lowered IR")
+            }
         }
     }
 

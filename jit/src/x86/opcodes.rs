@@ -161,6 +161,8 @@ opcodes! {
     CMP_BYTE = legacy(OneByte, 0x80).form(EffectRm(7)).immediate(1);
     TEST = legacy(OneByte, 0x85).form(Effect);
     TZCNT = legacy(M0F, 0xbc).prefix(PF3);
+    LZCNT = legacy(M0F, 0xbd).prefix(PF3);
+    POPCNT = legacy(M0F, 0xb8).prefix(PF3);
     XADD = legacy(M0F, 0xc1).form(Effect);
     CMPXCHG = legacy(M0F, 0xb1).form(Effect);
     JMP = legacy(OneByte, 0xff).form(EffectRm(4));
@@ -175,6 +177,7 @@ opcodes! {
     VMOVD = vector(P66, M0F, 0x6e);
     VMOVD_OUT = vector(P66, M0F, 0x7e).form(IntoRm);
     VMOVQ = vector(PF3, M0F, 0x7e).wide();
+    VMOVQ_OUT = vector(P66, M0F, 0x7e).wide().form(IntoRm);
     VMOVQ_STORE = vector(P66, M0F, 0xd6).wide().form(Effect);
     VMOVHPS = vector(Np, M0F, 0x16);
     VMOVHPS_STORE = vector(Np, M0F, 0x17).form(Effect);
@@ -183,6 +186,7 @@ opcodes! {
     VPEXTRB = vector(P66, M3A, 0x14).form(IntoRm);
     VPEXTRW = vector(P66, M3A, 0x15).form(IntoRm);
     VPEXTRD = vector(P66, M3A, 0x16).form(IntoRm);
+    VPEXTRQ = vector(P66, M3A, 0x16).wide().form(IntoRm);
     VINSERTF128 = vector(P66, M3A, 0x18);
     VEXTRACTF128 = vector(P66, M3A, 0x19).form(IntoRm);
     VPGATHERDD = vector(P66, M38, 0x90).form(Overwrite);

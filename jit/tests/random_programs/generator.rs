@@ -195,6 +195,12 @@ impl<'b> Generator<'b> {
         }
         self.sequence(false);
         if !self.labels.is_empty() && self.random.one_in(5) {
+            // Enough plain work to be moved out of a loop.
+            let (mut x, y) = (self.word(), self.word());
+            for _ in 0..self.random.pick(&[0, 0, 12]) {
+                x = (x + y) * 3;
+            }
+            self.random.pick(&self.variables).set(x);
             self.b.exit(self.random.pick(&self.labels));
             self.exit_count += 1;
         }

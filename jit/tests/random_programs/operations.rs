@@ -7,6 +7,7 @@ use crate::layout::{INPUT, INPUT_BYTES, POINTER, SHARED, SHARED_BYTES};
 
 impl<'b> Generator<'b> {
     pub(crate) fn comparison(&mut self, x: U32<'b>, y: U32<'b>) -> Bool<'b> {
+        let y = if self.random.one_in(5) { self.b.u32(0) } else { y };
         match self.random.below(3) {
             0 => self.random.pick(&[U32::eq, U32::ne, U32::lt, U32::le, U32::gt, U32::ge])(x, y),
             1 => self.random.pick(&[I32::lt, I32::le, I32::gt, I32::ge])(x.as_i32(), y.as_i32()),
@@ -139,7 +140,12 @@ impl<'b> Generator<'b> {
             7 => span.store_u16(offset, words[0]),
             8 => {
                 let op = self.random.pick(&[Add, Add, Sub, And, Or, Xor, SMin, SMax, UMin, UMax, Exchange]);
-                self.words.push(span.atomic(op, offset, words[0]));
+                let old = if self.random.one_in(2) {
+                    span.atomic(op, offset, words[0])
+                } else {
+                    span.atomic_within_thread(op, offset, words[0])
+                };
+                self.words.extend(self.random.one_in(2).then_some(old));
             }
             _ => {
                 let comparator = span.load_words(offset & !3, 1)[0] ^ (words[0] & 1);

@@ -9,7 +9,10 @@ use crate::ir::{Binary, Comparison, Op, Signs, Unary};
 const SIGN_BIT: u32 = 1 << 31;
 
 operator!(F32, Add::add, AddAssign::add_assign, FAdd);
-operator!(F32, Sub::sub, SubAssign::sub_assign, FSub);
+operator!(F32, Sub::sub, SubAssign::sub_assign, |a, b| match b.bits().constant() {
+    Some(0) => a,
+    _ => a.builder.emit(Op::Binary(Binary::FSub), &[a.value, b.value]),
+});
 operator!(F32, Div::div, DivAssign::div_assign, FDiv);
 operator!(F32, Mul::mul, MulAssign::mul_assign, |a, b| match (a.constant(), b.constant()) {
     (Some(1.0), _) => b,

@@ -161,21 +161,14 @@ impl<'b> U32<'b> {
     }
 
     pub fn count_ones(self) -> Self {
-        let pairs = self - ((self >> 1) & 0x5555_5555);
-        let nibbles = (pairs & 0x3333_3333) + ((pairs >> 2) & 0x3333_3333);
-        let bytes = (nibbles + (nibbles >> 4)) & 0x0f0f_0f0f;
-        (bytes * 0x0101_0101) >> 24
+        self.builder.emit(Op::Unary(Unary::CountOnes), &[self.value])
     }
 
     pub fn leading_zeros(self) -> Self {
-        // The exponent of the float names the top bit. Clearing the bit below it stops any rounding up.
-        let exponent = (self & !(self >> 1)).as_i32().to_f32().bits() >> 23;
-        (self.builder.i32(127 + 31) - exponent.as_i32()).clamp(0, 32).as_u32()
+        self.builder.emit(Op::Unary(Unary::LeadingZeros), &[self.value])
     }
 
     pub fn trailing_zeros(self) -> Self {
-        let lowest_bit = self & -self;
-        let exponent = lowest_bit.as_i32().to_f32().abs().bits() >> 23;
-        (exponent - 127).min(32)
+        self.builder.emit(Op::Unary(Unary::TrailingZeros), &[self.value])
     }
 }

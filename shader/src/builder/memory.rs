@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::{Builder, Operand, Ptr, Typed, U32};
 use crate::ir::Reach::{ActiveLanes, AllLanes};
 use crate::ir::Stability::{self, AlwaysReadable, Immutable, Mutable};
-use crate::ir::{AtomicOp, Load, Op, Operands, PointerLoad, Reach, Store, UNBOUNDED};
+use crate::ir::{Atomic, AtomicOp, Load, Op, Operands, PointerLoad, Reach, Sharing, Store, UNBOUNDED};
 
 /// Up to four consecutive words.
 pub type Words<'b> = SmallVec<[U32<'b>; 4]>;
@@ -199,8 +199,17 @@ impl<'b> Span<'b> {
 
     /// Gives the word that was there before. The offset is rounded down to a multiple of 4.
     pub fn atomic(self, op: AtomicOp, offset: impl Operand<'b, U32<'b>>, operand: U32<'b>) -> U32<'b> {
-        assert!(op != AtomicOp::CompareExchange, "a compare-exchange needs a comparator");
-        self.modify(op, offset, &[operand])
+        self.modify(Atomic { op, sharing: Sharing::OtherThreads }, offset, &[operand])
+    }
+
+    /// The same, and several times quicker, for memory that no other thread uses.
+    pub fn atomic_within_thread(
+        self,
+        op: AtomicOp,
+        offset: impl Operand<'b, U32<'b>>,
+        operand: U32<'b>,
+    ) -> U32<'b> {
+        self.modify(Atomic { op, sharing: Sharing::ThisThread }, offset, &[operand])
     }
 
     /// Writes `new` if the word equals `comparator`, and gives the word that was there before.
@@ -210,11 +219,20 @@ impl<'b> Span<'b> {
         comparator: U32<'b>,
         new: U32<'b>,
     ) -> U32<'b> {
-        self.modify(AtomicOp::CompareExchange, offset, &[new, comparator])
+        self.modify(
+            Atomic { op: AtomicOp::CompareExchange, sharing: Sharing::OtherThreads },
+            offset,
+            &[new, comparator],
+        )
     }
 
-    fn modify(self, op: AtomicOp, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) -> U32<'b> {
+    fn modify(self, atomic: Atomic, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) -> U32<'b> {
+        assert_eq!(
+            atomic.op == AtomicOp::CompareExchange,
+            words.len() == 2,
+            "only a compare-exchange has a comparator"
+        );
         let b = self.base.builder;
-        b.emit(Op::Atomic(op), &self.operands(offset.into_value(b) & !3, words))
+        b.emit(Op::Atomic(atomic), &self.operands(offset.into_value(b) & !3, words))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering, fence};
 
 use super::control::LaneSet;
 use super::{State, pointer_words};
-use crate::ir::{Instruction, LaneWords, Lanes, MAX_LANES, Op, Reach, evaluate};
+use crate::ir::{Atomic, Instruction, LaneWords, Lanes, MAX_LANES, Op, Reach, evaluate};
 
 impl State {
     /// The lanes of `lanes` that take part in an access of `bytes` bytes, each with its address.
@@ -59,7 +59,7 @@ impl State {
                     }
                 }
             }
-            Op::Atomic(op) => {
+            Op::Atomic(Atomic { op, .. }) => {
                 let operand = &self.values[instruction.operands[4].index()];
                 let comparator = &self.values[instruction.operands[instruction.operands.len() - 1].index()];
                 for (lane, address) in self.addresses(instruction, self.active, 4) {

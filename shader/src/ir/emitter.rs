@@ -1,51 +1,43 @@
 //! Appends instructions to a function, simplifying each on the way in. The builder and the passes both
 //! write through it, so whatever one of them exposes is folded at once.
 
-use std::collections::hash_map::Entry;
-
 use rustc_hash::FxHashMap;
 
+use super::expressions::Expressions;
 use super::*;
-
-/// A pure instruction, as the key under which its value is remembered.
-type Expression = (Op, [Value; 4]);
 
 pub(crate) struct Emitter {
     pub(crate) function: Function,
-    constants: FxHashMap<(Op, Type), Value>,
+    words: FxHashMap<u32, Value>,
+    other_constants: FxHashMap<(Op, Type), Value>,
     vectors: FxHashMap<LaneWords, VectorId>,
-    /// For common subexpressions: each one's value, and the scope in which that was defined.
-    expressions: Option<FxHashMap<Expression, (Value, Scope)>>,
-    open_scopes: Vec<Scope>,
-    scope_count: u32,
-}
-
-/// One arm of an `if`, or the inside of a block or loop.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Scope {
-    depth: u32,
-    serial: u32,
+    expressions: Option<Expressions>,
 }
 
 impl Emitter {
+    /// Goes on writing `function`.
     pub(crate) fn new(function: Function) -> Self {
-        Self {
-            function,
-            constants: FxHashMap::default(),
-            vectors: FxHashMap::default(),
-            expressions: None,
-            open_scopes: vec![Scope { depth: 0, serial: 0 }],
-            scope_count: 0,
+        let vectors =
+            function.vectors.iter().enumerate().map(|(index, &lanes)| (lanes, VectorId::new(index)));
+        let (mut words, mut other_constants) = (FxHashMap::default(), FxHashMap::default());
+        for (index, instruction) in function.instructions.iter().enumerate() {
+            match (instruction.op, instruction.ty) {
+                (Op::Constant(bits), Type::Word) => _ = words.entry(bits).or_insert(Value::new(index)),
+                (op, ty) if op.is_constant() => {
+                    _ = other_constants.entry((op, ty)).or_insert(Value::new(index))
+                }
+                _ => {}
+            }
         }
+        Self { words, other_constants, vectors: vectors.collect(), expressions: None, function }
     }
 
     /// From now on, a pure instruction that is already in scope is not emitted again.
     pub(crate) fn share_expressions(&mut self, expected: usize) {
-        self.expressions = Some(FxHashMap::with_capacity_and_hasher(expected, Default::default()));
+        self.expressions = Some(Expressions::new(expected));
     }
 
     /// Emits an instruction, or finds something simpler that has the same value.
-    #[inline]
     pub(crate) fn emit(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
         if let Some(simpler) = self.simplify(op, ty, operands) {
             return simpler;
@@ -55,33 +47,18 @@ impl Emitter {
             && op.is_pure()
             && !op.is_vote()
             && !matches!(op, Op::Load(Load { reach: Reach::ActiveLanes, .. }))
+            && let Some(earlier) = expressions.find_or_note(&self.function, op, operands)
         {
-            let key = std::array::from_fn(|index| operands.get(index).copied().unwrap_or_default());
-            let fresh =
-                (Value::new(self.function.instructions.len()), self.open_scopes[self.open_scopes.len() - 1]);
-            match expressions.entry((op, key)) {
-                Entry::Occupied(mut entry) => {
-                    let (value, scope) = *entry.get();
-                    if self.open_scopes.get(scope.depth as usize) == Some(&scope) {
-                        return value;
-                    }
-                    entry.insert(fresh);
-                }
-                Entry::Vacant(entry) => _ = entry.insert(fresh),
-            }
+            return earlier;
         }
         self.append(op, ty, operands)
     }
 
     /// Emits an instruction as it is.
     #[inline]
-    pub(crate) fn append(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
-        if matches!(op, Op::Else | Op::End) {
-            self.open_scopes.pop();
-        }
-        if op == Op::Else || op.opens_construct() {
-            self.scope_count += 1;
-            self.open_scopes.push(Scope { depth: self.open_scopes.len() as u32, serial: self.scope_count });
+    fn append(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        if let Some(expressions) = &mut self.expressions {
+            expressions.pass(op);
         }
         let value = self.function.define(op, ty, operands);
         self.function.body.push(value);
@@ -95,16 +72,14 @@ impl Emitter {
 
     /// The one value of an operation for which [`Op::is_constant`] holds.
     pub(crate) fn intern(&mut self, op: Op, ty: Type) -> Value {
-        if let Some(&value) = self.constants.get(&(op, ty)) {
-            return value;
+        match (op, ty) {
+            (Op::Constant(bits), Type::Word) => self.word(bits),
+            _ => *self.other_constants.entry((op, ty)).or_insert_with(|| self.function.define(op, ty, &[])),
         }
-        let value = self.function.define(op, ty, &[]);
-        self.constants.insert((op, ty), value);
-        value
     }
 
     pub(crate) fn word(&mut self, bits: u32) -> Value {
-        self.intern(Op::Constant(bits), Type::Word)
+        *self.words.entry(bits).or_insert_with(|| self.function.define(Op::Constant(bits), Type::Word, &[]))
     }
 
     pub(crate) fn bool(&mut self, truth: bool) -> Value {

@@ -55,6 +55,9 @@ fn unary(op: Unary, a: u32) -> u32 {
         Unary::FloatToHalf => f16::from_f32(x).to_bits().into(),
         Unary::HalfToFloat => f16::from_bits(a as u16).to_f32().to_bits(),
         Unary::Abs => (a as i32).unsigned_abs(),
+        Unary::CountOnes => a.count_ones(),
+        Unary::LeadingZeros => a.leading_zeros(),
+        Unary::TrailingZeros => a.trailing_zeros(),
         Unary::ShuffleBytes(sources) => {
             let bytes = a.to_le_bytes();
             u32::from_le_bytes(sources.map(|source| bytes.get(usize::from(source)).copied().unwrap_or(0)))

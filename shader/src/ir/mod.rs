@@ -26,6 +26,7 @@
 
 mod emitter;
 pub(crate) mod evaluate;
+mod expressions;
 mod known_bits;
 mod op;
 mod simplify;
@@ -69,10 +70,12 @@ macro_rules! handles {
         pub struct $name(u32);
 
         impl $name {
+            #[inline]
             pub const fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
+            #[inline]
             pub const fn index(self) -> usize {
                 self.0 as usize
             }
@@ -112,20 +115,19 @@ pub enum Type {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Operands {
     values: [Value; 8],
-    count: u8,
+    count: u32,
 }
 
 impl Operands {
     #[inline]
     pub fn new(values: &[Value]) -> Self {
-        let mut operands = Self::default();
-        values.iter().for_each(|&value| operands.push(value));
-        operands
+        let padded = std::array::from_fn(|index| values.get(index).copied().unwrap_or_default());
+        Self { values: padded, count: values.len() as u32 }
     }
 
     #[inline]
     pub fn push(&mut self, value: Value) {
-        self.values[usize::from(self.count)] = value;
+        self.values[self.count as usize] = value;
         self.count += 1;
     }
 }
@@ -135,14 +137,14 @@ impl Deref for Operands {
 
     #[inline]
     fn deref(&self) -> &[Value] {
-        &self.values[..usize::from(self.count)]
+        &self.values[..self.count as usize]
     }
 }
 
 impl DerefMut for Operands {
     #[inline]
     fn deref_mut(&mut self) -> &mut [Value] {
-        &mut self.values[..usize::from(self.count)]
+        &mut self.values[..self.count as usize]
     }
 }
 

@@ -48,7 +48,7 @@ pub enum Op {
     /// `[base, offset, size, mask, words...]`: lanes write in rising order.
     Store(Store),
     /// `[base, offset, size, mask, operand]`, and a comparator for `CompareExchange`: yields the old word.
-    Atomic(AtomicOp),
+    Atomic(Atomic),
     Fence,
 
     Get(VariableId),
@@ -146,8 +146,17 @@ pub enum Unary {
     FloatToHalf,
     HalfToFloat,
     Abs,
+    CountOnes,
+    LeadingZeros,
+    TrailingZeros,
     /// Each byte of the result is the byte of the operand that is named here, or zero for [`ZERO_BYTE`].
     ShuffleBytes([u8; 4]),
+}
+
+impl Unary {
+    pub fn counts_bits(self) -> bool {
+        matches!(self, Self::CountOnes | Self::LeadingZeros | Self::TrailingZeros)
+    }
 }
 
 pub const ZERO_BYTE: u8 = 0x80;
@@ -313,6 +322,20 @@ pub struct Store {
     /// From 1 to 4 words, or the low 1 or 2 bytes of one word.
     pub bytes: u8,
     pub reach: Reach,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Atomic {
+    pub op: AtomicOp,
+    pub sharing: Sharing,
+}
+
+/// Who else may use the memory of an atomic operation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sharing {
+    OtherThreads,
+    /// Only other lanes and other runs on this thread, so the processor need not lock it.
+    ThisThread,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

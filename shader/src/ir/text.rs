@@ -65,6 +65,7 @@ fn name(op: Op) -> String {
         Op::Load(load) => format!("{}.{}{}", verb(load.stability), 4 * load.words, reach(load.reach)),
         Op::LoadPointer(load) => format!("{}.pointer", verb(load.stability)),
         Op::Store(store) => format!("store.{}{}", store.bytes, reach(store.reach)),
+        Op::Atomic(atomic) => format!("atomic.{:?}.{:?}", atomic.op, atomic.sharing),
         Op::Get(variable) => format!("get ${}", variable.index()),
         Op::Set(variable) => format!("set ${}", variable.index()),
         Op::ArrayClear(array) => format!("clear array{}", array.index()),

@@ -70,7 +70,7 @@ impl Function {
             Op::Any | Op::All | Op::Ballot | Op::If => &[Bool],
             Op::Load(_) => &ACCESS[..4],
             Op::Store(store) => &ACCESS[..4 + usize::from(store.bytes.div_ceil(4))],
-            Op::Atomic(op) => &ACCESS[..5 + usize::from(op == super::AtomicOp::CompareExchange)],
+            Op::Atomic(atomic) => &ACCESS[..5 + usize::from(atomic.op == super::AtomicOp::CompareExchange)],
             Op::Extract(_) => &[Words],
             Op::LoadPointer(_) => &[Pointer],
             Op::Set(variable) => &[self.variables[variable.index()]],

@@ -1,36 +1,87 @@
-//! Rewrites in simpler operations what processors lack or do slowly: division by constants, unsigned
-//! division and unsigned conversion. It comes late, when most is known about the operands.
+//! Rewrites in simpler operations what vector units lack or do slowly: division by constants, unsigned
+//! division, unsigned conversion and counting bits. It comes late, when most is known about the operands.
 
-use super::Changed;
 use super::rewriter::Rewriter;
+use super::{Changed, Uniformity};
 use crate::ir::{Binary, Comparison, Emitter, Function, Op, Type, Unary, Value};
 
+fn is_expanded(op: Op) -> bool {
+    match op {
+        Op::Unary(op) => op == Unary::UnsignedToFloat || op.counts_bits(),
+        _ => matches!(op, Op::Binary(Binary::UDiv | Binary::SDiv)),
+    }
+}
+
 pub(super) fn run(function: &mut Function) -> Changed {
-    let is_expanded =
-        |op: Op| matches!(op, Op::Binary(Binary::UDiv | Binary::SDiv) | Op::Unary(Unary::UnsignedToFloat));
     if !function.body.iter().any(|&value| is_expanded(function[value].op)) {
         return false;
     }
-    let mut r = Rewriter::new(function);
+    let uniformity = Uniformity::of_lowered(function);
+    let mut r = Rewriter::editing(function);
     for &old in &function.body {
+        if !is_expanded(function[old].op) {
+            r.copy(old);
+            continue;
+        }
         let (op, operands) = (function[old].op, r.operands(old));
         let e = &mut r.e;
         let new = match (op, operands.last().and_then(|&last| e.function.constant(last))) {
             (Op::Unary(Unary::UnsignedToFloat), _) => unsigned_to_float(e, operands[0]),
+            (Op::Unary(Unary::CountOnes), _) if !uniformity.is_uniform(old) => count_ones(e, operands[0]),
+            (Op::Unary(Unary::LeadingZeros), _) if !uniformity.is_uniform(old) => {
+                leading_zeros(e, operands[0])
+            }
+            (Op::Unary(Unary::TrailingZeros), _) if !uniformity.is_uniform(old) => {
+                trailing_zeros(e, operands[0])
+            }
             (Op::Binary(Binary::UDiv), Some(divisor @ 2..)) => unsigned_by_constant(e, operands[0], divisor),
             (Op::Binary(Binary::UDiv), _) => unsigned_division(e, operands[0], operands[1]),
             (Op::Binary(Binary::SDiv), Some(divisor @ 2..0x8000_0000)) => {
                 signed_by_constant(e, operands[0], divisor)
             }
-            _ => {
-                r.copy_as(old, op, &operands);
-                continue;
-            }
+            _ => e.emit(op, Type::Word, &operands),
         };
         r.replace(old, new);
     }
     *function = r.finish();
     true
+}
+
+/// Adds neighbouring fields of 1, 2 and 4 bits, and then the four bytes.
+fn count_ones(e: &mut Emitter, mut x: Value) -> Value {
+    for (width, low_fields) in [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f)] {
+        let shifted = e.with_constant(Binary::UShr, x, width);
+        let (low, high) =
+            (e.with_constant(Binary::And, x, low_fields), e.with_constant(Binary::And, shifted, low_fields));
+        x = e.binary(Binary::Add, low, high);
+    }
+    let sums = e.with_constant(Binary::Mul, x, 0x0101_0101);
+    e.with_constant(Binary::UShr, sums, 24)
+}
+
+/// The sign and exponent of `x` as a float, which give the place of its top bit.
+fn exponent(e: &mut Emitter, x: Value) -> Value {
+    let float = e.unary(Unary::SignedToFloat, x);
+    e.with_constant(Binary::UShr, float, 23)
+}
+
+fn leading_zeros(e: &mut Emitter, x: Value) -> Value {
+    // Clearing the bit below the top one stops the conversion from rounding up.
+    let shifted = e.with_constant(Binary::UShr, x, 1);
+    let sparse = e.binary(Binary::AndNot, shifted, x);
+    let (exponent, of_top_bit) = (exponent(e, sparse), e.word(127 + 31));
+    let count = e.binary(Binary::Sub, of_top_bit, exponent);
+    let count = e.with_constant(Binary::SMax, count, 0);
+    e.with_constant(Binary::SMin, count, 32)
+}
+
+fn trailing_zeros(e: &mut Emitter, x: Value) -> Value {
+    let below = e.with_constant(Binary::Sub, x, 1);
+    let lowest_bit = e.binary(Binary::AndNot, below, x);
+    let exponent = exponent(e, lowest_bit);
+    let without_sign = e.with_constant(Binary::And, exponent, 0xff);
+    let count = e.with_constant(Binary::Sub, without_sign, 127);
+    e.with_constant(Binary::UMin, count, 32)
 }
 
 /// Both halves convert exactly, so the sum is rounded only once.

@@ -17,10 +17,16 @@ use crate::ir::{
 
 pub(super) fn run(function: &mut Function) -> Changed {
     let shapes = Shapes::new(function);
-    let mut r = Rewriter::new(function);
+    let mut r = Rewriter::editing(function);
     for &old in &function.body {
         let instruction = &function[old];
         match instruction.op {
+            Op::Load(_)
+                if shapes.uniformity.is_uniform(old)
+                    && function.constant(instruction.operands[2]) == Some(UNBOUNDED) =>
+            {
+                r.copy(old);
+            }
             Op::Load(load) => {
                 let access = Access::new(&mut r, old, 4 * load.words);
                 let words = if shapes.uniformity.is_uniform(instruction.operands[1]) {
@@ -118,13 +124,16 @@ impl Access {
             (e.with_constant(Binary::Sub, first, shape.lanes[0]), e.vote(Op::All, is_as_expected))
         });
         let extent = shape.lanes.iter().max().map_or(0, |last| last + self.bytes);
-        let mut fits = self.fits(e, start, extent);
+        // One comparison then covers both the shape and the bounds.
+        let too_far = e.word(u32::MAX);
+        let checked_start = e.select(has_shape, start, too_far);
+        let mut condition = self.fits(e, checked_start, extent);
         if self.size.is_none() && e.function.constant(self.mask).is_none() {
             // The least lane may be masked off and below zero.
             let zero = e.word(0);
-            fits = e.compare(Comparison::SLe, zero, start);
+            condition = e.compare(Comparison::SLe, zero, start);
         }
-        Direct { condition: e.binary(Binary::And, has_shape, fits), base: self.base, start, lanes }
+        Direct { condition, base: self.base, start, lanes }
     }
 
     fn load_uniform(&self, e: &mut Emitter, load: Load) -> Operands {
@@ -168,7 +177,7 @@ impl Access {
     fn gather(&self, e: &mut Emitter, load: Load) -> Operands {
         let (unbounded, all) = (e.word(UNBOUNDED), e.bool(true));
         let Some(size) = self.size else {
-            if self.mask == all || load.words == 1 {
+            if e.function.constant(self.mask).is_some() || load.words == 1 {
                 return e.load(load, [self.base, self.offset, unbounded, self.mask]);
             }
             let safe = e.emit(Op::First, Type::Word, &[self.offset, self.mask]);

@@ -4,18 +4,21 @@
 //! - it is in SSA form, and a value is used only inside the construct that defines it;
 //! - every `if` is uniform, and masks are ordinary values;
 //! - every access is unbounded and for all lanes of its `mask` operand;
-//! - it has no array operations, no unsigned division and no unsigned conversion.
+//! - it has no array operations, no unsigned division or conversion, and counts bits only in uniform values.
 
 mod arrays;
+mod atomics;
 mod dead_code;
 mod expand;
 mod hoist;
 mod linear;
+mod loop_tails;
 mod masks;
 mod memory;
 mod rewriter;
 mod ssa;
 mod straighten;
+mod trivial_phis;
 mod uniformity;
 mod unroll;
 
@@ -31,29 +34,48 @@ type Changed = bool;
 
 /// Optimises and lowers a valid function. `observe` sees it after each pass that changed it.
 pub fn optimize(function: &mut Function, mut observe: impl FnMut(&'static str, &Function)) {
-    let mut run = |name: &'static str, pass: fn(&mut Function) -> Changed| {
-        let changed = pass(function);
-        if changed {
-            observe(name, function);
-        }
-        changed
-    };
-
-    run("arrays", arrays::to_variables);
+    let mut p = Pipeline { function, observe: &mut observe };
+    p.run("arrays", arrays::to_variables);
     for round in 0..=UNROLLING_ROUNDS {
-        run("straighten", straighten::run);
-        run("ssa", ssa::run);
-        run("dead code", dead_code::run);
-        if round == UNROLLING_ROUNDS || !(run("unroll", unroll::run) || run("arrays", arrays::to_variables)) {
+        p.clean_up();
+        if round == UNROLLING_ROUNDS
+            || !(p.run("unroll", unroll::run) || p.run("arrays", arrays::to_variables))
+        {
             break;
         }
     }
 
-    run("masks", masks::run);
-    run("memory", memory::run);
-    run("expand", expand::run);
-    run("hoist", hoist::run);
-    run("straighten", straighten::run);
-    run("ssa", ssa::run);
-    run("dead code", dead_code::run);
+    if p.run("loop tails", loop_tails::run) {
+        p.clean_up();
+    }
+
+    p.run("masks", masks::run);
+    p.run("atomics", atomics::run);
+    p.run("memory", memory::run);
+    p.run("expand", expand::run);
+    p.run("hoist", hoist::run);
+    p.clean_up();
+}
+
+struct Pipeline<'a> {
+    function: &'a mut Function,
+    observe: &'a mut dyn FnMut(&'static str, &Function),
+}
+
+impl Pipeline<'_> {
+    fn run(&mut self, name: &'static str, pass: fn(&mut Function) -> Changed) -> Changed {
+        let changed = pass(self.function);
+        if changed {
+            (self.observe)(name, self.function);
+        }
+        changed
+    }
+
+    /// Gives SSA form, with constants folded and nothing repeated or unused.
+    fn clean_up(&mut self) {
+        self.run("straighten", straighten::run);
+        self.run("ssa", ssa::run);
+        self.run("trivial phis", trivial_phis::run);
+        self.run("dead code", dead_code::run);
+    }
 }

@@ -1,5 +1,4 @@
-//! What most passes are built on: copies a function into a new one, instruction by instruction, through the
-//! emitter, so that folding and the sharing of common subexpressions come with every pass.
+//! What most passes are built on: writes a new function from an old one, instruction by instruction.
 
 use crate::ir::{Emitter, Function, Op, Operands, Value};
 
@@ -9,22 +8,39 @@ pub(super) struct Rewriter<'a> {
     replacements: Vec<Option<Value>>,
     /// What the latest wide load became. Its `extract`s follow it directly.
     loaded: Operands,
+    is_editing: bool,
 }
 
 impl<'a> Rewriter<'a> {
-    pub(super) fn new(old: &'a Function) -> Self {
+    /// Every instruction is emitted afresh, so it is folded and shared, and the dead ones are left behind.
+    pub(super) fn rebuilding(old: &'a Function) -> Self {
         let expected = old.body.len() + old.body.len() / 4 + 32;
-        let mut e = Emitter::new(Function {
-            instructions: Vec::with_capacity(expected),
-            body: Vec::with_capacity(expected),
+        let mut e = Emitter::new(Self::without_code(old, expected));
+        e.share_expressions(expected);
+        let replacements = vec![None; old.instructions.len()];
+        Self { old, e, replacements, loaded: Operands::default(), is_editing: false }
+    }
+
+    /// An instruction that is copied keeps its value and only has its operands replaced, which is several
+    /// times quicker. Folding is left to the next `ssa`.
+    pub(super) fn editing(old: &'a Function) -> Self {
+        let mut function = Self::without_code(old, old.instructions.len() + old.body.len() / 2);
+        function.instructions.extend_from_slice(&old.instructions);
+        function.vectors.clone_from(&old.vectors);
+        let replacements = (0..old.instructions.len()).map(|index| Some(Value::new(index))).collect();
+        Self { old, e: Emitter::new(function), replacements, loaded: Operands::default(), is_editing: true }
+    }
+
+    fn without_code(old: &Function, capacity: usize) -> Function {
+        Function {
+            instructions: Vec::with_capacity(capacity),
+            body: Vec::with_capacity(capacity),
             variables: old.variables.clone(),
             arrays: old.arrays.clone(),
             tables: old.tables.clone(),
             label_count: old.label_count,
             ..Function::new(old.name.clone(), old.lanes)
-        });
-        e.share_expressions(expected);
-        Self { old, e, replacements: vec![None; old.instructions.len()], loaded: Operands::default() }
+        }
     }
 
     pub(super) fn finish(self) -> Function {
@@ -67,11 +83,21 @@ impl<'a> Rewriter<'a> {
 
     #[inline]
     pub(super) fn copy(&mut self, old: Value) {
-        let operands = self.operands(old);
-        self.copy_as(old, self.old[old].op, &operands);
+        let instruction = &self.old[old];
+        let is_of_replaced_load = matches!(instruction.op, Op::Extract(_))
+            && self.value(instruction.operands[0]) != instruction.operands[0];
+        if !self.is_editing || is_of_replaced_load {
+            let operands = self.operands(old);
+            return self.copy_as(old, instruction.op, &operands);
+        }
+        for operand in self.e.function.instructions[old.index()].operands.iter_mut() {
+            *operand = self.replacements[operand.index()].unwrap_or(*operand);
+        }
+        self.e.function.body.push(old);
     }
 
     /// Replaces `old` with an instruction of the same type. `operands` are values of the new function.
+    #[inline]
     pub(super) fn copy_as(&mut self, old: Value, op: Op, operands: &[Value]) {
         match op {
             Op::Load(load) => {

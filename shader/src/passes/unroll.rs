@@ -26,7 +26,7 @@ pub(super) fn run(function: &mut Function) -> Changed {
     if plans.is_empty() {
         return false;
     }
-    let mut r = Rewriter::new(function);
+    let mut r = Rewriter::rebuilding(function);
     let mut copied = 0;
     for (inside, copies) in plans {
         function.body[copied..inside.start - 1].iter().for_each(|&value| r.copy(value));

@@ -16,7 +16,7 @@ use crate::ir::{Function, Label, Op, Type, Value, VariableId};
 
 pub(super) fn run(function: &mut Function) -> Changed {
     let closers = function.closers();
-    let mut rewriter = Rewriter::new(function);
+    let mut rewriter = Rewriter::rebuilding(function);
     rewriter.e.function.variables.clear();
     let mut pass = Pass {
         slots: Slots::new(function, &closers),

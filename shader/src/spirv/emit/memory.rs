@@ -169,7 +169,14 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     fn apply_atomic(&mut self, pointer: Pointer<'b>, atomic: Atomic<'b>) -> Result<Words<'b>> {
-        self.with_span(pointer, 1, |span, offset| Words::from_slice(&[atomic.apply(span, offset)]))
+        // One thread runs a whole workgroup.
+        let is_shared_memory = matches!(pointer.root, super::pointer::Root::Shared(_));
+        self.with_span(pointer, 1, |span, offset| match atomic {
+            Atomic::Modify(op, operand) if is_shared_memory => {
+                Words::from_slice(&[span.atomic_within_thread(op, offset, operand)])
+            }
+            _ => Words::from_slice(&[atomic.apply(span, offset)]),
+        })
     }
 
     /// Scopes and semantics are not read: every atomic is as strong as the strongest.

@@ -7,27 +7,43 @@
 //! mask, and when none are left the rest of the construct is skipped. Only stores, votes and the phis after
 //! a divergent construct look at the mask.
 
+mod uses;
+
 use super::rewriter::Rewriter;
-use super::{Changed, Uniformity, arrays};
-use crate::ir::{Binary, Function, Label, Load, Op, Reach, Store, Type, Unary, Value, VariableId};
+use super::{Changed, Uniformity};
+use crate::ir::{Binary, Function, Label, Op, Type, Unary, Value, VariableId};
 
 /// The most work, in simple instructions, that an arm may have and still run without a test.
 const FLATTENING_LIMIT: usize = 20;
 
 pub(super) fn run(function: &mut Function) -> Changed {
     let mut pass = Pass {
-        r: Rewriter::new(function),
+        r: Rewriter::editing(function),
         uniformity: Uniformity::of_source(function),
         closers: function.closers(),
         open: Vec::new(),
         divergent: Vec::new(),
         targets: vec![None; function.label_count],
         phis: vec![None; function.variables.len()],
+        earliest_inputs: earliest_inputs(function),
         loop_depth: 0,
     };
     (0..function.body.len()).for_each(|position| pass.step(position));
     *function = pass.r.finish();
     true
+}
+
+/// For each phi, a constant that it is set to, or else the value that was defined first.
+fn earliest_inputs(function: &Function) -> Vec<Option<Value>> {
+    let mut inputs: Vec<Option<Value>> = vec![None; function.variables.len()];
+    let age = |input: &Value| (!function[*input].op.is_constant(), *input);
+    for &value in &function.body {
+        if let Op::Set(variable) = function[value].op {
+            let candidates = inputs[variable.index()].into_iter().chain([function[value].operands[0]]);
+            inputs[variable.index()] = candidates.min_by_key(age);
+        }
+    }
+    inputs
 }
 
 struct Pass<'a> {
@@ -40,6 +56,7 @@ struct Pass<'a> {
     /// For the label of a divergent construct: where that is in `divergent`.
     targets: Vec<Option<usize>>,
     phis: Vec<Option<MaskedPhi>>,
+    earliest_inputs: Vec<Option<Value>>,
     loop_depth: usize,
 }
 
@@ -71,8 +88,8 @@ struct MaskedPhi {
     /// The construct's place in `divergent`.
     owner: usize,
     is_written: bool,
-    /// The position of a `set` that was done ahead of the construct.
-    done_early: Option<usize>,
+    /// An old value that it starts with, so that the paths which bring that need not set it.
+    initial: Option<Value>,
 }
 
 impl Pass<'_> {
@@ -111,7 +128,7 @@ impl Pass<'_> {
                 self.r.e.statement(Op::Exit(innermost.label), &[]);
             }
             Op::Set(variable) if let Some(phi) = self.phis[variable.index()] => {
-                self.set_phi(position, variable, phi)
+                self.set_phi(old, variable, phi)
             }
             _ => self.apply_mask(old),
         }
@@ -171,29 +188,23 @@ impl Pass<'_> {
         let end = if old.op_at(closer) == Op::Else { self.closers[closer] } else { closer };
         for &value in &old.body[end + 1..] {
             let Op::Get(variable) = old[value].op else { break };
-            let zero = self.r.e.intern(Op::Constant(0), old[value].ty);
-            self.r.e.set(variable, zero);
-            let phi = MaskedPhi { owner: self.divergent.len(), is_written: false, done_early: None };
+            let is_older = |input: &Value| *input < old.body[position] || old[*input].op.is_constant();
+            let initial = self.earliest_inputs[variable.index()].filter(is_older);
+            let start = match initial {
+                Some(initial) => self.r.value(initial),
+                None => self.r.e.intern(Op::Constant(0), old[value].ty),
+            };
+            self.r.e.set(variable, start);
+            let phi = MaskedPhi { owner: self.divergent.len(), is_written: initial.is_some(), initial };
             self.phis[variable.index()] = (old[value].ty != Type::Pointer).then_some(phi);
-        }
-        // An `else` that does nothing but set phis supplies their first values.
-        if (closer + 1..end).all(|at| matches!(old.op_at(at), Op::Set(_))) {
-            for at in closer + 1..end {
-                if let Op::Set(variable) = old.op_at(at)
-                    && let Some(phi) = &mut self.phis[variable.index()]
-                {
-                    (phi.is_written, phi.done_early) = (true, Some(at));
-                    self.r.copy(old.body[at]);
-                }
-            }
         }
     }
 
-    fn set_phi(&mut self, position: usize, variable: VariableId, phi: MaskedPhi) {
-        if phi.done_early == Some(position) {
+    fn set_phi(&mut self, set: Value, variable: VariableId, phi: MaskedPhi) {
+        if phi.initial == Some(self.r.old[set].operands[0]) {
             return;
         }
-        let mut value = self.r.operands(self.r.old.body[position])[0];
+        let mut value = self.r.operands(set)[0];
         let owner = &self.divergent[phi.owner];
         // The first to write need not spare the other lanes.
         if phi.is_written || self.loop_depth > owner.loop_depth {
@@ -280,61 +291,6 @@ impl Pass<'_> {
             let is_anyone_left = e.vote(Op::Any, arrived);
             let is_empty = e.not(is_anyone_left);
             e.when(is_empty, |e| e.statement(Op::Exit(parent.label), &[]));
-        }
-    }
-
-    /// Copies an instruction that is not control flow, making its use of the mask explicit.
-    fn apply_mask(&mut self, old: Value) {
-        let (op, mut operands) = (self.r.old[old].op, self.r.operands(old));
-        let is_uniform = self.r.old[old].operands.first().is_some_and(|&x| self.uniformity.is_uniform(x));
-        match op {
-            Op::First | Op::Any | Op::All | Op::Lane(_) | Op::Permute(_) | Op::Shuffle if is_uniform => {
-                self.r.replace(old, operands[0]);
-            }
-            Op::Any | Op::Ballot => {
-                let mask = self.mask();
-                let condition = self.r.e.binary(Binary::And, operands[0], mask);
-                self.r.copy_as(old, op, &[condition]);
-            }
-            Op::All => {
-                let mask = self.mask();
-                let inactive = self.r.e.not(mask);
-                let condition = self.r.e.binary(Binary::Or, operands[0], inactive);
-                self.r.copy_as(old, op, &[condition]);
-            }
-            Op::First if self.divergent.is_empty() => self.r.copy_as(old, Op::Lane(0), &operands[..1]),
-            Op::First => {
-                operands[1] = self.mask();
-                self.r.copy_as(old, op, &operands);
-            }
-            Op::Load(load) if load.reach == Reach::ActiveLanes => {
-                // An offset that is safe in one lane and uniform is safe in all.
-                if !self.uniformity.is_uniform(self.r.old[old].operands[1]) {
-                    operands[3] = self.mask();
-                }
-                self.r.copy_as(old, Op::Load(Load { reach: Reach::AllLanes, ..load }), &operands);
-            }
-            Op::Store(store) if store.reach == Reach::ActiveLanes => {
-                operands[3] = self.mask();
-                self.r.copy_as(old, Op::Store(Store { reach: Reach::AllLanes, ..store }), &operands);
-            }
-            Op::Atomic(_) => {
-                operands[3] = self.mask();
-                self.r.copy_as(old, op, &operands);
-            }
-            Op::ArrayGet(array) => {
-                let word = arrays::load(&mut self.r.e, array, operands[0]);
-                self.r.replace(old, word);
-            }
-            Op::ArraySet(array) => {
-                let mask = self.mask();
-                arrays::store(&mut self.r.e, array, operands[0], operands[1], mask);
-            }
-            Op::ArrayClear(array) => {
-                let mask = self.mask();
-                arrays::clear(&mut self.r.e, array, mask);
-            }
-            _ => self.r.copy_as(old, op, &operands),
         }
     }
 }
