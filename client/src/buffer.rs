@@ -15,6 +15,10 @@ pub struct Buffer {
 impl Gpu {
     /// Host-visible, coherent memory, which is the only kind that a software driver has.
     pub fn allocate(&self, requirements: vk::MemoryRequirements) -> Owned<vk::DeviceMemory> {
+        self.allocate_with(requirements, vk::MemoryAllocateFlags::empty())
+    }
+
+    fn allocate_with(&self, requirements: vk::MemoryRequirements, flags: vk::MemoryAllocateFlags) -> Owned<vk::DeviceMemory> {
         let wanted = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
         // SAFETY: the physical device belongs to the instance.
         let memory = unsafe { self.instance().get_physical_device_memory_properties(self.physical_device()) };
@@ -22,8 +26,8 @@ impl Gpu {
             .filter(|index| requirements.memory_type_bits & (1 << index) != 0)
             .find(|&index| memory.memory_types[index as usize].property_flags.contains(wanted))
             .expect("a host-visible memory type");
-        let info =
-            vk::MemoryAllocateInfo::builder().allocation_size(requirements.size).memory_type_index(index);
+        let mut flags = vk::MemoryAllocateFlagsInfo::builder().flags(flags);
+        let info = vk::MemoryAllocateInfo::builder().allocation_size(requirements.size).memory_type_index(index).push_next(&mut flags);
         // SAFETY: the device has this memory type.
         self.own(unsafe { self.allocate_memory(&info, None) }.expect("vkAllocateMemory"))
     }
@@ -36,8 +40,17 @@ impl Gpu {
     }
 
     pub fn zeroed_buffer(&self, size: usize) -> Buffer {
+        self.new_buffer(size, vk::BufferUsageFlags::empty(), vk::MemoryAllocateFlags::empty())
+    }
+
+    /// A zeroed buffer that also has a device address.
+    pub fn addressable_buffer(&self, size: usize) -> Buffer {
+        self.new_buffer(size, vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS, vk::MemoryAllocateFlags::DEVICE_ADDRESS)
+    }
+
+    fn new_buffer(&self, size: usize, extra_usage: vk::BufferUsageFlags, flags: vk::MemoryAllocateFlags) -> Buffer {
         use vk::BufferUsageFlags as Usage;
-        let usage = (Usage::TRANSFER_SRC | Usage::TRANSFER_DST)
+        let usage = (extra_usage | Usage::TRANSFER_SRC | Usage::TRANSFER_DST)
             | (Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER)
             | (Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER)
             | (Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::INDIRECT_BUFFER);
@@ -45,7 +58,7 @@ impl Gpu {
         // SAFETY: the memory is made to fit the buffer, and is mapped whole.
         unsafe {
             let handle = self.own(self.create_buffer(&info, None).expect("vkCreateBuffer"));
-            let memory = self.allocate(self.get_buffer_memory_requirements(*handle));
+            let memory = self.allocate_with(self.get_buffer_memory_requirements(*handle), flags);
             self.bind_buffer_memory(*handle, *memory, 0).expect("vkBindBufferMemory");
             let mapped = self.map_memory(*memory, 0, vk::WHOLE_SIZE, vk::MemoryMapFlags::empty());
             let mapped = mapped.expect("vkMapMemory").cast::<u8>();

@@ -14,11 +14,13 @@ pub struct Shader<'a> {
     pub entry_point: &'a CStr,
     /// The bits of the specialisation constants with ids 0, 1, 2 and so on.
     pub constants: &'a [u32],
+    /// For the compute pipeline that is made of it.
+    pub pipeline_flags: vk::PipelineCreateFlags,
 }
 
 impl<'a, T: AsRef<[u32]> + ?Sized> From<&'a T> for Shader<'a> {
     fn from(code: &'a T) -> Self {
-        Self { code: code.as_ref(), entry_point: c"main", constants: &[] }
+        Self { code: code.as_ref(), entry_point: c"main", constants: &[], pipeline_flags: Default::default() }
     }
 }
 
@@ -208,8 +210,9 @@ impl Gpu {
         sets: &[&DescriptorSet],
     ) -> VkResult<Pipeline> {
         let layout = self.pipeline_layout(sets)?;
-        let stage = Stage::new(self, vk::ShaderStageFlags::COMPUTE, shader.into())?;
-        let info = vk::ComputePipelineCreateInfo::builder().stage(stage.info()).layout(*layout);
+        let shader = shader.into();
+        let stage = Stage::new(self, vk::ShaderStageFlags::COMPUTE, shader)?;
+        let info = vk::ComputePipelineCreateInfo::builder().flags(shader.pipeline_flags).stage(stage.info()).layout(*layout);
         // SAFETY: everything that `info` points to outlives the call.
         let (handles, _) =
             unsafe { self.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) }?;

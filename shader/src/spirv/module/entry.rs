@@ -49,7 +49,6 @@ impl EntryPoint {
             EarlyFragmentTests => self.early_fragment_tests = true,
             // These promise what holds here anyway, or only allow shortcuts.
             OriginUpperLeft | DepthReplacing | DepthGreater | DepthLess | DepthUnchanged => {}
-            SignedZeroInfNanPreserve | RoundingModeRTE | SubgroupUniformControlFlowKHR => {}
             mode => refuse!("the execution mode {mode:?} is not supported"),
         }
         Ok(())
@@ -91,7 +90,6 @@ pub(super) fn check_capability(instruction: &Instruction) -> Result<()> {
         | GroupNonUniformQuad => {}
         VulkanMemoryModel | VulkanMemoryModelDeviceScope | PhysicalStorageBufferAddresses => {}
         DotProduct | DotProductInputAll | DotProductInput4x8BitPacked => {}
-        SignedZeroInfNanPreserve | RoundingModeRTE => {}
         capability => refuse!("the capability {capability:?} is not supported"),
     }
     Ok(())

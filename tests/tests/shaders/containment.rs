@@ -1,0 +1,108 @@
+//! Whatever a shader does, it stays inside its own resources and traps nothing. No robustness feature is enabled.
+
+use tickpipe_tests::*;
+
+use crate::function::{around, map};
+use crate::layouts::address_of;
+
+const WILD: [u32; 8] = [4, 5, 1000, 0x0800_0001, 0x1fff_ffff, 0x7fff_ffff, 0x8fff_ffff, u32::MAX];
+const GUARD: u32 = 0xdead_beef;
+
+fn unprotected() -> Gpu {
+    let features = |features: &mut Features| {
+        features.v1_0.robust_buffer_access = vk::FALSE;
+        features.v1_3.robust_image_access = vk::FALSE;
+    };
+    open(&Options { features, ..Options::default() })
+}
+
+/// Runs `body` once for each wild index `i`, on `words`: four words in the middle of a buffer of guards.
+/// `index` is the expression that picks each invocation's `i`. Gives each invocation's `result`, and the four words.
+fn attack(index: &str, declarations: &str, body: &str) -> (Vec<u32>, Vec<u32>) {
+    let gpu = unprotected();
+    let mut contents = [GUARD; 256];
+    contents[64..68].copy_from_slice(&[1, 2, 3, 4]);
+    let (whole, wild) = (gpu.buffer(&contents), gpu.buffer(&WILD));
+    let window = Binding::BufferRange { kind: vk::DescriptorType::STORAGE_BUFFER, buffer: &whole, offset: 256, size: 16 };
+    let shader = format!(
+        "layout(binding = 0) buffer Words {{ uint words[]; }}; layout(binding = 1) buffer Wild {{ uint wild[]; }};
+        {declarations}
+        void main() {{ uint i = {index}, result = 0; {body} wild[gl_GlobalInvocationID.x] = result; }}"
+    );
+    dispatch(&gpu, &compute_shader(&shader), &[window, Binding::Storage(&wild)], [WILD.len() as u32, 1, 1]);
+    let after: Vec<u32> = whole.read();
+    assert!(after[..64].iter().chain(&after[68..]).all(|&word| word == GUARD), "the shader wrote outside its range");
+    (wild.read(), after[64..68].to_vec())
+}
+
+const ANY_INDEX: &str = "wild[gl_GlobalInvocationID.x]";
+
+#[test]
+fn a_buffer_reads_zero_and_ignores_writes_out_of_range() {
+    let body = "result = words[i] + atomicAdd(words[i], 7); words[i] = 9;";
+    assert_eq!(attack(ANY_INDEX, "", body), (vec![0; 8], vec![1, 2, 3, 4]));
+    assert_eq!(attack("1000", "", body), (vec![0; 8], vec![1, 2, 3, 4]));
+}
+
+#[test]
+fn a_vector_of_lanes_may_straddle_either_end() {
+    let outcome = attack("gl_GlobalInvocationID.x - 2", "", "result = words[i]; words[i] = 9;");
+    assert_eq!(outcome, (vec![0, 0, 1, 2, 3, 4, 0, 0], vec![9; 4]));
+}
+
+#[test]
+fn private_and_constant_arrays_keep_to_their_elements() {
+    let body = "uint before = words[0], own[3] = uint[](5, 5, 5), after = words[1];
+        own[i] = 5; result = own[i + 1] + TABLE[i] + before + after;";
+    assert_eq!(attack(ANY_INDEX, "const uint TABLE[3] = uint[](20, 20, 20);", body).0, [28; 8]);
+}
+
+#[test]
+fn shared_memory_and_push_constants_are_bounded() {
+    let declarations = "shared uint pool[4]; layout(push_constant) uniform Push { uint pushed[4]; };";
+    assert_eq!(attack(ANY_INDEX, declarations, "pool[i] = 9; barrier(); result = pool[i] + pushed[i];").0, [0; 8]);
+}
+
+#[test]
+fn a_descriptor_index_stays_in_its_array() {
+    let declarations = "layout(binding = 0) buffer Alias { uint first; } many[1];";
+    assert_eq!(attack(ANY_INDEX, declarations, "result = many[i].first;").0, [1; 8]);
+}
+
+#[test]
+fn a_made_up_device_address_leads_nowhere() {
+    let gpu = unprotected();
+    let (real, freed) = (gpu.addressable_buffer(16), address_of(&gpu, &gpu.addressable_buffer(16)));
+    real.write(0, &[GUARD; 4]);
+    let (start, host) = (address_of(&gpu, &real), Box::new(GUARD));
+    let addresses = [start + 12, start + 16, start - 4, 0, u64::MAX - 3, freed, (&raw const *host).addr() as u64];
+    let f = "#extension GL_EXT_buffer_reference : require
+        layout(buffer_reference, buffer_reference_align = 4) buffer Word { uint word; };
+        uint f(Word at) { uint old = at.word; at.word = old; return old; }";
+    let results: Vec<u32> = map(&gpu, &compute_shader(&around("Word", "uint", f)), &addresses);
+    assert_eq!(results, [GUARD, 0, 0, 0, 0, 0, 0]);
+}
+
+#[test]
+fn a_set_that_was_never_bound_counts_as_null() {
+    let gpu = unprotected();
+    let results = gpu.buffer(&[GUARD]);
+    let sets = [0; 2].map(|_| gpu.descriptor_set(&[Binding::Storage(&results)]));
+    let shader = "layout(set = 0, binding = 0) buffer Bound { uint result; };
+        layout(set = 1, binding = 0) buffer Unbound { uint word; };
+        void main() { result = word + 1; word = 7; }";
+    let pipeline = gpu.compute_pipeline(&compute_shader(shader), &sets.each_ref());
+    gpu.run(|commands| {
+        commands.bind(&pipeline, &[&sets[0]]);
+        commands.dispatch([1; 3]);
+    });
+    assert_eq!(results.read::<u32>(), [1]);
+}
+
+#[test]
+fn undefined_arithmetic_gives_the_same_in_every_lane_and_traps_nothing() {
+    let f = "ivec4 f(ivec2 v) { return ivec4(v.x / v.y, v.x % v.y, uint(v.x) / uint(v.y), int(float(v.x) / float(v.y))); }";
+    let shader = compute_shader(&around("ivec2", "ivec4", f));
+    let results: Vec<[i32; 4]> = map(&unprotected(), &shader, &[[7, 0], [i32::MIN, -1], [0, 0]]);
+    assert_eq!(results, [[i32::MIN, 7, -1, i32::MIN], [i32::MIN, 0, 0, i32::MIN], [i32::MIN, 0, -1, i32::MIN]]);
+}

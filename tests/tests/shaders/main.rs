@@ -1,0 +1,13 @@
+//! What shaders compute and what they can reach, against values worked out in Rust.
+
+mod arithmetic;
+mod containment;
+mod control_flow;
+mod descriptors;
+mod fragments;
+mod function;
+mod layouts;
+mod math;
+mod refusals;
+mod subgroups;
+mod workgroups;
