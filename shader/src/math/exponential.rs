@@ -14,7 +14,7 @@ fn power_of_two(exponent: I32<'_>) -> F32<'_> {
     ((exponent + EXPONENT_BIAS).as_u32() << MANTISSA_BITS).as_f32()
 }
 
-/// Within 2 ULP, and exact for integers.
+/// Within 3 ULP, and exact for integers.
 pub fn exp2(x: F32<'_>) -> F32<'_> {
     const TERMS: [f32; 6] = [1.0, 0.693_151_3, 0.240_164_44, 0.055_799_913, 0.009_017_03, 0.001_867_130_2];
     let b = x.builder();

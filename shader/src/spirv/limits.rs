@@ -14,6 +14,8 @@ pub const MAX_TYPE_DEPTH: u32 = 255;
 pub const MAX_OPERATIONS: u32 = 4_000_000;
 /// Bytes in all the variables of one invocation, counted after inlining.
 pub const MAX_PRIVATE_BYTES: u32 = 1 << 20;
+/// The same for all the invocations of a workgroup together, if it has barriers or shared memory.
+pub const MAX_WORKGROUP_PRIVATE_BYTES: u32 = 64 << 20;
 pub const MAX_SHARED_BYTES: u32 = 32 << 10;
 /// Invocations in a workgroup, and along each of its sides.
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;

@@ -26,7 +26,7 @@ pub(crate) fn around(input: &str, output: &str, f: &str) -> String {
     format!(
         "{f}
         layout(local_size_x = {WORKGROUP}) in;
-        layout(binding = 0) readonly buffer Inputs {{ {input} inputs[]; }};
+        layout(binding = 0) buffer Inputs {{ {input} inputs[]; }};
         layout(binding = 1) buffer Outputs {{ {output} outputs[]; }};
         void main() {{ outputs[gl_GlobalInvocationID.x] = f(inputs[gl_GlobalInvocationID.x]); }}"
     )

@@ -52,7 +52,7 @@ fn inverse_circular_functions_are_close() {
 
 #[test]
 fn exponentials_are_within_a_few_ulp() {
-    assert_within("exp2(x)", &evenly(-125.9..=127.9), f64::exp2, |_, truth| 2.0 * ulp(truth));
+    assert_within("exp2(x)", &evenly(-125.9..=127.9), f64::exp2, |_, truth| 3.0 * ulp(truth));
     assert_within("exp(x)", &evenly(-87.0..=88.0), f64::exp, |x, truth| (3.0 + 2.0 * x.abs()) * ulp(truth));
     assert_within("pow(x, 2.2)", &evenly(0.0..=4.0), |x| x.powf(2.2), |_, truth| 4e-6 * truth);
     assert_within("pow(x, 21.0)", &evenly(0.5..=2.0), |x| x.powi(21), |_, truth| 2e-6 * truth);

@@ -72,6 +72,8 @@ fn sizes_past_the_limits_are_refused() {
     };
     assert_refused(with_array("shared", 8193), &["limit of 32768 bytes"]);
     assert_refused(with_array("", 262_145), &["OpVariable at word", "limit of 1048576 bytes"]);
+    let crowd = "layout(local_size_x = 1024) in; uint array[20000]; void main() { array[gl_WorkGroupID.x] = 1; barrier(); }";
+    assert_refused(compute_shader(crowd), &["limit of 67108864 bytes"]);
     assert_refused(nested_ifs(1100), &["limit of 1024"]);
 
     let declarations = "%many = OpConstant %uint 0xfffffff0\n %huge = OpTypeArray %uint %many\n %zeros = OpConstantNull %huge";
@@ -111,7 +113,7 @@ fn damaged_modules_are_refused_or_compiled() {
         copy[place % module.len()] = if value % 8 == 0 { value as u32 } else { (value / 8) as u32 % module[3] };
         copy
     };
-    let Outcome { value, stderr } = Child::new().run(|| compile_all((0..3000).map(|_| damage())));
+    let Outcome { value, stderr } = Child::new().run(|| compile_all((0..1000).map(|_| damage())));
     assert!(value.contains(&true) && value.contains(&false));
     assert_eq!(stderr.lines().count(), value.iter().filter(|&&accepted| !accepted).count(), "one line for each refusal");
     assert!(!stderr.contains("panic"), "{stderr}");

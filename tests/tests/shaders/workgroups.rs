@@ -143,6 +143,21 @@ fn atomics_lose_nothing_across_lanes_and_threads() {
 }
 
 #[test]
+fn a_counter_hands_out_each_ticket_once_and_adding_zero_reads() {
+    let source = "layout(local_size_x = 50) in; WORDS
+        void main() {
+            uint id = gl_GlobalInvocationID.x;
+            if (id % 3 != 0) words[2 + atomicAdd(words[0], 2) / 2] = id + atomicAdd(words[1], id / 100000);
+        }";
+    let mut words = vec![0; 2 + 20_000];
+    words[1] = 7;
+    let mut words = run(source, &words, [600, 1, 1]);
+    words[2..].sort_unstable();
+    let tickets = (0..30_000).filter(|id| id % 3 != 0).map(|id| id + 7);
+    assert_eq!(words, [40_000, 7].into_iter().chain(tickets).collect::<Vec<u32>>());
+}
+
+#[test]
 fn the_memory_model_passes_a_message() {
     let source = "#pragma use_vulkan_memory_model
         #extension GL_KHR_memory_scope_semantics : require

@@ -20,6 +20,9 @@ use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::Construct;
 use crate::spirv::operations::{Operands, part_of, truth};
 
+/// A step of the walk takes about as long as this many scalar operations.
+const TASK_COST: u32 = 16;
+
 /// Where the walk stands.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor {
@@ -73,7 +76,7 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     fn perform(&mut self, cursor: Cursor, task: Task<'b>) -> Result<()> {
-        self.budget.charge(1)?;
+        self.budget.charge(TASK_COST)?;
         match task {
             Task::Body(place) => self.body(cursor, place)?,
             Task::Edge(target) => self.follow(cursor, target)?,

@@ -85,6 +85,7 @@ pub(super) fn emit<'b>(
     };
     emitter.declare_globals()?;
     emitter.walk(module.entry.function.unwrap_or_default())?;
+    emitter.check_workgroup_bytes()?;
     let alive = if emitter.found.discards { emitter.alive.get() } else { b.bool(true) };
     Ok((Outputs { alive, words: emitter.read_outputs() }, emitter.found))
 }

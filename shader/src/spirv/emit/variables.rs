@@ -8,7 +8,7 @@ use super::values::Value;
 use crate::builder::{Array, U32};
 use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::{Id, Instruction};
-use crate::spirv::limits::MAX_PRIVATE_BYTES;
+use crate::spirv::limits::{MAX_PRIVATE_BYTES, MAX_WORKGROUP_PRIVATE_BYTES};
 use crate::spirv::module::{Global, Kind};
 use crate::spirv::operations::{Operands, Words};
 use crate::spirv::{At, Handle};
@@ -72,6 +72,14 @@ impl<'b> Emitter<'_, 'b> {
             "variables pass the limit of {MAX_PRIVATE_BYTES} bytes"
         );
         Ok(self.b.array(words))
+    }
+
+    /// Invocations that wait for each other all hold their variables at once.
+    pub(super) fn check_workgroup_bytes(&self) -> Result<()> {
+        let bytes = self.found.workgroup_size.into_iter().fold(self.private_bytes, u32::saturating_mul);
+        let is_cooperative = self.found.has_barriers || self.found.shared_bytes > 0;
+        require!(!is_cooperative || bytes <= MAX_WORKGROUP_PRIVATE_BYTES, "the variables of a workgroup's invocations pass the limit of {MAX_WORKGROUP_PRIVATE_BYTES} bytes");
+        Ok(())
     }
 
     fn define_variable(
