@@ -64,6 +64,7 @@ fn dynamic_offsets_are_dealt_out_in_order_across_sets() {
 #[test]
 fn null_descriptors_read_zero_and_write_nothing() {
     let gpu = gpu_with(|options| {
+        options.features = |features| features.v1_0.robust_buffer_access = vk::TRUE;
         options.extensions.push(vk::EXT_ROBUSTNESS2_EXTENSION.name);
         options.feature_structures.push(vk::StructureType::PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR);
     });

@@ -10,7 +10,7 @@ use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::InstructionSet;
 use crate::spirv::operations::{self, Operands, Words, from_truth};
 
-/// About as many operations as a function of GLSL.std.450 takes for each component.
+/// About as many operations as a function of GLSL.std.450, or one of the dearer instructions, takes for each component.
 const FUNCTION_COST: usize = 8;
 
 impl<'b> Emitter<'_, 'b> {
@@ -61,6 +61,10 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     fn compute(&mut self, instruction: &Instruction) -> Result<()> {
+        use Op::*;
+        if matches!(instruction.op, BitReverse | BitCount | BitFieldInsert | ConvertFToU | SMod | SDot | UDot | SUDot | MatrixTimesMatrix) {
+            self.budget.charge(self.length_of(instruction.id(0)?)? as usize * FUNCTION_COST)?;
+        }
         self.yield_value(instruction, Value::Words(operations::evaluate(self.module, self, instruction)?))
     }
 

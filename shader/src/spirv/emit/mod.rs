@@ -40,6 +40,8 @@ struct Emitter<'m, 'b> {
     /// False in lanes that have been killed, terminated or demoted.
     alive: Variable<'b, Bool<'b>>,
     private_bytes: u32,
+    /// The constants that have been indexed at run time.
+    tables: FxHashSet<Id>,
     /// These three name a variable by its index among the module's globals.
     shared_offsets: FxHashMap<usize, u32>,
     output_arrays: Vec<(usize, Array<'b>)>,
@@ -73,6 +75,7 @@ pub(super) fn emit<'b>(
         values: IdMap::new(module.bound),
         alive: b.variable(b.bool(true)),
         private_bytes: 0,
+        tables: FxHashSet::default(),
         shared_offsets: FxHashMap::default(),
         output_arrays: Vec::new(),
         written_outputs: FxHashSet::default(),

@@ -119,14 +119,16 @@ impl<'b> Emitter<'_, 'b> {
         }
     }
 
-    fn look_up(&self, constant: Id, pointer: Pointer<'b>, length: u32) -> Result<Words<'b>> {
+    fn look_up(&mut self, constant: Id, pointer: Pointer<'b>, length: u32) -> Result<Words<'b>> {
         let table = &self.module.constant(constant)?.words;
         let Some(last_start) = (table.len() as u32).checked_sub(length) else {
             refuse!("{constant} does not fit its variable")
         };
         let start = pointer.offset.min(last_start);
         if pointer.uncertain_within.is_some() {
-            self.budget.charge(table.len() / 16)?;
+            // The builder compares it with the tables that it has.
+            self.tables.insert(constant);
+            self.budget.charge((table.len() + self.tables.len()) / 16)?;
         }
         Ok(match start.constant() {
             Some(start) => {
