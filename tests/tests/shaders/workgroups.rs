@@ -7,7 +7,7 @@ use vulkanalia::vk::DeviceV1_1;
 pub(crate) fn run(source: &str, words: &[u32], groups: [u32; 3]) -> Vec<u32> {
     let gpu = gpu();
     let buffer = gpu.buffer(words);
-    let shader = compute_shader(&format!("{source}\n").replace("WORDS", "layout(binding = 0) buffer Words { uint words[]; };"));
+    let shader = compute_shader(&source.replace("WORDS", "layout(binding = 0) buffer Words { uint words[]; };"));
     dispatch(&gpu, &shader, &[Binding::Storage(&buffer)], groups);
     buffer.read()
 }
@@ -169,4 +169,17 @@ fn the_memory_model_passes_a_message() {
             words[64 + own] = atomicLoad(words[63 - own], gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsAcquire);
         }";
     assert_eq!(run(source, &[0; 128], [1; 3])[64..], (0..64).rev().map(|other| other * 3).collect::<Vec<u32>>());
+}
+
+#[test]
+fn a_coherent_read_only_block_sees_writes_through_another() {
+    for model in ["", "#pragma use_vulkan_memory_model"] {
+        let source = format!(
+            "{model}
+            layout(binding = 0) coherent buffer Words {{ uint words[]; }};
+            layout(binding = 0) coherent readonly buffer Same {{ uint same[]; }};
+            void main() {{ for (uint i = 1; i < 4; i++) {{ words[0] = same[0] + i; memoryBarrierBuffer(); }} }}"
+        );
+        assert_eq!(run(&source, &[10], [1; 3]), [16], "{model}");
+    }
 }

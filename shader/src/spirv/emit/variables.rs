@@ -1,6 +1,6 @@
 //! Variables: their storage, and loads and stores through pointers into it.
 
-use spirv::{Op, StorageClass};
+use spirv::{MemoryAccess, Op, StorageClass};
 
 use super::Emitter;
 use super::pointer::{Pointer, Root};
@@ -97,7 +97,12 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     pub(super) fn load_instruction(&mut self, instruction: &Instruction) -> Result<()> {
-        let pointer = self.pointer(instruction.id(2)?)?;
+        let mut pointer = self.pointer(instruction.id(2)?)?;
+        // Under the Vulkan memory model it is the access, not the variable, that says others may write.
+        let access = MemoryAccess::from_bits_retain(instruction.word(3).unwrap_or(0));
+        if let Root::Buffer { is_read_only, .. } = &mut pointer.root {
+            *is_read_only &= !access.intersects(MemoryAccess::VOLATILE | MemoryAccess::NON_PRIVATE_POINTER);
+        }
         let value = match (pointer.handle(), &self.module.ty(pointer.pointee)?.kind) {
             (Some(handle), Kind::Image(_) | Kind::SampledImage(_) | Kind::Sampler) => {
                 Value::Opaque { view: handle, sampler: handle }
