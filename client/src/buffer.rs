@@ -18,7 +18,11 @@ impl Gpu {
         self.allocate_with(requirements, vk::MemoryAllocateFlags::empty())
     }
 
-    fn allocate_with(&self, requirements: vk::MemoryRequirements, flags: vk::MemoryAllocateFlags) -> Owned<vk::DeviceMemory> {
+    fn allocate_with(
+        &self,
+        requirements: vk::MemoryRequirements,
+        flags: vk::MemoryAllocateFlags,
+    ) -> Owned<vk::DeviceMemory> {
         let wanted = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
         // SAFETY: the physical device belongs to the instance.
         let memory = unsafe { self.instance().get_physical_device_memory_properties(self.physical_device()) };
@@ -27,7 +31,10 @@ impl Gpu {
             .find(|&index| memory.memory_types[index as usize].property_flags.contains(wanted))
             .expect("a host-visible memory type");
         let mut flags = vk::MemoryAllocateFlagsInfo::builder().flags(flags);
-        let info = vk::MemoryAllocateInfo::builder().allocation_size(requirements.size).memory_type_index(index).push_next(&mut flags);
+        let info = vk::MemoryAllocateInfo::builder()
+            .allocation_size(requirements.size)
+            .memory_type_index(index)
+            .push_next(&mut flags);
         // SAFETY: the device has this memory type.
         self.own(unsafe { self.allocate_memory(&info, None) }.expect("vkAllocateMemory"))
     }
@@ -45,10 +52,19 @@ impl Gpu {
 
     /// A zeroed buffer that also has a device address.
     pub fn addressable_buffer(&self, size: usize) -> Buffer {
-        self.new_buffer(size, vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS, vk::MemoryAllocateFlags::DEVICE_ADDRESS)
+        self.new_buffer(
+            size,
+            vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS,
+            vk::MemoryAllocateFlags::DEVICE_ADDRESS,
+        )
     }
 
-    fn new_buffer(&self, size: usize, extra_usage: vk::BufferUsageFlags, flags: vk::MemoryAllocateFlags) -> Buffer {
+    fn new_buffer(
+        &self,
+        size: usize,
+        extra_usage: vk::BufferUsageFlags,
+        flags: vk::MemoryAllocateFlags,
+    ) -> Buffer {
         use vk::BufferUsageFlags as Usage;
         let usage = (extra_usage | Usage::TRANSFER_SRC | Usage::TRANSFER_DST)
             | (Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER)

@@ -212,7 +212,10 @@ impl Gpu {
         let layout = self.pipeline_layout(sets)?;
         let shader = shader.into();
         let stage = Stage::new(self, vk::ShaderStageFlags::COMPUTE, shader)?;
-        let info = vk::ComputePipelineCreateInfo::builder().flags(shader.pipeline_flags).stage(stage.info()).layout(*layout);
+        let info = vk::ComputePipelineCreateInfo::builder()
+            .flags(shader.pipeline_flags)
+            .stage(stage.info())
+            .layout(*layout);
         // SAFETY: everything that `info` points to outlives the call.
         let (handles, _) =
             unsafe { self.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) }?;

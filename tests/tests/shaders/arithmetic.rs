@@ -61,17 +61,28 @@ fn wide_results_have_both_halves() {
 
 #[test]
 fn a_signed_modulo_has_the_sign_of_its_divisor() {
-    check_pairs("int d = int(y % 50u) + 2; return uvec4(int(x) / d, int(x) % d, int(x) % -d, x % uint(d));", |x, y| {
-        let (signed, divisor) = (i64::from(x as i32), i64::from(y % 50 + 2));
-        [signed / divisor, signed.rem_euclid(divisor), -(-signed).rem_euclid(divisor), i64::from(x) % divisor].map(|n| n as u32)
-    });
+    check_pairs(
+        "int d = int(y % 50u) + 2; return uvec4(int(x) / d, int(x) % d, int(x) % -d, x % uint(d));",
+        |x, y| {
+            let (signed, divisor) = (i64::from(x as i32), i64::from(y % 50 + 2));
+            [
+                signed / divisor,
+                signed.rem_euclid(divisor),
+                -(-signed).rem_euclid(divisor),
+                i64::from(x) % divisor,
+            ]
+            .map(|n| n as u32)
+        },
+    );
 }
 
 #[test]
 fn unpacking_and_packing_undo_each_other() {
     let body = "return uvec4(packUnorm4x8(unpackUnorm4x8(x)), packUnorm2x16(unpackUnorm2x16(x)),
                              packSnorm4x8(unpackSnorm4x8(x | 0x01010101u)), floatBitsToUint(unpackSnorm2x16(x).y));";
-    check_pairs(body, |x, _| [x, x, x | 0x0101_0101, (f32::from((x >> 16) as i16) / 32767.0).max(-1.0).to_bits()]);
+    check_pairs(body, |x, _| {
+        [x, x, x | 0x0101_0101, (f32::from((x >> 16) as i16) / 32767.0).max(-1.0).to_bits()]
+    });
     let halves = "uint f(uint x) { return packHalf2x16(vec2(x, -0.25) + unpackHalf2x16(0x3c000000u)); }";
     check(halves, |x| u32::from(half::f16::from_f32(x as f32).to_bits()) | 0x3a00_0000);
 }
@@ -88,7 +99,11 @@ fn packed_dot_products_saturate() {
     };
     check_module(&shader.assemble(), |x| {
         let bytes = x.wrapping_mul(0x01fe_0301).to_le_bytes();
-        let dot: i32 = bytes.into_iter().zip([2, -1, -128, 127]).map(|(byte, weight)| i32::from(byte as i8) * weight).sum();
+        let dot: i32 = bytes
+            .into_iter()
+            .zip([2, -1, -128, 127])
+            .map(|(byte, weight)| i32::from(byte as i8) * weight)
+            .sum();
         dot.saturating_add(0x7fff_e000) as u32
     });
 }
@@ -96,7 +111,8 @@ fn packed_dot_products_saturate() {
 #[test]
 fn matrices_multiply_and_invert() {
     let mut numbers = noise(3).map(|bits| (bits % 200) as f32 / 100.0 - 1.0);
-    let mut random = || Mat4::from_cols_array(&std::array::from_fn(|_| numbers.next().unwrap())) + Mat4::IDENTITY * 4.0;
+    let mut random =
+        || Mat4::from_cols_array(&std::array::from_fn(|_| numbers.next().unwrap())) + Mat4::IDENTITY * 4.0;
     let inputs: Vec<Mat4> = (0..40).map(|_| random()).collect();
     let f = "mat4 f(mat4 m) {
         vec3 a = normalize(m[0].xyz), b = m[1].xyz;

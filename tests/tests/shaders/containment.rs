@@ -20,7 +20,12 @@ fn stray(index: &str, declarations: &str, body: &str) -> (Vec<u32>, Vec<u32>) {
     let mut contents = [GUARD; 256];
     contents[64..68].copy_from_slice(&[1, 2, 3, 4]);
     let (whole, wild) = (gpu.buffer(&contents), gpu.buffer(&WILD));
-    let window = Binding::BufferRange { kind: vk::DescriptorType::STORAGE_BUFFER, buffer: &whole, offset: 256, size: 16 };
+    let window = Binding::BufferRange {
+        kind: vk::DescriptorType::STORAGE_BUFFER,
+        buffer: &whole,
+        offset: 256,
+        size: 16,
+    };
     let shader = format!(
         "layout(binding = 0) buffer Words {{ uint words[]; }}; layout(binding = 1) buffer Wild {{ uint wild[]; }};
         {declarations}
@@ -28,7 +33,10 @@ fn stray(index: &str, declarations: &str, body: &str) -> (Vec<u32>, Vec<u32>) {
     );
     dispatch(&gpu, &compute_shader(&shader), &[window, Binding::Storage(&wild)], [WILD.len() as u32, 1, 1]);
     let after: Vec<u32> = whole.read();
-    assert!(after[..64].iter().chain(&after[68..]).all(|&word| word == GUARD), "the shader wrote outside its range");
+    assert!(
+        after[..64].iter().chain(&after[68..]).all(|&word| word == GUARD),
+        "the shader wrote outside its range"
+    );
     (wild.read(), after[64..68].to_vec())
 }
 
@@ -57,7 +65,10 @@ fn private_and_constant_arrays_keep_to_their_elements() {
 #[test]
 fn shared_memory_and_push_constants_are_bounded() {
     let declarations = "shared uint pool[4]; layout(push_constant) uniform Push { uint pushed[4]; };";
-    assert_eq!(stray(ANY_INDEX, declarations, "pool[i] = 9; barrier(); result = pool[i] + pushed[i];").0, [0; 8]);
+    assert_eq!(
+        stray(ANY_INDEX, declarations, "pool[i] = 9; barrier(); result = pool[i] + pushed[i];").0,
+        [0; 8]
+    );
 }
 
 #[test]
@@ -72,7 +83,8 @@ fn a_made_up_device_address_leads_nowhere() {
     let (real, freed) = (gpu.addressable_buffer(16), address_of(&gpu, &gpu.addressable_buffer(16)));
     real.write(0, &[GUARD; 4]);
     let (start, host) = (address_of(&gpu, &real), Box::new(GUARD));
-    let addresses = [start + 12, start + 16, start - 4, 0, u64::MAX - 3, freed, (&raw const *host).addr() as u64];
+    let addresses =
+        [start + 12, start + 16, start - 4, 0, u64::MAX - 3, freed, (&raw const *host).addr() as u64];
     let f = "#extension GL_EXT_buffer_reference : require
         layout(buffer_reference, buffer_reference_align = 4) buffer Word { uint word; };
         uint f(Word at) { uint old = at.word; at.word = old; return old; }";
@@ -101,5 +113,8 @@ fn undefined_arithmetic_gives_the_same_in_every_lane_and_traps_nothing() {
     let f = "ivec4 f(ivec2 v) { return ivec4(v.x / v.y, v.x % v.y, uint(v.x) / uint(v.y), int(float(v.x) / float(v.y))); }";
     let shader = compute_shader(&around("ivec2", "ivec4", f));
     let results: Vec<[i32; 4]> = map(&unprotected(), &shader, &[[7, 0], [i32::MIN, -1], [0, 0]]);
-    assert_eq!(results, [[i32::MIN, 7, -1, i32::MIN], [i32::MIN, 0, 0, i32::MIN], [i32::MIN, 0, -1, i32::MIN]]);
+    assert_eq!(
+        results,
+        [[i32::MIN, 7, -1, i32::MIN], [i32::MIN, 0, 0, i32::MIN], [i32::MIN, 0, -1, i32::MIN]]
+    );
 }

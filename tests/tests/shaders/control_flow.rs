@@ -101,7 +101,9 @@ fn phis_swap_at_once_and_each_lane_keeps_its_last_iteration() {
         OpBranchConditional %again %loop %done
         %done = OpLabel
         %result = OpIAdd %uint %scaled %b";
-    check_module(&Assembly { body, ..Assembly::default() }.assemble(), |x| if x % 2 == 0 { x + 8 } else { 7 * x + 8 });
+    check_module(&Assembly { body, ..Assembly::default() }.assemble(), |x| {
+        if x % 2 == 0 { x + 8 } else { 7 * x + 8 }
+    });
 }
 
 #[test]
@@ -129,7 +131,8 @@ fn a_merge_block_may_be_unreachable() {
 
 #[test]
 fn a_long_loop_runs_to_its_end() {
-    let f = "uint f(uint x) { uint hash = 1; for (uint i = 0; i < x; i++) hash = hash * 31 + i; return hash; }";
+    let f =
+        "uint f(uint x) { uint hash = 1; for (uint i = 0; i < x; i++) hash = hash * 31 + i; return hash; }";
     let results: Vec<u32> = map(&gpu(), &compute_shader(&around("uint", "uint", f)), &[300_000_u32]);
     assert_eq!(results, [(0..300_000).fold(1_u32, |hash, i| hash.wrapping_mul(31).wrapping_add(i))]);
 }
@@ -147,7 +150,9 @@ pub(crate) fn nested_ifs(depth: u32) -> Vec<u32> {
             OpBranchConditional %goes{level} %if{inner} %end{level}\n"
         );
     }
-    body += &format!("%if{depth} = OpLabel\n OpBranch %end{depth}\n %end{depth} = OpLabel\n %out{depth} = OpCopyObject %uint %in{depth}\n");
+    body += &format!(
+        "%if{depth} = OpLabel\n OpBranch %end{depth}\n %end{depth} = OpLabel\n %out{depth} = OpCopyObject %uint %in{depth}\n"
+    );
     for level in (0..depth).rev() {
         let inner = level + 1;
         body += &format!(

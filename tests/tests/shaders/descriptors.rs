@@ -8,7 +8,12 @@ fn each_workgroup_picks_its_own_buffer() {
     let buffers = [[1_u32, 2], [3, 4], [5, 6]].map(|words| gpu.buffer(&words));
     let shader = "layout(local_size_x = 2) in; layout(binding = 0) buffer Words { uint words[]; } buffers[3];
         void main() { buffers[gl_WorkGroupID.x].words[gl_LocalInvocationID.x] *= gl_WorkGroupID.x + 10; }";
-    dispatch(&gpu, &compute_shader(shader), &[Binding::Array(&buffers.each_ref().map(Binding::Storage))], [3, 1, 1]);
+    dispatch(
+        &gpu,
+        &compute_shader(shader),
+        &[Binding::Array(&buffers.each_ref().map(Binding::Storage))],
+        [3, 1, 1],
+    );
     assert_eq!(buffers.map(|buffer| buffer.read::<u32>()), [[10, 20], [33, 44], [60, 72]]);
 }
 
@@ -17,8 +22,10 @@ fn an_indexed_array_may_mix_formats_and_filters_and_be_rewritten() {
     let gpu = gpu();
     let bytes = gpu.image_with(ImageInfo::new(vk::Format::R8_UNORM, 2, 1), &[255_u8, 0]);
     let floats = gpu.image_with(ImageInfo::new(vk::Format::R32_SFLOAT, 2, 1), &[4.0_f32, 8.0]);
-    let [nearest, linear] = [vk::Filter::NEAREST, vk::Filter::LINEAR].map(|filter| gpu.sampler(filter, vk::SamplerAddressMode::REPEAT));
-    let textures = [(&bytes, &nearest), (&floats, &nearest), (&floats, &linear)].map(|(image, sampler)| Binding::Texture(*image.view, **sampler));
+    let [nearest, linear] = [vk::Filter::NEAREST, vk::Filter::LINEAR]
+        .map(|filter| gpu.sampler(filter, vk::SamplerAddressMode::REPEAT));
+    let textures = [(&bytes, &nearest), (&floats, &nearest), (&floats, &linear)]
+        .map(|(image, sampler)| Binding::Texture(*image.view, **sampler));
     let results = gpu.zeroed_buffer(12);
     let set = gpu.descriptor_set(&[Binding::Array(&textures), Binding::Storage(&results)]);
     let shader = "layout(binding = 0) uniform sampler2D textures[3]; layout(binding = 1) buffer Results { float results[]; };
@@ -42,8 +49,16 @@ fn dynamic_offsets_are_dealt_out_in_order_across_sets() {
     let gpu = gpu();
     let numbers = gpu.buffer(&(0..1024).collect::<Vec<u32>>());
     let results = gpu.zeroed_buffer(16);
-    let window = Binding::BufferRange { kind: vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC, buffer: &numbers, offset: 256, size: 16 };
-    let sets = [gpu.descriptor_set(&[Binding::Storage(&results), window]), gpu.descriptor_set(&[Binding::Array(&[window; 2])])];
+    let window = Binding::BufferRange {
+        kind: vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC,
+        buffer: &numbers,
+        offset: 256,
+        size: 16,
+    };
+    let sets = [
+        gpu.descriptor_set(&[Binding::Storage(&results), window]),
+        gpu.descriptor_set(&[Binding::Array(&[window; 2])]),
+    ];
     let shader = "layout(set = 0, binding = 0) buffer Results { uvec4 results; };
         layout(set = 0, binding = 1) uniform One { uvec4 words; } one;
         layout(set = 1, binding = 0) uniform Two { uvec4 words; } two[2];
@@ -54,7 +69,16 @@ fn dynamic_offsets_are_dealt_out_in_order_across_sets() {
         commands.bind(&pipeline, &[]);
         let (point, handles) = (pipeline.bind_point, sets.each_ref().map(|set| set.handle));
         // SAFETY: there is an offset for each dynamic descriptor.
-        unsafe { gpu.cmd_bind_descriptor_sets(commands.handle, point, *pipeline.layout, 0, &handles, &[256, 1024, 512]) };
+        unsafe {
+            gpu.cmd_bind_descriptor_sets(
+                commands.handle,
+                point,
+                *pipeline.layout,
+                0,
+                &handles,
+                &[256, 1024, 512],
+            )
+        };
         commands.push_constants(&pipeline, &[0_u32, 0, 70, 71, 72, 1]);
         commands.dispatch([1; 3]);
     });
@@ -68,7 +92,8 @@ fn null_descriptors_read_zero_and_write_nothing() {
         options.extensions.push(vk::EXT_ROBUSTNESS2_EXTENSION.name);
         options.feature_structures.push(vk::StructureType::PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR);
     });
-    let (results, sampler) = (gpu.buffer(&[9.0_f32; 4]), gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT));
+    let (results, sampler) =
+        (gpu.buffer(&[9.0_f32; 4]), gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT));
     let bindings = [
         Binding::Storage(&results),
         Binding::Texture(vk::ImageView::null(), *sampler),

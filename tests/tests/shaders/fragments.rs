@@ -11,20 +11,28 @@ fn target() -> ImageInfo {
 }
 
 fn fragment(declarations: &str, body: &str) -> Vec<u32> {
-    let source = format!("{declarations}\n layout(location = 0) out vec4 color; void main() {{ vec2 p = floor(gl_FragCoord.xy); {body} }}");
+    let source = format!(
+        "{declarations}\n layout(location = 0) out vec4 color; void main() {{ vec2 p = floor(gl_FragCoord.xy); {body} }}"
+    );
     glsl(&source, &["-S", "frag", "--target-env", "vulkan1.2"])
 }
 
 #[track_caller]
 fn assert_pixels(image: &Image, expected: impl Fn(u32, u32) -> [f32; 4]) {
-    let expected: Vec<[f32; 4]> = (0..SIDE * SIDE).map(|index| expected(index % SIDE, index / SIDE)).collect();
+    let expected: Vec<[f32; 4]> =
+        (0..SIDE * SIDE).map(|index| expected(index % SIDE, index / SIDE)).collect();
     assert_eq!(image.read::<[f32; 4]>(), expected);
 }
 
 #[test]
 fn derivatives_are_fine_or_coarse() {
-    let shader = fragment("", "float v = p.x * p.y; color = vec4(dFdxFine(v), dFdyFine(v), dFdxCoarse(v), fwidthFine(-v));");
-    assert_pixels(&draw_full_screen(&gpu(), &shader, &[], target()), |x, y| [y, x, y & !1, x + y].map(|n| n as f32));
+    let shader = fragment(
+        "",
+        "float v = p.x * p.y; color = vec4(dFdxFine(v), dFdyFine(v), dFdxCoarse(v), fwidthFine(-v));",
+    );
+    assert_pixels(&draw_full_screen(&gpu(), &shader, &[], target()), |x, y| {
+        [y, x, y & !1, x + y].map(|n| n as f32)
+    });
 }
 
 #[test]
@@ -33,7 +41,8 @@ fn a_discard_inside_a_call_ends_the_invocation() {
     let counts = gpu.zeroed_buffer(8);
     let declarations = "layout(binding = 0) buffer Counts { uint before, after; };
         void sift(vec2 p) { for (float i = 0; i < p.x; i++) if (i == p.y) discard; }";
-    let shader = fragment(declarations, "atomicAdd(before, 1); sift(p); atomicAdd(after, 1); color = vec4(1);");
+    let shader =
+        fragment(declarations, "atomicAdd(before, 1); sift(p); atomicAdd(after, 1); color = vec4(1);");
     let image = draw_full_screen(&gpu, &shader, &[Binding::Storage(&counts)], target());
     assert_pixels(&image, |x, y| [f32::from(y >= x); 4]);
     assert_eq!(counts.read::<u32>(), [64, 36]);
@@ -82,14 +91,21 @@ fn blocks_arrays_and_components_find_their_locations() {
     };
     let vertex = "block.m = mat2(1, 2, 3, 4); middle = vec2(5, 6); last = 7;
         for (int i = 0; i < 3; i++) block.list[i] = 10 * i;";
-    let shader = fragment(&interface("in"), "color = vec4(block.m[int(p.y) % 2].y, block.list[int(p.x) % 3], middle.y, last);");
-    assert_pixels(&draw(&interface("out"), vertex, &shader), |x, y| [2 + y % 2 * 2, x % 3 * 10, 6, 7].map(|n| n as f32));
+    let shader = fragment(
+        &interface("in"),
+        "color = vec4(block.m[int(p.y) % 2].y, block.list[int(p.x) % 3], middle.y, last);",
+    );
+    assert_pixels(&draw(&interface("out"), vertex, &shader), |x, y| {
+        [2 + y % 2 * 2, x % 3 * 10, 6, 7].map(|n| n as f32)
+    });
 }
 
 #[test]
 fn an_invariant_output_does_not_depend_on_how_its_expression_is_written() {
     let declarations = "layout(location = 0) invariant flat out vec2 both;";
-    let body = format!("float x = {TELLTALE} + gl_InstanceIndex, square = x * x; both = vec2(x * x - 1.0, square - 1.0);");
+    let body = format!(
+        "float x = {TELLTALE} + gl_InstanceIndex, square = x * x; both = vec2(x * x - 1.0, square - 1.0);"
+    );
     let shader = fragment("layout(location = 0) flat in vec2 both;", "color = both.xyxy;");
     assert_pixels(&draw(declarations, &body, &shader), |_, _| [TELLTALE * TELLTALE - 1.0; 4]);
 }

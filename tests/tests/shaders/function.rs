@@ -13,11 +13,20 @@ const FORMS: [&[&str]; 3] = [
 ];
 
 /// Runs a shader that reads binding 0 and writes binding 1, in workgroups of 32.
-pub(crate) fn map<'a, In: Pod, Out: Pod>(gpu: &Gpu, shader: impl Into<Shader<'a>>, inputs: &[In]) -> Vec<Out> {
+pub(crate) fn map<'a, In: Pod, Out: Pod>(
+    gpu: &Gpu,
+    shader: impl Into<Shader<'a>>,
+    inputs: &[In],
+) -> Vec<Out> {
     let room = inputs.len().next_multiple_of(WORKGROUP);
     let padded: Vec<In> = inputs.iter().copied().cycle().take(room).collect();
     let (source, target) = (gpu.buffer(&padded), gpu.zeroed_buffer(room * size_of::<Out>()));
-    dispatch(gpu, shader, &[Binding::Storage(&source), Binding::Storage(&target)], [(room / WORKGROUP) as u32, 1, 1]);
+    dispatch(
+        gpu,
+        shader,
+        &[Binding::Storage(&source), Binding::Storage(&target)],
+        [(room / WORKGROUP) as u32, 1, 1],
+    );
     target.read()[..inputs.len()].to_vec()
 }
 
@@ -113,6 +122,8 @@ impl Assembly<'_> {
 
 /// Seeded noise.
 pub(crate) fn noise(seed: u64) -> impl Iterator<Item = u32> {
-    let step = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407));
+    let step = |state: &u64| {
+        Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407))
+    };
     std::iter::successors(Some(seed), step).skip(2).map(|state| (state >> 32) as u32)
 }

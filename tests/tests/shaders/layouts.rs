@@ -8,7 +8,8 @@ fn pick(block: &str, body: &str) -> (Vec<f32>, Vec<f32>) {
     let gpu = gpu();
     let numbers: Vec<f32> = (0..64_u8).map(f32::from).collect();
     let (source, picked) = (gpu.buffer(&numbers), gpu.zeroed_buffer(32));
-    let shader = format!("{block} layout(binding = 1) buffer Picked {{ vec4 picked[2]; }}; void main() {{ {body} }}");
+    let shader =
+        format!("{block} layout(binding = 1) buffer Picked {{ vec4 picked[2]; }}; void main() {{ {body} }}");
     let first = if block.contains("uniform") { Binding::Uniform(&source) } else { Binding::Storage(&source) };
     dispatch(&gpu, &compute_shader(&shader), &[first, Binding::Storage(&picked)], [1; 3]);
     (source.read(), picked.read())

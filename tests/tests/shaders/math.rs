@@ -13,7 +13,9 @@ fn evaluate(expression: &str, inputs: &[f32]) -> Vec<f32> {
 }
 
 fn evenly(range: RangeInclusive<f64>) -> Vec<f32> {
-    (0..=4000).map(|step| (range.start() + (range.end() - range.start()) * f64::from(step) / 4000.0) as f32).collect()
+    (0..=4000)
+        .map(|step| (range.start() + (range.end() - range.start()) * f64::from(step) / 4000.0) as f32)
+        .collect()
 }
 
 fn ulp(value: f64) -> f64 {
@@ -60,7 +62,8 @@ fn exponentials_are_within_a_few_ulp() {
 
 #[test]
 fn logarithms_are_within_a_few_ulp() {
-    let mut inputs: Vec<f32> = noise(1).map(|bits| f32::from_bits(bits >> 1)).filter(|x| x.is_normal()).take(4000).collect();
+    let mut inputs: Vec<f32> =
+        noise(1).map(|bits| f32::from_bits(bits >> 1)).filter(|x| x.is_normal()).take(4000).collect();
     inputs.extend(evenly(0.2..=5.0));
     let bound = |x: f64, truth| if (0.5..=2.0).contains(&x) { 2e-7 } else { 3.0 * ulp(truth) };
     assert_within("log2(x)", &inputs, f64::log2, bound);
@@ -82,8 +85,14 @@ fn hyperbolic_functions_are_close() {
 fn values_that_programs_count_on_are_exact() {
     const INFINITY: f32 = f32::INFINITY;
     assert_eq!(evaluate("sin(x) + 2.0 * cos(x)", &[0.0]), [2.0]);
-    assert_eq!(evaluate("exp2(x)", &[0.0, 10.0, -3.0, -INFINITY, -500.0, 500.0]), [1.0, 1024.0, 0.125, 0.0, 0.0, INFINITY]);
-    assert_eq!(evaluate("log2(x)", &[1.0, 4096.0, 0.25, 0.0, INFINITY]), [0.0, 12.0, -2.0, -INFINITY, INFINITY]);
+    assert_eq!(
+        evaluate("exp2(x)", &[0.0, 10.0, -3.0, -INFINITY, -500.0, 500.0]),
+        [1.0, 1024.0, 0.125, 0.0, 0.0, INFINITY]
+    );
+    assert_eq!(
+        evaluate("log2(x)", &[1.0, 4096.0, 0.25, 0.0, INFINITY]),
+        [0.0, 12.0, -2.0, -INFINITY, INFINITY]
+    );
     assert_eq!(evaluate("pow(x, 0.45)", &[0.0, 1.0]), [0.0, 1.0]);
     assert_eq!(evaluate("mix(0.1, 1e9, x)", &[0.0, 1.0]), [0.1, 1e9]);
     assert_eq!(evaluate("floor(x / 3.0)", &[9.0, 15.0, 21.0]), [3.0, 5.0, 7.0]);

@@ -27,9 +27,13 @@ fn with_body(body: &str) -> Vec<u32> {
 
 #[test]
 fn what_is_not_supported_is_named() {
-    let doubles = compute_shader(&around("uint", "uint", "uint f(uint x) { return uint(double(x) * 0.1lf); }"));
+    let doubles =
+        compute_shader(&around("uint", "uint", "uint f(uint x) { return uint(double(x) * 0.1lf); }"));
     assert_refused(doubles, &["OpCapability at word 7", "Float64"]);
-    assert_refused(with_body("%result = OpSatConvertSToU %uint %x"), &["OpSatConvertSToU at word", "not supported"]);
+    assert_refused(
+        with_body("%result = OpSatConvertSToU %uint %x"),
+        &["OpSatConvertSToU at word", "not supported"],
+    );
     let elsewhere = "layout(binding = 5) buffer Far { uint far; }; void main() { far = 1; }";
     assert_refused(compute_shader(elsewhere), &["set 0, binding 5"]);
 }
@@ -50,24 +54,34 @@ fn a_value_must_dominate_its_use() {
 fn cycles_without_a_loop_are_refused() {
     let body = "OpBranch %again\n %again = OpLabel\n OpBranch %again\n %rest = OpLabel";
     assert_refused(with_body(body), &["OpBranch at word", "heads no loop"]);
-    assert_refused(with_body("%nothing = OpFunctionCall %void %main"), &["OpFunctionCall at word", "inside itself"]);
+    assert_refused(
+        with_body("%nothing = OpFunctionCall %void %main"),
+        &["OpFunctionCall at word", "inside itself"],
+    );
 }
 
 #[test]
 fn calls_that_double_at_each_level_meet_the_limit() {
     let level = |n: u32| {
         let calls = format!("%a{n} = OpFunctionCall %void %f{0}\n %b{n} = OpFunctionCall %void %f{0}", n + 1);
-        format!("%f{n} = OpFunction %void None %action\n %l{n} = OpLabel\n {}\n OpReturn\n OpFunctionEnd\n", if n < 60 { &calls } else { "" })
+        format!(
+            "%f{n} = OpFunction %void None %action\n %l{n} = OpLabel\n {}\n OpReturn\n OpFunctionEnd\n",
+            if n < 60 { &calls } else { "" }
+        )
     };
     let functions: String = (0..=60).map(level).collect();
     let body = "%nothing = OpFunctionCall %void %f0\n %result = OpCopyObject %uint %x";
-    assert_refused(Assembly { body, functions: &functions, ..Assembly::default() }.assemble(), &["limit of 4000000 operations"]);
+    assert_refused(
+        Assembly { body, functions: &functions, ..Assembly::default() }.assemble(),
+        &["limit of 4000000 operations"],
+    );
 }
 
 #[test]
 fn sizes_past_the_limits_are_refused() {
     let with_array = |class: &str, length: u32| {
-        let f = format!("{class} uint array[{length}]; uint f(uint x) {{ array[x] = 1; return array[x / 2]; }}");
+        let f =
+            format!("{class} uint array[{length}]; uint f(uint x) {{ array[x] = 1; return array[x / 2]; }}");
         compute_shader(&around("uint", "uint", &f))
     };
     assert_refused(with_array("shared", 8193), &["limit of 32768 bytes"]);
@@ -77,7 +91,10 @@ fn sizes_past_the_limits_are_refused() {
     assert_refused(nested_ifs(1100), &["limit of 1024"]);
 
     let declarations = "%many = OpConstant %uint 0xfffffff0\n %huge = OpTypeArray %uint %many\n %zeros = OpConstantNull %huge";
-    assert_refused(Assembly { declarations, ..Assembly::default() }.assemble(), &["OpConstantNull at word", "limit"]);
+    assert_refused(
+        Assembly { declarations, ..Assembly::default() }.assemble(),
+        &["OpConstantNull at word", "limit"],
+    );
 
     let mut huge_bound = with_body("%result = OpCopyObject %uint %x");
     huge_bound[3] = u32::MAX;
@@ -98,7 +115,8 @@ fn specimen() -> Vec<u32> {
 #[test]
 fn every_cut_off_module_is_refused() {
     let module = specimen();
-    let outcome = Child::new().run(|| compile_all((1..=module.len()).map(|length| module[..length].to_vec())));
+    let outcome =
+        Child::new().run(|| compile_all((1..=module.len()).map(|length| module[..length].to_vec())));
     assert_eq!(outcome.value.iter().position(|&accepted| accepted), Some(module.len() - 1));
     assert!(!outcome.stderr.contains("panic"), "{}", outcome.stderr);
 }
@@ -110,11 +128,16 @@ fn damaged_modules_are_refused_or_compiled() {
         let mut copy = module.clone();
         let [place, value] = [0; 2].map(|_| noise.next().unwrap() as usize);
         // Mostly another id or a small number, which gets past the first checks.
-        copy[place % module.len()] = if value % 8 == 0 { value as u32 } else { (value / 8) as u32 % module[3] };
+        copy[place % module.len()] =
+            if value % 8 == 0 { value as u32 } else { (value / 8) as u32 % module[3] };
         copy
     };
     let Outcome { value, stderr } = Child::new().run(|| compile_all((0..1000).map(|_| damage())));
     assert!(value.contains(&true) && value.contains(&false));
-    assert_eq!(stderr.lines().count(), value.iter().filter(|&&accepted| !accepted).count(), "one line for each refusal");
+    assert_eq!(
+        stderr.lines().count(),
+        value.iter().filter(|&&accepted| !accepted).count(),
+        "one line for each refusal"
+    );
     assert!(!stderr.contains("panic"), "{stderr}");
 }

@@ -25,10 +25,15 @@ impl Subgroup<'_> {
 #[track_caller]
 fn check(inputs: &[u32], expression: &str, expected: impl Fn(&Subgroup) -> [u32; 4]) {
     let kinds = ["basic", "vote", "arithmetic", "ballot", "shuffle", "shuffle_relative", "clustered", "quad"];
-    let extensions = kinds.map(|kind| format!("#extension GL_KHR_shader_subgroup_{kind} : require\n")).concat();
-    let f = format!("{extensions} uvec4 f(uint x) {{ if (x % 4 == 0) return uvec4(0); return uvec4({expression}); }}");
+    let extensions =
+        kinds.map(|kind| format!("#extension GL_KHR_shader_subgroup_{kind} : require\n")).concat();
+    let f = format!(
+        "{extensions} uvec4 f(uint x) {{ if (x % 4 == 0) return uvec4(0); return uvec4({expression}); }}"
+    );
     let results: Vec<[u32; 4]> = map(&gpu(), &compute_shader(&around("uint", "uvec4", &f)), inputs);
-    for (index, result) in results.into_iter().enumerate().filter(|(index, _)| inputs[*index] % 4 != 0) {
+    for (index, result) in
+        results.into_iter().enumerate().filter(|(index, _)| !inputs[*index].is_multiple_of(4))
+    {
         let subgroup = Subgroup { inputs: &inputs[index / SIZE * SIZE..][..SIZE], own: index % SIZE };
         assert_eq!(result, expected(&subgroup), "in lane {} of {:?}", subgroup.own, subgroup.inputs);
     }
@@ -40,7 +45,8 @@ fn mixed() -> Vec<u32> {
 
 #[test]
 fn reductions_and_scans_skip_inactive_lanes() {
-    let expression = "subgroupAdd(x), subgroupInclusiveMul(x), subgroupExclusiveMin(x), subgroupClusteredMax(float(x), 4)";
+    let expression =
+        "subgroupAdd(x), subgroupInclusiveMul(x), subgroupExclusiveMin(x), subgroupClusteredMax(float(x), 4)";
     check(&mixed(), expression, |group| {
         [
             group.active(|_| true).sum(),
@@ -53,11 +59,21 @@ fn reductions_and_scans_skip_inactive_lanes() {
 
 #[test]
 fn votes_count_active_lanes_only() {
-    check(&mixed(), "subgroupAll(x > 1), subgroupAny(x < 2), subgroupAllEqual(x < 14), subgroupElect()", |group| {
-        let (all, below) = (group.ballot(|_| true), group.ballot(|x| x < 14));
-        let is_first = all.trailing_zeros() as usize == group.own;
-        [group.ballot(|x| x > 1) == all, group.ballot(|x| x < 2) != 0, below == all || below == 0, is_first].map(u32::from)
-    });
+    check(
+        &mixed(),
+        "subgroupAll(x > 1), subgroupAny(x < 2), subgroupAllEqual(x < 14), subgroupElect()",
+        |group| {
+            let (all, below) = (group.ballot(|_| true), group.ballot(|x| x < 14));
+            let is_first = all.trailing_zeros() as usize == group.own;
+            [
+                group.ballot(|x| x > 1) == all,
+                group.ballot(|x| x < 2) != 0,
+                below == all || below == 0,
+                is_first,
+            ]
+            .map(u32::from)
+        },
+    );
 }
 
 #[test]
@@ -74,12 +90,18 @@ fn ballots_are_made_and_read() {
 #[test]
 fn values_move_between_lanes() {
     let all_active: Vec<u32> = mixed().iter().map(|x| x * 2 + 1).collect();
-    let expression = "subgroupShuffle(x, x % gl_SubgroupSize), subgroupShuffleXor(x, 5) + 100 * subgroupBroadcast(x, 6),
+    let expression =
+        "subgroupShuffle(x, x % gl_SubgroupSize), subgroupShuffleXor(x, 5) + 100 * subgroupBroadcast(x, 6),
         subgroupShuffleUp(x, 2) * uint(gl_SubgroupInvocationID >= 2),
         subgroupQuadSwapVertical(x) + 100 * subgroupQuadBroadcast(x, 1)";
     check(&all_active, expression, |&Subgroup { inputs, own }| {
         let up = own.checked_sub(2).map_or(0, |lane| inputs[lane]);
-        [inputs[inputs[own] as usize % SIZE], inputs[own ^ 5] + 100 * inputs[6], up, inputs[own ^ 2] + 100 * inputs[own & 4 | 1]]
+        [
+            inputs[inputs[own] as usize % SIZE],
+            inputs[own ^ 5] + 100 * inputs[6],
+            up,
+            inputs[own ^ 2] + 100 * inputs[own & 4 | 1],
+        ]
     });
 }
 
@@ -88,5 +110,8 @@ fn the_last_subgroup_of_a_workgroup_may_be_partial() {
     let source = "#extension GL_KHR_shader_subgroup_arithmetic : require
         layout(local_size_x = 5, local_size_y = 2) in; WORDS
         void main() { words[gl_LocalInvocationIndex] = gl_NumSubgroups * 100 + gl_SubgroupID * 10 + subgroupAdd(1); }";
-    assert_eq!(crate::workgroups::run(source, &[0; 10], [1; 3]), [208, 208, 208, 208, 208, 208, 208, 208, 212, 212]);
+    assert_eq!(
+        crate::workgroups::run(source, &[0; 10], [1; 3]),
+        [208, 208, 208, 208, 208, 208, 208, 208, 212, 212]
+    );
 }

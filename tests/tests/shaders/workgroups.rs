@@ -7,7 +7,8 @@ use vulkanalia::vk::DeviceV1_1;
 pub(crate) fn run(source: &str, words: &[u32], groups: [u32; 3]) -> Vec<u32> {
     let gpu = gpu();
     let buffer = gpu.buffer(words);
-    let shader = compute_shader(&source.replace("WORDS", "layout(binding = 0) buffer Words { uint words[]; };"));
+    let shader =
+        compute_shader(&source.replace("WORDS", "layout(binding = 0) buffer Words { uint words[]; };"));
     dispatch(&gpu, &shader, &[Binding::Storage(&buffer)], groups);
     buffer.read()
 }
@@ -15,7 +16,13 @@ pub(crate) fn run(source: &str, words: &[u32], groups: [u32; 3]) -> Vec<u32> {
 /// Each shape leads to another way of dealing invocations to lanes, with and without a barrier.
 #[test]
 fn every_invocation_runs_once_and_knows_its_place() {
-    let shapes = [([1, 1, 1], [37, 2, 1]), ([64, 1, 1], [3, 1, 2]), ([8, 8, 1], [3, 2, 1]), ([3, 5, 2], [2, 2, 2]), ([7, 2, 1], [5, 1, 1])];
+    let shapes = [
+        ([1, 1, 1], [37, 2, 1]),
+        ([64, 1, 1], [3, 1, 2]),
+        ([8, 8, 1], [3, 2, 1]),
+        ([3, 5, 2], [2, 2, 2]),
+        ([7, 2, 1], [5, 1, 1]),
+    ];
     let gpu = gpu();
     for pause in ["", "barrier();"] {
         let code = compute_shader(&format!(
@@ -37,7 +44,8 @@ fn every_invocation_runs_once_and_knows_its_place() {
             for (index, place) in (0..).zip(places.read::<[u32; 4]>()) {
                 let id = glam::uvec3(index % all.x, index / all.x % all.y, index / all.x / all.y);
                 let (pack, local) = (|v: glam::UVec3| v.x | v.y << 8 | v.z << 16, id % size);
-                let expected = [1, pack(id / size), pack(local), (local.z * size.y + local.y) * size.x + local.x];
+                let expected =
+                    [1, pack(id / size), pack(local), (local.z * size.y + local.y) * size.x + local.x];
                 assert_eq!(place, expected, "invocation {id} in workgroups of {size} {pause}");
             }
         }
@@ -76,7 +84,8 @@ fn a_reduction_waits_at_barriers_in_a_loop() {
             words[gl_GlobalInvocationID.x] = sums[0] - first;
         }";
     let words: Vec<u32> = crate::function::noise(4).map(|bits| bits % 1000).take(256 * 40).collect();
-    let others = |group: &[u32]| group.iter().map(|own| group.iter().sum::<u32>() - own).collect::<Vec<u32>>();
+    let others =
+        |group: &[u32]| group.iter().map(|own| group.iter().sum::<u32>() - own).collect::<Vec<u32>>();
     assert_eq!(run(source, &words, [40, 1, 1]), words.chunks(256).flat_map(others).collect::<Vec<u32>>());
 }
 
@@ -100,8 +109,11 @@ fn a_tiled_matrix_product_is_right() {
                 words[(SIDE + id.y) * SIDE + id.x] = sum;
             }}"
         );
-        let words: Vec<u32> = crate::function::noise(5).map(|bits| bits % 100).take(2 * SIDE * SIDE).collect();
-        let element = |index: usize| (0..SIDE).map(|k| words[index / SIDE * SIDE + k] * words[k * SIDE + index % SIDE]).sum();
+        let words: Vec<u32> =
+            crate::function::noise(5).map(|bits| bits % 100).take(2 * SIDE * SIDE).collect();
+        let element = |index: usize| {
+            (0..SIDE).map(|k| words[index / SIDE * SIDE + k] * words[k * SIDE + index % SIDE]).sum()
+        };
         let square: Vec<u32> = (0..SIDE * SIDE).map(element).collect();
         assert_eq!(run(&source, &words, [SIDE as u32 / tile, SIDE as u32 / tile, 1])[SIDE * SIDE..], square);
     }
@@ -168,7 +180,10 @@ fn the_memory_model_passes_a_message() {
             controlBarrier(gl_ScopeWorkgroup, gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsAcquireRelease);
             words[64 + own] = atomicLoad(words[63 - own], gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsAcquire);
         }";
-    assert_eq!(run(source, &[0; 128], [1; 3])[64..], (0..64).rev().map(|other| other * 3).collect::<Vec<u32>>());
+    assert_eq!(
+        run(source, &[0; 128], [1; 3])[64..],
+        (0..64).rev().map(|other| other * 3).collect::<Vec<u32>>()
+    );
 }
 
 #[test]

@@ -62,7 +62,18 @@ impl<'b> Emitter<'_, 'b> {
 
     fn compute(&mut self, instruction: &Instruction) -> Result<()> {
         use Op::*;
-        if matches!(instruction.op, BitReverse | BitCount | BitFieldInsert | ConvertFToU | SMod | SDot | UDot | SUDot | MatrixTimesMatrix) {
+        if matches!(
+            instruction.op,
+            BitReverse
+                | BitCount
+                | BitFieldInsert
+                | ConvertFToU
+                | SMod
+                | SDot
+                | UDot
+                | SUDot
+                | MatrixTimesMatrix
+        ) {
             self.budget.charge(self.length_of(instruction.id(0)?)? as usize * FUNCTION_COST)?;
         }
         self.yield_value(instruction, Value::Words(operations::evaluate(self.module, self, instruction)?))

@@ -78,7 +78,10 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn check_workgroup_bytes(&self) -> Result<()> {
         let bytes = self.found.workgroup_size.into_iter().fold(self.private_bytes, u32::saturating_mul);
         let is_cooperative = self.found.has_barriers || self.found.shared_bytes > 0;
-        require!(!is_cooperative || bytes <= MAX_WORKGROUP_PRIVATE_BYTES, "the variables of a workgroup's invocations pass the limit of {MAX_WORKGROUP_PRIVATE_BYTES} bytes");
+        require!(
+            !is_cooperative || bytes <= MAX_WORKGROUP_PRIVATE_BYTES,
+            "the variables of a workgroup's invocations pass the limit of {MAX_WORKGROUP_PRIVATE_BYTES} bytes"
+        );
         Ok(())
     }
 

@@ -76,7 +76,8 @@ impl Module {
 pub(super) fn check_capability(instruction: &Instruction) -> Result<()> {
     use Capability::*;
     match instruction.choice(0, Capability::from_u32)? {
-        Matrix | Shader | UniformDecoration | ClipDistance | CullDistance | DrawParameters | MultiView | DeviceGroup => {}
+        Matrix | Shader | UniformDecoration | ClipDistance | CullDistance | DrawParameters | MultiView
+        | DeviceGroup => {}
         SampleRateShading | InterpolationFunction | DerivativeControl | DemoteToHelperInvocation => {}
         Sampled1D | Image1D | SampledBuffer | ImageBuffer | SampledCubeArray | ImageCubeArray => {}
         InputAttachment | ImageQuery | ImageGatherExtended | StorageImageMultisample | ImageMSArray => {}
