@@ -9,17 +9,29 @@ use bytemuck::{Pod, cast_slice, pod_read_unaligned};
 use serde::{Deserialize, Serialize};
 use tickpipe_client::Image;
 
-/// Vulkan leaves rounding, the choice of level and anisotropic filtering to the driver, so pictures
-/// may differ by this much on average, in steps of 1/255...
-const MEAN_ERROR_LIMIT: f64 = 2.5;
-/// ...and this share of their pixels may be off by more than [`FAR`] in some channel.
-const FAR_SHARE_LIMIT: f64 = 0.01;
+/// A pixel is far off if some channel differs by more than this.
 const FAR: u8 = 32;
 /// Relative to the value, or to 1 if that is larger.
 const FLOAT_ERROR_LIMIT: f32 = 1e-4;
 
+/// How much two drivers' pictures may differ. A pixel's error is that of its worst channel.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Tolerance {
+    /// In steps of 1/255.
+    mean_error: f64,
+    far_share: f64,
+}
+
+impl Tolerance {
+    /// Vulkan leaves rounding and the exact level of detail to the driver.
+    pub(crate) const USUAL: Self = Self { mean_error: 2.5, far_share: 0.01 };
+    /// It leaves all of anisotropic filtering to the driver. lavapipe and SwiftShader are 5.8 and 3.2%
+    /// apart; plain trilinear filtering is over 10 and 6% from either.
+    pub(crate) const ANISOTROPIC: Self = Self { mean_error: 7.0, far_share: 0.04 };
+}
+
 pub(crate) enum Output {
-    Picture { width: u32, pixels: Vec<[u8; 4]> },
+    Picture { width: u32, tolerance: Tolerance, pixels: Vec<[u8; 4]> },
     Floats(Vec<f32>),
     Integers(Vec<u32>),
 }
@@ -27,7 +39,7 @@ pub(crate) enum Output {
 /// How to read an output's bytes.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum Shape {
-    Picture { width: u32 },
+    Picture { width: u32, tolerance: Tolerance },
     Floats,
     Integers,
 }
@@ -39,12 +51,18 @@ pub(crate) struct Agreement {
 
 impl Output {
     pub(crate) fn picture(image: &Image) -> Self {
-        Self::Picture { width: image.info.width, pixels: image.read() }
+        Self::picture_within(image, Tolerance::USUAL)
+    }
+
+    pub(crate) fn picture_within(image: &Image, tolerance: Tolerance) -> Self {
+        Self::Picture { width: image.info.width, tolerance, pixels: image.read() }
     }
 
     pub(crate) fn to_bytes(&self) -> (Shape, &[u8]) {
         match self {
-            Self::Picture { width, pixels } => (Shape::Picture { width: *width }, cast_slice(pixels)),
+            &Self::Picture { width, tolerance, ref pixels } => {
+                (Shape::Picture { width, tolerance }, cast_slice(pixels))
+            }
             Self::Floats(values) => (Shape::Floats, cast_slice(values)),
             Self::Integers(values) => (Shape::Integers, cast_slice(values)),
         }
@@ -52,7 +70,9 @@ impl Output {
 
     pub(crate) fn from_bytes(shape: Shape, bytes: &[u8]) -> Self {
         match shape {
-            Shape::Picture { width } => Self::Picture { width, pixels: values_of(bytes) },
+            Shape::Picture { width, tolerance } => {
+                Self::Picture { width, tolerance, pixels: values_of(bytes) }
+            }
             Shape::Floats => Self::Floats(values_of(bytes)),
             Shape::Integers => Self::Integers(values_of(bytes)),
         }
@@ -60,7 +80,7 @@ impl Output {
 
     /// Saves a picture's colours as `NAME.png`. Other outputs are not saved.
     pub(crate) fn save(&self, directory: &Path, name: &str) -> Result<()> {
-        let Self::Picture { width, pixels } = self else { return Ok(()) };
+        let Self::Picture { width, pixels, .. } = self else { return Ok(()) };
         let path = directory.join(format!("{name}.png"));
         let file = std::fs::create_dir_all(directory).and_then(|()| File::create(&path));
         let file = file.with_context(|| format!("cannot write {}", path.display()))?;
@@ -76,8 +96,8 @@ impl Output {
         let (is_close, description) = match (self, reference) {
             _ if bytes == reference_bytes => (true, "identical".into()),
             _ if bytes.len() != reference_bytes.len() => (false, "another size".into()),
-            (Self::Picture { pixels, .. }, Self::Picture { pixels: reference, .. }) => {
-                compare_pixels(pixels, reference)
+            (Self::Picture { pixels, tolerance, .. }, Self::Picture { pixels: reference, .. }) => {
+                compare_pixels(pixels, reference, *tolerance)
             }
             (Self::Floats(values), Self::Floats(reference)) => compare_floats(values, reference),
             _ => (false, "other values".into()),
@@ -90,7 +110,7 @@ fn values_of<T: Pod>(bytes: &[u8]) -> Vec<T> {
     bytes.chunks_exact(size_of::<T>()).map(pod_read_unaligned).collect()
 }
 
-fn compare_pixels(pixels: &[[u8; 4]], reference: &[[u8; 4]]) -> (bool, String) {
+fn compare_pixels(pixels: &[[u8; 4]], reference: &[[u8; 4]], tolerance: Tolerance) -> (bool, String) {
     let (mut total_error, mut far_pixels) = (0_u64, 0_u32);
     for (pixel, expected) in pixels.iter().zip(reference) {
         let error = (0..4).map(|channel| pixel[channel].abs_diff(expected[channel])).fold(0, u8::max);
@@ -99,7 +119,7 @@ fn compare_pixels(pixels: &[[u8; 4]], reference: &[[u8; 4]]) -> (bool, String) {
     }
     let count = pixels.len() as f64;
     let (mean_error, far_share) = (total_error as f64 / count, f64::from(far_pixels) / count);
-    let is_close = mean_error <= MEAN_ERROR_LIMIT && far_share <= FAR_SHARE_LIMIT;
+    let is_close = mean_error <= tolerance.mean_error && far_share <= tolerance.far_share;
     (is_close, format!("mean error {mean_error:.2}, {:.2}% far", far_share * 100.0))
 }
 
@@ -115,7 +135,11 @@ mod tests {
     use super::*;
 
     fn picture(pixel: impl Fn(usize) -> u8) -> Output {
-        Output::Picture { width: 100, pixels: (0..1000).map(|index| [0, pixel(index), 0, 255]).collect() }
+        Output::Picture {
+            width: 100,
+            tolerance: Tolerance::USUAL,
+            pixels: (0..1000).map(|index| [0, pixel(index), 0, 255]).collect(),
+        }
     }
 
     #[test]

@@ -72,8 +72,8 @@ pub(crate) fn salted(code: &[u32], variant: u32) -> Vec<u32> {
     code
 }
 
-/// Translates WGSL with all that wgpu adds for safety: clamped indices, bounded loops, guarded
-/// divisions and zeroed workgroup memory.
+/// Translates WGSL as wgpu does for a device with no robustness features: with clamped indices,
+/// bounded loops, guarded divisions and zeroed workgroup memory.
 pub(crate) fn compile_wgsl(source: &str) -> Result<Vec<u32>> {
     let module =
         naga::front::wgsl::parse_str(source).map_err(|error| anyhow!(error.emit_to_string(source)))?;

@@ -9,26 +9,26 @@ use crate::assets::mesh::Mesh;
 use crate::assets::shaders::glsl;
 use crate::assets::texture::{self, COLOR, bricks, picture, target};
 use crate::assets::world::{Object, World, covering_pass};
-use crate::output::Output;
+use crate::output::{Output, Tolerance};
 use crate::session::{Session, Work};
 
 pub(super) fn bilinear(session: &mut Session) -> Result<Output> {
     let mipmap_mode = vk::SamplerMipmapMode::NEAREST;
-    corridor(session, vk::SamplerCreateInfo { mipmap_mode, ..texture::trilinear() })
+    corridor(session, vk::SamplerCreateInfo { mipmap_mode, ..texture::trilinear() }, Tolerance::USUAL)
 }
 
 pub(super) fn trilinear(session: &mut Session) -> Result<Output> {
-    corridor(session, texture::trilinear())
+    corridor(session, texture::trilinear(), Tolerance::USUAL)
 }
 
 pub(super) fn anisotropic(session: &mut Session) -> Result<Output> {
     let sampler =
         vk::SamplerCreateInfo { anisotropy_enable: vk::TRUE, max_anisotropy: 16.0, ..texture::trilinear() };
-    corridor(session, sampler)
+    corridor(session, sampler, Tolerance::ANISOTROPIC)
 }
 
 /// The inside of a long box, seen a little askew: magnified nearby, minified and slanted far off.
-fn corridor(session: &mut Session, sampler: vk::SamplerCreateInfo) -> Result<Output> {
+fn corridor(session: &mut Session, sampler: vk::SamplerCreateInfo, tolerance: Tolerance) -> Result<Output> {
     let gpu = session.open()?;
     let screen = target(&gpu, COLOR, session.screen());
     let world = World::new(&gpu, vec3(0.9, 0.3, 4.0), 0);
@@ -49,7 +49,7 @@ fn corridor(session: &mut Session, sampler: vk::SamplerCreateInfo) -> Result<Out
             walls.draw(commands);
         });
     })?;
-    Ok(Output::picture(&screen))
+    Ok(Output::picture_within(&screen, tolerance))
 }
 
 pub(super) fn blur(session: &mut Session) -> Result<Output> {
