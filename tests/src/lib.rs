@@ -18,6 +18,7 @@ mod child;
 mod device;
 mod files;
 mod picture;
+mod reference;
 mod screen;
 mod servers;
 mod shaders;
@@ -30,6 +31,7 @@ pub use device::{
 };
 pub use files::scratch_directory;
 pub use picture::Picture;
+pub use reference::{lavapipe_manifest, program_on};
 pub use screen::{MILLISECOND, Screen, cycles_between, scenario, times_of};
 pub use servers::{Weston, Xvfb, die_with_parent, wait_until};
 pub use shaders::{assemble, compute_shader, fragment_shader, glsl, vertex_shader};
