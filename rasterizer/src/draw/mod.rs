@@ -16,6 +16,7 @@ mod execute;
 mod fields;
 mod geometry;
 mod grid;
+mod load_map;
 mod pixel;
 mod plan;
 mod prepare;

@@ -105,3 +105,20 @@ fn attributes_past_the_end_of_their_buffer_read_as_zero() {
     let values = sketch.record(&everything(), points, |commands| commands.draw(0..SIZE * SIZE, 0..1));
     values.assert_near(0.0, |x, y| [if y == 0 && x < 6 { 2.0 } else { 1.0 }; 4]);
 }
+
+#[test]
+fn indices_that_lie_far_apart_find_their_vertices() {
+    let gpu = gpu();
+    // These share their low bits, and so compete wherever indices are hashed.
+    let mut vertices = vec![at(0.0, 0.0); 6 << 13];
+    let indices = [0, 1, 2, 0, 2, 5].map(|corner: u32| corner << 13);
+    for (index, corner) in indices.into_iter().zip(everything()) {
+        vertices[index as usize] = corner;
+    }
+    let indices = gpu.buffer(&indices);
+    let values = Sketch::new(&gpu).record(&vertices, add, |commands| {
+        commands.bind_index_buffer(&indices, vk::IndexType::UINT32);
+        commands.draw_indexed(0..6, 0, 0..1);
+    });
+    values.assert_covers(|_, _| true);
+}

@@ -5,6 +5,7 @@ mod blending;
 mod clipping;
 mod coverage;
 mod depth_stencil;
+mod extensions;
 mod interpolation;
 mod lines_and_points;
 mod multisampling;
