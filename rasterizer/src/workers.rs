@@ -87,11 +87,6 @@ impl Workers {
         self.workers.len()
     }
 
-    /// The calling thread's own worker, for a job too small to share.
-    pub(crate) fn inline(&mut self) -> &mut Worker {
-        &mut self.workers[0]
-    }
-
     /// Runs `job` for each of `0..jobs` and waits. Jobs start in order; none starts after one has failed.
     pub(crate) fn for_each(
         &mut self,

@@ -9,7 +9,6 @@ use smallvec::SmallVec;
 use super::batch::Step;
 use super::geometry::bin::Bins;
 use super::grid::TILE_SIZE;
-use super::load_map::LoadMap;
 use super::tile::{Afterwards, Need, Work};
 use super::{Drawing, OpenPass};
 use crate::Error;
@@ -98,21 +97,14 @@ impl Drawing {
         let bins: SmallVec<[&Bins; 8]> = guards.iter().map(|guard| &**guard).collect();
         let work = Work { pass, batch: &self.batch, bins: &bins, spare: &self.spare_planes, afterwards };
         let jobs = self.tile_jobs(&work);
-        let run = |Range { start, end }: Range<usize>, worker: &mut Worker| {
+        workers.for_each(jobs.len(), |job, worker| {
+            let Range { start, end } = jobs[job];
             let mut place = pass.grid.place(start);
             place.area.right = pass.grid.place(end - 1).area.right + (end - 1 - start) as i32 * TILE_SIZE;
             worker.with_scratch(|worker, scratch| {
-                work.run(start, place, &mut claim(&self.tiles[start]), worker, scratch)
+                work.run(place, &mut claim(&self.tiles[start]), worker, scratch)
             })
-        };
-        let Some(map) = LoadMap::if_wanted(&pass.grid) else {
-            return workers.for_each(jobs.len(), |job, worker| run(jobs[job].clone(), worker));
-        };
-        workers.for_each(jobs.len(), |job, worker| {
-            map.time(jobs[job].clone(), || run(jobs[job].clone(), worker))
-        })?;
-        map.print(&pass.grid);
-        Ok(())
+        })
     }
 
     /// The tiles that have anything to do. Neighbours that only need the same fill make one job, which the

@@ -92,6 +92,7 @@ pub(super) struct Grid {
 /// Where one tile lies.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Place {
+    pub index: usize,
     pub origin: [i32; 2],
     pub layer: u32,
     /// The part of the tile inside the render area, relative to `origin`.
@@ -129,6 +130,6 @@ impl Grid {
         let origin =
             [self.columns.start + column as i32, self.rows.start + row as i32].map(|n| n * TILE_SIZE);
         let whole = Rect { left: 0, top: 0, right: TILE_SIZE, bottom: TILE_SIZE };
-        Place { origin, layer: layer as u32, area: self.area.relative_to(origin).intersect(whole) }
+        Place { index, origin, layer: layer as u32, area: self.area.relative_to(origin).intersect(whole) }
     }
 }

@@ -1,15 +1,13 @@
-//! `TICKPIPE_DUMP=tiles`: a picture, in text, of how long each tile took.
+//! `TICKPIPE_DUMP=tiles`: a picture, in text, of how many samples each tile drew.
 
 use std::io::Write as _;
-use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
 
 use super::grid::Grid;
 
+/// For nothing, and then for each quarter of the busiest tile's load.
 const SHADES: [&str; 5] = ["··", "░░", "▒▒", "▓▓", "██"];
 
-/// Nanoseconds for each tile.
 pub(super) struct LoadMap(Vec<AtomicU64>);
 
 impl LoadMap {
@@ -17,26 +15,20 @@ impl LoadMap {
         tickpipe_jit::dumps_tiles().then(|| Self((0..grid.tiles()).map(|_| AtomicU64::new(0)).collect()))
     }
 
-    /// Shares the time that `job` takes among `tiles`.
-    pub(super) fn time<R>(&self, tiles: Range<usize>, job: impl FnOnce() -> R) -> R {
-        let start = Instant::now();
-        let result = job();
-        let share = start.elapsed().as_nanos() as u64 / tiles.len() as u64;
-        self.0[tiles].iter().for_each(|tile| tile.store(share, Relaxed));
-        result
+    pub(super) fn add(&self, tile: usize, samples: u64) {
+        self.0[tile].fetch_add(samples, Relaxed);
     }
 
-    pub(super) fn print(self, grid: &Grid) {
-        let times: Vec<u64> = self.0.into_iter().map(AtomicU64::into_inner).collect();
-        let longest = times.iter().copied().max().unwrap_or(0);
-        let [total, most] = [times.iter().sum(), longest].map(Duration::from_nanos);
+    pub(super) fn print(&self, grid: &Grid) {
+        let loads: Vec<u64> = self.0.iter().map(|load| load.load(Relaxed)).collect();
+        let (total, most) = (loads.iter().sum::<u64>(), loads.iter().copied().max().unwrap_or(0));
         let mut text =
-            format!("tickpipe: {} tiles took {total:.1?} together, and {most:.1?} at most", times.len());
-        for (index, time) in times.into_iter().enumerate() {
+            format!("tickpipe: {} tiles drew {total} samples, and the busiest {most}", loads.len());
+        for (index, load) in loads.into_iter().enumerate() {
             if grid.starts_row(index) {
                 text.push_str("\n  ");
             }
-            text.push_str(SHADES[(time * SHADES.len() as u64 / (longest + 1)) as usize]);
+            text.push_str(SHADES[(4 * load).div_ceil(most.max(1)) as usize]);
         }
         // A closed stream is no reason to fail.
         _ = writeln!(std::io::stderr(), "{text}");

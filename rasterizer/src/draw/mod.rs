@@ -20,6 +20,7 @@ mod load_map;
 mod pixel;
 mod plan;
 mod prepare;
+mod segments;
 mod tile;
 
 use std::ops::Range;
@@ -32,10 +33,9 @@ use tickpipe_jit::Routine;
 use vulkanalia_sys as vk;
 
 use self::batch::{Batch, PackedClear, Step};
-use self::geometry::Segment;
-use self::geometry::assemble::Stretch;
 use self::geometry::bin::Bins;
 use self::grid::{Grid, Rect};
+use self::load_map::LoadMap;
 use self::plan::{Plan, PlanKey};
 use self::prepare::PreparedDraw;
 use self::tile::resolve::ResolveKey;
@@ -61,6 +61,7 @@ struct OpenPass {
     averages: SmallVec<[Option<Arc<Routine>>; 3]>,
     grid: Grid,
     view_mask: u32,
+    load_map: Option<LoadMap>,
 }
 
 impl OpenPass {
@@ -100,7 +101,8 @@ impl Renderer {
         for tile in &mut drawing.tiles[..grid.tiles()] {
             tile.get_mut().unwrap_or_else(PoisonError::into_inner).begin(&contents);
         }
-        drawing.pass = Some(OpenPass { targets, averages, grid, view_mask: pass.view_mask });
+        let load_map = LoadMap::if_wanted(&grid);
+        drawing.pass = Some(OpenPass { targets, averages, grid, view_mask: pass.view_mask, load_map });
         Ok(())
     }
 
@@ -122,33 +124,6 @@ impl Renderer {
         drawing.batch.draws.push(PreparedDraw::new(draw, plan, pass.grid.area));
         let tiles = pass.grid.tiles_per_layer();
         pass.views().try_for_each(|view| self.add_segments(draw, view, tiles))
-    }
-
-    /// Cuts the newest draw into segments: several instances if it is short, parts of one if it is long.
-    fn add_segments(&mut self, draw: &Draw<'_>, view: u32, tiles: usize) -> Result<(), Error> {
-        let Some(assembly) = self.drawing.batch.draws.last().map(|draw| draw.assembly) else { return Ok(()) };
-        let per_primitive = assembly.elements_per_primitive();
-        let primitives = (draw.elements.len() as u32).div_ceil(per_primitive);
-        let size =
-            segment_size(u64::from(primitives) * draw.instances.len() as u64, self.workers.count(), tiles);
-        let instances_at_once = (size / primitives.saturating_add(4)).max(1);
-
-        for instances in chunks(draw.instances.clone(), instances_at_once) {
-            let mut origin = draw.elements.start;
-            for elements in chunks(draw.elements.clone(), size * per_primitive) {
-                let cost = instances.len() * elements.len() / per_primitive as usize;
-                let stretch = Stretch { elements, origin };
-                if stretch.elements.end < draw.elements.end {
-                    origin = assembly.origin_after(&stretch);
-                }
-                let draw = self.drawing.batch.draws.len() - 1;
-                self.add_step(
-                    Step::Draw(Segment { draw, view, instances: instances.clone(), stretch }),
-                    cost,
-                )?;
-            }
-        }
-        Ok(())
     }
 
     fn add_step(&mut self, step: Step, primitives: usize) -> Result<(), Error> {
@@ -192,6 +167,9 @@ impl Renderer {
 
     pub fn end_pass(&mut self) -> Result<(), Error> {
         let result = self.drawing.execute(&mut self.workers, Afterwards::End);
+        if let Some(OpenPass { load_map: Some(map), grid, .. }) = &self.drawing.pass {
+            map.print(grid);
+        }
         self.drawing.forget_pass();
         result
     }
@@ -204,16 +182,4 @@ impl Drawing {
         self.batch.restart();
         self.batch.draws.clear();
     }
-}
-
-/// The primitives in a segment. Few enough that every worker gets some, and that even triangles which each
-/// cover all tiles cannot overfill the bins by much; but many, so that each tile gets long runs.
-fn segment_size(primitives: u64, workers: usize, tiles: usize) -> u32 {
-    let most = ((4 << 20) / tiles.max(1) as u64).clamp(64, 8192);
-    (primitives / (4 * workers as u64)).max(512).min(most) as u32
-}
-
-fn chunks(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
-    let end = range.end;
-    range.step_by(size as usize).map(move |start| start..end.min(start.saturating_add(size)))
 }

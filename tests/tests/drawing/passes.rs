@@ -88,3 +88,11 @@ fn each_view_is_drawn_to_its_layer_and_the_others_are_left() {
         Values(target.read_at(at)).assert_near(0.0, |_, _| [expected; 4]);
     }
 }
+
+#[test]
+fn the_tiles_load_can_be_pictured() {
+    let outcome = Child::new().env("TICKPIPE_DUMP", "tiles").run(|| {
+        Sketch::new(&gpu()).draw(&rectangle([0.0, 0.0, 96.0, 64.0]), |_| {});
+    });
+    assert_eq!(outcome.stderr, "tickpipe: 4 tiles drew 6144 samples, and the busiest 4096\n  ██▒▒\n  ····\n");
+}

@@ -128,16 +128,14 @@ impl Work<'_> {
     /// `place` is wider than the tile if it stands for neighbours that need the same fill.
     pub(super) fn run(
         &self,
-        index: usize,
         place: Place,
         tile: &mut Tile,
         worker: &mut Worker,
         scratch: &mut Scratch,
     ) -> Result<(), Error> {
-        let runs = self
-            .bins
-            .iter()
-            .flat_map(|&bins| bins.runs(index).map(move |(step, triangles)| Run { step, triangles, bins }));
+        let runs = self.bins.iter().flat_map(|&bins| {
+            bins.runs(place.index).map(move |(step, triangles)| Run { step, triangles, bins })
+        });
         let mut runs: SmallVec<[Run<'_>; 32]> = runs.collect();
         runs.sort_by_key(|run| run.step);
 
@@ -220,6 +218,9 @@ impl Work<'_> {
             if let Some(shade) = plan.shade.as_ref().filter(|_| !scratch.list.is_empty()) {
                 self.load_colors(plan, tile, &scratch.list);
                 call(shade, tile, scratch)?;
+            }
+            if let Some(map) = &self.pass.load_map {
+                map.add(tile.place.index, scratch.list.covered_samples(plan.entries));
             }
             if let Some(counter) = &draw.samples_passed {
                 counter.fetch_add(scratch.list.covered_samples(plan.entries), Ordering::Relaxed);
