@@ -128,13 +128,19 @@ impl Surface {
 }
 
 impl ImposedSize {
-    /// The size to give the window, if the scenario's has changed. No X11 window can be empty.
+    /// The size to give the window now, if any.
     fn follow(&mut self, forced: Option<Size>, actual: Size) -> Option<Size> {
-        if forced == Some(Size::ZERO) || std::mem::replace(&mut self.current, forced) == forced {
-            return None;
+        let changed = std::mem::replace(&mut self.current, forced) != forced;
+        if changed {
+            self.original.get_or_insert(actual);
         }
-        self.original.get_or_insert(actual);
-        forced.or_else(|| self.original.take())
+        match forced {
+            // No X11 window can be empty, and nobody would tell a program that sleeps until its next
+            // event that the stretch is over. So each look changes the tiny size: it keeps looking.
+            Some(Size::ZERO) => Some(Size { width: 1, height: if actual.height == 1 { 2 } else { 1 } }),
+            _ if changed => forced.or_else(|| self.original.take()),
+            _ => None,
+        }
     }
 }
 

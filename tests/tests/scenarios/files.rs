@@ -150,19 +150,25 @@ fn chosen_frames_are_captured_as_they_were_drawn() {
     }
 }
 
-#[test]
-fn the_frame_limit_ends_a_program_with_its_frames_shown_and_traced() {
+/// Runs stock vkcube until the frame limit ends it, and gives the outcome of each frame.
+fn vkcube_outcomes(scenario: &str, frames: u32) -> Vec<Value> {
     let server = Xvfb::start();
     let mut cube = std::process::Command::new("vkcube");
-    cube.env("DISPLAY", &server.display)
-        .env("VK_ICD_FILENAMES", manifest())
-        .env("TICKPIPE_TRACE", trace_path());
-    cube.args(["--width", "64", "--height", "64"])
-        .env("TICKPIPE_CLOCK", "virtual")
-        .env("TICKPIPE_FRAMES", "12");
-    assert!(die_with_parent(&mut cube).output().expect("vkcube (Debian: vulkan-tools)").status.success());
-    assert_eq!(
-        Vec::from_iter(lines(&trace_path(), "present").iter().map(|line| line["outcome"].clone())),
-        ["shown"; 12]
-    );
+    cube.args(["--width", "64", "--height", "64"]).env("DISPLAY", &server.display).env("VK_ICD_FILENAMES", manifest());
+    cube.env("TICKPIPE_TRACE", trace_path()).env("TICKPIPE_SCENARIO", scenario).env("TICKPIPE_CLOCK", "virtual");
+    cube.env("TICKPIPE_FRAMES", frames.to_string()).stderr(std::process::Stdio::null());
+    let mut cube = die_with_parent(&mut cube).spawn().expect("vkcube (Debian: vulkan-tools)");
+    wait_until("vkcube ends", || cube.try_wait().unwrap());
+    assert!(cube.wait().unwrap().success());
+    lines(&trace_path(), "present").iter().map(|line| line["outcome"].clone()).collect()
+}
+
+#[test]
+fn the_frame_limit_ends_a_program_with_its_frames_shown_and_traced() {
+    assert_eq!(vkcube_outcomes("", 12), ["shown"; 12]);
+}
+
+#[test]
+fn a_program_that_waits_for_window_events_lives_through_being_minimised() {
+    assert_eq!(vkcube_outcomes("resizing", 130)[125..], ["shown"; 5]);
 }

@@ -64,6 +64,19 @@ fn every_pixel_arrives_with_and_without_mit_shm() {
 }
 
 #[test]
+fn every_pixel_arrives_where_no_file_may_be_as_large_as_an_image() {
+    Child::new().run(|| {
+        let server = Xvfb::start();
+        let client = server.connect();
+        let window = client.create_window(300, 300);
+        let limit = libc::rlimit { rlim_cur: 100_000, rlim_max: 100_000 };
+        // SAFETY: the limit is valid, and holds for this child alone.
+        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_FSIZE, &limit) }, 0);
+        assert_pattern_appears(&window.for_vulkan(), window);
+    });
+}
+
+#[test]
 fn every_pixel_arrives_through_xlib() {
     let server = Xvfb::start();
     let client = server.connect();

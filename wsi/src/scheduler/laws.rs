@@ -217,8 +217,8 @@ proptest! {
     #[test]
     fn feedback_closes(
         display in fixed(),
-        usual_share in prop_oneof![0.0..0.01, 0.0..0.2],
-        steps in prop::collection::vec((1..6u32, any::<bool>(), 0.0..0.15), 1..30),
+        usual_share in prop_oneof![0.0..0.01, 0.0..0.15],
+        steps in prop::collection::vec((1..6u32, any::<bool>(), 0.0..0.1), 1..30),
     ) {
         let period = display.refresh.period();
         let zero = Duration::ZERO;

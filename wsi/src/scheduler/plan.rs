@@ -9,7 +9,7 @@ use crate::trace::Cause;
 use crate::vblank::{Timeline, Vblank};
 
 /// By how much a relative target may be undercut, measured from the end of one copy to the next.
-const RELATIVE_TOLERANCE: Duration = Duration::from_micros(1500);
+const RELATIVE_TOLERANCE: Duration = Duration::from_micros(1900);
 
 /// How long before a vblank an image must be ready to be shown at it.
 pub(super) fn latch_lead(refresh: Refresh) -> Duration {
@@ -149,20 +149,20 @@ impl Scheduler {
     }
 
     /// A relative target counts cycles, so after an unusually slow copy the previous image would be
-    /// visible too briefly. The next copy then starts later, as far as it still fits in its cycle.
+    /// visible too briefly. The next copy then starts later within its cycle.
     fn relative_hold(&self, plan: &Plan, period: Duration) -> Time {
         let target = plan.request.target;
         let (Some(Aim::After(gap)), false, Some(image)) = (target.aim, target.nearest, self.on_screen) else {
             return Time::ZERO;
         };
-        // The first copies touch fresh memory, and say little about the later ones.
-        let (mut quickest, mut usual) = (Duration::ZERO, Duration::ZERO);
-        if self.recent_transfers.len() >= 3 {
-            let mut last_three = [0, 1, 2].map(|age| self.recent_transfers[age]);
-            last_three.sort();
-            usual = last_three[1];
-            quickest = self.recent_transfers.iter().copied().fold(usual, Duration::min);
-        }
-        (image.transfer_end + gap - quickest - RELATIVE_TOLERANCE).min(plan.scanout + period - usual * 2)
+        let hold = image.transfer_end + gap - RELATIVE_TOLERANCE;
+        // Where slow copies are the rule, the holds would add up until a cycle is lost. So a lasting
+        // slowness is counted on, and while a recent one lasts, room is left for the copy.
+        let slowness = |count: usize| {
+            let quickest = self.recent_transfers.iter().take(count).min().copied();
+            quickest.filter(|quickest| *quickest > RELATIVE_TOLERANCE && self.recent_transfers.len() >= 3)
+        };
+        let latest = slowness(4).map_or(Time::NEVER, |transfer| plan.scanout + period - transfer * 2);
+        (hold - slowness(usize::MAX).unwrap_or_default()).min(latest)
     }
 }

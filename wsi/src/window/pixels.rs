@@ -35,6 +35,13 @@ impl Pixels {
     }
 
     pub(super) fn shared(layout: Layout) -> io::Result<Self> {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: `limit` is a valid place for the result.
+        unsafe { libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit) };
+        // Growing a file past `ulimit -f` would end the process with a signal.
+        if layout.length as u64 > limit.rlim_cur {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
         // SAFETY: the name is a C string.
         let descriptor = unsafe { libc::memfd_create(c"tickpipe-image".as_ptr(), libc::MFD_CLOEXEC) };
         if descriptor < 0 {
