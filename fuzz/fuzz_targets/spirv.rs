@@ -13,10 +13,12 @@ fuzz_target!(|bytes: &[u8]| {
     let words: Vec<u32> = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
     for stage in [Stage::Vertex, Stage::Fragment, Stage::Compute] {
         let Ok(shader) = Shader::new(&words, stage, "main", &[(0, 3)]) else { continue };
-        let b = Builder::new("fuzz", if shader.info().uses_subgroups { Lanes::Eight } else { Lanes::Sixteen });
+        let b =
+            Builder::new("fuzz", if shader.info().uses_subgroups { Lanes::Eight } else { Lanes::Sixteen });
         let outputs = shader.emit(&b, &World(&b), &World(&b));
         for place in &shader.info().outputs {
-            let word = outputs.location(place.location, place.index, place.component).expect("a listed output");
+            let word =
+                outputs.location(place.location, place.index, place.component).expect("a listed output");
             b.when(outputs.alive, || b.arguments().store(b.lane_index() * 4, word));
         }
         let mut function = b.finish();

@@ -154,8 +154,12 @@ fn chosen_frames_are_captured_as_they_were_drawn() {
 fn vkcube_outcomes(scenario: &str, frames: u32) -> Vec<Value> {
     let server = Xvfb::start();
     let mut cube = std::process::Command::new("vkcube");
-    cube.args(["--width", "64", "--height", "64"]).env("DISPLAY", &server.display).env("VK_ICD_FILENAMES", manifest());
-    cube.env("TICKPIPE_TRACE", trace_path()).env("TICKPIPE_SCENARIO", scenario).env("TICKPIPE_CLOCK", "virtual");
+    cube.args(["--width", "64", "--height", "64"])
+        .env("DISPLAY", &server.display)
+        .env("VK_ICD_FILENAMES", manifest());
+    cube.env("TICKPIPE_TRACE", trace_path())
+        .env("TICKPIPE_SCENARIO", scenario)
+        .env("TICKPIPE_CLOCK", "virtual");
     cube.env("TICKPIPE_FRAMES", frames.to_string()).stderr(std::process::Stdio::null());
     let mut cube = die_with_parent(&mut cube).spawn().expect("vkcube (Debian: vulkan-tools)");
     wait_until("vkcube ends", || cube.try_wait().unwrap());

@@ -42,8 +42,14 @@ fn main() -> Result<()> {
         return Ok(());
     }
     println!("{} s a row at 640x480, {}", arguments.seconds, if arguments.x11 { "X11" } else { "headless" });
-    println!("{:14}{:^24}{:^24}{:>14}{:^20}", "", "copy start late, us", "bare timer late, us", "missed", "% of a core");
-    println!("{:14}{:>8}{:>8}{:>8}{:>8}{:>8}{:>8}{:>14}{:>10}{:>10}", "", "p50", "p99", "max", "p50", "p99", "max", "when ready", "presenter", "process");
+    println!(
+        "{:14}{:^24}{:^24}{:>14}{:^20}",
+        "", "copy start late, us", "bare timer late, us", "missed", "% of a core"
+    );
+    println!(
+        "{:14}{:>8}{:>8}{:>8}{:>8}{:>8}{:>8}{:>14}{:>10}{:>10}",
+        "", "p50", "p99", "max", "p50", "p99", "max", "when ready", "presenter", "process"
+    );
     for loaded in [false, true] {
         for rate in RATES {
             let row = run_child(&arguments, "real", rate, rate * arguments.seconds, loaded)?;

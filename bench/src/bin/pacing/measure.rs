@@ -33,10 +33,13 @@ pub(crate) fn run(arguments: &Arguments, frames: u32) -> Result<Row> {
     // SAFETY: this is the only thread so far.
     let driver = unsafe { Driver::from_manifest(&arguments.driver) }?;
     let server = arguments.x11.then(|| XCBConnection::connect(None)).transpose().context("no X server")?;
-    let window = server.as_ref().map_or(Ok(Window::Headless), |(server, screen)| create_window(server, *screen))?;
-    let options = Options::default().presenting_to(&window).with_extensions(&[vk::GOOGLE_DISPLAY_TIMING_EXTENSION]);
+    let window =
+        server.as_ref().map_or(Ok(Window::Headless), |(server, screen)| create_window(server, *screen))?;
+    let options =
+        Options::default().presenting_to(&window).with_extensions(&[vk::GOOGLE_DISPLAY_TIMING_EXTENSION]);
     let surface = Gpu::open(&driver, &options)?.surface(&window)?;
-    let mut swapchain = surface.swapchain(&SwapchainInfo { size: SIZE.map(u32::from), ..Default::default() })?;
+    let mut swapchain =
+        surface.swapchain(&SwapchainInfo { size: SIZE.map(u32::from), ..Default::default() })?;
     let period = swapchain.google_refresh_duration()?;
     let busy_gpu = arguments.loaded.then(|| Gpu::open(&driver, &Options::default())).transpose()?;
 
@@ -55,7 +58,9 @@ pub(crate) fn run(arguments: &Arguments, frames: u32) -> Result<Row> {
     drop(swapchain);
 
     let presents = traced_presents()?;
-    let blamed_on = |causes: [Cause; 2]| presents.iter().filter(|it| it.cause.is_some_and(|cause| causes.contains(&cause))).count();
+    let blamed_on = |causes: [Cause; 2]| {
+        presents.iter().filter(|it| it.cause.is_some_and(|cause| causes.contains(&cause))).count()
+    };
     Ok(Row {
         copy_lateness: percentiles(presents.iter().filter_map(copy_lateness).collect()),
         timer_lateness: percentiles(timer_lateness),
@@ -69,7 +74,19 @@ pub(crate) fn run(arguments: &Arguments, frames: u32) -> Result<Row> {
 
 fn create_window(server: &XCBConnection, screen: usize) -> Result<Window> {
     let (window, root, [width, height]) = (server.generate_id()?, server.setup().roots[screen].root, SIZE);
-    server.create_window(0, window, root, 0, 0, width, height, 0, WindowClass::INPUT_OUTPUT, 0, &CreateWindowAux::new())?;
+    server.create_window(
+        0,
+        window,
+        root,
+        0,
+        0,
+        width,
+        height,
+        0,
+        WindowClass::INPUT_OUTPUT,
+        0,
+        &CreateWindowAux::new(),
+    )?;
     server.map_window(window)?.check()?;
     Ok(Window::Xcb { connection: server.get_raw_xcb_connection(), window })
 }
@@ -77,7 +94,8 @@ fn create_window(server: &XCBConnection, screen: usize) -> Result<Window> {
 fn present(swapchain: &mut Swapchain, frames: u32, period: u64) -> Result<()> {
     let mut last: Option<vk::PastPresentationTimingGOOGLE> = None;
     for present_id in 1..=frames {
-        let aim = last.map(|last| last.actual_present_time + u64::from(present_id - last.present_id) * period);
+        let aim =
+            last.map(|last| last.actual_present_time + u64::from(present_id - last.present_id) * period);
         let google = Some(vk::PresentTimeGOOGLE { present_id, desired_present_time: aim.unwrap_or(0) });
         let shade = (present_id % 256) as f32 / 255.0;
         swapchain.show_color([shade, 0.3, 0.5, 1.0], &Present { google, ..Default::default() })?;
