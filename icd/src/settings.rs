@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use tickpipe_jit::Executor;
+use tickpipe_rasterizer::Executor;
 
 use crate::error::{Error, Result};
 use crate::vk;

@@ -43,14 +43,16 @@ impl<Item: Send + 'static> Background<Item> {
     pub(crate) fn start(subject: String, backlog: usize, sink: impl Sink<Item = Item>) -> io::Result<Self> {
         let (sender, receiver) = channel::bounded(backlog);
         let name = subject.clone();
-        let thread = thread::Builder::new().name("tickpipe-write".to_owned()).spawn(move || {
-            block_signals();
+        let work = move || {
             if let Err(error) = serve(&receiver, sink) {
                 warn(format_args!("cannot write {name} any further: {error}"));
             }
             // Whoever waits for a flush is let go as its message is dropped.
             receiver.iter().for_each(drop);
-        })?;
+        };
+        // This also keeps the SIGPIPE and SIGXFSZ of its writes from the host.
+        let thread =
+            crate::without_signals(|| thread::Builder::new().name("tickpipe-write".to_owned()).spawn(work))?;
         Ok(Self { subject, sender: Some(sender), thread: Some(thread), stuck: AtomicBool::new(false) })
     }
 
@@ -105,19 +107,6 @@ fn serve<S: Sink>(receiver: &Receiver<Message<S::Item>>, mut sink: S) -> io::Res
         }
     }
     Ok(())
-}
-
-/// Keeps the host's signals off this thread, and SIGPIPE and SIGXFSZ from its writes off the host.
-pub(crate) fn block_signals() {
-    // SAFETY: the set is filled before it is used, and only this thread's mask changes.
-    unsafe {
-        let mut signals = std::mem::zeroed();
-        libc::sigfillset(&mut signals);
-        for fault in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE] {
-            libc::sigdelset(&mut signals, fault);
-        }
-        libc::pthread_sigmask(libc::SIG_BLOCK, &signals, std::ptr::null_mut());
-    }
 }
 
 /// Opens `wanted`, or if that holds data or is in use, the first of `NAME.2.EXT`, `NAME.3.EXT`... that

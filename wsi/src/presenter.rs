@@ -7,7 +7,6 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use crate::background::block_signals;
 use crate::clock::{Time, lock};
 use crate::message::warn;
 use crate::scenario::{Fault, Size};
@@ -38,7 +37,6 @@ impl Presenter {
         let stop = Arc::new(AtomicBool::new(false));
         let (core, stopped) = (Arc::clone(surface), Arc::clone(&stop));
         let thread = surface.display.clock.spawn("tickpipe-present", move || {
-            block_signals();
             if !core.display.clock.is_virtual() {
                 ask_for_prompt_wakeups();
             }

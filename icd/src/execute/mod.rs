@@ -4,6 +4,7 @@
 //! their pixels, and the queries that count them, are finished when the pass ends or meets a barrier.
 
 mod bound;
+mod failure;
 mod queries;
 mod watchdog;
 
@@ -14,15 +15,15 @@ use tickpipe_rasterizer::draw::{Draw, Indices, Pass};
 use tickpipe_rasterizer::{self as rasterizer, Renderer};
 
 use self::bound::Bound;
+use self::failure::Failure;
 use self::queries::Queries;
 use self::watchdog::Watchdog;
-use crate::command::{Command, DrawCall, IndirectDraws, Recording, Setting, Transfer};
+use crate::command::{Command, DrawCall, IndirectDraws, Recording, Transfer};
 use crate::error::{Error, Result};
 use crate::ffi::Object;
 use crate::registry::Registry;
 use crate::settings::Settings;
 use crate::sync::{Event, FOREVER, Monitor};
-use crate::vk;
 
 pub(crate) struct Executor {
     renderer: Renderer,
@@ -32,26 +33,6 @@ pub(crate) struct Executor {
     queries: Queries,
     /// The number of views of the pass that is open.
     open_pass: Option<u32>,
-}
-
-/// Why replay ended early.
-enum Failure {
-    Renderer(rasterizer::Error),
-    /// The watchdog's time ran out, but not inside a loop of a shader.
-    TooSlow,
-    Other(Error),
-}
-
-impl From<rasterizer::Error> for Failure {
-    fn from(error: rasterizer::Error) -> Self {
-        Self::Renderer(error)
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Other(error)
-    }
 }
 
 type Rendered = std::result::Result<(), rasterizer::Error>;
@@ -78,12 +59,13 @@ impl Executor {
         replayed.or_else(|failure| {
             // After a loss, the abort flag is up for that reason and there is nothing more to say.
             self.monitor.check_device()?;
-            Err(self.explain(failure, recording))
+            Err(failure.explain(recording, self.watchdog.timeout()))
         })
     }
 
     fn replay<'a>(&mut self, commands: &'a [Command], bound: &mut Bound<'a>) -> Replayed {
         for command in commands {
+            self.watchdog.next_command();
             match command {
                 Command::Set(setting) => bound.apply(setting),
                 Command::BeginPass(pass) => self.begin_pass(pass)?,
@@ -240,29 +222,4 @@ impl Executor {
         };
         self.monitor.wait(FOREVER, || event.is_set(), obstacle)
     }
-
-    fn explain(&self, failure: Failure, recording: &Recording) -> Error {
-        let too_slow = |what: String| {
-            let limit = self.watchdog.timeout();
-            format!("{what} was still running after {limit:?} (TICKPIPE_SHADER_TIMEOUT sets this limit)")
-        };
-        let cause = match failure {
-            Failure::Renderer(rasterizer::Error::Aborted { label }) => too_slow(format!(
-                "a shader of {}",
-                name_pipeline(recording, label).unwrap_or("a pipeline".into())
-            )),
-            Failure::TooSlow => too_slow("a command".into()),
-            Failure::Renderer(error) => error.to_string(),
-            Failure::Other(error) => error.to_string(),
-        };
-        Error::new(vk::Result::ERROR_DEVICE_LOST, format!("the device is lost: {cause}"))
-    }
-}
-
-fn name_pipeline(commands: &[Command], label: u64) -> Option<String> {
-    commands.iter().find_map(|command| match command {
-        Command::Set(Setting::Pipeline(pipeline)) if pipeline.label == label => Some(pipeline.to_string()),
-        Command::Execute(secondary) => name_pipeline(secondary, label),
-        _ => None,
-    })
 }

@@ -11,20 +11,20 @@ use crossbeam::channel::{Receiver, RecvTimeoutError, Sender};
 const LOOKS: u32 = 8;
 const IDLE: u64 = 0;
 
-/// A thread that raises the abort flag when one job of the renderer outlasts the timeout, in real time.
+/// A thread that raises the abort flag when one command outlasts the timeout, in real time.
 pub(super) struct Watchdog {
     timeout: Option<Duration>,
     abort: Arc<AtomicBool>,
-    /// The number of the running job, or [`IDLE`].
+    /// The number of the command that the renderer is working on, or [`IDLE`].
     running: Arc<AtomicU64>,
-    jobs: u64,
+    command: u64,
     /// Dropping the sender ends the thread.
     thread: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
 impl Watchdog {
     pub(super) fn new(timeout: Option<Duration>, abort: &Arc<AtomicBool>) -> Self {
-        Self { timeout, abort: Arc::clone(abort), running: Arc::default(), jobs: 0, thread: None }
+        Self { timeout, abort: Arc::clone(abort), running: Arc::default(), command: IDLE + 1, thread: None }
     }
 
     pub(super) fn timeout(&self) -> Duration {
@@ -41,9 +41,13 @@ impl Watchdog {
         self.thread = thread.ok().map(|thread| (sender, thread));
     }
 
-    pub(super) fn watch<T>(&mut self, job: impl FnOnce() -> T) -> T {
-        self.jobs += 1;
-        self.running.store(self.jobs, Relaxed);
+    /// Gives the next command its own allowance, which all of its jobs share.
+    pub(super) fn next_command(&mut self) {
+        self.command += 1;
+    }
+
+    pub(super) fn watch<T>(&self, job: impl FnOnce() -> T) -> T {
+        self.running.store(self.command, Relaxed);
         let result = job();
         self.running.store(IDLE, Relaxed);
         result
@@ -55,11 +59,13 @@ impl Watchdog {
 }
 
 fn keep_watch(timeout: Duration, running: &AtomicU64, abort: &AtomicBool, stop: &Receiver<()>) {
-    let (mut last_job, mut looks) = (IDLE, 0);
+    let (mut last_command, mut looks) = (IDLE, 0);
     while stop.recv_timeout(timeout / LOOKS) == Err(RecvTimeoutError::Timeout) {
-        let job = running.load(Relaxed);
-        looks = if job == last_job && job != IDLE { looks + 1 } else { 0 };
-        last_job = job;
+        match running.load(Relaxed) {
+            IDLE => {}
+            command if command == last_command => looks += 1,
+            command => (last_command, looks) = (command, 0),
+        }
         if looks == LOOKS {
             return abort.store(true, Relaxed);
         }

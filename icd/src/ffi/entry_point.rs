@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::float_mode::DefaultFloatMode;
 use crate::error::{Result, report_panic};
 use crate::vk;
 
@@ -140,6 +141,7 @@ macro_rules! signatures {
                     const { assert!(size_of::<Body>() == 0, "the body may capture nothing") };
                     // SAFETY: `wrap` was given a `Body`, which is `Copy` and has no bytes: this is a copy.
                     let body: Body = unsafe { std::mem::zeroed() };
+                    let _float_mode = DefaultFloatMode::enter();
                     match catch_unwind(AssertUnwindSafe(|| R::from_rust(body(first, $($name),*)))) {
                         Ok(returned) => returned,
                         Err(panic) => {

@@ -1,15 +1,16 @@
 //! `VkDeviceMemory`. It is ordinary host memory, always mapped and always coherent.
 
 mod allocation;
+mod heap;
 
 use std::ffi::c_void;
 use std::fmt::Display;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use tickpipe_rasterizer::memory::Memory;
 
 use self::allocation::Allocation;
+pub(crate) use self::heap::{Heap, heap_size};
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, Owned, api_object, entry_points, extension_mut};
@@ -24,21 +25,6 @@ entry_points! {
     PFN_vkFlushMappedMemoryRanges => keep_coherent(_, _, _),
     PFN_vkInvalidateMappedMemoryRanges => keep_coherent(_, _, _),
     PFN_vkGetDeviceMemoryCommitment => get_commitment(_, memory, bytes),
-}
-
-/// The size of the machine's memory.
-pub(crate) fn heap_size() -> u64 {
-    // SAFETY: `sysconf` only returns a number.
-    let (pages, page_size) =
-        unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-    u64::try_from(pages * page_size).unwrap_or(0).max(1 << 30)
-}
-
-/// Counts what a device has allocated. The kernel would grant far more than it has, and kill the
-/// process later.
-#[derive(Default)]
-pub(crate) struct Heap {
-    used: AtomicU64,
 }
 
 pub(crate) struct DeviceMemory {
@@ -60,12 +46,10 @@ impl DeviceMemory {
             return Err(refuse(&format!("maxMemoryAllocationSize is {MAX_ALLOCATION_SIZE}")));
         }
         let allocation = Allocation::new(size as usize).ok_or_else(|| refuse("the system refused"))?;
-        let used_before = heap.used.fetch_add(size, Ordering::Relaxed);
-        let memory = Self { allocation, heap: Arc::clone(heap) };
-        if used_before + size > heap_size() {
-            return Err(refuse("the heap is full"));
+        if !heap.reserve(size) {
+            return Err(refuse(&format!("the heap of {} bytes is full", heap_size())));
         }
-        Ok(memory)
+        Ok(Self { allocation, heap: Arc::clone(heap) })
     }
 
     pub(crate) fn span(&self) -> Memory {
@@ -90,7 +74,7 @@ impl Object<DeviceMemory> {
 
 impl Drop for DeviceMemory {
     fn drop(&mut self) {
-        self.heap.used.fetch_sub(self.span().len() as u64, Ordering::Relaxed);
+        self.heap.release(self.span().len() as u64);
     }
 }
 

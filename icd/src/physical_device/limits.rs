@@ -1,24 +1,23 @@
-//! The device's limits.
+//! The device's limits. Those that the rasterizer sets are taken from it.
+
+use tickpipe_rasterizer::spirv::limits as shader;
+use tickpipe_rasterizer::{binding, compute, image, sample, state};
 
 use crate::vk;
-use tickpipe_rasterizer::sample;
 
-pub(crate) const MAX_IMAGE_SIZE: u32 = 16384;
+pub(crate) const MAX_IMAGE_SIZE: u32 = image::MAX_EXTENT;
 pub(crate) const MAX_IMAGE_SIZE_3D: u32 = 2048;
-pub(crate) const MAX_IMAGE_LAYERS: u32 = 2048;
+pub(crate) const MAX_IMAGE_LAYERS: u32 = image::MAX_LAYERS;
 /// Shaders address memory with 31-bit offsets, so no allocation or resource reaches 2 GiB.
 pub(crate) const MAX_ALLOCATION_SIZE: u64 = (1 << 31) - (1 << 16);
 /// A cache line: resources that begin on one are copied and shaded fastest.
 pub(crate) const MEMORY_ALIGNMENT: u64 = 64;
-pub(crate) const MAX_DESCRIPTOR_SETS: usize = 8;
-pub(crate) const MAX_PUSH_CONSTANT_BYTES: usize = 256;
 pub(crate) const MAX_PUSH_DESCRIPTORS: u32 = 32;
 pub(crate) const MAX_DESCRIPTORS_PER_SET: u32 = 1 << 20;
 pub(crate) const MAX_INLINE_UNIFORM_BYTES: u32 = 4096;
-pub(crate) const MAX_VERTEX_BINDINGS: usize = 16;
 pub(crate) const MAX_VIEWS: u32 = 8;
-pub(crate) const SUBGROUP_SIZE: u32 = 8;
-pub(crate) const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
+pub(crate) const SUBGROUP_SIZE: u32 = shader::SUBGROUP_SIZE;
+pub(crate) const MAX_WORKGROUP_INVOCATIONS: u32 = shader::MAX_WORKGROUP_INVOCATIONS;
 pub(crate) const SAMPLE_COUNTS: vk::SampleCountFlags =
     vk::SampleCountFlags::_1.union(vk::SampleCountFlags::_4);
 
@@ -68,8 +67,8 @@ fn set_resource_limits(limits: &mut vk::PhysicalDeviceLimits) {
 
 fn set_binding_limits(limits: &mut vk::PhysicalDeviceLimits) {
     *limits = vk::PhysicalDeviceLimits {
-        max_push_constants_size: MAX_PUSH_CONSTANT_BYTES as u32,
-        max_bound_descriptor_sets: MAX_DESCRIPTOR_SETS as u32,
+        max_push_constants_size: binding::MAX_PUSH_CONSTANT_BYTES as u32,
+        max_bound_descriptor_sets: binding::MAX_SETS as u32,
         max_per_stage_descriptor_samplers: DESCRIPTORS_PER_STAGE,
         max_per_stage_descriptor_uniform_buffers: DESCRIPTORS_PER_STAGE,
         max_per_stage_descriptor_storage_buffers: DESCRIPTORS_PER_STAGE,
@@ -91,17 +90,17 @@ fn set_binding_limits(limits: &mut vk::PhysicalDeviceLimits) {
 
 fn set_shader_limits(limits: &mut vk::PhysicalDeviceLimits) {
     *limits = vk::PhysicalDeviceLimits {
-        max_vertex_input_attributes: 32,
-        max_vertex_input_bindings: MAX_VERTEX_BINDINGS as u32,
+        max_vertex_input_attributes: shader::MAX_LOCATIONS,
+        max_vertex_input_bindings: state::MAX_VERTEX_BUFFERS as u32,
         max_vertex_input_attribute_offset: 2047,
         max_vertex_input_binding_stride: 2048,
-        max_vertex_output_components: 128,
-        max_fragment_input_components: 128,
-        max_fragment_output_attachments: 8,
+        max_vertex_output_components: 4 * shader::MAX_LOCATIONS,
+        max_fragment_input_components: 4 * shader::MAX_LOCATIONS,
+        max_fragment_output_attachments: state::MAX_COLOR_ATTACHMENTS as u32,
         max_fragment_dual_src_attachments: 1,
         max_fragment_combined_output_resources: 2 * DESCRIPTORS_PER_STAGE + 8,
-        max_compute_shared_memory_size: 1 << 15,
-        max_compute_work_group_count: [65535; 3],
+        max_compute_shared_memory_size: shader::MAX_SHARED_BYTES,
+        max_compute_work_group_count: [compute::MAX_WORKGROUP_COUNT; 3],
         max_compute_work_group_invocations: MAX_WORKGROUP_INVOCATIONS,
         max_compute_work_group_size: [MAX_WORKGROUP_INVOCATIONS; 3],
         sub_texel_precision_bits: sample::FRACTION_BITS,
@@ -115,9 +114,9 @@ fn set_shader_limits(limits: &mut vk::PhysicalDeviceLimits) {
         min_interpolation_offset: -0.5,
         max_interpolation_offset: 0.5,
         sub_pixel_interpolation_offset_bits: 4,
-        max_clip_distances: 8,
-        max_cull_distances: 8,
-        max_combined_clip_and_cull_distances: 8,
+        max_clip_distances: shader::MAX_DISTANCES,
+        max_cull_distances: shader::MAX_DISTANCES,
+        max_combined_clip_and_cull_distances: shader::MAX_DISTANCES,
         ..*limits
     };
 }
@@ -125,22 +124,22 @@ fn set_shader_limits(limits: &mut vk::PhysicalDeviceLimits) {
 fn set_drawing_limits(limits: &mut vk::PhysicalDeviceLimits) {
     let viewport_reach = 2.0 * MAX_IMAGE_SIZE as f32;
     *limits = vk::PhysicalDeviceLimits {
-        sub_pixel_precision_bits: 8,
+        sub_pixel_precision_bits: state::SUBPIXEL_BITS,
         max_draw_indexed_index_value: u32::MAX,
         max_draw_indirect_count: u32::MAX,
         max_viewports: 1,
         max_viewport_dimensions: [MAX_IMAGE_SIZE; 2],
         viewport_bounds_range: [-viewport_reach, viewport_reach - 1.0],
-        max_framebuffer_width: MAX_IMAGE_SIZE,
-        max_framebuffer_height: MAX_IMAGE_SIZE,
+        max_framebuffer_width: state::MAX_FRAMEBUFFER_SIZE,
+        max_framebuffer_height: state::MAX_FRAMEBUFFER_SIZE,
         max_framebuffer_layers: MAX_IMAGE_LAYERS,
         framebuffer_color_sample_counts: SAMPLE_COUNTS,
         framebuffer_depth_sample_counts: SAMPLE_COUNTS,
         framebuffer_stencil_sample_counts: SAMPLE_COUNTS,
         framebuffer_no_attachments_sample_counts: SAMPLE_COUNTS,
-        max_color_attachments: 8,
+        max_color_attachments: state::MAX_COLOR_ATTACHMENTS as u32,
         max_sample_mask_words: 1,
-        point_size_range: [1.0, 256.0],
+        point_size_range: [1.0, state::MAX_POINT_SIZE],
         line_width_range: [1.0, 1.0],
         point_size_granularity: 1.0 / 128.0,
         strict_lines: vk::FALSE,

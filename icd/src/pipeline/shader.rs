@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use tickpipe_rasterizer::binding::Program;
-use tickpipe_shader::spirv::limits::MAX_MODULE_BYTES;
-use tickpipe_shader::spirv::{Shader, Stage};
+use tickpipe_rasterizer::spirv::limits::MAX_MODULE_BYTES;
+use tickpipe_rasterizer::spirv::{Shader, Stage};
 
 use crate::descriptor::PipelineLayout;
 use crate::error::{Error, Result};

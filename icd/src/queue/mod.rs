@@ -10,15 +10,13 @@ use std::thread::JoinHandle;
 use crossbeam::queue::SegQueue;
 
 use crate::command::Recording;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::execute::Executor;
 use crate::ffi::{ApiObject, FirstArgument, Scope, Shared, api_object, entry_points};
 use crate::registry::Registry;
 use crate::settings::Settings;
 use crate::sync::{FOREVER, Fence, Monitor, Semaphore, lock};
 use crate::vk;
-
-pub(crate) use thread::spawn_without_signals;
 
 entry_points! {
     PFN_vkQueueSubmit => submit::submit(queue, [submits], fence),
@@ -83,7 +81,9 @@ impl Queue {
             monitor: Arc::clone(monitor),
             backlog: Arc::clone(&backlog),
         };
-        let thread = spawn_without_signals(|| monitor.clock.spawn("tickpipe-queue", || worker.run()))?;
+        let thread = monitor.clock.spawn("tickpipe-queue", || worker.run()).map_err(|error| {
+            Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format!("cannot start a thread: {error}"))
+        })?;
         Ok(Self { monitor: Arc::clone(monitor), backlog, thread: Mutex::new(Some(thread)) })
     }
 

@@ -1,43 +1,15 @@
 //! The thread behind a queue.
 
-use std::io;
-use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::thread::JoinHandle;
 
 use tickpipe_wsi::Time;
 
 use super::{Backlog, Batch, SemaphoreValue};
-use crate::error::{Error, Result, report_panic};
+use crate::error::{Result, report_panic};
 use crate::execute::Executor;
 use crate::sync::{FOREVER, Monitor};
-use crate::vk;
-
-/// Starts a thread with all signals blocked, so that the host's handlers run on the host's threads.
-/// The threads that it starts in turn inherit the mask.
-pub(crate) fn spawn_without_signals(
-    spawn: impl FnOnce() -> io::Result<JoinHandle<()>>,
-) -> Result<JoinHandle<()>> {
-    let mut all = MaybeUninit::uninit();
-    let mut previous = MaybeUninit::uninit();
-    // SAFETY: each set is filled before it is read, and the caller's mask is put back below.
-    unsafe {
-        libc::sigfillset(all.as_mut_ptr());
-        // A fault must still reach the host's crash handler.
-        for fault in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGSYS] {
-            libc::sigdelset(all.as_mut_ptr(), fault);
-        }
-        libc::pthread_sigmask(libc::SIG_BLOCK, all.as_ptr(), previous.as_mut_ptr());
-    }
-    let thread = spawn();
-    // SAFETY: the call above has filled `previous`.
-    unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, previous.as_ptr(), std::ptr::null_mut()) };
-    thread.map_err(|error| {
-        Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format!("cannot start a thread: {error}"))
-    })
-}
 
 pub(super) struct QueueThread {
     pub(super) executor: Executor,

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use crossbeam::channel::RecvTimeoutError;
 use tickpipe_wsi::clock::{Clock, Signal, nanos};
+use tickpipe_wsi::without_signals;
 
 use crate::error::{Result, warn};
 use crate::vk;
@@ -89,14 +90,15 @@ fn warn_if_slow<T>(wait: impl FnOnce() -> T, obstacle: impl Fn() -> Option<Strin
     thread::scope(|scope| {
         let (_dropped_after_the_wait, ended) = crossbeam::channel::bounded::<()>(0);
         let obstacle = &obstacle;
-        // Without the thread, only the warning is lost.
-        let _ = thread::Builder::new().spawn_scoped(scope, move || {
+        let warn_in_time = move || {
             if ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout)
                 && let Some(obstacle) = obstacle()
             {
                 warn(obstacle);
             }
-        });
+        };
+        // Without the thread, only the warning is lost.
+        let _ = without_signals(|| thread::Builder::new().spawn_scoped(scope, warn_in_time));
         wait()
     })
 }

@@ -96,6 +96,22 @@ fn without_threads_device_creation_fails_cleanly() {
     assert_one_line(&outcome.stderr, &["cannot start a thread"]);
 }
 
+#[test]
+fn the_heap_cannot_be_overdrawn_and_takes_back_what_is_freed() {
+    let outcome = Child::new().run(|| unsafe {
+        let gpu = direct_gpu();
+        let heap =
+            gpu.instance().get_physical_device_memory_properties(gpu.physical_device()).memory_heaps[0].size;
+        let block = vk::MemoryAllocateInfo::builder().allocation_size(1 << 28);
+        let allocate = || gpu.allocate_memory(&block, None).map(|memory| gpu.own(memory));
+        let mut blocks: Vec<_> = (0..heap >> 28).map(|_| allocate().unwrap()).collect();
+        assert_eq!(allocate().err(), Some(vk::ErrorCode::OUT_OF_DEVICE_MEMORY));
+        blocks.pop();
+        allocate().unwrap();
+    });
+    assert_one_line(&outcome.stderr, &["is full"]);
+}
+
 /// Lets the address space grow by only this much, until the returned limit is set again.
 fn cap_memory(more_bytes: u64) -> libc::rlimit {
     let statm = std::fs::read_to_string("/proc/self/statm").unwrap();

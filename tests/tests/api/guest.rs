@@ -185,9 +185,14 @@ fn signals_do_not_end_a_wait_and_never_land_on_the_drivers_threads() {
             assert!(start.elapsed() >= Duration::from_millis(20));
             assert_eq!(wait_for_value(&gpu, *timeline, 1, u64::MAX), Ok(vk::SuccessCode::SUCCESS));
         });
+        let presenter =
+            Gpu::open(direct_driver(), &Options::default().presenting_to(&Window::Headless)).unwrap();
+        let surface = presenter.surface(&Window::Headless).unwrap();
+        let mut swapchain = surface.swapchain(&SwapchainInfo::default()).unwrap();
+        (0..5).for_each(|_| _ = swapchain.show_color(floats(RED), &Present::default()).unwrap());
         let masks = signal_masks_of_driver_threads();
         assert!(
-            !masks.is_empty() && masks.iter().all(|mask| mask >> (libc::SIGUSR1 - 1) & 1 == 1),
+            masks.len() >= 4 && masks.iter().all(|mask| mask >> (libc::SIGUSR1 - 1) & 1 == 1),
             "{masks:x?}"
         );
     });
@@ -201,6 +206,25 @@ fn signal_masks_of_driver_threads() -> Vec<u64> {
         u64::from_str_radix(blocked, 16).unwrap()
     };
     statuses.filter(|status| status.starts_with("Name:\ttickpipe")).map(mask).collect()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn a_host_that_traps_invalid_arithmetic_keeps_its_mode_and_its_life() {
+    const TRAP_INVALID_AND_DIVISION: u32 = 0x1d00;
+    let source = "layout(constant_id = 0) const float zero = 0.0;
+                  layout(binding = 0) buffer Result { float result; };
+                  void main() { result = 1.0 / zero; }";
+    Child::new().run(|| unsafe {
+        let gpu = direct_gpu();
+        let mut mode = TRAP_INVALID_AND_DIVISION;
+        std::arch::asm!("ldmxcsr [{}]", in(reg) &raw const mode);
+        let kernel = Kernel::new(&gpu, source, &[0]);
+        gpu.sampler_from(&vk::SamplerCreateInfo { mip_lod_bias: f32::NAN, ..Default::default() });
+        gpu.run(|commands| kernel.dispatch(commands));
+        std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut mode);
+        assert_eq!((mode & !0x3f, kernel.words()[0]), (TRAP_INVALID_AND_DIVISION, f32::INFINITY.to_bits()));
+    });
 }
 
 #[test]

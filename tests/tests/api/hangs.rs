@@ -65,6 +65,39 @@ fn an_endless_fragment_shader_is_named_too() {
 }
 
 #[test]
+fn absurd_counts_run_into_the_same_limit() {
+    type Record = fn(&Commands, vk::Buffer);
+    let draws: [Record; 3] = [
+        |commands, _| commands.draw(0..u32::MAX, 0..u32::MAX),
+        |commands, _| commands.draw(3..6, 0..u32::MAX),
+        |commands, zeros| unsafe { commands.gpu().cmd_draw_indirect(commands.handle, zeros, 0, u32::MAX, 0) },
+    ];
+    for draw in draws {
+        let outcome = impatient_child().run(|| {
+            let gpu = direct_gpu();
+            let (image, zeros, pipeline) =
+                (target(&gpu), gpu.zeroed_buffer(16), full_screen(&gpu, PUSHED_COLOR, |_| {}));
+            let commands = gpu.record(|commands| {
+                commands.bind(&pipeline, &[]);
+                commands.render(&Pass::new(&[Attachment::load(&image)]), || draw(commands, *zeros.handle));
+            });
+            assert_eq!(commands.run(), Err(LOST));
+        });
+        assert_one_line(&outcome.stderr, &["still running"]);
+    }
+    let outcome = impatient_child().run(|| {
+        let gpu = direct_gpu();
+        let (kernel, size) = (Kernel::new(&gpu, INCREMENT, &[0]), gpu.buffer(&[65535_u32; 3]));
+        let commands = gpu.record(|commands| unsafe {
+            kernel.bind(commands);
+            gpu.cmd_dispatch_indirect(commands.handle, *size.handle, 0);
+        });
+        assert_eq!(commands.run(), Err(LOST));
+    });
+    assert_one_line(&outcome.stderr, &["still running"]);
+}
+
+#[test]
 fn waiting_for_the_host_does_not_count_against_the_timeout() {
     let outcome = impatient_child().run(|| {
         let gpu = direct_gpu();

@@ -251,3 +251,30 @@ fn the_most_allocations_and_samplers() {
         (0..limits.max_sampler_allocation_count).map(|_| gpu.sampler_from(&Default::default())).collect();
     draw_and_check(&gpu);
 }
+
+#[test]
+fn the_most_views() {
+    let gpu = gpu();
+    let mut multiview = vk::PhysicalDeviceMultiviewProperties::default();
+    let mut head = vk::PhysicalDeviceProperties2::builder().push_next(&mut multiview);
+    unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut head) };
+    let layers = multiview.max_multiview_view_count;
+    let view_mask = (1 << layers) - 1;
+    let source = "#extension GL_EXT_multiview : require
+                  layout(location = 0) out vec4 color;
+                  void main() { color = vec4(gl_ViewIndex + 1) / 255.0; }";
+    let pipeline = full_screen(&gpu, source, |state| state.view_mask = view_mask);
+    let image = gpu.image(ImageInfo {
+        layers,
+        view_type: vk::ImageViewType::_2D_ARRAY,
+        ..ImageInfo::new(RGBA, 1, 1)
+    });
+    let pass = Pass { view_mask, ..Pass::new(&[Attachment::load(&image)]) };
+    gpu.run(|commands| commands.render(&pass, || fill(commands, &pipeline, BLACK)));
+    for layer in 0..layers {
+        assert_eq!(
+            image.read_at::<[u8; 4]>(Subresource { layer, ..Default::default() }),
+            [[layer as u8 + 1; 4]]
+        );
+    }
+}

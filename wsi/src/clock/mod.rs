@@ -15,6 +15,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crate::scenario::{ClockKind, FrameCost, Scenario};
+use crate::without_signals;
 use frame_cost::FrameMeter;
 pub use signal::Signal;
 use simulation::Simulation;
@@ -93,9 +94,9 @@ impl Clock {
     /// long only on a [`Signal`] of this clock.
     pub fn spawn(&self, name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
         let builder = thread::Builder::new().name(name.to_owned());
-        let Some(clock) = self.0.clone() else { return builder.spawn(work) };
+        let Some(clock) = self.0.clone() else { return without_signals(|| builder.spawn(work)) };
         let actor = clock.simulation.enlist();
-        let spawned = builder.spawn(move || clock.simulation.act(actor, work));
+        let spawned = without_signals(|| builder.spawn(move || clock.simulation.act(actor, work)));
         if let (Err(_), Some(simulation)) = (&spawned, self.simulation()) {
             simulation.dismiss(actor);
         }
