@@ -24,7 +24,7 @@ fuzz_target!(|bytes: &[u8]| {
         let mut function = b.finish();
         function.validate().expect("the front end's IR");
         if shader.info().size < LARGEST_OPTIMISED {
-            passes::optimize(&mut function, |_, _| {});
+            _ = passes::optimize(&mut function, |_, _| {});
             function.validate().expect("the optimised IR");
         }
     }

@@ -24,7 +24,13 @@ impl Executor {
     pub fn is_available(self) -> bool {
         use std::arch::is_x86_feature_detected as has;
         match self {
-            Self::Avx512 => false,
+            Self::Avx512 => {
+                Self::Avx2.is_available()
+                    && has!("avx512f")
+                    && has!("avx512vl")
+                    && has!("avx512bw")
+                    && has!("avx512dq")
+            }
             Self::Avx2 => {
                 has!("avx2")
                     && has!("fma")

@@ -14,5 +14,5 @@ mod x86;
 
 pub use dump::{check_dump_setting, dumps_tiles};
 pub use executor::Executor;
-pub use routine::{Error, Frame, Routine};
+pub use routine::{Error, Frame, Routine, assembly};
 pub use tickpipe_shader::interpreter::Outcome;

@@ -122,7 +122,10 @@ pub(crate) enum Kind {
     /// An instruction whose `a` and `b` may be exchanged.
     Commutative(Opcode),
     /// `a * b + c`. Which form it takes depends on which operand may be overwritten.
-    MulAdd(Signs),
+    MulAdd {
+        signs: Signs,
+        is_commutative: bool,
+    },
     /// Defines the routine's argument.
     Arguments,
     /// Gives the phi `result` the value `a` on the path that ends here.

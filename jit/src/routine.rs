@@ -26,6 +26,8 @@ pub enum Error {
     Unavailable(Executor),
     #[error("its arrays need {0} bytes, and the limit is {MOST_ARRAY_BYTES}")]
     ArraysTooLarge(usize),
+    #[error(transparent)]
+    TooComplex(#[from] passes::TooComplex),
     #[error("there is no memory for its code")]
     OutOfMemory,
     #[error("its IR is invalid: {0}")]
@@ -138,15 +140,25 @@ fn optimize(function: &mut Function) -> Result<(), Error> {
         if wants_passes {
             dump::print(format_args!("after {pass}: {function}"));
         }
-    });
+    })?;
     if wants_ir && !wants_passes {
         dump::print(format_args!("optimised: {function}"));
     }
     Ok(())
 }
 
+/// What an executor would run for a function, as text. This processor need not have that executor.
+pub fn assembly(mut function: Function, executor: Executor) -> Result<String, Error> {
+    optimize(&mut function)?;
+    Ok(if executor == Executor::Interpreter {
+        function.to_string()
+    } else {
+        dump::disassemble(&generate(&function, executor))
+    })
+}
+
 /// The machine code of a lowered function.
-pub(crate) fn generate(function: &Function, executor: Executor) -> Image {
+fn generate(function: &Function, executor: Executor) -> Image {
     allocate(select(function, Machine::new(executor == Executor::Avx512, function.lanes)))
 }
 

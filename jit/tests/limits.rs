@@ -146,6 +146,21 @@ fn arrays_past_the_limit_are_refused() {
 }
 
 #[test]
+fn too_many_variables_on_too_many_paths_are_refused() {
+    let function = mapping(|b, x| {
+        let variables: Vec<_> = (0..3000).map(|_| b.variable(x)).collect();
+        b.block(|done| {
+            for (index, variable) in (0..).zip(&variables) {
+                variable.set(index);
+                b.exit_if(x.eq(index), done);
+            }
+        });
+        variables.iter().fold(x, |sum, variable| sum + variable.get())
+    });
+    assert!(matches!(Routine::compile(function, Executor::best()), Err(Error::TooComplex(_))));
+}
+
+#[test]
 fn no_memory_is_writable_and_executable() {
     let _routine = Routine::compile(mapping(|_, x| x + 1), Executor::best()).unwrap();
     let maps = std::fs::read_to_string("/proc/self/maps").unwrap();

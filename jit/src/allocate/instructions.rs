@@ -62,20 +62,20 @@ impl Allocator<'_> {
         self.asm.encode(opcode, fields, rm);
     }
 
-    /// There are three forms, each of which overwrites another operand. All keep the order of the factors.
-    pub(super) fn mul_add(&mut self, inst: &Inst, signs: Signs) {
+    /// There are three forms, each of which overwrites another operand.
+    pub(super) fn mul_add(&mut self, inst: &Inst, signs: Signs, is_commutative: bool) {
         let (Some(a), Source::Reg(b), Some(c)) = (inst.a, inst.b, inst.c) else {
             unreachable!("it has three registers")
         };
         self.pin_operands(inst);
         // The opcode's offset from the 132 form; what is overwritten; what must be in a register; the rest.
-        let forms = [(0x20, c, a, b), (0x00, a, c, b), (0x10, b, a, c)];
+        let forms_of = |a: Reg, b: Reg| [(0x20, c, a, b), (0x00, a, c, b), (0x10, b, a, c)];
+        let forms = forms_of(a, b).into_iter().chain(forms_of(b, a).into_iter().filter(|_| is_commutative));
         let cost = |&(_, overwritten, in_register, _): &(u8, Reg, Reg, Reg)| {
             2 * u8::from(!self.is_expendable(overwritten))
                 + 3 * u8::from(self.register_of(in_register).is_none())
         };
-        let (form, overwritten, in_register, last) =
-            forms.into_iter().min_by_key(cost).expect("there are three");
+        let (form, overwritten, in_register, last) = forms.min_by_key(cost).expect("there are three");
         let vvvv = self.fetch(in_register).number();
         let rm = self.location(last).rm();
         let reg = self.define(inst, Some(overwritten));

@@ -5,6 +5,10 @@
 //! x86 allows. The first path to reach a join decides what is in which register there, and later paths
 //! move their values to match. Before a loop, whatever will not fit inside it is spilled, so that the
 //! stores stay outside.
+//!
+//! Why not regalloc2: on a chain of 4,000 additions that keeps about 25 values alive, this walk takes 0.8 ms
+//! on Zen 3, encoding included, and adds 405 moves. regalloc2 0.15 takes 11.9 ms and adds 673, and its
+//! single-pass algorithm takes 1.2 ms and adds 6,840.
 
 mod control;
 mod instructions;
@@ -111,7 +115,7 @@ impl Allocator<'_> {
         match inst.kind {
             Kind::X86(opcode) => self.instruction(inst, opcode),
             Kind::Commutative(opcode) => self.commutative(inst, opcode),
-            Kind::MulAdd(signs) => self.mul_add(inst, signs),
+            Kind::MulAdd { signs, is_commutative } => self.mul_add(inst, signs, is_commutative),
             Kind::Arguments => self.receive_arguments(inst),
             Kind::Set => self.sets.extend(inst.result.zip(inst.a)),
             Kind::Phi | Kind::Cold => {}

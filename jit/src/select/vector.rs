@@ -20,12 +20,9 @@ impl Selector<'_> {
             Op::Binary(op) => self.vector_binary(op, operands[0], operands[1], part),
             Op::Select => self.blend(operands[0], operands[1], operands[2], part),
             Op::MulAdd(signs) => {
-                // Only the second factor can come from memory, and a number may change places.
-                let is_number =
-                    self.function.constant(operands[0]).is_some_and(|bits| !f32::from_bits(bits).is_nan());
-                let order = if is_number { [1, 0, 2] } else { [0, 1, 2] };
-                let [a, b, c] = order.map(|index| self.vector(operands[index], part));
-                self.full(Inst::new(Kind::MulAdd(signs)).a(a).b(b).c(c))
+                let [a, b, c] = [0, 1, 2].map(|index| self.vector(operands[index], part));
+                let is_commutative = self.nans_agree(operands[0], operands[1]);
+                self.full(Inst::new(Kind::MulAdd { signs, is_commutative }).a(a).b(b).c(c))
             }
             _ => {
                 let x = self.vector(operands[0], part);
@@ -36,6 +33,30 @@ impl Selector<'_> {
                     _ => unreachable!("{op:?} is not in lowered IR"),
                 }
             }
+        }
+    }
+
+    /// Whether two floats cannot be different NaNs, so that their order does not show in a result.
+    fn nans_agree(&self, a: Value, b: Value) -> bool {
+        const FUEL: u32 = 40;
+        self.takes_nan_only_from(a, b, &mut { FUEL }) || self.takes_nan_only_from(b, a, &mut { FUEL })
+    }
+
+    /// Whether `value`, when `x` is a NaN, is that NaN or none. A polynomial in `x` is such a value.
+    fn takes_nan_only_from(&self, value: Value, x: Value, fuel: &mut u32) -> bool {
+        *fuel = fuel.saturating_sub(1);
+        let instruction = &self.function[value];
+        match instruction.op {
+            _ if value == x => true,
+            Op::Constant(bits) => !f32::from_bits(bits).is_nan(),
+            Op::Unary(Unary::SignedToFloat) => true,
+            // One operand has to be `x` itself, or the others could make a NaN of their own.
+            Op::MulAdd(_) | Op::Binary(Binary::FAdd | Binary::FMul)
+                if *fuel > 0 && instruction.operands.contains(&x) =>
+            {
+                instruction.operands.iter().rev().all(|&operand| self.takes_nan_only_from(operand, x, fuel))
+            }
+            _ => false,
         }
     }
 
@@ -85,7 +106,11 @@ impl Selector<'_> {
             Binary::UMulHigh => self.multiply_high(VPMULUDQ, a, b),
             Binary::SMulHigh => self.multiply_high(VPMULDQ, a, b),
             Binary::SDiv => self.divide(a, b),
-            _ if op.is_commutative() => self.full(Inst::new(Kind::Commutative(opcode(op))).a(a).b(b)),
+            _ if op.is_commutative()
+                || matches!(op, Binary::FAdd | Binary::FMul) && self.nans_agree(left, right) =>
+            {
+                self.full(Inst::new(Kind::Commutative(opcode(op))).a(a).b(b))
+            }
             _ => self.binary(opcode(op), a, b),
         }
     }

@@ -1,8 +1,11 @@
 //! Turns instructions into bytes.
 //!
 //! The image of a routine is its constant data, then its usual code, then its cold code.
+//!
+//! Why not iced-x86's encoder: 4,000 vector additions take it 0.31 ms on Zen 3, and this 0.10 ms; and it needs
+//! a row for each width and encoding where `opcodes` has one. Its decoder checks this in the tests.
 
-use super::opcodes::{Map, Opcode, Prefix, Scheme};
+use super::opcodes::{Map, Opcode, Prefix, Scheme, Wide};
 use super::{Condition, RSP, Width};
 
 /// `[base + index * 2^scale + displacement]`. A gather's index is a vector register.
@@ -200,10 +203,8 @@ impl Assembler {
             Rm::Data(_) => (0, 0),
         };
         let rxb = (fields.reg & 8) >> 1 | (index & 8) >> 2 | (base & 8) >> 3;
-        // EVEX needs W in `vmovq`. VEX ignores it there, but Valgrind does not.
-        let ignores_wide = !is_evex && opcode.is_vmovq();
-        let (wide, map, prefix) =
-            (u8::from(opcode.is_wide && !ignores_wide), opcode.map as u8, opcode.prefix as u8);
+        let wide = u8::from(opcode.wide == Wide::Yes || opcode.wide == Wide::InEvex && is_evex);
+        let (map, prefix) = (opcode.map as u8, opcode.prefix as u8);
         let vvvv_prefix = (!fields.vvvv & 15) << 3 | prefix;
         if opcode.scheme == Scheme::Legacy {
             self.code

@@ -31,6 +31,15 @@ pub(crate) enum Map {
     M3A,
 }
 
+/// The W bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wide {
+    No,
+    Yes,
+    /// EVEX needs it. Processors ignore it in VEX, but Valgrind does not.
+    InEvex,
+}
+
 /// Which fields of the encoding hold the result and the operands `a` and `b` of a machine instruction.
 /// A number is the opcode's extension, which takes the `reg` field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,8 +66,7 @@ pub(crate) struct Opcode {
     pub(crate) prefix: Prefix,
     pub(crate) map: Map,
     pub(crate) byte: u8,
-    /// The W bit.
-    pub(crate) is_wide: bool,
+    pub(crate) wide: Wide,
     pub(crate) form: Form,
     pub(crate) immediate_bytes: u8,
     /// Whether `b` can be read from memory when it has no register.
@@ -72,7 +80,7 @@ const fn vector(prefix: Prefix, map: Map, byte: u8) -> Opcode {
         prefix,
         map,
         byte,
-        is_wide: false,
+        wide: Wide::No,
         form: Plain,
         immediate_bytes,
         folds: true,
@@ -90,7 +98,11 @@ const fn legacy(map: Map, byte: u8) -> Opcode {
 impl Opcode {
     /// The form for 64-bit operands.
     pub(crate) const fn wide(self) -> Self {
-        Self { is_wide: true, ..self }
+        Self { wide: Wide::Yes, ..self }
+    }
+
+    const fn wide_in_evex(self) -> Self {
+        Self { wide: Wide::InEvex, ..self }
     }
 
     pub(crate) const fn form(self, form: Form) -> Self {
@@ -107,10 +119,6 @@ impl Opcode {
             OverwriteRm(extension) | IntoVvvv(extension) | EffectRm(extension) => extension,
             _ => 0,
         }
-    }
-
-    pub(crate) fn is_vmovq(self) -> bool {
-        self == VMOVQ || self == VMOVQ_STORE
     }
 
     pub(crate) fn is_cmov(self) -> bool {
@@ -176,9 +184,9 @@ opcodes! {
     VMOVUPS_STORE = vector(Np, M0F, 0x11).form(Effect);
     VMOVD = vector(P66, M0F, 0x6e);
     VMOVD_OUT = vector(P66, M0F, 0x7e).form(IntoRm);
-    VMOVQ = vector(PF3, M0F, 0x7e).wide();
+    VMOVQ = vector(PF3, M0F, 0x7e).wide_in_evex();
     VMOVQ_OUT = vector(P66, M0F, 0x7e).wide().form(IntoRm);
-    VMOVQ_STORE = vector(P66, M0F, 0xd6).wide().form(Effect);
+    VMOVQ_STORE = vector(P66, M0F, 0xd6).wide_in_evex().form(Effect);
     VMOVHPS = vector(Np, M0F, 0x16);
     VMOVHPS_STORE = vector(Np, M0F, 0x17).form(Effect);
     VBROADCASTSS = vector(P66, M38, 0x18);
@@ -214,14 +222,14 @@ opcodes! {
     VCVTPH2PS = vector(P66, M38, 0x13);
     VCVTPS2PH = vector(P66, M3A, 0x1d).form(IntoRm);
     VCVTDQ2PD = vector(PF3, M0F, 0xe6);
-    VCVTTPD2DQ = vector(P66, M0F, 0xe6).wide();
-    VDIVPD = vector(P66, M0F, 0x5e).wide();
+    VCVTTPD2DQ = vector(P66, M0F, 0xe6).wide_in_evex();
+    VDIVPD = vector(P66, M0F, 0x5e).wide_in_evex();
 
     VPADDD = vector(P66, M0F, 0xfe);
     VPSUBD = vector(P66, M0F, 0xfa);
     VPMULLD = vector(P66, M38, 0x40);
-    VPMULUDQ = vector(P66, M0F, 0xf4).wide();
-    VPMULDQ = vector(P66, M38, 0x28).wide();
+    VPMULUDQ = vector(P66, M0F, 0xf4).wide_in_evex();
+    VPMULDQ = vector(P66, M38, 0x28).wide_in_evex();
     VPABSD = vector(P66, M38, 0x1e);
     VPMINSD = vector(P66, M38, 0x39);
     VPMINUD = vector(P66, M38, 0x3b);

@@ -55,7 +55,8 @@ fn blame_a_pass(seed: u64, function: &Function, expected: &[u32]) {
             "{pass} turns {before} into {after}"
         );
         before = after.clone();
-    });
+    })
+    .unwrap();
 }
 
 fn check(seed: u64, statements: usize) {
@@ -93,4 +94,17 @@ fn short_routines_give_the_same_bits() {
 #[test]
 fn long_routines_give_the_same_bits() {
     seeds(0..150).for_each(|seed| check(seed, 250));
+}
+
+/// Where the processor lacks AVX-512, this is all that can be checked of it.
+#[test]
+fn avx512_code_decodes() {
+    let (mut with_wide_registers, mut with_masks) = (0, 0);
+    for seed in seeds(0..100) {
+        let text = tickpipe_jit::assembly(generate(seed, 120), Executor::Avx512).unwrap();
+        assert!(!text.contains("(bad)"), "seed {seed}: {text}");
+        with_wide_registers += usize::from(text.contains("zmm"));
+        with_masks += usize::from(text.contains("{k"));
+    }
+    assert!(with_wide_registers > 0 && with_masks > 0);
 }

@@ -57,6 +57,9 @@ impl<'b> Generator<'b> {
         let r = &mut self.random;
         match r.below(6) {
             0 | 1 => r.pick(&[x + y, x - y, x * y, x / y, x.min(y), x.max(y)]).bits(),
+            2 if r.one_in(3) => {
+                x.mul_add(0.5, 2.0).mul_add(x, -1.0).mul_add(x, y.bits().as_i32().to_f32()).bits()
+            }
             2 | 3 => r.pick(&[x, -x]).mul_add(y, r.pick(&[z, -z])).bits(),
             4 => r.pick(&[F32::abs, F32::sqrt, F32::floor, F32::ceil, F32::trunc, F32::round])(x).bits(),
             _ => r.pick(&[x.to_i32().as_u32(), x.round_to_i32().as_u32(), x.to_u32(), x.to_half()]),

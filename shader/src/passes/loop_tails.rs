@@ -67,19 +67,19 @@ fn find(function: &Function) -> Vec<Tail> {
     let mut tails: Vec<Tail> = Vec::new();
     // No arm is searched twice.
     let mut searched_until = 0;
-    for position in 0..function.body.len() {
+    for (position, &closer) in closers.iter().enumerate() {
         loops.pop_if(|innermost| innermost.end == position);
         match function.op_at(position) {
             Op::Block(label) => label_positions[label.index()] = position,
             Op::Loop(label) => {
                 label_positions[label.index()] = position;
-                loops.push(position..closers[position]);
+                loops.push(position..closer);
             }
             Op::If
                 if position > searched_until
                     && let Some(around) = loops.last() =>
             {
-                let tail = Tail { around: around.clone(), arm: position + 1..closers[position] };
+                let tail = Tail { around: around.clone(), arm: position + 1..closer };
                 if tail.arm.len() < LEAST_WORK || !matches!(function.op_at(tail.arm.end - 1), Op::Exit(_)) {
                     continue;
                 }

@@ -22,6 +22,7 @@ mod trivial_phis;
 mod uniformity;
 mod unroll;
 
+pub use ssa::TooComplex;
 pub use uniformity::Uniformity;
 
 use crate::ir::Function;
@@ -33,11 +34,14 @@ const UNROLLING_ROUNDS: usize = 4;
 type Changed = bool;
 
 /// Optimises and lowers a valid function. `observe` sees it after each pass that changed it.
-pub fn optimize(function: &mut Function, mut observe: impl FnMut(&'static str, &Function)) {
+pub fn optimize(
+    function: &mut Function,
+    mut observe: impl FnMut(&'static str, &Function),
+) -> Result<(), TooComplex> {
     let mut p = Pipeline { function, observe: &mut observe };
     p.run("arrays", arrays::to_variables);
     for round in 0..=UNROLLING_ROUNDS {
-        p.clean_up();
+        p.clean_up()?;
         if round == UNROLLING_ROUNDS
             || !(p.run("unroll", unroll::run) || p.run("arrays", arrays::to_variables))
         {
@@ -46,7 +50,7 @@ pub fn optimize(function: &mut Function, mut observe: impl FnMut(&'static str, &
     }
 
     if p.run("loop tails", loop_tails::run) {
-        p.clean_up();
+        p.clean_up()?;
     }
 
     p.run("masks", masks::run);
@@ -54,7 +58,7 @@ pub fn optimize(function: &mut Function, mut observe: impl FnMut(&'static str, &
     p.run("memory", memory::run);
     p.run("expand", expand::run);
     p.run("hoist", hoist::run);
-    p.clean_up();
+    p.clean_up()
 }
 
 struct Pipeline<'a> {
@@ -72,10 +76,12 @@ impl Pipeline<'_> {
     }
 
     /// Gives SSA form, with constants folded and nothing repeated or unused.
-    fn clean_up(&mut self) {
+    fn clean_up(&mut self) -> Result<(), TooComplex> {
         self.run("straighten", straighten::run);
-        self.run("ssa", ssa::run);
+        ssa::run(self.function)?;
+        (self.observe)("ssa", self.function);
         self.run("trivial phis", trivial_phis::run);
         self.run("dead code", dead_code::run);
+        Ok(())
     }
 }

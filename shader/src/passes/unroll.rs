@@ -26,7 +26,7 @@ pub(super) fn run(function: &mut Function) -> Changed {
     if plans.is_empty() {
         return false;
     }
-    let mut r = Rewriter::rebuilding(function);
+    let mut r = Rewriter::editing(function);
     let mut copied = 0;
     for (inside, copies) in plans {
         function.body[copied..inside.start - 1].iter().for_each(|&value| r.copy(value));
@@ -51,7 +51,10 @@ fn copy_iteration(r: &mut Rewriter<'_>, inside: Range<usize>) {
                 r.e.statement(Op::Block(labels[&label]), &[]);
             }
             Op::Exit(label) => r.e.statement(Op::Exit(*labels.get(&label).unwrap_or(&label)), &[]),
-            _ => r.copy(value),
+            op => {
+                let operands = r.operands(value);
+                r.copy_as(value, op, &operands);
+            }
         }
     }
 }
@@ -102,7 +105,8 @@ fn count_iterations(function: &Function, closers: &[usize], inside: Range<usize>
         if tests.iter().any(|&test| evaluate(function, test, &known, 0).is_some_and(|truth| truth != 0)) {
             return Some(iteration);
         }
-        if known.is_empty() {
+        // A test that cannot be worked out now will not be later.
+        if tests.iter().all(|&test| evaluate(function, test, &known, 0).is_none()) {
             break;
         }
         known = step(inside.end, &known);

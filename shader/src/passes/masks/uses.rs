@@ -56,7 +56,10 @@ impl Pass<'_> {
                 arrays::store(&mut self.r.e, array, operands[0], operands[1], mask);
             }
             Op::ArrayClear(array) => {
-                let mask = self.mask();
+                // Only a lane that has left a loop early can still need what the array held.
+                let is_in_divergent_loop =
+                    self.divergent.first().is_some_and(|outermost| self.loop_depth > outermost.loop_depth);
+                let mask = if is_in_divergent_loop { self.mask() } else { self.r.e.bool(true) };
                 arrays::clear(&mut self.r.e, array, mask);
             }
             _ => self.r.copy(old),

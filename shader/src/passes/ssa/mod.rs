@@ -10,11 +10,17 @@ mod slots;
 use rustc_hash::FxHashSet;
 use slots::{Mark, Slot, Slots};
 
-use super::Changed;
 use super::rewriter::Rewriter;
 use crate::ir::{Function, Label, Op, Type, Value, VariableId};
 
-pub(super) fn run(function: &mut Function) -> Changed {
+/// Phis have an input for every variable on every path, which can be the square of a function's length.
+const MOST_PHI_INPUTS: usize = 2_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("its branches and loops carry more than {MOST_PHI_INPUTS} values between them")]
+pub struct TooComplex;
+
+pub(super) fn run(function: &mut Function) -> Result<(), TooComplex> {
     let closers = function.closers();
     let mut rewriter = Rewriter::rebuilding(function);
     rewriter.e.function.variables.clear();
@@ -27,12 +33,16 @@ pub(super) fn run(function: &mut Function) -> Changed {
         open: Vec::new(),
         depths: vec![0; function.label_count],
         edits: Vec::new(),
+        phi_inputs: 0,
     };
     while pass.position < function.body.len() && (pass.is_reachable || !pass.open.is_empty()) {
         pass.step(function.body[pass.position]);
+        if pass.phi_inputs > MOST_PHI_INPUTS {
+            return Err(TooComplex);
+        }
     }
     *function = pass.finish();
-    true
+    Ok(())
 }
 
 struct Pass<'a> {
@@ -46,6 +56,7 @@ struct Pass<'a> {
     depths: Vec<usize>,
     /// Changes to the part of the new body that is already written, by position.
     edits: Vec<(usize, Edit)>,
+    phi_inputs: usize,
 }
 
 enum Edit {
@@ -207,6 +218,7 @@ impl Pass<'_> {
             self.r.e.set(phi, initial);
             phis.push((slot, phi));
         }
+        self.phi_inputs += 2 * phis.len();
         self.open_labelled(Kind::Loop(phis.clone()), Op::Loop(label), label);
         for (slot, phi) in phis {
             self.slots.assign(slot, self.r.e.get(phi));
@@ -220,6 +232,7 @@ impl Pass<'_> {
         }
         let is_direct = self.open[depth + 1..].iter().rev().all(|inner| matches!(inner.kind, Kind::Folded));
         let construct = &mut self.open[depth];
+        let inputs_before = construct.paths.len() * construct.changed.len();
         for slot in self.slots.assigned_since(construct.scanned) {
             if self.slots.is_used_after(slot, construct.end) && construct.is_changed.insert(slot) {
                 construct.changed.push(slot);
@@ -228,6 +241,7 @@ impl Pass<'_> {
         construct.scanned = self.slots.mark();
         let values = construct.changed.iter().map(|&slot| self.slots.current(slot)).collect();
         construct.paths.push(Path { position: self.r.e.function.body.len(), values, is_direct });
+        self.phi_inputs += construct.paths.len() * construct.changed.len() - inputs_before;
     }
 
     fn close(&mut self) {
