@@ -93,10 +93,10 @@ pub(crate) unsafe fn array<'a, T>(pointer: *const T, count: u32) -> &'a [T] {
     unsafe { std::slice::from_raw_parts(pointer, count as usize) }
 }
 
-/// Like [`array`], for an output.
+/// Like [`array()`], for an output.
 ///
 /// # Safety
-/// As for [`array`], and the elements are ours alone to write.
+/// As for [`array()`], and the elements are ours alone to write.
 pub(crate) unsafe fn array_mut<'a, T>(pointer: *mut T, count: u32) -> &'a mut [T] {
     if count == 0 || pointer.is_null() {
         return &mut [];
@@ -105,10 +105,10 @@ pub(crate) unsafe fn array_mut<'a, T>(pointer: *mut T, count: u32) -> &'a mut [T
     unsafe { std::slice::from_raw_parts_mut(pointer, count as usize) }
 }
 
-/// Like [`array`], for data of no type.
+/// Like [`array()`], for data of no type.
 ///
 /// # Safety
-/// As for [`array`].
+/// As for [`array()`].
 pub(crate) unsafe fn bytes<'a>(pointer: *const c_void, size: usize) -> &'a [u8] {
     if pointer.is_null() {
         return &[];

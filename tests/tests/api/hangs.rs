@@ -33,6 +33,8 @@ fn an_endless_compute_shader_loses_the_device_and_wakes_every_waiter() {
         });
         assert_eq!(commands.run(), Err(LOST));
         assert_eq!(unsafe { gpu.get_fence_status(*fence) }, Err(LOST));
+        // A new device works. Its draw must not race the short limit on a busy machine.
+        unsafe { std::env::set_var("TICKPIPE_SHADER_TIMEOUT", "off") };
         draw_and_check(&direct_gpu());
     });
     assert_one_line(
@@ -43,7 +45,8 @@ fn an_endless_compute_shader_loses_the_device_and_wakes_every_waiter() {
 
 #[test]
 fn an_endless_fragment_shader_is_named_too() {
-    let outcome = impatient_child().run(|| {
+    // Compiling the innocent pipeline has to fit in the limit, even on a busy machine.
+    let outcome = Child::new().env("TICKPIPE_SHADER_TIMEOUT", "5 s").run(|| {
         let gpu = direct_gpu();
         let source =
             PUSHED_COLOR.replace("color = pushed;", "color = pushed; while (color.r > 0.5) color.g += 1.0;");
