@@ -123,6 +123,15 @@ impl Selector<'_> {
     }
 
     /// The registers past the first `words` mean nothing.
+    /// A cache line serves a whole row of pixels, so only the first lane of each row asks.
+    pub(super) fn prefetch(&mut self, pointer: Value, offset: Value) {
+        let mut places = self.places(pointer, offset);
+        for lane in (0..self.function.lanes.count() as usize).filter(|lane| matches!(lane % 8, 0 | 2)) {
+            let address = self.place(&mut places, lane);
+            self.insts.push(Inst::x86(PREFETCHT0).b(address));
+        }
+    }
+
     fn gather(&mut self, mut places: Places, part: usize, words: usize) -> [Reg; 4] {
         let first = part * self.machine.lanes_per_part();
         match words {

@@ -144,6 +144,7 @@ impl Selector<'_> {
     fn statement(&mut self, instruction: &Instruction) {
         let kind = match instruction.op {
             Op::Store(store) => return self.store(instruction, store),
+            Op::Prefetch => return self.prefetch(instruction.operands[0], instruction.operands[1]),
             Op::Set(variable) => return self.set_phi(variable, instruction.operands[0]),
             Op::If => Kind::If(self.condition(instruction.operands[0])),
             Op::Else => Kind::Else,

@@ -172,6 +172,7 @@ opcodes! {
     LZCNT = legacy(M0F, 0xbd).prefix(PF3);
     POPCNT = legacy(M0F, 0xb8).prefix(PF3);
     XADD = legacy(M0F, 0xc1).form(Effect);
+    PREFETCHT0 = legacy(M0F, 0x18).form(EffectRm(1));
     CMPXCHG = legacy(M0F, 0xb1).form(Effect);
     JMP = legacy(OneByte, 0xff).form(EffectRm(4));
     ANDN = vex(Np, M38, 0xf2);

@@ -27,12 +27,11 @@ impl BlockDecoder {
     pub(crate) fn decode(self, block: &[u8], texels: &mut [u8; Self::MAX_BYTES]) {
         const RGBA_ROW: usize = 16;
         match self.scheme {
-            Compression::Bc1 => bcdec_rs::bc1(block, texels, RGBA_ROW),
+            // Views of the opaque format supply their own alpha.
+            Compression::Bc1 | Compression::Bc1Opaque => bcdec_rs::bc1(block, texels, RGBA_ROW),
             Compression::Bc2 => bcdec_rs::bc2(block, texels, RGBA_ROW),
             Compression::Bc3 => bcdec_rs::bc3(block, texels, RGBA_ROW),
             Compression::Bc7 => bcdec_rs::bc7(block, texels, RGBA_ROW),
-            // Views of this format supply the alpha.
-            Compression::Bc1Opaque => bcdec_rs::bc1(block, texels, RGBA_ROW),
             Compression::Bc4 | Compression::Bc5 => self.decode_gradients(block, texels),
             Compression::Bc6 => self.decode_halves(block, texels),
         }

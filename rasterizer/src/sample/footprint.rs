@@ -23,6 +23,8 @@ pub(super) struct Place<'b> {
     /// The layer; for a cube, that of its first face.
     pub layer: Option<U32<'b>>,
     pub face: Option<U32<'b>>,
+    /// Whether the lanes are known to be quads of pixels.
+    pub is_in_quads: bool,
 }
 
 pub(super) struct Footprint<'b> {
@@ -74,6 +76,13 @@ impl<'b> Reader<'b> {
         Footprint { texels: self.read_rows(&[row], &rows.x), weights: vec![rows.x.weight] }
     }
 
+    /// Hardware cannot guess a slanted walk through an image, but the quad shows where it leads: this asks
+    /// for the texels of the pixels 8 rows further down. A wrong guess costs time and nothing else.
+    fn prefetch(&self, offset: U32<'b>) {
+        let one_row_down = offset.permute(|lane| lane | 2) - offset.permute(|lane| lane & !2);
+        self.texture.texels().prefetch(offset + (one_row_down << 3));
+    }
+
     fn coordinate(&self, place: &Place<'b>, axis: usize) -> Coordinate<'b> {
         let is_cube = self.texture.dimensions == Dimensions::Cube;
         Coordinate {
@@ -108,6 +117,9 @@ impl<'b> Reader<'b> {
             rows = rows.into_iter().flat_map(rows_of).collect();
         }
 
+        if place.is_in_quads {
+ self.prefetch(rows[rows.len() - 1] + self.level.column(axes[0].indices[0]));
+}
         let (mut texels, weights) = match reach {
             Reach::Nearest => (vec![self.texel(rows[0] + self.level.column(axes[0].indices[0]))], Vec::new()),
             _ => (self.read_rows(&rows, &axes[0]), axes.iter().map(|axis| axis.weight).collect()),

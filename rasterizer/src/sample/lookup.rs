@@ -8,7 +8,7 @@ use super::filter::Filter;
 use super::footprint::{Place, Reader};
 use super::taps::Taps;
 use super::wrap::{FRACTION_BITS, Reach, to_float};
-use super::{Dimensions, Lookup, Sampler, Source, Texture};
+use super::{Dimensions, Lod, Lookup, Sampler, Source, Texture};
 
 /// Which mip levels a lookup reads.
 #[derive(Clone, Copy)]
@@ -94,6 +94,7 @@ impl<'b> Texture<'b> {
 
     fn place(&self, lookup: &Lookup<'b>) -> (Place<'b>, Option<Projection<'b>>) {
         let [x, y, z, w] = lookup.coordinates;
+        let is_in_quads = matches!(lookup.lod, Lod::Implicit { .. });
         let depth = self.base_size()[2];
         let nearest_layer = |layer: F32<'b>, count: U32<'b>| {
             self.is_arrayed.then(|| layer.max(0.0).min(to_float(count - 1)).round_to_i32().as_u32())
@@ -102,9 +103,9 @@ impl<'b> Texture<'b> {
             let cube = Projection::new([x, y, z]);
             let [s, t] = cube.position();
             let layer = nearest_layer(w, depth / 6).map(|cube| cube * 6);
-            return (Place { position: [s, t, z], offset: None, layer, face: Some(cube.face()) }, Some(cube));
+            return (Place { position: [s, t, z], offset: None, layer, face: Some(cube.face()), is_in_quads }, Some(cube));
         }
         let layer = nearest_layer(lookup.coordinates[self.dimensions.axes()], depth);
-        (Place { position: [x, y, z], offset: lookup.offset, layer, face: None }, None)
+        (Place { position: [x, y, z], offset: lookup.offset, layer, face: None, is_in_quads }, None)
     }
 }

@@ -114,7 +114,9 @@ impl<'b> Coordinate<'b> {
     pub(super) fn locate(self, size: U32<'b>, reach: Reach<'b>) -> (I32<'b>, U32<'b>) {
         let nearest = || {
             let texel = self.value * self.scale(size);
-            let index = texel.floor().to_i32();
+            // Truncating will do where nothing is negative, or where all that is negative means texel 0.
+            let may_truncate = self.offset.is_none() && matches!(self.mode, Mode::REPEAT | Mode::MIRRORED_REPEAT | Mode::CLAMP_TO_EDGE);
+            let index = if may_truncate { texel } else { texel.floor() }.to_i32();
             self.offset.map_or(index, |offset| index + offset)
         };
         let linear = || self.linear_position(size).round_to_i32();

@@ -123,6 +123,11 @@ impl<'b> Ptr<'b> {
         self.offset(offset).load(self.builder.lane_index() * 4)
     }
 
+    /// Says that the memory at these offsets will be read soon. They need not be valid.
+    pub fn prefetch(self, offset: U32<'b>) {
+        self.builder.statement(Op::Prefetch, &[self.value, offset.value]);
+    }
+
     pub fn store(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {
         self.store_words(offset, &[word]);
     }

@@ -89,7 +89,7 @@ impl Program {
             state.position += 1;
             match instruction.op {
                 Op::Checkpoint if abort.load(Ordering::Relaxed) => return Outcome::Aborted,
-                Op::Checkpoint | Op::Cold => {}
+                Op::Checkpoint | Op::Cold | Op::Prefetch => {}
                 Op::Suspend => return Outcome::Suspended,
                 Op::If | Op::Else | Op::Block(_) | Op::Loop(_) | Op::End | Op::Exit(_) => {
                     state.steer(instruction, &self.closers);

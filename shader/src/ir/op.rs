@@ -50,6 +50,8 @@ pub enum Op {
     /// `[base, offset, size, mask, operand]`, and a comparator for `CompareExchange`: yields the old word.
     Atomic(Atomic),
     Fence,
+    /// `[base, offset]`: a hint that these addresses will be read soon. Any address is safe.
+    Prefetch,
 
     Get(VariableId),
     /// `[value]`

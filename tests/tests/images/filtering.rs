@@ -199,6 +199,19 @@ fn a_result_does_not_depend_on_the_lanes_beside_it() {
 }
 
 #[test]
+fn a_tap_on_the_centre_of_a_row_is_the_same_beside_one_that_is_not() {
+    let gpu = gpu();
+    let sampler = gpu.sampler(Filter::LINEAR, Mode::CLAMP_TO_EDGE);
+    let probe = Probe::new("sampler2D", "texture(it, p.xy)");
+    let (centred, between) = ([0.3, 0.375, 0.0, 0.0], [0.3, 0.5, 0.0, 0.0]);
+    for format in [RGBA8, RGBA16F, vk::Format::R8G8B8A8_SRGB] {
+        let model = Model::new(&gpu, ImageInfo::new(format, 4, 4));
+        let [alone, beside] = [centred, between].map(|other| probe.run(&gpu, model.with(&sampler), &[centred, other]));
+        assert_eq!(alone[0], beside[0], "{format:?}");
+    }
+}
+
+#[test]
 fn a_nan_just_outside_the_footprint_does_no_harm() {
     let gpu = gpu();
     let image = gpu.image_with(ImageInfo::new(vk::Format::R32_SFLOAT, 1, 2), &[3.0, f32::NAN]);
