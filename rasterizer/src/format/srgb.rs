@@ -11,7 +11,7 @@ const LINEAR_KNEE: f32 = 0.003_130_8;
 /// In the 8-bit code, highest power first. The relative error is below 0.05%.
 const DECODE: [f32; 6] = [9.90413e-14, -8.297866e-11, 4.216818e-8, 7.84798e-6, 1.319815e-4, 8.91242e-4];
 /// In the fourth root of the linear value. The error is below 0.06 of an 8-bit step.
-const ENCODE: [f32; 4] = [-0.136_827_1, 0.952_594_85, 0.255_774_65, -0.071_755_28];
+const ENCODE: [f32; 4] = [-0.136_827_1, 0.952_594_9, 0.255_774_65, -0.071_755_28];
 
 /// From an 8-bit code, as a float, to linear light.
 pub(super) fn decode(code: F32<'_>) -> F32<'_> {

@@ -166,7 +166,7 @@ impl SamplerData {
         let has_border = address_modes.contains(&vk::SamplerAddressMode::CLAMP_TO_BORDER);
         let is_anisotropic = info.anisotropy_enable != vk::FALSE
             && info.max_anisotropy > 1.0
-            && info.min_filter == vk::Filter::LINEAR;
+            && [info.min_filter, info.mag_filter].contains(&vk::Filter::LINEAR);
         let always_magnifies = info.max_lod <= 0.0;
         let blends_levels = info.mipmap_mode == vk::SamplerMipmapMode::LINEAR;
         let flag = |flag: u8, is_set: bool| if is_set { flag } else { 0 };

@@ -65,7 +65,7 @@ impl Function {
             Op::Binary(_) => &[own, own],
             Op::MulAdd(_) => &[Word, Word, Word],
             Op::Select => &[Bool, own, own],
-            Op::Offset => &[Pointer, Word],
+            Op::Offset | Op::Prefetch => &[Pointer, Word],
             Op::First => &[Word, Bool],
             Op::Any | Op::All | Op::Ballot | Op::If => &[Bool],
             Op::Load(_) => &ACCESS[..4],
