@@ -108,9 +108,7 @@ fn show(surface: &SurfaceCore, plan: &Plan, port: &Port, image: usize) {
         Ok((window_size, held)) => {
             if let Some(chain) = state.chain_of(serial) {
                 chain.set_held_images(held);
-                if window_size.is_some_and(|size| size != chain.size) {
-                    chain.strike(Fault::OutOfDate);
-                }
+                chain.window_resized = window_size.is_some_and(|size| size != chain.size);
             }
             Fate::Shown(state.scheduler.shown(plan, transfer, &surface.display.conditions().timeline))
         }

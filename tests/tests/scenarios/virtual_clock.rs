@@ -40,9 +40,10 @@ fn a_paced_minute_is_the_same_on_one_core_and_with_random_sleeps() {
     });
     let with_sleeps = scenario(ROUGH).run(|| {
         let start = Instant::now();
-        paced_minute([64, 48], || match start.elapsed().subsec_nanos() % 97 {
-            luck @ ..10 => std::thread::sleep(Duration::from_micros(u64::from(luck) * 200)),
-            _ => {}
+        paced_minute([64, 48], || {
+            if let luck @ ..10 = start.elapsed().subsec_nanos() % 97 {
+                std::thread::sleep(Duration::from_micros(u64::from(luck) * 200));
+            }
         })
     });
     assert!(plain.len() > 3000 && plain == on_one_core.value && plain == with_sleeps.value);

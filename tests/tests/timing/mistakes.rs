@@ -114,10 +114,8 @@ fn a_retry_after_queue_full_with_the_used_semaphore_warns_and_goes_on() {
             .swapchains(&swapchains)
             .image_indices(&indices);
         // SAFETY: the image is still acquired; the semaphore is the mistake under test.
-        assert_eq!(
-            unsafe { (screen.gpu.commands().queue_present_khr)(*screen.gpu.queue(), &*info) },
-            vk::Result::SUCCESS
-        );
+        let result = unsafe { (screen.gpu.commands().queue_present_khr)(*screen.gpu.queue(), &*info) };
+        assert_eq!(result, vk::Result::SUCCESS);
         screen.google(1);
     });
 }

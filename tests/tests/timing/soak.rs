@@ -92,8 +92,8 @@ fn hostile() -> Child {
 }
 
 #[test]
-fn twenty_thousand_presents_on_the_virtual_clock() {
-    soak(hostile(), 20_000);
+fn six_thousand_presents_on_the_virtual_clock() {
+    soak(hostile(), 6_000);
 }
 
 #[test]

@@ -244,6 +244,7 @@ fn a_resize_makes_the_swapchain_out_of_date_and_its_successor_fills_the_window()
     let mut screen = Screen::in_window(&window.for_vulkan(), SwapchainInfo::default());
     window.resize(150, 90);
     screen.run(1);
+    assert!(screen.acquire().is_ok(), "it is the next present that tells");
     assert_eq!(screen.try_show(Present::default()), Err(vk::ErrorCode::OUT_OF_DATE_KHR));
     screen.recreate().unwrap();
     show_pattern(&mut screen, &Present::default());

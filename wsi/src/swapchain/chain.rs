@@ -27,6 +27,9 @@ pub(crate) struct Chain {
     pub(crate) size: Size,
     pub(crate) port: Arc<Port>,
     pub(crate) retired: bool,
+    /// The next present tells the program. Were it told at any moment, a program that acquires
+    /// several images in a row could be refused halfway, which few expect.
+    pub(crate) window_resized: bool,
     pub(super) fault: Option<Fault>,
     pub(super) mode: PresentMode,
     pub(super) feedback: Feedback,
@@ -49,6 +52,7 @@ impl Chain {
             size: config.layout.size,
             port: Arc::new(port),
             retired: false,
+            window_resized: false,
             fault: None,
             mode: config.mode,
             feedback: Feedback::new(scenario),

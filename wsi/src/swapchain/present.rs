@@ -75,6 +75,9 @@ impl Swapchain {
     pub fn present(&self, frame: Frame, present: Present) -> Result<(Ticket, Option<Fault>), PresentError> {
         let display = &self.surface.display;
         let mut state = self.surface.state();
+        if self.chain(&mut state).window_resized {
+            self.chain(&mut state).strike(Fault::OutOfDate);
+        }
         let fault = self.fault(&mut state);
         let refusal = fault.filter(|fault| *fault > Fault::Suboptimal);
         state.presents += 1;
