@@ -11,6 +11,9 @@ use tickpipe_wsi::trace::{Reader, TraceError};
 
 use crate::installation::Installation;
 
+/// Without this, wgpu hides a driver that claims no Khronos conformance version.
+const WGPU_SWITCH: &str = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
+
 pub(crate) type Variables = Vec<(&'static str, OsString)>;
 
 #[derive(clap::Args)]
@@ -66,7 +69,8 @@ impl DisplayOptions {
         // Loaders before 1.3.207 know only the second name.
         let manifest =
             ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, installation.manifest().into()));
-        Ok(manifest.into_iter().chain(given).collect())
+        let wgpu = (WGPU_SWITCH, std::env::var_os(WGPU_SWITCH).unwrap_or_else(|| "1".into()));
+        Ok(manifest.into_iter().chain([wgpu]).chain(given).collect())
     }
 
     /// Clears the way for the trace, so that `check` cannot pass on what an earlier run left.

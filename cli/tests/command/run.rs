@@ -16,6 +16,13 @@ fn the_programs_status_and_output_come_back() {
 }
 
 #[test]
+fn wgpu_is_told_to_accept_the_driver_unless_the_user_says_otherwise() {
+    let switch = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
+    assert_eq!(tickpipe("run -- printenv").arg(switch).succeeds(), "1\n");
+    assert_eq!(tickpipe("run -- printenv").arg(switch).env(switch, "0").succeeds(), "0\n");
+}
+
+#[test]
 fn signals_reach_the_program() {
     let mut process = tickpipe("run -- sh -c").arg("touch started; exec sleep 60").spawn().unwrap();
     wait_until("the program starts", || scratch_directory().join("started").exists().then_some(()));
