@@ -21,7 +21,7 @@ fn brick_texels([width, height]: [u32; 2], seed: u32) -> Vec<[u8; 4]> {
     let texel = |index: u32| {
         let y = index / width * 256 / height;
         let x = (index % width * 256 / width + y / 16 % 2 * 16) % 256;
-        let is_mortar = x % 32 == 0 || y % 16 == 0;
+        let is_mortar = x.is_multiple_of(32) || y.is_multiple_of(16);
         let grain = 40.0 * random(seed, index);
         let channel = |channel: u32| {
             let shade = if is_mortar { 0.0 } else { 0.3 + random(seed + channel, y / 16 * 8 + x / 32) };
