@@ -118,8 +118,8 @@ impl<'b> Reader<'b> {
         }
 
         if place.is_in_quads {
- self.prefetch(rows[rows.len() - 1] + self.level.column(axes[0].indices[0]));
-}
+            self.prefetch(rows[rows.len() - 1] + self.level.column(axes[0].indices[0]));
+        }
         let (mut texels, weights) = match reach {
             Reach::Nearest => (vec![self.texel(rows[0] + self.level.column(axes[0].indices[0]))], Vec::new()),
             _ => (self.read_rows(&rows, &axes[0]), axes.iter().map(|axis| axis.weight).collect()),

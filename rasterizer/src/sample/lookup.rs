@@ -103,7 +103,10 @@ impl<'b> Texture<'b> {
             let cube = Projection::new([x, y, z]);
             let [s, t] = cube.position();
             let layer = nearest_layer(w, depth / 6).map(|cube| cube * 6);
-            return (Place { position: [s, t, z], offset: None, layer, face: Some(cube.face()), is_in_quads }, Some(cube));
+            return (
+                Place { position: [s, t, z], offset: None, layer, face: Some(cube.face()), is_in_quads },
+                Some(cube),
+            );
         }
         let layer = nearest_layer(lookup.coordinates[self.dimensions.axes()], depth);
         (Place { position: [x, y, z], offset: lookup.offset, layer, face: None, is_in_quads }, None)

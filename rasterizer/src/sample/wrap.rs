@@ -115,7 +115,8 @@ impl<'b> Coordinate<'b> {
         let nearest = || {
             let texel = self.value * self.scale(size);
             // Truncating will do where nothing is negative, or where all that is negative means texel 0.
-            let may_truncate = self.offset.is_none() && matches!(self.mode, Mode::REPEAT | Mode::MIRRORED_REPEAT | Mode::CLAMP_TO_EDGE);
+            let may_truncate = self.offset.is_none()
+                && matches!(self.mode, Mode::REPEAT | Mode::MIRRORED_REPEAT | Mode::CLAMP_TO_EDGE);
             let index = if may_truncate { texel } else { texel.floor() }.to_i32();
             self.offset.map_or(index, |offset| index + offset)
         };

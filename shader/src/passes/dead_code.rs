@@ -49,7 +49,7 @@ fn mark(function: &Function) -> Vec<bool> {
             Op::Store(_)
             | Op::Atomic(_)
             | Op::Fence
-| Op::Prefetch
+            | Op::Prefetch
             | Op::Loop(_)
             | Op::Exit(_)
             | Op::Checkpoint

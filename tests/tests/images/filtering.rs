@@ -206,7 +206,8 @@ fn a_tap_on_the_centre_of_a_row_is_the_same_beside_one_that_is_not() {
     let (centred, between) = ([0.3, 0.375, 0.0, 0.0], [0.3, 0.5, 0.0, 0.0]);
     for format in [RGBA8, RGBA16F, vk::Format::R8G8B8A8_SRGB] {
         let model = Model::new(&gpu, ImageInfo::new(format, 4, 4));
-        let [alone, beside] = [centred, between].map(|other| probe.run(&gpu, model.with(&sampler), &[centred, other]));
+        let [alone, beside] =
+            [centred, between].map(|other| probe.run(&gpu, model.with(&sampler), &[centred, other]));
         assert_eq!(alone[0], beside[0], "{format:?}");
     }
 }

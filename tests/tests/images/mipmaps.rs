@@ -111,7 +111,11 @@ fn the_level_follows_the_longer_side_of_the_footprint() {
         (bounded, "texture(it, at * 100).r", 3.5),
         (vk::SamplerCreateInfo { max_lod: 0.25, ..nearest }, "texture(it, at * 100).r", 0.0),
         (anisotropic, "texture(it, at * vec2(8, 4)).r", 2.0),
-        (vk::SamplerCreateInfo { min_filter: Filter::NEAREST, ..anisotropic }, "texture(it, at * vec2(8, 4)).r", 2.0),
+        (
+            vk::SamplerCreateInfo { min_filter: Filter::NEAREST, ..anisotropic },
+            "texture(it, at * vec2(8, 4)).r",
+            2.0,
+        ),
         (anisotropic, "texture(it, at * vec2(2, 64)).r", 4.0),
     ] {
         let found = drawn(&gpu, &image, &sampler, expression);

@@ -40,6 +40,20 @@ fn assert_as_usual_with(variable: &str, value: &str) {
 }
 
 #[test]
+fn the_checked_in_hashes_hold() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/same_bits/hashes.txt");
+    if std::env::var_os("RENEW_HASHES").is_some_and(|value| value == "1") {
+        let lines: String = USUAL.iter().map(|(name, hash)| format!("{hash:016x} {name}\n")).collect();
+        std::fs::write(path, lines).unwrap();
+    }
+    let parse = |line: &str| {
+        let (hash, name) = line.split_once(' ').unwrap();
+        (name.to_owned(), u64::from_str_radix(hash, 16).unwrap())
+    };
+    assert_as_usual(&std::fs::read_to_string(path).unwrap().lines().map(parse).collect());
+}
+
+#[test]
 fn no_scene_repeats_another() {
     let mut seen = BTreeMap::new();
     for (name, hash) in &*USUAL {
