@@ -1,4 +1,4 @@
-//! Clear values as texels. These give the same bits as [`pack`](super::pack) without compiling a routine.
+//! Clear values as texels. These give the same bits as [`pack`](super::pack()) without compiling a routine.
 
 use half::f16;
 use vulkanalia_sys as vk;

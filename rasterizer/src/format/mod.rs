@@ -1,6 +1,6 @@
 //! Texel and vertex formats: one table, and the conversions that are derived from it.
 //!
-//! Vertex fetch, blending, sampling, storage access and blits all go through [`unpack`] and [`pack`].
+//! Vertex fetch, blending, sampling, storage access and blits all go through [`unpack()`] and [`pack()`].
 
 mod blocks;
 mod clear;
