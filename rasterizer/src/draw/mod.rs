@@ -1,7 +1,7 @@
 //! Passes and draws.
 //!
-//! A draw does not draw at once. It gets its routines ([`plan`]), a copy of its state ([`prepare`]) and a place
-//! in the pass's [`batch`]. When the pass ends, or the batch is full, the workers [`execute`] it in two rounds:
+//! A draw does not draw at once. It gets its routines (`plan`), a copy of its state (`prepare`) and a place
+//! in the pass's `batch`. When the pass ends, or the batch is full, the workers `execute` it in two rounds:
 //!
 //! ```text
 //! segments of draws --geometry--> bins of triangles --tile, pixel--> attachments
