@@ -179,3 +179,47 @@ fn multiplication_and_addition_fuse_unless_precise() {
     assert_ne!(fused, apart);
     assert_eq!(results, [[fused, -fused, apart, 0.0]]);
 }
+
+#[test]
+fn floats_split_into_parts() {
+    let f = "vec4 f(float x) {
+        float whole; int exponent;
+        float fraction = modf(x, whole), mantissa = frexp(x, exponent);
+        return vec4(fraction, whole, mantissa, exponent);
+    }";
+    let results: Vec<[f32; 4]> =
+        map(&gpu(), &compute_shader(&around("float", "vec4", f)), &[-5.25_f32, 0.0, 0.125]);
+    assert_eq!(results, [[-0.25, -5.0, -0.65625, 3.0], [0.0; 4], [0.125, 0.0, 0.5, -2.0]]);
+}
+
+#[test]
+fn quantizing_rounds_overflows_and_flushes() {
+    let body = "%wide = OpBitcast %float %x
+        %narrow = OpQuantizeToF16 %float %wide
+        %result = OpBitcast %uint %narrow";
+    let results: Vec<f32> =
+        map(&gpu(), &Assembly { body, ..Assembly::default() }.assemble(), &[TELLTALE, -1e6, 1e-5]);
+    assert_eq!(results, [1.0, f32::NEG_INFINITY, 0.0]);
+}
+
+#[test]
+fn grouped_decorations_apply_and_memory_is_copied() {
+    let shader = Assembly {
+        decorations: "OpDecorate %second Offset 4
+            %second = OpDecorationGroup
+            OpGroupMemberDecorate %second %Skewed 0
+            OpDecorate %Skewed Block
+            OpDecorate %skewed DescriptorSet 0
+            OpDecorate %skewed Binding 0",
+        declarations: "%Skewed = OpTypeStruct %uint
+            %to_skewed = OpTypePointer StorageBuffer %Skewed
+            %skewed = OpVariable %to_skewed StorageBuffer",
+        body: "%one = OpAccessChain %to_word %skewed %0u
+            OpCopyMemory %target %one
+            %copied = OpLoad %uint %target
+            %result = OpIAdd %uint %copied %x",
+        interface: "%skewed",
+        ..Assembly::default()
+    };
+    check_module(&shader.assemble(), |x| x + 1);
+}

@@ -118,3 +118,33 @@ fn undefined_arithmetic_gives_the_same_in_every_lane_and_traps_nothing() {
         [[i32::MIN, 7, -1, i32::MIN], [i32::MIN, 0, 0, i32::MIN], [i32::MIN, 0, -1, i32::MIN]]
     );
 }
+
+#[test]
+fn endless_compute_work_loses_the_device() {
+    let at_a_barrier = "layout(local_size_x = 64) in; void main() { while (word == 0) barrier(); }";
+    let without_a_loop =
+        "layout(local_size_x = 64) in; void main() { if (gl_GlobalInvocationID.x == word) word = 0; }";
+    for (source, groups) in [(at_a_barrier, [1; 3]), (without_a_loop, [65535; 3])] {
+        let outcome = Child::new().env("TICKPIPE_SHADER_TIMEOUT", "200 ms").run(|| {
+            let gpu = unprotected();
+            let word = gpu.zeroed_buffer(4);
+            let set = gpu.descriptor_set(&[Binding::Storage(&word)]);
+            let shader =
+                compute_shader(&format!("layout(binding = 0) buffer Word {{ uint word; }}; {source}"));
+            let pipeline = gpu.compute_pipeline(&shader, &[&set]);
+            let commands = gpu.record(|commands| {
+                commands.bind(&pipeline, &[&set]);
+                commands.dispatch(groups);
+            });
+            commands.run() == Err(vk::ErrorCode::DEVICE_LOST)
+        });
+        assert!(outcome.value, "{source}: {}", outcome.stderr);
+    }
+}
+
+#[test]
+fn what_was_never_written_reads_zero() {
+    let declarations = "shared uint pool[2]; uint global[2];";
+    let body = "uint own[2]; result = pool[i % 2] + global[i % 2] + own[i % 2]; pool[i % 2] = global[i % 2] = own[i % 2] = 9;";
+    assert_eq!(stray(ANY_INDEX, declarations, body).0, [0; 8]);
+}

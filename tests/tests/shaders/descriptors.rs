@@ -112,3 +112,21 @@ fn null_descriptors_read_zero_and_write_nothing() {
     dispatch(&gpu, &compute_shader(shader), &bindings, [1; 3]);
     assert_eq!(results.read::<f32>(), [0.0; 4]);
 }
+
+#[test]
+fn a_gather_with_four_offsets_takes_one_texel_at_each() {
+    let gpu = gpu();
+    let numbers: Vec<u32> = (0..16).collect();
+    let image = gpu.image_with(ImageInfo::new(vk::Format::R32_UINT, 4, 4), &numbers);
+    let (results, sampler) =
+        (gpu.zeroed_buffer(16), gpu.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::REPEAT));
+    let shader =
+        "layout(binding = 0) uniform utexture2D picture; layout(binding = 1) uniform sampler nearest;
+        layout(binding = 2) buffer Results { uvec4 results; };
+        const ivec2 OFFSETS[4] = ivec2[](ivec2(0, 0), ivec2(2, 0), ivec2(-1, 1), ivec2(0, -2));
+        void main() { results = textureGatherOffsets(usampler2D(picture, nearest), vec2(0.5), OFFSETS); }";
+    let bindings =
+        [Binding::SampledImage(*image.view), Binding::Sampler(*sampler), Binding::Storage(&results)];
+    dispatch(&gpu, &compute_shader(shader), &bindings, [1; 3]);
+    assert_eq!(results.read::<u32>(), [5, 7, 8, 13]);
+}

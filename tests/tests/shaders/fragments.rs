@@ -109,3 +109,27 @@ fn an_invariant_output_does_not_depend_on_how_its_expression_is_written() {
     let shader = fragment("layout(location = 0) flat in vec2 both;", "color = both.xyxy;");
     assert_pixels(&draw(declarations, &body, &shader), |_, _| [TELLTALE * TELLTALE - 1.0; 4]);
 }
+
+#[test]
+fn an_input_is_interpolated_wherever_the_shader_asks() {
+    let body = "color = vec4(interpolateAtOffset(uv, vec2(0.25, -0.5)), interpolateAtCentroid(uv.y), interpolateAtSample(uv, 0).x) * 8;";
+    let image = draw_full_screen(&gpu(), &fragment("layout(location = 0) in vec2 uv;", body), &[], target());
+    assert_pixels(&image, |x, y| [x as f32 + 0.75, y as f32, y as f32 + 0.5, x as f32 + 0.5]);
+}
+
+#[test]
+fn helpers_fill_the_quads_at_an_edge_and_take_part_in_quad_operations() {
+    let gpu = gpu();
+    let count = gpu.zeroed_buffer(4);
+    let declarations = "#extension GL_KHR_shader_subgroup_quad : require
+        layout(binding = 0) buffer Count { uint count; };";
+    let body = "atomicAdd(count, 1); color = subgroupQuadSwapHorizontal(vec4(gl_HelperInvocation, p, 0));";
+    let image = draw_full_screen(
+        &gpu,
+        &fragment(declarations, body),
+        &[Binding::Storage(&count)],
+        ImageInfo { width: 3, height: 1, ..target() },
+    );
+    assert_eq!(image.read::<[f32; 4]>(), [[0.0, 1.0, 0.0, 0.0], [0.0; 4], [1.0, 3.0, 0.0, 0.0]]);
+    assert_eq!(count.read::<u32>(), [3]);
+}

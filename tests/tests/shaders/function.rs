@@ -61,6 +61,7 @@ pub(crate) fn check_module<'a>(shader: impl Into<Shader<'a>>, expected: impl Fn(
 #[derive(Default)]
 pub(crate) struct Assembly<'a> {
     pub capabilities: &'a str,
+    pub interface: &'a str,
     pub decorations: &'a str,
     pub declarations: &'a str,
     pub body: &'a str,
@@ -69,14 +70,14 @@ pub(crate) struct Assembly<'a> {
 
 impl Assembly<'_> {
     pub(crate) fn assemble(&self) -> Vec<u32> {
-        let Self { capabilities, decorations, declarations, body, functions } = self;
+        let Self { capabilities, interface, decorations, declarations, body, functions } = self;
         let constants: String = (0..10).map(|n| format!("%{n}u = OpConstant %uint {n}\n")).collect();
         let text = format!(
             r#"OpCapability Shader
             {capabilities}
             %glsl = OpExtInstImport "GLSL.std.450"
             OpMemoryModel Logical GLSL450
-            OpEntryPoint GLCompute %main "main" %ids %inputs %outputs
+            OpEntryPoint GLCompute %main "main" %ids %inputs %outputs {interface}
             OpExecutionMode %main LocalSize {WORKGROUP} 1 1
             OpDecorate %ids BuiltIn GlobalInvocationId
             OpDecorate %words ArrayStride 4
