@@ -16,7 +16,7 @@ pub(super) const LATE_LIMIT: u32 = 4;
 pub(super) const LATE_WINDOW: u32 = 30;
 /// Rules 2 and 3 want this many frames in a row as evidence.
 pub(super) const STREAK: u32 = 20;
-/// Rule 3 leaves this much of the margin, for frames that take longer than those it has seen.
+/// Rule 3 leaves at least this much of the margin, for frames that take longer than those it has seen.
 const SAFETY: u64 = 5_000_000;
 /// Frames whose records have not come by the time so many more are planned are forgotten.
 const MOST_IN_FLIGHT: usize = 64;
@@ -71,6 +71,8 @@ pub(super) struct Pacer {
     vblanks_per_frame: u64,
     /// How long before its vblank a frame starts.
     lead: u64,
+    /// The margin that rule 3 leaves. It doubles whenever it has proved too small.
+    safety: u64,
     next_id: u32,
     in_flight: VecDeque<Plan>,
     /// The id and time of the newest frame known to have been shown.
@@ -84,6 +86,7 @@ impl Pacer {
             period,
             vblanks_per_frame: 1,
             lead: 2 * period,
+            safety: SAFETY,
             next_id: 1,
             in_flight: VecDeque::new(),
             last_shown: None,
@@ -172,8 +175,8 @@ impl Pacer {
         }
 
         let at_full_rate = self.vblanks_per_frame == 1;
-        if late && at_full_rate {
-            self.lead = 2 * self.period;
+        if late && self.lead < 2 * self.period {
+            (self.lead, self.safety) = (2 * self.period, 2 * self.safety);
         }
         let could_be_sooner = record.earliest_present_time < record.actual_present_time
             && took + self.period / 8 < (self.vblanks_per_frame - 1) * self.period;
@@ -187,7 +190,7 @@ impl Pacer {
             return None;
         }
 
-        let needed = evidence.longest + SAFETY;
+        let needed = evidence.longest + self.safety;
         (evidence.streak, evidence.longest) = (0, 0);
         if !at_full_rate {
             self.set_vblanks_per_frame(self.vblanks_per_frame - 1);
@@ -201,6 +204,7 @@ impl Pacer {
 
     fn set_vblanks_per_frame(&mut self, vblanks: u64) {
         self.vblanks_per_frame = vblanks;
+        self.safety = SAFETY;
         // A slowed frame starts as the one before it appears, so that the records show what it could do.
         self.lead = vblanks.max(2) * self.period;
     }
