@@ -94,6 +94,9 @@ impl Routine {
         match &self.0 {
             Code::Native(native) => {
                 if frame.native.len() < native.frame_lines {
+                    if frame.native.try_reserve_exact(native.frame_lines - frame.native.len()).is_err() {
+                        return Outcome::OutOfMemory;
+                    }
                     frame.native.resize(native.frame_lines, CacheLine([0; 64]));
                 }
                 // SAFETY: the frame is large enough, and the caller vouches for the accesses.

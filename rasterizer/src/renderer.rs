@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use tickpipe_jit::Executor;
+use tickpipe_jit::{Executor, Outcome};
 
 use crate::draw::Drawing;
 use crate::routines::Routines;
@@ -27,6 +27,17 @@ pub enum Error {
     Aborted { label: u64 },
     #[error("out of memory")]
     OutOfMemory,
+}
+
+impl Error {
+    /// Whether a routine of the pipeline with this label came to its end.
+    pub(crate) fn check(outcome: Outcome, label: u64) -> Result<(), Self> {
+        match outcome {
+            Outcome::Finished => Ok(()),
+            Outcome::Suspended | Outcome::Aborted => Err(Self::Aborted { label }),
+            Outcome::OutOfMemory => Err(Self::OutOfMemory),
+        }
+    }
 }
 
 /// Carries out commands. Its methods are spread over [`draw`](crate::draw), [`compute`](crate::compute)

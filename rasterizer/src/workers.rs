@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use tickpipe_jit::{Frame, Outcome, Routine};
+use tickpipe_jit::{Frame, Routine};
 
 use crate::Error;
 
@@ -51,10 +51,7 @@ impl Worker {
             return Err(Error::Aborted { label });
         }
         // SAFETY: the caller's promise.
-        match unsafe { routine.run(&mut self.frame, arguments.cast(), &self.abort) } {
-            Outcome::Aborted => Err(Error::Aborted { label }),
-            Outcome::Finished | Outcome::Suspended => Ok(()),
-        }
+        Error::check(unsafe { routine.run(&mut self.frame, arguments.cast(), &self.abort) }, label)
     }
 
     /// Lends this thread's own `T`, which keeps its allocations between jobs.

@@ -9,7 +9,7 @@ mod routine;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-use tickpipe_jit::{Outcome, Routine};
+use tickpipe_jit::Routine;
 
 use self::cooperative::Workgroup;
 use self::routine::{Arguments, Order, Plan};
@@ -113,8 +113,9 @@ impl Dispatch<'_> {
                 // SAFETY: as above.
                 unsafe { routine.run(&mut worker.frame, (&raw const arguments).cast(), &worker.abort) }
             };
+            Error::check(outcome, self.label)?;
             // A shader without loops has no checkpoint, but may be dispatched for ever.
-            if outcome != Outcome::Finished || worker.abort.load(Ordering::Relaxed) {
+            if worker.abort.load(Ordering::Relaxed) {
                 return Err(Error::Aborted { label: self.label });
             }
         }

@@ -19,6 +19,8 @@ pub enum Outcome {
     Suspended,
     /// It reached a `checkpoint` with the abort flag up.
     Aborted,
+    /// There was no room for its arrays, and it did not start.
+    OutOfMemory,
 }
 
 /// A function that is ready to be interpreted.
@@ -64,7 +66,11 @@ impl Program {
         state.constructs.clear();
         state.variables.clear();
         state.variables.resize(function.variables.len(), [0; MAX_LANES]);
-        state.arrays.resize(self.array_offsets[function.arrays.len()] / 4, 0);
+        let array_words = self.array_offsets[function.arrays.len()] / 4;
+        if state.arrays.try_reserve_exact(array_words.saturating_sub(state.arrays.len())).is_err() {
+            return Outcome::OutOfMemory;
+        }
+        state.arrays.resize(array_words, 0);
         let arrays = state.arrays.as_mut_ptr().cast::<u8>();
         state.values.clear();
         state.values.extend(function.instructions.iter().map(|instruction| match instruction.op {

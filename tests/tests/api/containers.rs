@@ -164,3 +164,23 @@ fn allocations_that_fail_give_errors_and_the_device_goes_on() {
         draw_and_check(&gpu);
     });
 }
+
+#[test]
+fn a_shader_whose_variables_do_not_fit_loses_the_device_and_says_why() {
+    let outcome = Child::new().env("TICKPIPE_THREADS", "1").env("MALLOC_ARENA_MAX", "1").run(|| {
+        let gpu = direct_gpu();
+        let source = "layout(local_size_x = 1024) in; layout(binding = 0) buffer Data { uint data[]; };
+            void main() { uint own[12000]; own[data[0]] = 1; barrier(); data[1] = own[data[2]]; }";
+        let data = gpu.zeroed_buffer(16);
+        let set = gpu.descriptor_set(&[Binding::Storage(&data)]);
+        let pipeline = gpu.compute_pipeline(&compute_shader(source), &[&set]);
+        let commands = gpu.record(|commands| {
+            commands.bind(&pipeline, &[&set]);
+            commands.dispatch([1; 3]);
+        });
+        draw_and_check(&gpu);
+        cap_memory(24 << 20);
+        assert_eq!(commands.run(), Err(vk::ErrorCode::DEVICE_LOST));
+    });
+    assert_one_line(&outcome.stderr, &["out of memory"]);
+}
