@@ -106,7 +106,7 @@ fn a_slot_is_held_until_its_complete_record_is_retrieved() {
 }
 
 #[test]
-fn a_queue_size_below_the_outstanding_results_is_not_ready_and_changes_nothing() {
+fn a_queue_size_below_the_outstanding_results_is_not_ready_and_changes_nothing_vuid_12229() {
     quietly(|| {
         let mut screen = with_available_records(3);
         assert_eq!(screen.set_timing_queue_size(2), Ok(vk::SuccessCode::NOT_READY));
@@ -275,7 +275,7 @@ fn the_refresh_interval_is_a_factor_of_the_duration_and_the_counters_agree() {
 }
 
 #[test]
-fn time_domains_include_stage_local_have_unique_ids_and_can_be_incomplete_vuid_12370() {
+fn time_domains_include_stage_local_have_unique_ids_and_can_be_incomplete_vuid_12370_12371() {
     quietly(|| {
         let screen = Screen::open();
         let domains = screen.time_domains().unwrap();
@@ -319,4 +319,40 @@ fn stage_times_lie_between_calibrations() {
 fn records_are_in_the_domain_asked_for_and_each_domain_calibrates_vuid_12227_12228_12400() {
     quietly(stage_times_lie_between_calibrations);
     stage_times_lie_between_calibrations();
+}
+
+#[test]
+fn a_swapchains_domains_are_calibrateable_and_all_stages_in_one_call_vuid_02354_09246() {
+    use vulkanalia::vk::{
+        KhrCalibratedTimestampsExtensionDeviceCommands, KhrCalibratedTimestampsExtensionInstanceCommands,
+    };
+    quietly(|| {
+        let screen = Screen::open();
+        let (gpu, domains) = (&screen.gpu, screen.time_domains().unwrap());
+        // SAFETY: the device belongs to the instance.
+        let listed = unsafe {
+            gpu.instance().get_physical_device_calibrateable_time_domains_khr(gpu.physical_device())
+        };
+        let local =
+            *domains.iter().find(|domain| domain.kind == vk::TimeDomainKHR::PRESENT_STAGE_LOCAL_EXT).unwrap();
+        assert!(listed.unwrap().contains(&local.kind));
+
+        let stages = [READY, DEQUEUED, SCANOUT, VISIBLE];
+        let mut clocks = stages.map(|stage| {
+            let clock = vk::SwapchainCalibratedTimestampInfoEXT::builder().swapchain(*screen.handle);
+            clock.present_stage(stage).time_domain_id(local.id)
+        });
+        let infos = clocks
+            .each_mut()
+            .map(|clock| vk::CalibratedTimestampInfoKHR::builder().time_domain(local.kind).push_next(clock));
+        let read = || stages.map(|stage| screen.now(local, stage).unwrap());
+        let before = read();
+        // SAFETY: the stage-local domain alone may be repeated, and each comes with its swapchain.
+        let (together, _) = unsafe { gpu.get_calibrated_timestamps_khr(&infos) }.unwrap();
+        let after = read();
+        assert!(
+            (0..4).all(|at| (before[at]..=after[at]).contains(&together[at])),
+            "{before:?} {together:?} {after:?}"
+        );
+    });
 }
