@@ -143,3 +143,16 @@ fn lanes_that_add_to_one_counter_send_one_lane() {
     let code = compile(|b, _, _| buffer(b).atomic(AtomicOp::Add, 0, b.u32(1)).as_f32());
     assert!(code.ir.contains("[true false false false false false false false]"), "{}", code.ir);
 }
+
+#[test]
+fn a_prefetch_goes_with_the_load_that_it_was_for() {
+    let code = compile(|b, _, x| {
+        let [_unused, used] = [4, 8].map(|step| {
+            let word = b.arguments().read(x.bits() * step);
+            b.arguments().prefetch(x.bits() * step + 4096, word);
+            word
+        });
+        used.as_f32()
+    });
+    assert_eq!(code.ir.matches("prefetch").count(), 1, "{}", code.ir);
+}

@@ -78,9 +78,9 @@ impl<'b> Reader<'b> {
 
     /// Hardware cannot guess a slanted walk through an image, but the quad shows where it leads: this asks
     /// for the texels of the pixels 8 rows further down. A wrong guess costs time and nothing else.
-    fn prefetch(&self, offset: U32<'b>) {
+    fn prefetch(&self, offset: U32<'b>, texel: U32<'b>) {
         let one_row_down = offset.permute(|lane| lane | 2) - offset.permute(|lane| lane & !2);
-        self.texture.texels().prefetch(offset + (one_row_down << 3));
+        self.texture.texels().prefetch(offset + (one_row_down << 3), texel);
     }
 
     fn coordinate(&self, place: &Place<'b>, axis: usize) -> Coordinate<'b> {
@@ -117,13 +117,13 @@ impl<'b> Reader<'b> {
             rows = rows.into_iter().flat_map(rows_of).collect();
         }
 
-        if place.is_in_quads {
-            self.prefetch(rows[rows.len() - 1] + self.level.column(axes[0].indices[0]));
-        }
         let (mut texels, weights) = match reach {
             Reach::Nearest => (vec![self.texel(rows[0] + self.level.column(axes[0].indices[0]))], Vec::new()),
             _ => (self.read_rows(&rows, &axes[0]), axes.iter().map(|axis| axis.weight).collect()),
         };
+        if place.is_in_quads {
+            self.prefetch(rows[rows.len() - 1] + self.level.column(axes[0].indices[0]), texels[0][0]);
+        }
         self.paint_border(&mut texels, &axes);
         Footprint { texels, weights }
     }

@@ -124,8 +124,9 @@ impl<'b> Ptr<'b> {
     }
 
     /// Says that the memory at these offsets will be read soon. They need not be valid.
-    pub fn prefetch(self, offset: U32<'b>) {
-        self.builder.statement(Op::Prefetch, &[self.value, offset.value]);
+    /// `cause` is a value loaded from that memory: if it turns out unused, so is the hint.
+    pub fn prefetch(self, offset: U32<'b>, cause: U32<'b>) {
+        self.builder.statement(Op::Prefetch, &[self.value, offset.value, cause.value]);
     }
 
     pub fn store(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {

@@ -50,7 +50,8 @@ pub enum Op {
     /// `[base, offset, size, mask, operand]`, and a comparator for `CompareExchange`: yields the old word.
     Atomic(Atomic),
     Fence,
-    /// `[base, offset]`: a hint that these addresses will be read soon. Any address is safe.
+    /// `[base, offset, cause]`: a hint that these addresses will be read soon. Any address is safe.
+    /// It is dropped if nothing else needs `cause`.
     Prefetch,
 
     Get(VariableId),

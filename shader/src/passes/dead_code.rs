@@ -37,7 +37,7 @@ fn mark(function: &Function) -> Vec<bool> {
     let mut earlier: Vec<Option<Value>> = vec![None; function.instructions.len()];
     let mut parents: Vec<Option<Value>> = vec![None; function.instructions.len()];
     let mut open = Vec::new();
-    let mut needed = Vec::new();
+    let (mut needed, mut hints) = (Vec::new(), Vec::new());
     for &value in &function.body {
         parents[value.index()] = open.last().copied();
         let op = function[value].op;
@@ -49,13 +49,13 @@ fn mark(function: &Function) -> Vec<bool> {
             Op::Store(_)
             | Op::Atomic(_)
             | Op::Fence
-            | Op::Prefetch
             | Op::Loop(_)
             | Op::Exit(_)
             | Op::Checkpoint
             | Op::Suspend => {
                 needed.push(value);
             }
+            Op::Prefetch => hints.push(value),
             Op::End => _ = open.pop(),
             _ => {}
         }
@@ -65,7 +65,11 @@ fn mark(function: &Function) -> Vec<bool> {
     }
 
     let mut is_live = vec![false; function.instructions.len()];
-    while let Some(value) = needed.pop() {
+    // Hints come last, when it is known whether their cause is needed.
+    let mut next_hint = |is_live: &[bool]| {
+        std::iter::from_fn(|| hints.pop()).find(|&hint: &Value| is_live[function[hint].operands[2].index()])
+    };
+    while let Some(value) = needed.pop().or_else(|| next_hint(&is_live)) {
         if std::mem::replace(&mut is_live[value.index()], true) {
             continue;
         }

@@ -168,6 +168,18 @@ fn specialization_constants_feed_operations_and_array_lengths() {
 pub(crate) const TELLTALE: f32 = 1.0 + 1.0 / 8192.0;
 
 #[test]
+fn a_product_with_a_constant_zero_is_dropped_unless_precise() {
+    let f = "vec4 f(vec2 v) {
+        precise float kept = v.y * 0.0;
+        return vec4(v.x * 0.0, 2.0 - 0.0 * v.x, v.x * 0.0 - 3.0, kept);
+    }";
+    let results: Vec<[f32; 4]> =
+        map(&gpu(), &compute_shader(&around("vec2", "vec4", f)), &[[f32::INFINITY; 2]]);
+    assert_eq!(results[0][..3], [0.0, 2.0, -3.0]);
+    assert!(results[0][3].is_nan());
+}
+
+#[test]
 fn multiplication_and_addition_fuse_unless_precise() {
     let f = "vec4 f(vec2 v) {
         float x = v.x;

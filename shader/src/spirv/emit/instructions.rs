@@ -4,7 +4,7 @@ use spirv::{Decoration, GlslStd450Op as Glsl, Op};
 
 use super::Emitter;
 use super::values::Value;
-use crate::builder::U32;
+use crate::builder::{F32, U32};
 use crate::spirv::error::Result;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::InstructionSet;
@@ -103,7 +103,7 @@ impl<'b> Emitter<'_, 'b> {
         Ok(first.into())
     }
 
-    /// Fuses an addition with the multiplication that gave one of its operands.
+    /// Fuses an addition with the multiplication that gave one of its operands, and drops a product with zero.
     ///
     /// Whether two instructions meet depends on how the module was optimised. So a shader with an `Invariant`
     /// output, which must agree with other shaders to the bit, fuses nothing here.
@@ -115,7 +115,11 @@ impl<'b> Emitter<'_, 'b> {
             return self.compute(instruction);
         }
         if !matches!(instruction.op, Op::FAdd | Op::FSub) {
-            self.compute(instruction)?;
+            let product = operations::each(&[self.words(left)?, self.words(right)?], |words| {
+                let [x, y] = [words[0], words[1]].map(U32::as_f32);
+                Some(if has_zero(x, y) { x.builder().u32(0) } else { (x * y).bits() })
+            })?;
+            self.yield_value(instruction, Value::Words(product))?;
             if let Some(product) = self.values.get_mut(result) {
                 product.factors = Some([left, right]);
             }
@@ -128,16 +132,26 @@ impl<'b> Emitter<'_, 'b> {
         let fused = match (factors(left), factors(right)) {
             (_, Some([x, y])) => {
                 operations::each(&[self.words(x)?, self.words(y)?, self.words(left)?], |words| {
-                    Some(negate_right(words[0]).mul_add(words[1].as_f32(), words[2].as_f32()).bits())
+                    Some(mul_add(negate_right(words[0]), words[1].as_f32(), words[2].as_f32()))
                 })
             }
             (Some([x, y]), _) => {
                 operations::each(&[self.words(x)?, self.words(y)?, self.words(right)?], |words| {
-                    Some(words[0].as_f32().mul_add(words[1].as_f32(), negate_right(words[2])).bits())
+                    Some(mul_add(words[0].as_f32(), words[1].as_f32(), negate_right(words[2])))
                 })
             }
             _ => return self.compute(instruction),
         };
         self.yield_value(instruction, Value::Words(fused?))
     }
+}
+
+/// Vulkan lets us assume that the other factor is finite. The zero weights of a filter's kernel, or a term that a
+/// specialization constant turns off, then cost nothing.
+fn has_zero(x: F32<'_>, y: F32<'_>) -> bool {
+    x.constant() == Some(0.0) || y.constant() == Some(0.0)
+}
+
+fn mul_add<'b>(x: F32<'b>, y: F32<'b>, addend: F32<'b>) -> U32<'b> {
+    if has_zero(x, y) { addend } else { x.mul_add(y, addend) }.bits()
 }
