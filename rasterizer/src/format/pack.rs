@@ -6,7 +6,7 @@ use tickpipe_shader::builder::{F32, U32};
 use super::{Channel, Format, Numeric, srgb};
 
 /// Takes the bits of floats, or integers for an integer format, and rounds to the nearest code.
-/// NaN becomes 0 in a normalised format; integers keep their low bits. Bits past the texel's end are 0.
+/// NaN becomes 0 in a normalised format; integers saturate. Bits past the texel's end are 0.
 ///
 /// The format must be one that can be drawn to or stored to.
 pub fn pack<'b>(format: Format, values: [U32<'b>; 4]) -> SmallVec<[U32<'b>; 4]> {
@@ -24,7 +24,12 @@ fn pack_channel(numeric: Numeric, channel: Channel, value: U32<'_>) -> U32<'_> {
     let float = value.as_f32();
     let largest = channel.mask() as f32;
     match numeric {
-        Numeric::Uint | Numeric::Sint => value & channel.mask(),
+        Numeric::Uint | Numeric::Sint if channel.bits == 32 => value,
+        Numeric::Uint => value.min(channel.mask()),
+        Numeric::Sint => {
+            let largest = (channel.mask() / 2) as i32;
+            value.as_i32().clamp(-largest - 1, largest).as_u32() & channel.mask()
+        }
         Numeric::Uscaled | Numeric::Sscaled => float.round_to_i32().as_u32() & channel.mask(),
         Numeric::Unorm => (saturate(float) * largest).round_to_i32().as_u32(),
         Numeric::Srgb => (srgb::encode(saturate(float)) * largest).round_to_i32().as_u32(),

@@ -6,7 +6,7 @@ use tickpipe_shader::builder::{Ptr, U32};
 use vulkanalia_sys as vk;
 
 use super::{Region, aspects};
-use crate::format::{Format, Numeric, pack};
+use crate::format::{Format, pack};
 use crate::image::{Image, ImageView};
 use crate::sample::{Dimensions, Lod, Lookup, Sampler, SamplerData, SamplerKey, Texture, ViewData, ViewKey};
 use crate::{Error, Renderer};
@@ -124,17 +124,5 @@ fn blit_texel<'b>(key: &Key, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) 
     let sampler = Sampler { key: key.sampler, data: source.offset(offset_of!(Source, sampler) as u32) };
     let lod = Lod::Explicit(source.builder().f32(0.0));
     let lookup = Lookup { coordinates: [x, y, z, z], lod, min_lod: None, offset: None, reference: None };
-    pack(format, saturate_integers(format, texture.sample(&sampler, &lookup))).to_vec()
-}
-
-/// An integer too large for the target becomes the nearest one that fits.
-fn saturate_integers(format: Format, color: [U32<'_>; 4]) -> [U32<'_>; 4] {
-    std::array::from_fn(|index| match (format.channel(index), format.numeric()) {
-        (Some(channel), Numeric::Uint) => color[index].min(channel.mask()),
-        (Some(channel), Numeric::Sint) => {
-            let largest = (channel.mask() / 2) as i32;
-            color[index].as_i32().clamp(-largest - 1, largest).as_u32()
-        }
-        _ => color[index],
-    })
+    pack(format, texture.sample(&sampler, &lookup)).to_vec()
 }

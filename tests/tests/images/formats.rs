@@ -283,3 +283,22 @@ fn linear_tiling_offers_nothing_that_optimal_tiling_lacks() {
         assert!(properties.optimal_tiling_features.contains(properties.linear_tiling_features), "{format:?}");
     }
 }
+
+#[test]
+fn integers_that_do_not_fit_saturate_when_stored_or_drawn() {
+    let gpu = gpu();
+    for (format, prefix, value, expected) in [
+        (vk::Format::R8G8B8A8_SINT, "i", "ivec4(-129, 128, -5, 70000)", [0x80, 0x7f, 0xfb, 0x7f]),
+        (vk::Format::R8G8B8A8_UINT, "u", "uvec4(256, 255, 5, 1u << 31)", [0xff, 0xff, 5, 0xff]),
+    ] {
+        let info = ImageInfo::new(format, 1, 1);
+        let stored = gpu.image(info);
+        let store = format!(
+            "layout(binding = 0) uniform writeonly {prefix}image2D it; void main() {{ imageStore(it, ivec2(0), {value}); }}"
+        );
+        dispatch(&gpu, &compute_shader(&store), &[Binding::StorageImage(*stored.view)], [1; 3]);
+        let draw = format!("layout(location = 0) out {prefix}vec4 color; void main() {{ color = {value}; }}");
+        let drawn = draw_full_screen(&gpu, &fragment_shader(&draw), &[], info);
+        assert_eq!([stored.read::<[u8; 4]>(), drawn.read()], [[expected]; 2], "{format:?}");
+    }
+}
