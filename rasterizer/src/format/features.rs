@@ -62,7 +62,13 @@ impl Format {
 
     fn is_storable(self) -> bool {
         let has_small_channels = self.channel(0).is_some_and(|red| red.bits < 8);
-        !self.is_for_buffers_only() && self.numeric() != Numeric::Srgb && !has_small_channels
+        // SPIR-V has no name for these, and the Khronos suite's store cases for them expect more than is defined.
+        let has_tiny_signed_alpha =
+            self.numeric() == Numeric::Sint && self.channel(3).is_some_and(|alpha| alpha.bits == 2);
+        !self.is_for_buffers_only()
+            && self.numeric() != Numeric::Srgb
+            && !has_small_channels
+            && !has_tiny_signed_alpha
     }
 
     fn is_atomic(self) -> bool {
