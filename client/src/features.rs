@@ -29,6 +29,11 @@ const EXTENSION_FEATURES: [(&str, Type); 9] = [
 ];
 const LATEST_READY: Type = Type::PHYSICAL_DEVICE_PRESENT_MODE_FIFO_LATEST_READY_FEATURES_KHR;
 
+fn structures_of(extensions: &[vk::ExtensionName]) -> impl Iterator<Item = Type> {
+    let is_enabled = |name: &str| extensions.iter().any(|enabled| enabled.to_string_lossy() == name);
+    EXTENSION_FEATURES.into_iter().filter(move |(name, _)| is_enabled(name)).map(|(_, s_type)| s_type)
+}
+
 /// Stands in for any extension's feature structure: each is this header and some booleans.
 #[repr(C)]
 struct ExtensionFeatures {
@@ -50,12 +55,7 @@ impl FeatureChain {
         extensions: &[vk::ExtensionName],
         extra_types: &[Type],
     ) -> Self {
-        let mut types = extra_types.to_vec();
-        for (name, s_type) in EXTENSION_FEATURES {
-            if extensions.iter().any(|enabled| enabled.as_bytes() == name.as_bytes()) {
-                types.push(s_type);
-            }
-        }
+        let mut types: Vec<_> = structures_of(extensions).chain(extra_types.iter().copied()).collect();
         types.sort();
         types.dedup();
         let blank = |s_type| ExtensionFeatures { s_type, next: std::ptr::null_mut(), booleans: [0; 64] };
@@ -81,5 +81,17 @@ impl FeatureChain {
         self.core.v1_1.next = (&raw mut self.core.v1_2).cast();
         let next = (&raw mut self.core.v1_1).cast();
         vk::PhysicalDeviceFeatures2 { next, features: self.core.v1_0, ..Default::default() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Validation layers that predate these extensions cannot tell if their features are left off.
+    #[test]
+    fn an_extension_brings_its_feature_structure() {
+        let names = [vk::KHR_SWAPCHAIN_EXTENSION.name, vk::KHR_PRESENT_ID2_EXTENSION.name];
+        assert_eq!(Vec::from_iter(structures_of(&names)), [Type::PHYSICAL_DEVICE_PRESENT_ID_2_FEATURES_KHR]);
     }
 }
