@@ -3,6 +3,7 @@
 mod assembly;
 mod blending;
 mod clipping;
+mod containment;
 mod coverage;
 mod depth_stencil;
 mod extensions;
