@@ -6,23 +6,69 @@
 //! Whatever runs once for each vertex, pixel or invocation is written as a builder of IR, fused with the
 //! application's shader, and compiled when a draw first needs it. The Rust code around it only hands out work.
 //!
-//! `unsafe` appears where device memory is touched and where a routine is called.
+//! Each row builds on the rows below it:
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | [`draw`], [`compute`], [`transfer`] | The three kinds of work |
+//! | [`state`], [`binding`] | What a shader runs under, and how it reaches its resources |
+//! | [`sample`] | The image instructions |
+//! | [`image`], [`mod@format`], [`memory`] | Where texels lie, and what their bits mean |
+//!
+//! The crate may touch device memory and its own threads. `unsafe` appears where it does the first, and where
+//! a routine is called.
 
 pub mod binding;
 pub mod compute;
 pub mod draw;
+mod error;
+mod fields;
 pub mod format;
 pub mod image;
+mod lock;
 pub mod memory;
-mod renderer;
 mod routines;
 pub mod sample;
 pub mod state;
 pub mod transfer;
 mod workers;
 
-pub use renderer::{Error, Renderer, Settings};
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+pub use error::Error;
 pub use tickpipe_jit::Executor;
 /// The front end, whose shaders and errors pipeline creation deals in.
 pub use tickpipe_shader::spirv;
 pub use workers::reset_float_mode;
+
+use self::draw::Drawing;
+use self::routines::Routines;
+use self::workers::Workers;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Threads that draw, the caller's among them.
+    pub threads: NonZeroUsize,
+    pub executor: Executor,
+}
+
+/// Carries out commands. Its methods are spread over [`draw`], [`compute`] and [`transfer`].
+/// The thread that calls them must have called [`reset_float_mode`].
+pub struct Renderer {
+    workers: Workers,
+    routines: Routines,
+    drawing: Drawing,
+}
+
+impl Renderer {
+    /// Raising `abort` ends any running shader at its next loop iteration.
+    pub fn new(settings: Settings, abort: &Arc<AtomicBool>) -> Self {
+        Self {
+            workers: Workers::new(settings.threads, abort),
+            routines: Routines::new(settings.executor),
+            drawing: Drawing::default(),
+        }
+    }
+}

@@ -94,7 +94,7 @@ impl Memory {
 
     /// # Safety
     /// Nothing else may read or write the span while the slice lives.
-    pub unsafe fn bytes_mut<'a>(self) -> &'a mut [u8] {
+    pub(crate) unsafe fn bytes_mut<'a>(self) -> &'a mut [u8] {
         // SAFETY: the span is writable, and the caller rules out other users.
         unsafe { std::slice::from_raw_parts_mut(self.as_ptr(), self.len) }
     }

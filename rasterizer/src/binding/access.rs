@@ -7,12 +7,13 @@ use tickpipe_shader::builder::{Builder, F32, Ptr, Span, U32};
 use tickpipe_shader::spirv::{Dim, Filtering, Handle, ImageAccess, ImageOperation, ResourceKind, Resources};
 
 use super::descriptor::{BufferData, Shape};
-use super::layout::Slot;
-use super::{Bindings, MAX_PUSH_CONSTANT_BYTES, Program, Variant};
+use super::layout::{Resource, Slot};
+use super::{Bindings, MAX_PUSH_CONSTANT_BYTES, Variant};
+use crate::fields::{field, part, pointer};
 use crate::sample::{Dimensions, Sampler, Texture, ViewKey};
 
 pub(super) struct Access<'a, 'b> {
-    pub program: &'a Program,
+    pub resources: &'a [Resource],
     pub variant: &'a Variant,
     pub bindings: Ptr<'b>,
     pub shared_memory: Option<Span<'b>>,
@@ -39,11 +40,11 @@ impl<'b> Access<'_, 'b> {
 
     fn locate(&self, handle: Handle<'b>, kind: ResourceKind) -> Option<Located<'b>> {
         let usage = handle.usage(kind);
-        let resource = self.program.resources.binary_search_by_key(&usage, |resource| resource.usage).ok()?;
+        let resource = self.resources.binary_search_by_key(&usage, |resource| resource.usage).ok()?;
         if !self.variant.has_set(usage.binding.set) {
             return None;
         }
-        let slot = self.program.resources[resource].slot;
+        let slot = self.resources[resource].slot;
         let set = self.bindings.load_valid_ptr(offset_of!(Bindings, sets) as u32 + 8 * usage.binding.set);
         let last = if slot.shape == Shape::Inline { 0 } else { slot.count - 1 };
         let element = handle.element.first_active().min(last);
@@ -116,14 +117,11 @@ impl<'b> Access<'_, 'b> {
 
 /// The span of a [`BufferData`].
 fn span_at(data: Ptr<'_>) -> Span<'_> {
-    Span {
-        base: data.load_ptr(offset_of!(BufferData, address) as u32),
-        size: data.read(offset_of!(BufferData, size) as u32),
-    }
+    Span { base: data.load_ptr(offset_of!(BufferData, address) as u32), size: field!(data, BufferData, size) }
 }
 
 fn headroom_at(data: Ptr<'_>) -> U32<'_> {
-    data.read(offset_of!(BufferData, headroom) as u32)
+    field!(data, BufferData, headroom)
 }
 
 impl<'b> Resources<'b> for Access<'_, 'b> {
@@ -134,7 +132,7 @@ impl<'b> Resources<'b> for Access<'_, 'b> {
         match slot.shape {
             Shape::Inline => Span { base: data, size: self.builder().u32(slot.count) },
             Shape::DynamicBuffer => {
-                let offsets = self.bindings.offset(offset_of!(Bindings, dynamic_offsets) as u32);
+                let offsets = part!(self.bindings, Bindings, dynamic_offsets);
                 let shift = offsets.read((element + slot.first_dynamic) * 4).min(headroom_at(data));
                 let span = span_at(data);
                 Span { base: span.base.offset(shift), ..span }
@@ -144,12 +142,12 @@ impl<'b> Resources<'b> for Access<'_, 'b> {
     }
 
     fn push_constants(&self) -> Span<'b> {
-        let base = self.bindings.offset(offset_of!(Bindings, push_constants) as u32);
+        let base = part!(self.bindings, Bindings, push_constants);
         Span { base, size: self.builder().u32(MAX_PUSH_CONSTANT_BYTES as u32) }
     }
 
     fn addressed_buffer(&self, row: U32<'b>) -> Span<'b> {
-        let table = self.bindings.load_valid_ptr(offset_of!(Bindings, address_table) as u32);
+        let table = pointer!(self.bindings, Bindings, address_table);
         let row = row.lt(headroom_at(table)).select(row, 0);
         span_at(table.offset(row * size_of::<BufferData>() as u32))
     }

@@ -5,13 +5,14 @@
 
 use std::alloc::{self, Layout};
 use std::ptr::NonNull;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use bytemuck::Zeroable;
 
 use super::MAX_ADDRESSED_BUFFERS;
 use super::descriptor::BufferData;
 use crate::Error;
+use crate::lock::lock;
 use crate::memory::Memory;
 
 /// Row 0 is the null address. It is empty, and its `headroom` holds the number of rows.
@@ -46,7 +47,7 @@ impl AddressTable {
 
     /// Gives a buffer its device address, or `None` if the table is full.
     pub fn insert(&self, buffer: Memory) -> Option<u64> {
-        let mut free = self.free.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut free = lock(&self.free);
         let row = match free.released.pop() {
             Some(row) => row,
             None if free.highest_used as usize == MAX_ADDRESSED_BUFFERS => return None,
@@ -62,7 +63,7 @@ impl AddressTable {
 
     /// Takes back an address that `insert` gave. Shaders then read zeros through it.
     pub fn remove(&self, address: u64) {
-        let mut free = self.free.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut free = lock(&self.free);
         let row = (address >> 32) as u32;
         if (1..=free.highest_used).contains(&row) {
             // SAFETY: the row is in the table. Only its size changes, so a racing shader sees no torn pointer.

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
-use tickpipe_shader::spirv::Binding;
+use tickpipe_shader::spirv::{Binding, ResourceUse};
 use vulkanalia_sys as vk;
 
 use super::descriptor::Shape;
@@ -53,6 +53,13 @@ impl Slot {
     pub(super) fn element_offset(&self, element: u32) -> u32 {
         self.offset + element * self.shape.stride()
     }
+}
+
+/// A descriptor that a shader uses, and where it lies.
+#[derive(Clone, Copy, Hash)]
+pub(super) struct Resource {
+    pub usage: ResourceUse,
+    pub slot: Slot,
 }
 
 pub struct SetLayout {

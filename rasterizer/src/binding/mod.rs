@@ -2,7 +2,7 @@
 //!
 //! A [`DescriptorSet`] is flat memory, laid out by its [`SetLayout`]. [`Bindings`] point at the sets of one draw or
 //! dispatch. A [`Program`] is a shader that knows its [`PipelineLayout`], so the offset of each descriptor is a
-//! constant in its code. Sampling is inlined, so a program is compiled once for each [`Variant`]: each
+//! constant in its code. Sampling is inlined, so a program is compiled once for each *variant*: each
 //! combination of formats and filters that it meets.
 
 mod access;
@@ -20,12 +20,12 @@ pub use descriptor::Descriptor;
 pub use layout::{LayoutBinding, LayoutError, PipelineLayout, SetLayout};
 pub use program::{Program, ProgramError};
 pub use set::DescriptorSet;
-pub use variant::Variant;
+pub(crate) use variant::Variant;
 
 pub const MAX_SETS: usize = 8;
 /// Dynamic uniform and storage buffers in one pipeline layout, together.
 pub const MAX_DYNAMIC_OFFSETS: usize = 32;
 pub const MAX_PUSH_CONSTANT_BYTES: usize = 256;
-pub const MAX_SET_BYTES: u32 = 1 << 28;
+const MAX_SET_BYTES: u32 = 1 << 28;
 /// Buffers of one device that have a device address at the same time.
 pub const MAX_ADDRESSED_BUFFERS: usize = (1 << 18) - 1;

@@ -3,11 +3,11 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use tickpipe_shader::builder::{Builder, Ptr, Span};
-use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, ResourceKind, ResourceUse, Shader};
+use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, ResourceKind, Shader};
 
 use super::access::Access;
 use super::descriptor::Shape;
-use super::layout::Slot;
+use super::layout::Resource;
 use super::{Bindings, PipelineLayout, Variant};
 
 /// Why a shader does not fit a pipeline layout.
@@ -19,17 +19,10 @@ pub enum ProgramError {
     WrongType(Binding),
 }
 
-/// A descriptor that the shader uses, and where it lies.
-#[derive(Clone, Copy, Hash)]
-pub(super) struct Resource {
-    pub usage: ResourceUse,
-    pub slot: Slot,
-}
-
 pub struct Program {
     shader: Shader,
     /// In the order of `Info::resources`.
-    pub(super) resources: Vec<Resource>,
+    resources: Vec<Resource>,
     /// The number and the layout's fingerprint of each set that the shader uses.
     sets: Vec<(u32, u64)>,
     id: u64,
@@ -62,7 +55,7 @@ impl Program {
     }
 
     /// Equal for programs that emit the same code, so that pipelines share routines.
-    pub fn id(&self) -> u64 {
+    pub(crate) fn id(&self) -> u64 {
         self.id
     }
 
@@ -70,19 +63,23 @@ impl Program {
         self.shader.info()
     }
 
-    pub fn variant(&self, bindings: &Bindings) -> Variant {
+    pub(crate) fn variant(&self, bindings: &Bindings) -> Variant {
         Variant::new(&self.sets, &self.resources, bindings)
     }
 
     /// Emits the shader. When the routine runs, `bindings` must point at [`Bindings`] that give this variant.
-    pub fn emit<'b>(
+    pub(crate) fn emit<'b>(
         &self,
         b: &'b Builder,
         bindings: Ptr<'b>,
         variant: &Variant,
         inputs: &dyn Inputs<'b>,
     ) -> Outputs<'b> {
-        self.shader.emit(b, inputs, &Access { program: self, variant, bindings, shared_memory: None })
+        self.shader.emit(
+            b,
+            inputs,
+            &Access { resources: &self.resources, variant, bindings, shared_memory: None },
+        )
     }
 
     pub(crate) fn emit_compute<'b>(
@@ -92,7 +89,8 @@ impl Program {
         variant: &Variant,
         inputs: &dyn Inputs<'b>,
     ) {
-        let access = Access { program: self, variant, bindings, shared_memory: Some(shared_memory) };
+        let access =
+            Access { resources: &self.resources, variant, bindings, shared_memory: Some(shared_memory) };
         self.shader.emit(bindings.builder(), inputs, &access);
     }
 }

@@ -25,7 +25,7 @@ impl DescriptorSet {
     pub fn new(layout: &Arc<SetLayout>) -> Result<Self, Error> {
         let length = (layout.bytes as usize + SLACK) / 4;
         let mut words = Vec::new();
-        words.try_reserve_exact(length).map_err(|_| Error::OutOfMemory)?;
+        words.try_reserve_exact(length)?;
         words.resize_with(length, AtomicU32::default);
 
         let set = Self { layout: Arc::clone(layout), words: words.into() };

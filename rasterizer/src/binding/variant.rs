@@ -4,14 +4,14 @@ use bytemuck::Pod;
 use smallvec::SmallVec;
 use tickpipe_shader::spirv::ResourceKind;
 
-use super::program::Resource;
+use super::layout::Resource;
 use super::{Bindings, MAX_SETS};
 
 /// A [`ViewKey`](crate::sample::ViewKey) or a [`SamplerKey`](crate::sample::SamplerKey). Each leads its descriptor.
 type KeyBits = u64;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Variant {
+pub(crate) struct Variant {
     /// A bit for each set that the program uses but that is not bound with the right layout. Its descriptors
     /// count as null.
     missing_sets: u8,

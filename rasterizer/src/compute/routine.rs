@@ -8,6 +8,7 @@ use tickpipe_shader::spirv::limits::SUBGROUP_SIZE;
 use tickpipe_shader::spirv::{At, BuiltIn, Info, Inputs};
 
 use crate::binding::{Bindings, Program, Variant};
+use crate::fields::{field, pointer};
 
 /// What a routine reads when it is called.
 #[derive(Clone, Copy)]
@@ -70,7 +71,7 @@ pub(super) fn build(program: &Program, variant: &Variant, plan: Plan) -> Functio
     let b = Builder::new(format!("compute_{:016x}", program.id()), plan.lanes);
     let generator = Generator { b: &b, program, variant, size: program.info().workgroup_size };
     let workgroup = generator.argument_vector(offset_of!(Arguments, workgroup));
-    let end = workgroup[0] + generator.argument(offset_of!(Arguments, run_length));
+    let end = workgroup[0] + field!(b.arguments(), Arguments, run_length);
     match plan.order {
         Order::Rows => generator.sweep_rows(workgroup, end),
         Order::Workgroups => b.for_range(workgroup[0], end, 1, |x| {
@@ -79,7 +80,7 @@ pub(super) fn build(program: &Program, variant: &Variant, plan: Plan) -> Functio
             });
         }),
         Order::Cooperative => {
-            generator.run_vector(workgroup, generator.argument(offset_of!(Arguments, first_invocation)))
+            generator.run_vector(workgroup, field!(b.arguments(), Arguments, first_invocation))
         }
     }
     b.finish()
@@ -93,12 +94,8 @@ struct Generator<'a, 'b> {
 }
 
 impl<'b> Generator<'_, 'b> {
-    fn argument(&self, offset: usize) -> U32<'b> {
-        self.b.arguments().read(offset as u32)
-    }
-
     fn argument_vector(&self, offset: usize) -> [U32<'b>; 3] {
-        std::array::from_fn(|axis| self.argument(offset + 4 * axis))
+        std::array::from_fn(|axis| self.b.arguments().read((offset + 4 * axis) as u32))
     }
 
     fn invocations(&self) -> u32 {
@@ -160,7 +157,7 @@ struct Invocation<'a, 'b> {
 impl<'b> Invocation<'_, 'b> {
     fn run(&self, always_exists: bool, exists: Bool<'b>) {
         let Generator { b, program, variant, .. } = *self.generator;
-        let bindings = b.arguments().load_valid_ptr(offset_of!(Arguments, bindings) as u32);
+        let bindings = pointer!(b.arguments(), Arguments, bindings);
         let base = b.arguments().load_ptr(offset_of!(Arguments, shared_memory) as u32);
         let shared_memory = Span { base, size: b.u32(program.info().shared_bytes) };
         b.when(exists | always_exists, || program.emit_compute(bindings, shared_memory, variant, self));

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::geometry::Segment;
-use super::grid::Rect;
+use super::layout::grid::Rect;
+use super::layout::targets::Texel;
 use super::prepare::PreparedDraw;
-use super::tile::targets::Texel;
+use crate::Error;
 
 /// The cost, in primitives, that makes a job worth handing to a worker.
 const JOB_COST: usize = 512;
@@ -38,13 +39,15 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    pub(super) fn push(&mut self, step: Step, primitives: usize) {
+    pub(super) fn push(&mut self, step: Step, primitives: usize) -> Result<(), Error> {
+        self.steps.try_reserve(1)?;
         if self.job_starts.is_empty() || self.cost_of_last_job >= JOB_COST {
             self.job_starts.push(self.steps.len());
             self.cost_of_last_job = 0;
         }
         self.steps.push(step);
         self.cost_of_last_job += STEP_COST + primitives;
+        Ok(())
     }
 
     pub(super) fn jobs(&self) -> usize {

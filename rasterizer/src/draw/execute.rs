@@ -1,27 +1,24 @@
 //! Carrying out a batch: geometry on all workers, then tiles on all workers.
 
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use smallvec::SmallVec;
 
+use super::Drawing;
 use super::batch::Step;
 use super::geometry::bin::Bins;
-use super::grid::TILE_SIZE;
+use super::layout::grid::TILE_SIZE;
+use super::pass::OpenPass;
 use super::tile::{Afterwards, Need, Work};
-use super::{Drawing, OpenPass};
 use crate::Error;
+use crate::lock::lock;
 use crate::workers::{Worker, Workers};
 
 /// Once the bins hold this much, the tiles empty them before more geometry is done. That bounds memory
 /// whatever the size of a draw, and keeps vertices in the last-level cache.
 const BIN_BYTES: usize = 12 << 20;
-
-/// Each of these is only ever wanted by one worker at a time; the lock is there to prove it.
-fn claim<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 impl Drawing {
     pub(super) fn execute(&mut self, workers: &mut Workers, afterwards: Afterwards) -> Result<(), Error> {
@@ -43,11 +40,11 @@ impl Drawing {
     /// Bins jobs from `first` on until the bins are full, and gives the first job that is left.
     fn bin(&self, pass: &OpenPass, workers: &mut Workers, first: usize) -> Result<usize, Error> {
         for bins in &self.bins {
-            claim(bins).reset(pass.grid.tiles());
+            lock(bins).reset(pass.grid.tiles())?;
         }
         let (jobs, next, filled) = (self.batch.jobs(), AtomicUsize::new(first), AtomicUsize::new(0));
         workers.for_each(workers.count().min(jobs - first), |_, worker| {
-            let bins = &mut *claim(&self.bins[worker.index]);
+            let bins = &mut *lock(&self.bins[worker.index]);
             while filled.load(Ordering::Relaxed) < BIN_BYTES {
                 let job = next.fetch_add(1, Ordering::Relaxed);
                 if job >= jobs {
@@ -73,15 +70,14 @@ impl Drawing {
             self.batch.steps_of(job).try_for_each(|step| match &self.batch.steps[step] {
                 Step::Draw(segment) => segment.run(
                     step as u32,
-                    &self.batch.draws[segment.draw],
+                    self.batch.draws[segment.draw].geometry(),
                     &pass.grid,
                     bins,
                     worker,
                     scratch,
                 ),
                 Step::Clear(clear) => {
-                    bins.add_rect(&pass.grid, clear.rect, clear.layers.clone(), step as u32);
-                    Ok(())
+                    bins.add_rect(&pass.grid, clear.rect, clear.layers.clone(), step as u32)
                 }
             })
         })
@@ -93,7 +89,7 @@ impl Drawing {
         workers: &mut Workers,
         afterwards: Afterwards,
     ) -> Result<(), Error> {
-        let guards: SmallVec<[_; 8]> = self.bins.iter().map(claim).collect();
+        let guards: SmallVec<[_; 8]> = self.bins.iter().map(lock).collect();
         let bins: SmallVec<[&Bins; 8]> = guards.iter().map(|guard| &**guard).collect();
         let work = Work { pass, batch: &self.batch, bins: &bins, spare: &self.spare_planes, afterwards };
         let jobs = self.tile_jobs(&work);
@@ -102,7 +98,7 @@ impl Drawing {
             let mut place = pass.grid.place(start);
             place.area.right = pass.grid.place(end - 1).area.right + (end - 1 - start) as i32 * TILE_SIZE;
             worker.with_scratch(|worker, scratch| {
-                work.run(place, &mut claim(&self.tiles[start]), worker, scratch)
+                work.run(place, &mut lock(&self.tiles[start]), worker, scratch)
             })
         })
     }
@@ -114,7 +110,7 @@ impl Drawing {
         let mut jobs: Vec<Range<usize>> = Vec::new();
         let mut need_on_the_left = None;
         for index in 0..grid.tiles() {
-            let mut tile = claim(&self.tiles[index]);
+            let mut tile = lock(&self.tiles[index]);
             let need = work.need(index, &tile);
             match (jobs.last_mut(), &need) {
                 (_, Need::Nothing) => {}

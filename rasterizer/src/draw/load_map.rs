@@ -3,7 +3,7 @@
 use std::io::Write as _;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::grid::Grid;
+use super::layout::grid::Grid;
 
 /// For nothing, and then for each quarter of the busiest tile's load.
 const SHADES: [&str; 5] = ["··", "░░", "▒▒", "▓▓", "██"];

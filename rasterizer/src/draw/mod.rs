@@ -13,10 +13,10 @@
 mod batch;
 mod command;
 mod execute;
-mod fields;
 mod geometry;
-mod grid;
+mod layout;
 mod load_map;
+mod pass;
 mod pixel;
 mod plan;
 mod prepare;
@@ -29,21 +29,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub use command::{Attachment, Clear, Draw, Indices, Load, Pass, Resolve};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use tickpipe_jit::Routine;
-use vulkanalia_sys as vk;
 
 use self::batch::{Batch, PackedClear, Step};
 use self::geometry::bin::Bins;
-use self::grid::{Grid, Rect};
-use self::load_map::LoadMap;
+use self::layout::grid::Rect;
+use self::layout::targets::Role;
+use self::pass::OpenPass;
 use self::plan::{Plan, PlanKey};
 use self::prepare::PreparedDraw;
-use self::tile::resolve::ResolveKey;
-use self::tile::targets::{Role, Target, Targets};
 use self::tile::{Afterwards, SparePlanes, Tile};
 use crate::{Error, Renderer};
 
-/// The open pass, and the memory that passes reuse.
+/// The open pass, and the memory that passes reuse. Bins and tiles are only ever wanted by one worker at a
+/// time; their locks are there to prove it.
 #[derive(Default)]
 pub(crate) struct Drawing {
     pass: Option<OpenPass>,
@@ -55,54 +53,21 @@ pub(crate) struct Drawing {
     spare_planes: SparePlanes,
 }
 
-struct OpenPass {
-    targets: Targets,
-    /// For each target, the routine that averages its samples, if it is resolved so.
-    averages: SmallVec<[Option<Arc<Routine>>; 3]>,
-    grid: Grid,
-    view_mask: u32,
-    load_map: Option<LoadMap>,
-}
-
-impl OpenPass {
-    /// The layers that each draw goes to.
-    fn views(&self) -> impl Iterator<Item = u32> + use<> {
-        let mask = self.view_mask.max(1);
-        (0..=mask.ilog2()).filter(move |view| mask & (1 << view) != 0)
-    }
-
-    fn has_layer(&self, layer: u32) -> bool {
-        self.view_mask == 0 || self.view_mask & (1 << layer) != 0
-    }
-}
-
 impl Renderer {
     pub fn begin_pass(&mut self, pass: &Pass) -> Result<(), Error> {
-        let targets = Targets::new(pass);
-        let deepest = targets.list.iter().map(|target| target.attachment.view.range().layer_count).max();
-        let layers =
-            pass.view_mask.checked_ilog2().map_or(pass.layers.min(deepest.unwrap_or(1)), |last| last + 1);
-        let grid = Grid::new(targets.clip(pass.area.into()), layers.max(1));
-
-        let mut average = |target: &Target| {
-            let mode = target.attachment.resolve.as_ref().map(|resolve| resolve.mode);
-            let key = ResolveKey(target.planes);
-            let is_averaged = mode == Some(vk::ResolveModeFlags::AVERAGE) && target.samples == 4;
-            is_averaged.then(|| self.routines.get(&key, || key.build())).transpose()
-        };
-        let averages = targets.list.iter().map(&mut average).collect::<Result<_, _>>()?;
-
         let drawing = &mut self.drawing;
         drawing.forget_pass();
-        if drawing.tiles.len() < grid.tiles() {
-            drawing.tiles.resize_with(grid.tiles(), Mutex::default);
+        let pass = OpenPass::new(pass, &mut self.routines)?;
+        let tiles = pass.grid.tiles();
+        if drawing.tiles.len() < tiles {
+            drawing.tiles.try_reserve(tiles - drawing.tiles.len())?;
+            drawing.tiles.resize_with(tiles, Mutex::default);
         }
-        let contents = tile::contents::at_start(&targets);
-        for tile in &mut drawing.tiles[..grid.tiles()] {
+        let contents = tile::contents::at_start(&pass.targets);
+        for tile in &mut drawing.tiles[..tiles] {
             tile.get_mut().unwrap_or_else(PoisonError::into_inner).begin(&contents);
         }
-        let load_map = LoadMap::if_wanted(&grid);
-        drawing.pass = Some(OpenPass { targets, averages, grid, view_mask: pass.view_mask, load_map });
+        drawing.pass = Some(pass);
         Ok(())
     }
 
@@ -121,13 +86,14 @@ impl Renderer {
                 Arc::clone(drawing.plans.entry(key).or_insert(plan))
             }
         };
+        drawing.batch.draws.try_reserve(1)?;
         drawing.batch.draws.push(PreparedDraw::new(draw, plan, pass.grid.area));
         let tiles = pass.grid.tiles_per_layer();
         pass.views().try_for_each(|view| self.add_segments(draw, view, tiles))
     }
 
     fn add_step(&mut self, step: Step, primitives: usize) -> Result<(), Error> {
-        self.drawing.batch.push(step, primitives);
+        self.drawing.batch.push(step, primitives)?;
         if self.drawing.batch.is_full() {
             self.drawing.execute(&mut self.workers, Afterwards::Wait)
         } else {

@@ -10,8 +10,10 @@ use vulkanalia_sys as vk;
 
 use super::Draw;
 use super::geometry::assemble::Shape;
+use super::geometry::state::GeometryPlan;
 use super::geometry::varyings::Varyings;
 use super::geometry::vertex::VertexKey;
+use super::layout::targets::{Role, Target, TargetSet, Targets};
 use super::pixel::coverage::CoverageKey;
 use super::pixel::depth_stencil::{DepthCoding, Tests};
 use super::pixel::list::EntryShape;
@@ -19,7 +21,6 @@ use super::pixel::output::ColorOutput;
 use super::pixel::samples::Samples;
 use super::pixel::setup::SetupKey;
 use super::pixel::shade::ShadeKey;
-use super::tile::targets::{Role, Target, TargetSet, Targets};
 use crate::Error;
 use crate::binding::Variant;
 use crate::routines::Routines;
@@ -41,9 +42,7 @@ pub(super) struct PlanKey {
 
 /// What draws with the same static state share.
 pub(super) struct Plan {
-    pub pipeline: Arc<Pipeline>,
-    pub varyings: Varyings,
-    pub vertex: Arc<Routine>,
+    pub geometry: GeometryPlan,
     /// `None` if rasterization is discarded.
     pub pixels: Option<PixelPlan>,
 }
@@ -97,10 +96,14 @@ impl PlanKey {
         };
         let vertex = routines.get(&key, || key.build(&pipeline.vertex))?;
         let pixels = self.rasterizes.then(|| self.plan_pixels(pipeline, targets, routines)).transpose()?;
-        Ok(Plan { pipeline: Arc::clone(pipeline), varyings, vertex, pixels })
+        let sample_reach = pixels.as_ref().map(|pixels| pixels.entries.samples.reach());
+        Ok(Plan {
+            geometry: GeometryPlan { pipeline: Arc::clone(pipeline), varyings, vertex, sample_reach },
+            pixels,
+        })
     }
 
-    pub(super) fn drawn_shape(&self, pipeline: &Pipeline) -> Shape {
+    fn drawn_shape(&self, pipeline: &Pipeline) -> Shape {
         match (self.shape, pipeline.polygon_mode) {
             (Shape::Triangle, vk::PolygonMode::POINT) => Shape::Point,
             (Shape::Triangle, vk::PolygonMode::LINE) => Shape::Line,

@@ -11,11 +11,14 @@ use crate::{Error, Renderer};
 impl Renderer {
     /// Cuts the newest draw into segments: several instances if it is short, parts of one if it is long.
     pub(super) fn add_segments(&mut self, draw: &Draw<'_>, view: u32, tiles: usize) -> Result<(), Error> {
-        let Some(assembly) = self.drawing.batch.draws.last().map(|draw| draw.assembly) else { return Ok(()) };
+        let Some(assembly) = self.drawing.batch.draws.last().map(|draw| draw.geometry.assembly) else {
+            return Ok(());
+        };
         let per_primitive = assembly.elements_per_primitive();
         let primitives = (draw.elements.len() as u32).div_ceil(per_primitive);
-        let size =
-            segment_size(u64::from(primitives) * draw.instances.len() as u64, self.workers.count(), tiles);
+        // A vertex is shaded once in each segment that uses it, and a shader that writes memory can count that.
+        let workers = if draw.pipeline.vertex.info().writes_memory { 1 } else { self.workers.count() };
+        let size = segment_size(u64::from(primitives) * draw.instances.len() as u64, workers, tiles);
         let instances_at_once = (size / primitives.saturating_add(4)).max(1);
 
         for instances in chunks(draw.instances.clone(), instances_at_once) {

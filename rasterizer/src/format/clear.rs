@@ -1,4 +1,5 @@
-//! Clear values as texels. These give the same bits as [`pack`](super::pack()) without compiling a routine.
+//! Clear values as texels. For a value that the format can hold, these give the same bits as
+//! [`pack`](super::pack()) without compiling a routine.
 
 use half::f16;
 use vulkanalia_sys as vk;
@@ -6,13 +7,13 @@ use vulkanalia_sys as vk;
 use super::{Channel, Format, Numeric, srgb};
 
 /// The words of a texel with this colour.
-pub fn pack_clear(format: Format, color: vk::ClearColorValue) -> [u32; 4] {
+pub(crate) fn pack_clear(format: Format, color: vk::ClearColorValue) -> [u32; 4] {
     // SAFETY: every member of the union is four words, and any bits are valid in each.
     pack_values(format, unsafe { color.uint32 })
 }
 
 /// The word of a texel with this depth. The format may have stencil too.
-pub fn pack_depth(format: Format, depth: f32) -> u32 {
+pub(crate) fn pack_depth(format: Format, depth: f32) -> u32 {
     pack_values(format.of_aspect(vk::ImageAspectFlags::DEPTH), [depth.to_bits(); 4])[0]
 }
 

@@ -1,6 +1,6 @@
 //! Texel and vertex formats: one table, and the conversions that are derived from it.
 //!
-//! Vertex fetch, blending, sampling, storage access and blits all go through [`unpack()`] and [`pack()`].
+//! Vertex fetch, blending, sampling, storage access and blits all go through `unpack` and `pack`.
 
 mod blocks;
 mod clear;
@@ -16,10 +16,10 @@ use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
 pub(crate) use blocks::BlockDecoder;
-pub use clear::{pack_clear, pack_depth};
-pub use pack::pack;
+pub(crate) use clear::{pack_clear, pack_depth};
+pub(crate) use pack::{pack, pack_mean};
 use table::{Class, Row, TABLE};
-pub use unpack::unpack;
+pub(crate) use unpack::{read_words, unpack};
 
 /// A handle to a row of the table.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Pod, Zeroable)]
@@ -28,7 +28,7 @@ pub struct Format(u8);
 
 /// What the bits of a channel mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Numeric {
+pub(crate) enum Numeric {
     Unorm,
     Snorm,
     /// Like `Unorm`, with the sRGB curve on all channels but alpha.
@@ -43,7 +43,7 @@ pub enum Numeric {
 
 /// Where a channel lies in a texel, in bits from the start. None straddles two 32-bit words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Channel {
+pub(crate) struct Channel {
     pub offset: u32,
     pub bits: u32,
 }
@@ -63,17 +63,17 @@ pub(crate) enum Compression {
 
 impl Channel {
     /// The channel's largest unsigned value.
-    pub fn mask(self) -> u32 {
+    pub(crate) fn mask(self) -> u32 {
         u32::MAX >> (32 - self.bits)
     }
 
     /// Which 32-bit word of the texel holds the channel.
-    pub fn word(self) -> usize {
+    pub(crate) fn word(self) -> usize {
         (self.offset / 32) as usize
     }
 
     /// The channel's position within its word.
-    pub fn shift(self) -> u32 {
+    pub(crate) fn shift(self) -> u32 {
         self.offset % 32
     }
 }
@@ -107,11 +107,11 @@ impl Format {
     }
 
     /// The number of 32-bit words that cover a texel.
-    pub fn words(self) -> usize {
+    pub(crate) fn words(self) -> usize {
         self.bytes().div_ceil(4) as usize
     }
 
-    pub fn numeric(self) -> Numeric {
+    pub(crate) fn numeric(self) -> Numeric {
         self.row().numeric
     }
 
@@ -125,12 +125,17 @@ impl Format {
         matches!(self.numeric(), Numeric::Uint | Numeric::Sint)
     }
 
+    /// Whether every channel is a byte in which 255 stands for 1. Such texels have cheaper arithmetic.
+    pub(crate) fn is_unorm8(self) -> bool {
+        self.numeric() == Numeric::Unorm && self.channels().all(|channel| channel.bits == 8)
+    }
+
     pub(crate) fn may_hold_nan(self) -> bool {
         self.numeric() == Numeric::Float
     }
 
     /// Red, green, blue or alpha. A plane of depth or stencil has channel 0 alone.
-    pub fn channel(self, index: usize) -> Option<Channel> {
+    pub(crate) fn channel(self, index: usize) -> Option<Channel> {
         self.row().channels[index]
     }
 
@@ -166,7 +171,7 @@ impl Format {
     }
 
     /// The format of the plane that holds one aspect.
-    pub fn of_aspect(self, aspect: vk::ImageAspectFlags) -> Self {
+    pub(crate) fn of_aspect(self, aspect: vk::ImageAspectFlags) -> Self {
         match self.row().class {
             Class::DepthStencil { .. } if aspect == vk::ImageAspectFlags::STENCIL => {
                 Self::known(vk::Format::S8_UINT)
@@ -181,7 +186,7 @@ impl Format {
     }
 
     /// The width and height of a block, in texels.
-    pub fn block_size(self) -> u32 {
+    pub(crate) fn block_size(self) -> u32 {
         if self.is_compressed() { 4 } else { 1 }
     }
 

@@ -1,7 +1,7 @@
 //! From the four values of a shader to the words of a texel.
 
-use smallvec::{SmallVec, smallvec};
-use tickpipe_shader::builder::{F32, U32};
+use smallvec::smallvec;
+use tickpipe_shader::builder::{F32, U32, Words};
 
 use super::{Channel, Format, Numeric, srgb};
 
@@ -9,7 +9,7 @@ use super::{Channel, Format, Numeric, srgb};
 /// NaN becomes 0 in a normalised format; integers saturate. Bits past the texel's end are 0.
 ///
 /// The format must be one that can be drawn to or stored to.
-pub fn pack<'b>(format: Format, values: [U32<'b>; 4]) -> SmallVec<[U32<'b>; 4]> {
+pub(crate) fn pack<'b>(format: Format, values: [U32<'b>; 4]) -> Words<'b> {
     let mut words = smallvec![values[0].builder().u32(0); format.words()];
     for (index, value) in values.into_iter().enumerate() {
         if let Some(channel) = format.channel(index) {
@@ -18,6 +18,15 @@ pub fn pack<'b>(format: Format, values: [U32<'b>; 4]) -> SmallVec<[U32<'b>; 4]> 
         }
     }
     words
+}
+
+/// The texel that resolves four samples. Each is scaled first, so that the sum cannot overflow.
+pub(crate) fn pack_mean<'b>(format: Format, samples: [[U32<'b>; 4]; 4]) -> Words<'b> {
+    let mean = |channel: usize| {
+        let [a, b, c, d] = samples.map(|sample| sample[channel].as_f32() * 0.25);
+        ((a + b) + (c + d)).bits()
+    };
+    pack(format, [0, 1, 2, 3].map(mean))
 }
 
 fn pack_channel(numeric: Numeric, channel: Channel, value: U32<'_>) -> U32<'_> {

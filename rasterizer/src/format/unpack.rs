@@ -1,12 +1,22 @@
 //! From the words of a texel to the four values that a shader sees.
 
-use tickpipe_shader::builder::{F32, I32, U32};
+use tickpipe_shader::builder::{F32, I32, Ptr, U32, Words};
 
 use super::{Channel, Format, Numeric, srgb};
 
+/// From one to four words at `offset`, which nothing writes while the routine runs.
+pub(crate) fn read_words<'b>(memory: Ptr<'b>, offset: U32<'b>, count: usize) -> Words<'b> {
+    match count {
+        1 => Words::from_slice(&memory.read_words::<1>(offset)),
+        2 => Words::from_slice(&memory.read_words::<2>(offset)),
+        3 => Words::from_slice(&memory.read_words::<3>(offset)),
+        _ => Words::from_slice(&memory.read_words::<4>(offset)),
+    }
+}
+
 /// Gives the bits of floats, or integers for an integer format. Missing channels read 0, 0, 0, 1.
 /// Bits past the texel's end are ignored.
-pub fn unpack<'b>(format: Format, words: &[U32<'b>]) -> [U32<'b>; 4] {
+pub(crate) fn unpack<'b>(format: Format, words: &[U32<'b>]) -> [U32<'b>; 4] {
     let b = words[0].builder();
     std::array::from_fn(|index| match format.channel(index) {
         None => b.u32(format.missing_channel(index)),

@@ -6,7 +6,7 @@ use crate::format::Format;
 
 pub const MAX_EXTENT: u32 = 16384;
 pub const MAX_LAYERS: u32 = 2048;
-pub const MAX_LEVELS: u32 = MAX_EXTENT.ilog2() + 1;
+const MAX_LEVELS: u32 = MAX_EXTENT.ilog2() + 1;
 /// Generated code addresses texels with 31-bit offsets.
 pub const MAX_BYTES: u64 = 1 << 31;
 /// The alignment of every level: a cache line.
@@ -57,7 +57,7 @@ pub(super) struct Placement {
 }
 
 impl ImageDescription {
-    pub fn level_extent(&self, level: u32) -> vk::Extent3D {
+    pub(crate) fn level_extent(&self, level: u32) -> vk::Extent3D {
         let shrink = |size: u32| size.checked_shr(level).unwrap_or(0).max(1);
         let vk::Extent3D { width, height, depth } = self.extent;
         vk::Extent3D { width: shrink(width), height: shrink(height), depth: shrink(depth) }

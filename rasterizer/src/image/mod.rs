@@ -14,7 +14,7 @@ use vulkanalia_sys as vk;
 use crate::format::Format;
 use crate::memory::Memory;
 pub(crate) use layout::Chain;
-pub use layout::{ALIGNMENT, ImageDescription, ImageLayout, MAX_BYTES, MAX_EXTENT, MAX_LAYERS, MAX_LEVELS};
+pub use layout::{ALIGNMENT, ImageDescription, ImageLayout, MAX_BYTES, MAX_EXTENT, MAX_LAYERS};
 pub use view::{BufferView, ImageView};
 
 /// An image and the memory that it is bound to.
@@ -26,7 +26,7 @@ pub struct Image {
 
 /// Rows of texels, or of blocks if the format is compressed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Plane {
+pub(crate) struct Plane {
     pub memory: Memory,
     pub row_pitch: u32,
     pub width: u32,
@@ -62,7 +62,7 @@ impl Image {
     }
 
     /// `layer` counts slices in a 3D image. A plane that the image lacks is empty.
-    pub fn plane(&self, aspect: vk::ImageAspectFlags, level: u32, layer: u32, sample: u32) -> Plane {
+    pub(crate) fn plane(&self, aspect: vk::ImageAspectFlags, level: u32, layer: u32, sample: u32) -> Plane {
         let index = layer.saturating_mul(self.description().samples).saturating_add(sample);
         self.level(self.layout.chain(aspect), level).plane(index)
     }

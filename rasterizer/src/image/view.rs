@@ -55,7 +55,7 @@ impl ImageView {
     }
 
     /// All of one level of an image, in its own format.
-    pub fn of_level(image: Image, aspect_mask: vk::ImageAspectFlags, level: u32) -> Self {
+    pub(crate) fn of_level(image: Image, aspect_mask: vk::ImageAspectFlags, level: u32) -> Self {
         let is_3d = image.description().kind == vk::ImageType::_3D;
         let kind = if is_3d { vk::ImageViewType::_3D } else { vk::ImageViewType::_2D_ARRAY };
         let range = vk::ImageSubresourceRange {
@@ -72,7 +72,7 @@ impl ImageView {
         &self.image
     }
 
-    pub fn kind(&self) -> vk::ImageViewType {
+    pub(crate) fn kind(&self) -> vk::ImageViewType {
         self.kind
     }
 
@@ -84,7 +84,7 @@ impl ImageView {
         self.image.description().samples
     }
 
-    pub fn components(&self) -> vk::ComponentMapping {
+    pub(crate) fn components(&self) -> vk::ComponentMapping {
         self.components
     }
 
@@ -94,7 +94,7 @@ impl ImageView {
     }
 
     /// A plane of the base level, in the view's format. `layer` counts from the view's first.
-    pub fn plane(&self, aspect: vk::ImageAspectFlags, layer: u32, sample: u32) -> Plane {
+    pub(crate) fn plane(&self, aspect: vk::ImageAspectFlags, layer: u32, sample: u32) -> Plane {
         let layer = self.range.base_array_layer.saturating_add(layer);
         let plane = self.image.plane(aspect, self.range.base_mip_level, layer, sample);
         Plane { format: self.format.of_aspect(aspect), ..plane }

@@ -6,18 +6,21 @@
 use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
-use super::lod::{LOD_BITS, LOD_RANGE};
 use crate::format::{Compression, Format};
 use crate::image::{BufferView, ImageView};
 
 pub const MAX_ANISOTROPY: f32 = 16.0;
 pub const MAX_LOD_BIAS: f32 = 16.0;
 pub const MAX_TEXEL_BUFFER_ELEMENTS: u32 = 1 << 26;
+/// A level of detail has this many bits below the point.
+pub(super) const LOD_BITS: u32 = 16;
+/// Beyond this, all levels of detail have the same effect.
+pub(super) const LOD_RANGE: f32 = 128.0;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct ViewData {
-    pub key: ViewKey,
+    pub(crate) key: ViewKey,
     /// The address of the first texel.
     pub(super) texels: u64,
     pub(super) width: u32,
@@ -33,7 +36,7 @@ pub struct ViewData {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C)]
-pub struct ViewKey {
+pub(crate) struct ViewKey {
     pub(super) format: Format,
     samples: u8,
     is_3d: u8,
@@ -44,7 +47,7 @@ pub struct ViewKey {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct SamplerData {
-    pub key: SamplerKey,
+    pub(crate) key: SamplerKey,
     /// These three are in the fixed point of [`LOD_BITS`].
     pub(super) lod_bias: i32,
     pub(super) min_lod: i32,
@@ -55,7 +58,7 @@ pub struct SamplerData {
 /// Vulkan's enums, a byte each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C, align(8))]
-pub struct SamplerKey {
+pub(crate) struct SamplerKey {
     address_modes: [u8; 3],
     mag_filter: u8,
     min_filter: u8,
@@ -137,7 +140,7 @@ fn plain_swizzle(view: &ImageView, component: usize) -> vk::ComponentSwizzle {
 }
 
 impl ViewKey {
-    pub fn is_null(self) -> bool {
+    pub(crate) fn is_null(self) -> bool {
         self.format.words() == 0
     }
 

@@ -3,10 +3,10 @@
 //! Formats with 8 bits a channel are blended as 16-bit integers, two channels to a lane, and converted to
 //! floats once at the end. All others are converted first. Either way, equal texels blend to exactly themselves.
 
-use tickpipe_shader::builder::{F32, U32};
+use tickpipe_shader::builder::{F32, U32, Words};
 use vulkanalia_sys as vk;
 
-use super::footprint::{Footprint, Words};
+use super::footprint::Footprint;
 use super::wrap::{ONE, to_float};
 use crate::format::{Format, Numeric, unpack};
 
@@ -26,8 +26,7 @@ pub(super) enum Filter<'b> {
 impl<'b> Filter<'b> {
     /// The cheapest filter for a lookup that blends texels.
     pub(super) fn for_blending(format: Format) -> Self {
-        let is_bytes = format.channels().all(|channel| channel.bits == 8);
-        if is_bytes && format.numeric() == Numeric::Unorm { Self::Fixed(format) } else { Self::Float(format) }
+        if format.is_unorm8() { Self::Fixed(format) } else { Self::Float(format) }
     }
 
     pub(super) fn comparison(format: Format, op: vk::CompareOp, reference: F32<'b>) -> Self {

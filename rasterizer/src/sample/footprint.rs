@@ -3,17 +3,13 @@
 //! Each lane needs a load of its own, so loads are the main cost of sampling. The two texels of a row are
 //! nearly always neighbours in memory: one load takes both, and lanes at an edge are mended afterwards.
 
-use smallvec::SmallVec;
-use tickpipe_shader::builder::{Bool, F32, I32, Ptr, U32};
+use tickpipe_shader::builder::{Bool, F32, I32, U32, Words};
 use vulkanalia_sys as vk;
 
 use super::level::Level;
 use super::wrap::{Axis, Coordinate, Reach, Second};
 use super::{Dimensions, SamplerKey, Texture, cube};
-use crate::format::pack_clear;
-
-/// The words of one texel.
-pub(super) type Words<'b> = SmallVec<[U32<'b>; 4]>;
+use crate::format::{pack_clear, read_words};
 
 /// A position in an image, at no particular level.
 #[derive(Clone, Copy)]
@@ -225,15 +221,6 @@ impl<'b> Reader<'b> {
             }
             bytes => [self.texel(offset), self.texel(offset + bytes)],
         }
-    }
-}
-
-pub(super) fn read_words<'b>(memory: Ptr<'b>, offset: U32<'b>, count: usize) -> Words<'b> {
-    match count {
-        1 => Words::from_slice(&[memory.read(offset)]),
-        2 => Words::from_slice(&memory.read_words::<2>(offset)),
-        3 => Words::from_slice(&memory.read_words::<3>(offset)),
-        _ => Words::from_slice(&memory.read_words::<4>(offset)),
     }
 }
 

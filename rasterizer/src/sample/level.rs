@@ -1,10 +1,9 @@
 //! The size and place of a mip level, which may differ from lane to lane.
 
-use std::mem::offset_of;
-
 use tickpipe_shader::builder::{Ptr, U32};
 
 use super::{Dimensions, Texture, ViewData};
+use crate::fields::{field, part, pointer};
 
 #[derive(Clone, Copy)]
 pub(super) struct Level<'b> {
@@ -36,13 +35,13 @@ fn times(value: U32<'_>, factor: u32) -> U32<'_> {
 
 impl<'b> Texture<'b> {
     pub(super) fn texels(&self) -> Ptr<'b> {
-        self.data.load_valid_ptr(offset_of!(ViewData, texels) as u32)
+        pointer!(self.data, ViewData, texels)
     }
 
     /// Width, height, and slices or layers, at the base level. Only an empty buffer view has a zero.
     pub(super) fn base_size(&self) -> [U32<'b>; 3] {
-        [offset_of!(ViewData, width), offset_of!(ViewData, height), offset_of!(ViewData, depth)]
-            .map(|offset| self.field(offset))
+        let data = self.data;
+        [field!(data, ViewData, width), field!(data, ViewData, height), field!(data, ViewData, depth)]
     }
 
     /// The level with this index, or the last one. `None` is the base level.
@@ -54,21 +53,17 @@ impl<'b> Texture<'b> {
         let size = [shrink(width), shrink(height), if self.key.is_3d() { shrink(depth) } else { depth }];
 
         let texel_bytes = self.key.format.bytes();
-        let row_pitch = times(size[0], texel_bytes) + self.field(offset_of!(ViewData, row_padding));
+        let row_pitch = times(size[0], texel_bytes) + field!(self.data, ViewData, row_padding);
         let offset = index.map_or(self.builder().u32(0), |index| self.level_offset(index));
         Level { size, offset, row_pitch, texel_bytes }
     }
 
     fn level_offset(&self, index: U32<'b>) -> U32<'b> {
-        self.data.offset(offset_of!(ViewData, level_offsets) as u32).read((index & 15) * 4)
+        part!(self.data, ViewData, level_offsets).read((index & 15) * 4)
     }
 
     pub(crate) fn level_count(&self) -> U32<'b> {
-        if self.key.is_mipmapped() {
-            self.field(offset_of!(ViewData, level_count))
-        } else {
-            self.builder().u32(1)
-        }
+        if self.key.is_mipmapped() { field!(self.data, ViewData, level_count) } else { self.builder().u32(1) }
     }
 
     pub(crate) fn sample_count(&self) -> U32<'b> {

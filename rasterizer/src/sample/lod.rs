@@ -2,18 +2,14 @@
 //!
 //! No texel can be asked for until this is known, so it is worked out in fixed point, whose steps are short.
 
-use std::mem::offset_of;
-
 use tickpipe_shader::builder::{Bool, F32, I32, U32};
 
 use super::cube::Projection;
+use super::descriptor::{LOD_BITS, LOD_RANGE};
 use super::wrap::to_float;
 use super::{Dimensions, Lod, Lookup, MAX_LOD_BIAS, Sampler, SamplerData, Texture};
+use crate::fields::field;
 
-/// A level of detail has this many bits below the point.
-pub(super) const LOD_BITS: u32 = 16;
-/// Beyond this, all levels of detail have the same effect.
-pub(super) const LOD_RANGE: f32 = 128.0;
 /// A footprint may be this much longer than its taps cover before it gets one more.
 const TAP_SLACK: f32 = 0.125;
 
@@ -69,16 +65,21 @@ impl<'b> Texture<'b> {
             Lod::Gradients(gradients) => self.gradient_lod(sampler, gradients, cube, is_anisotropic),
         };
 
-        let field = |offset: usize| sampler.field(offset).as_i32();
-        let mut bias = field(offset_of!(SamplerData, lod_bias));
+        let mut bias = field!(sampler.data, SamplerData, lod_bias).as_i32();
         if let Lod::Implicit { bias: Some(own) } = lookup.lod {
             let limit = (MAX_LOD_BIAS as i32) << LOD_BITS;
             bias = (bias + to_fixed(own)).clamp(-limit, limit);
         }
-        let least = field(offset_of!(SamplerData, min_lod));
+        let least = field!(sampler.data, SamplerData, min_lod).as_i32();
         let least = lookup.min_lod.map_or(least, |own| to_fixed(own).max(least));
         let last_level = (self.level_count().as_i32() - 1) << LOD_BITS;
-        Detail { base, bias, bounds: [least, field(offset_of!(SamplerData, max_lod))], last_level, line }
+        Detail {
+            base,
+            bias,
+            bounds: [least, field!(sampler.data, SamplerData, max_lod).as_i32()],
+            last_level,
+            line,
+        }
     }
 
     pub(super) fn is_anisotropic(&self, sampler: &Sampler<'b>, lookup: &Lookup<'b>) -> bool {
@@ -115,7 +116,7 @@ impl<'b> Texture<'b> {
         }
 
         // Taps closer than a texel apart add nothing, so the short axis counts as one texel at least.
-        let limit = sampler.field(offset_of!(SamplerData, max_anisotropy)).as_f32();
+        let limit = field!(sampler.data, SamplerData, max_anisotropy).as_f32();
         let squared_ratio = (longer / along_x.min(along_y).max(1.0)).max(1.0).min(limit * limit);
         let taps = (squared_ratio.sqrt() - TAP_SLACK).ceil();
         let span = [0, 1].map(|axis| along_x.gt(along_y).select(gradients[0][axis], gradients[1][axis]));

@@ -1,6 +1,6 @@
 //! Every image instruction, as IR that is inlined in the shader.
 //!
-//! The code is specialised on the [`ViewKey`] and [`SamplerKey`], so it holds only the steps that this view
+//! The code is specialised on the *keys* of the view and the sampler, so it holds only the steps that this view
 //! and sampler need. A filtered lookup goes through these files in turn:
 //!
 //! 1. `cube` turns a direction into a face and a position on it.
@@ -9,7 +9,8 @@
 //! 4. `footprint` reads those texels, two neighbours to a load.
 //! 5. `filter` blends them, in 16-bit integers where the format has 8 bits a channel.
 //!
-//! `taps` repeats the last three for each tap, `lookup` chooses among all these, and `texel` holds the instructions that name a single texel.
+//! `taps` repeats the last three for each tap, `lookup` chooses among all these, and
+//! `texel` holds the instructions that name a single texel.
 //!
 //! Two rules hold throughout. Every index is clamped as an integer just before it becomes an address, so no
 //! coordinate, NaN or idle lane can leave the image. And where a branch asks whether *any* lane needs more
@@ -30,9 +31,8 @@ use tickpipe_shader::builder::{Builder, Ptr, U32};
 pub(crate) use tickpipe_shader::spirv::{Lod, Lookup, Texel};
 use vulkanalia_sys as vk;
 
-pub use descriptor::{
-    MAX_ANISOTROPY, MAX_LOD_BIAS, MAX_TEXEL_BUFFER_ELEMENTS, SamplerData, SamplerKey, ViewData, ViewKey,
-};
+pub use descriptor::{MAX_ANISOTROPY, MAX_LOD_BIAS, MAX_TEXEL_BUFFER_ELEMENTS, SamplerData, ViewData};
+pub(crate) use descriptor::{SamplerKey, ViewKey};
 pub(crate) use texel::store_texel;
 pub use wrap::FRACTION_BITS;
 
@@ -78,10 +78,6 @@ impl<'b> Texture<'b> {
         self.data.builder()
     }
 
-    fn field(&self, offset: usize) -> U32<'b> {
-        self.data.read(offset as u32)
-    }
-
     fn swizzle(&self, color: [U32<'b>; 4]) -> [U32<'b>; 4] {
         std::array::from_fn(|component| match self.source_of(component) {
             Source::Channel(channel) => color[channel],
@@ -106,10 +102,4 @@ impl<'b> Texture<'b> {
 enum Source {
     Channel(usize),
     Constant(u32),
-}
-
-impl<'b> Sampler<'b> {
-    fn field(&self, offset: usize) -> U32<'b> {
-        self.data.read(offset as u32)
-    }
 }

@@ -2,13 +2,11 @@
 //!
 //! A texel outside the image reads as zeros (with an alpha of 1 if the format has none) and is never written.
 
-use std::mem::offset_of;
+use tickpipe_shader::builder::{Bool, Span, U32, Words};
 
-use tickpipe_shader::builder::{Bool, Span, U32};
-
-use super::footprint::{Words, read_words};
 use super::{Dimensions, Texel, Texture, ViewData};
-use crate::format::{Format, pack, unpack};
+use crate::fields::field;
+use crate::format::{Format, pack, read_words, unpack};
 
 /// An offset that lies in no image.
 const BEYOND: u32 = 1 << 31;
@@ -46,7 +44,7 @@ impl<'b> Texture<'b> {
 
     fn address(&self, texel: &Texel<'b>) -> (Span<'b>, U32<'b>) {
         let (offset, is_inside) = self.locate(texel);
-        let span = Span { base: self.texels(), size: self.field(offset_of!(ViewData, bytes)) };
+        let span = Span { base: self.texels(), size: field!(self.data, ViewData, bytes) };
         (span, is_inside.select(offset, BEYOND))
     }
 

@@ -2,10 +2,11 @@
 
 use std::mem::offset_of;
 
-use tickpipe_shader::builder::{Ptr, U32};
+use tickpipe_shader::builder::{Ptr, U32, Words};
 use vulkanalia_sys as vk;
 
 use super::{Region, aspects};
+use crate::fields::part;
 use crate::format::{Format, pack};
 use crate::image::{Image, ImageView};
 use crate::sample::{Dimensions, Lod, Lookup, Sampler, SamplerData, SamplerKey, Texture, ViewData, ViewKey};
@@ -109,7 +110,7 @@ fn clamping_sampler(filter: vk::Filter) -> SamplerData {
     })
 }
 
-fn blit_texel<'b>(key: &Key, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) -> Vec<U32<'b>> {
+fn blit_texel<'b>(key: &Key, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) -> Words<'b> {
     let [x, y, z] = [0, 1, 2].map(|axis| {
         let offset = offset_of!(Source, axes) + axis * size_of::<Mapping>();
         let [start, step] = source.read_words(offset as u32).map(U32::as_f32);
@@ -117,12 +118,12 @@ fn blit_texel<'b>(key: &Key, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) 
     });
     let texture = Texture {
         key: key.view,
-        data: source.offset(offset_of!(Source, view) as u32),
+        data: part!(source, Source, view),
         dimensions: if key.is_3d { Dimensions::Three } else { Dimensions::Two },
         is_arrayed: !key.is_3d,
     };
-    let sampler = Sampler { key: key.sampler, data: source.offset(offset_of!(Source, sampler) as u32) };
+    let sampler = Sampler { key: key.sampler, data: part!(source, Source, sampler) };
     let lod = Lod::Explicit(source.builder().f32(0.0));
     let lookup = Lookup { coordinates: [x, y, z, z], lod, min_lod: None, offset: None, reference: None };
-    pack(format, texture.sample(&sampler, &lookup)).to_vec()
+    pack(format, texture.sample(&sampler, &lookup))
 }

@@ -2,11 +2,12 @@
 
 use std::mem::offset_of;
 
-use tickpipe_shader::builder::{Ptr, U32};
+use tickpipe_shader::builder::{Ptr, U32, Words};
 use vulkanalia_sys as vk;
 
 use super::Region;
-use crate::format::{Format, pack};
+use crate::fields::part;
+use crate::format::{Format, pack_mean};
 use crate::image::{Image, ImageView, Stack};
 use crate::sample::{Dimensions, Texel, Texture, ViewData, ViewKey};
 use crate::{Error, Renderer};
@@ -53,17 +54,13 @@ impl Renderer {
     }
 }
 
-fn mean<'b>(key: ViewKey, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) -> Vec<U32<'b>> {
+fn mean<'b>(key: ViewKey, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) -> Words<'b> {
     let origin: [U32<'b>; 3] = source.read_words(offset_of!(Source, origin) as u32);
     let coordinates = [0, 1, 2].map(|axis| origin[axis] + at[axis]);
-    let data = source.offset(offset_of!(Source, view) as u32);
+    let data = part!(source, Source, view);
     let texture = Texture { key, data, dimensions: Dimensions::Two, is_arrayed: true };
     let samples = [0, 1, 2, 3].map(|sample| {
         texture.fetch(&Texel { coordinates, level: None, sample: Some(source.builder().u32(sample)) })
     });
-    let color = [0, 1, 2, 3].map(|channel| {
-        let [a, b, c, d] = samples.map(|sample| sample[channel].as_f32() * 0.25);
-        ((a + b) + (c + d)).bits()
-    });
-    pack(format, color).to_vec()
+    pack_mean(format, samples)
 }

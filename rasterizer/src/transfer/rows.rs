@@ -1,12 +1,12 @@
 //! Sharing the rows of a transfer among the workers.
 
 use std::hash::Hash;
-use std::mem::offset_of;
 use std::ops::Range;
 
-use tickpipe_shader::builder::{Builder, Lanes, Ptr, Span, U32};
+use tickpipe_shader::builder::{Builder, Lanes, Ptr, Span, U32, Words};
 use tickpipe_shader::ir::Function;
 
+use crate::fields::{field, pointer};
 use crate::format::Format;
 use crate::image::Stack;
 use crate::sample::store_texel;
@@ -76,7 +76,7 @@ impl Renderer {
         key: Key,
         source: &T,
         target: &Stack,
-        texel: impl for<'b> Fn(Ptr<'b>, [U32<'b>; 3]) -> Vec<U32<'b>>,
+        texel: impl for<'b> Fn(Ptr<'b>, [U32<'b>; 3]) -> Words<'b>,
     ) -> Result<(), Error> {
         let routine = self.routines.get(&(key, target.format), || row_routine::<T>(target.format, texel))?;
         self.for_each_row(target, JobSize::Convert, |plane, y, worker| {
@@ -89,18 +89,16 @@ impl Renderer {
     }
 }
 
-fn row_routine<T>(format: Format, texel: impl for<'b> Fn(Ptr<'b>, [U32<'b>; 3]) -> Vec<U32<'b>>) -> Function {
+fn row_routine<T>(format: Format, texel: impl for<'b> Fn(Ptr<'b>, [U32<'b>; 3]) -> Words<'b>) -> Function {
     let b = Builder::new(format!("transfer to {format:?}"), Lanes::Eight);
-    let field = |offset: usize| b.arguments().read(offset as u32);
-    let pointer = |offset: usize| b.arguments().load_valid_ptr(offset as u32);
     let row = Span {
-        base: pointer(offset_of!(Arguments<T>, row)),
-        size: field(offset_of!(Arguments<T>, row_bytes)),
+        base: pointer!(b.arguments(), Arguments<T>, row),
+        size: field!(b.arguments(), Arguments<T>, row_bytes),
     };
-    let (y, plane) = (field(offset_of!(Arguments<T>, y)), field(offset_of!(Arguments<T>, plane)));
+    let (y, plane) = (field!(b.arguments(), Arguments<T>, y), field!(b.arguments(), Arguments<T>, plane));
     b.for_range(0, row.size / format.bytes(), 8, |first| {
         let x = first + b.lane_index();
-        let words = texel(pointer(offset_of!(Arguments<T>, source)), [x, y, plane]);
+        let words = texel(pointer!(b.arguments(), Arguments<T>, source), [x, y, plane]);
         store_texel(row, x * format.bytes(), format, &words);
     });
     b.finish()

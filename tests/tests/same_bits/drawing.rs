@@ -104,6 +104,31 @@ pub(crate) fn add_scenes(gallery: &mut Gallery) {
     add_depth_and_stencil(&mut add);
     add_blending(&mut add);
     add_multisampling(&mut add);
+    add_vertex_count(gallery);
+}
+
+/// Vulkan lets a driver shade a shared vertex as often as it likes, and a shader with side effects can tell.
+fn add_vertex_count(gallery: &mut Gallery) {
+    const VERTICES: u32 = 256;
+    let gpu = gallery.gpu.clone();
+    let vertex = vertex_shader(
+        "layout(binding = 0) buffer Counts { uint counts[]; };
+         void main() { atomicAdd(counts[gl_VertexIndex], gl_VertexIndex); gl_Position = vec4(0); }",
+    );
+    let fragment = fragment_shader("void main() {}");
+    let (counts, indices) = (gpu.zeroed_buffer(4 * VERTICES as usize), random_bytes(0, 30_000));
+    let indices = gpu.buffer(&Vec::from_iter(indices.into_iter().map(u32::from)));
+    let set = gpu.descriptor_set(&[Binding::Storage(&counts)]);
+    let pipeline = gpu.graphics_pipeline(&GraphicsState::new(&vertex, &fragment, &[]).with_sets(&[&set]));
+    let area = vk::Rect2D { extent: vk::Extent2D { width: 1, height: 1 }, ..Default::default() };
+    gpu.run(|commands| {
+        commands.render(&Pass { area: Some(area), ..Pass::default() }, || {
+            commands.bind(&pipeline, &[&set]);
+            commands.bind_index_buffer(&indices, vk::IndexType::UINT32);
+            commands.draw_indexed(0..indices.size as u32 / 4, 0, 0..1);
+        });
+    });
+    gallery.add("draw/how often each vertex is shaded", &counts.read::<u8>());
 }
 
 fn add_geometry(add: &mut Add) {

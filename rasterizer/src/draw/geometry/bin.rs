@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::record::{Records, Vertex};
 use crate::Error;
-use crate::draw::grid::{Grid, Rect, TILE_SIZE};
+use crate::draw::layout::grid::{Grid, Rect, TILE_SIZE};
 use crate::state::SUBPIXEL_BITS;
 
 const PIXEL: i64 = 1 << SUBPIXEL_BITS;
@@ -50,9 +50,10 @@ pub(super) struct Window<'a> {
 
 impl Bins {
     /// Empties the bins for a new batch. They keep their memory, unless a batch left much of it idle.
-    pub(in crate::draw) fn reset(&mut self, tiles: usize) {
+    pub(in crate::draw) fn reset(&mut self, tiles: usize) -> Result<(), Error> {
         const IDLE_TRIANGLES: usize = 4096;
         if self.bins.len() < tiles {
+            self.bins.try_reserve(tiles - self.bins.len())?;
             self.bins.resize_with(tiles, Bin::default);
         }
         for bin in &mut self.bins[..tiles] {
@@ -65,6 +66,7 @@ impl Bins {
         self.records.clear();
         self.triangles = 0;
         self.out_of_memory = false;
+        Ok(())
     }
 
     pub(in crate::draw) fn bytes(&self) -> usize {
@@ -93,15 +95,23 @@ impl Bins {
     }
 
     /// Files a step that has no triangles, which is a clear.
-    pub(in crate::draw) fn add_rect(&mut self, grid: &Grid, rect: Rect, layers: Range<u32>, step: u32) {
+    pub(in crate::draw) fn add_rect(
+        &mut self,
+        grid: &Grid,
+        rect: Rect,
+        layers: Range<u32>,
+        step: u32,
+    ) -> Result<(), Error> {
         for layer in layers {
             for row in rect.tile_rows() {
                 for column in rect.tile_columns() {
                     let bin = &mut self.bins[grid.index(column, row, layer)];
+                    bin.runs.try_reserve(1)?;
                     bin.runs.push((step, bin.triangles.len() as u32));
                 }
             }
         }
+        Ok(())
     }
 
     /// Files a triangle whose corners, at `positions`, run clockwise.
@@ -144,6 +154,10 @@ impl Bins {
             return;
         }
         if bin.runs.last().is_none_or(|&(step, _)| step != window.step) {
+            if bin.runs.try_reserve(1).is_err() {
+                self.out_of_memory = true;
+                return;
+            }
             bin.runs.push((window.step, bin.triangles.len() as u32));
         }
         bin.triangles.push(triangle);

@@ -7,6 +7,7 @@ use tickpipe_shader::builder::{Bool, Ptr, U32, Words};
 use tickpipe_shader::spirv::{At, BuiltIn, Inputs};
 use vulkanalia_sys as vk;
 
+use crate::fields::{field, pointer};
 use crate::format::{self, Format};
 use crate::state::{Attribute, VertexBuffer};
 
@@ -27,7 +28,7 @@ impl From<&Attribute> for Fetch {
 /// Where the elements of one attribute lie.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(in crate::draw) struct Source {
+pub(super) struct Source {
     address: usize,
     stride: u32,
     /// How many elements lie wholly inside the buffer.
@@ -35,7 +36,7 @@ pub(in crate::draw) struct Source {
 }
 
 impl Source {
-    pub(in crate::draw) fn new(attribute: &Attribute, buffer: VertexBuffer) -> Self {
+    pub(super) fn new(attribute: &Attribute, buffer: VertexBuffer) -> Self {
         let memory = buffer.memory.slice(attribute.offset as usize, i32::MAX as usize);
         let after_first = (memory.len() as u32).checked_sub(attribute.format.bytes());
         let count =
@@ -47,7 +48,7 @@ impl Source {
 /// What is the same for all vertices of one call.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(in crate::draw) struct Numbers {
+pub(super) struct Numbers {
     pub base_vertex: u32,
     pub base_instance: u32,
     pub draw: u32,
@@ -71,7 +72,7 @@ impl<'b> VertexInputs<'b> {
         vertex: U32<'b>,
         is_real: Bool<'b>,
     ) -> Self {
-        let instance = numbers.read(offset_of!(Numbers, instance) as u32);
+        let instance = field!(numbers, Numbers, instance);
         let attributes = fetches.iter().enumerate().map(|(index, fetch)| {
             let source = sources.offset((index * size_of::<Source>()) as u32);
             (
@@ -86,15 +87,10 @@ impl<'b> VertexInputs<'b> {
 /// An element outside the buffer reads as zeros.
 fn read_element<'b>(format: Format, source: Ptr<'b>, element: U32<'b>) -> [U32<'b>; 4] {
     let zero = element.builder().u32(0);
-    let inside = element.lt(source.read(offset_of!(Source, count) as u32));
-    let offset = inside.select(element * source.read(offset_of!(Source, stride) as u32), zero);
-    let base = source.load_valid_ptr(offset_of!(Source, address) as u32);
-    let words = match format.words() {
-        1 => Words::from_slice(&base.read_words::<1>(offset)),
-        2 => Words::from_slice(&base.read_words::<2>(offset)),
-        3 => Words::from_slice(&base.read_words::<3>(offset)),
-        _ => Words::from_slice(&base.read_words::<4>(offset)),
-    };
+    let inside = element.lt(field!(source, Source, count));
+    let offset = inside.select(element * field!(source, Source, stride), zero);
+    let base = pointer!(source, Source, address);
+    let words = format::read_words(base, offset, format.words());
     format::unpack(format, &words.iter().map(|&word| inside.select(word, zero)).collect::<Words<'b>>())
 }
 

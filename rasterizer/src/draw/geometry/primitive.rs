@@ -8,10 +8,10 @@ use super::assemble::Shape;
 use super::bin::{BACK_FACING, Bins, Triangle, Window, doubled_area};
 use super::clip::{Clipper, Polygon, outcode};
 use super::record::Vertex;
+use super::state::{GeometryPlan, GeometryState};
 use super::varyings::Varying;
 use super::viewport::SUBPIXELS;
 use crate::Error;
-use crate::draw::prepare::PreparedDraw;
 use crate::state::MAX_POINT_SIZE;
 
 /// What the vertex routine made of a list of vertices.
@@ -29,7 +29,8 @@ impl Shaded<'_> {
 }
 
 pub(super) struct Binner<'a> {
-    pub draw: &'a PreparedDraw,
+    pub plan: &'a GeometryPlan,
+    pub state: &'a GeometryState,
     pub shaded: Shaded<'a>,
     pub window: Window<'a>,
     pub bins: &'a mut Bins,
@@ -37,10 +38,10 @@ pub(super) struct Binner<'a> {
 
 impl Binner<'_> {
     pub(super) fn add_primitives(&mut self, corners: &[u32]) -> Result<(), Error> {
-        match Shape::of(self.draw.assembly.topology) {
+        match Shape::of(self.state.assembly.topology) {
             Shape::Triangle => self.add_triangles(corners.as_chunks().0),
             Shape::Line => corners.as_chunks().0.iter().try_for_each(|&slots: &[u32; 2]| {
-                let provoking = self.shaded.record(slots[usize::from(self.draw.assembly.last_provokes)]);
+                let provoking = self.shaded.record(slots[usize::from(self.state.assembly.last_provokes)]);
                 match self.visible_part(&slots)?[..] {
                     [from, to] => self.add_line(from, to, provoking.0),
                     _ => Ok(()),
@@ -58,7 +59,7 @@ impl Binner<'_> {
     }
 
     fn add_triangles(&mut self, triangles: &[[u32; 3]]) -> Result<(), Error> {
-        let filled = self.draw.plan.pipeline.polygon_mode == vk::PolygonMode::FILL;
+        let filled = self.plan.pipeline.polygon_mode == vk::PolygonMode::FILL;
         for slots in triangles {
             let [a, b, c] = slots.map(|slot| self.shaded.outcodes[slot as usize]);
             if a & b & c & outcode::REJECTS != 0 {
@@ -90,20 +91,17 @@ impl Binner<'_> {
         }
         let corner = |&slot: &u32| (self.shaded.record(slot), self.shaded.positions[slot as usize]);
         let corners: smallvec::SmallVec<[_; 3]> = slots.iter().map(corner).collect();
-        let clipper = Clipper {
-            viewport: &self.draw.constants.viewport,
-            varyings: &self.draw.plan.varyings,
-            corners: &corners,
-        };
+        let clipper =
+            Clipper { viewport: &self.state.viewport, varyings: &self.plan.varyings, corners: &corners };
         clipper.clip(any, &mut self.bins.records)
     }
 
     /// Zero for a front face, [`BACK_FACING`] for a back face, and `None` for one that is culled.
     #[inline(always)]
     fn facing(&self, doubled_area: i64) -> Option<u32> {
-        let front = if self.draw.front_is_clockwise { doubled_area > 0 } else { doubled_area < 0 };
+        let front = if self.state.front_is_clockwise { doubled_area > 0 } else { doubled_area < 0 };
         let face = if front { vk::CullModeFlags::FRONT } else { vk::CullModeFlags::BACK };
-        (!self.draw.cull_mode.contains(face)).then_some(if front { 0 } else { BACK_FACING })
+        (!self.state.cull_mode.contains(face)).then_some(if front { 0 } else { BACK_FACING })
     }
 
     fn add_polygon(&mut self, polygon: &[Vertex], provoking: Vertex) -> Result<(), Error> {
@@ -112,7 +110,7 @@ impl Binner<'_> {
         let area_of = |corners: [Vertex; 3]| doubled_area(corners.map(|at| self.bins.records.position(at)));
         let Some(facing) = self.facing(fan().map(area_of).fold(0, i64::wrapping_add)) else { return Ok(()) };
         let provoking = provoking.0 | facing;
-        match self.draw.plan.pipeline.polygon_mode {
+        match self.plan.pipeline.polygon_mode {
             vk::PolygonMode::POINT => {
                 polygon.iter().try_for_each(|&corner| self.add_point(corner, provoking))
             }
@@ -132,7 +130,7 @@ impl Binner<'_> {
         let [start, end] = [from, to].map(|end| DVec2::from(self.bins.records.position(end).map(f64::from)));
         let along = end - start;
         let half_pixel = f64::from(SUBPIXELS) / 2.0;
-        let (across, nudge) = if self.draw.plan.pipeline.line_mode == vk::LineRasterizationMode::RECTANGULAR {
+        let (across, nudge) = if self.plan.pipeline.line_mode == vk::LineRasterizationMode::RECTANGULAR {
             ((along.perp().normalize_or_zero() * half_pixel).round(), DVec2::ZERO)
         } else {
             let major = if along.x.abs() >= along.y.abs() { DVec2::X } else { DVec2::Y };
@@ -148,7 +146,7 @@ impl Binner<'_> {
 
     fn add_point(&mut self, centre: Vertex, provoking: u32) -> Result<(), Error> {
         const CORNERS: [[i32; 2]; 4] = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
-        let varyings = &self.draw.plan.varyings;
+        let varyings = &self.plan.varyings;
         let size =
             varyings.word_of(Varying::PointSize).map_or(1.0, |word| self.bins.records.float(centre, word));
         let radius = (size.clamp(1.0, MAX_POINT_SIZE) * SUBPIXELS / 2.0).round_ties_even() as i32;
@@ -168,7 +166,7 @@ impl Binner<'_> {
         let mut copies = [Vertex(0); 4];
         for (copy, (original, [right, down])) in copies.iter_mut().zip(corners) {
             let [x, y] = records.position(original);
-            *copy = records.duplicate(original, self.draw.plan.varyings.record_words())?;
+            *copy = records.duplicate(original, self.plan.varyings.record_words())?;
             records.set_position(*copy, [x.wrapping_add(right), y.wrapping_add(down)]);
         }
         Ok(copies)

@@ -49,7 +49,7 @@ impl Records {
     pub(super) fn allocate(&mut self, words: usize) -> Result<(Vertex, &mut [u32]), Error> {
         let (start, end) = (self.used, self.used + words);
         if end > self.words.len() {
-            self.words.try_reserve(end - self.words.len()).map_err(|_| Error::OutOfMemory)?;
+            self.words.try_reserve(end - self.words.len())?;
             self.words.resize(end, 0);
         }
         self.used = end;

@@ -1,7 +1,5 @@
 //! The vertex routine: fetch, the application's shader, the clip tests and the viewport transform, in one loop.
 
-use std::mem::offset_of;
-
 use glam::Vec4;
 use smallvec::SmallVec;
 use tickpipe_shader::builder::{Bool, Builder, F32, Lanes, Ptr, U32};
@@ -13,7 +11,7 @@ use super::fetch::{Fetch, Numbers, Source, VertexInputs};
 use super::varyings::{Varying, Varyings};
 use super::viewport::{GUARD_BAND, SMALLEST_W, SUBPIXELS, Viewport};
 use crate::binding::{Bindings, Program, Variant};
-use crate::draw::fields::{field, pointer};
+use crate::fields::{field, part, pointer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::draw) struct VertexKey {
@@ -49,7 +47,7 @@ impl VertexKey {
             let inputs = VertexInputs::new(
                 &self.fetches,
                 pointer!(arguments, Arguments, sources),
-                arguments.offset(offset_of!(Arguments, numbers) as u32),
+                part!(arguments, Arguments, numbers),
                 pointer!(arguments, Arguments, vertices).load_lanes(first * 4),
                 slot.lt(count),
             );
@@ -64,7 +62,7 @@ impl VertexKey {
         let built_in = |which, component| outputs.built_in(which, component).unwrap_or(b.u32(0));
         let position = [0, 1, 2, 3].map(|component| built_in(BuiltIn::Position, component));
         let clip_space = position.map(U32::as_f32);
-        let screen = project(arguments.offset(offset_of!(Arguments, viewport) as u32), clip_space);
+        let screen = project(part!(arguments, Arguments, viewport), clip_space);
 
         let mut outcodes = self.volume_outcodes(clip_space, screen);
         for (which, count, first_bit) in [

@@ -15,13 +15,13 @@ pub(super) const SUBPIXELS: f32 = (1 << SUBPIXEL_BITS) as f32;
 /// `screen = position / w * scale + offset`, for x, y and depth.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(in crate::draw) struct Viewport {
+pub(super) struct Viewport {
     pub scale: [f32; 3],
     pub offset: [f32; 3],
 }
 
 impl Viewport {
-    pub(in crate::draw) fn new(viewport: &vk::Viewport) -> Self {
+    pub(super) fn new(viewport: &vk::Viewport) -> Self {
         let scale = [viewport.width / 2.0, viewport.height / 2.0, viewport.max_depth - viewport.min_depth];
         Self { scale, offset: [viewport.x + scale[0], viewport.y + scale[1], viewport.min_depth] }
     }

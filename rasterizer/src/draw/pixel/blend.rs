@@ -9,8 +9,8 @@ use vulkanalia_sys::{BlendFactor, BlendOp, PipelineColorBlendAttachmentState};
 
 use super::Arguments;
 use super::channels::{Bytes, Channels, Floats, Term};
-use crate::draw::fields::pointer;
-use crate::draw::prepare::Constants;
+use super::constants::Constants;
+use crate::fields::pointer;
 use crate::format::{self, Format, Numeric};
 
 /// Each pair is for colour, then for alpha.
@@ -49,9 +49,8 @@ impl Blend {
         let constants = pointer!(old[0].builder().arguments(), Arguments, constants);
         let constant =
             [0, 4, 8, 12].map(|channel| constants.read(offset_of!(Constants, blend) as u32 + channel));
-        let is_byte = |channel: usize| format.channel(channel).is_some_and(|channel| channel.bits == 8);
         let alpha_is_last = format.channel(3).is_some_and(|alpha| alpha.offset == 24);
-        if format.numeric() == Numeric::Unorm && (0..4).all(is_byte) && alpha_is_last {
+        if format.is_unorm8() && alpha_is_last {
             let bytes = |color| Bytes(format::pack(format, color)[0]);
             let (source, second, constant) = (bytes(sources.first), bytes(sources.second), bytes(constant));
             return smallvec![

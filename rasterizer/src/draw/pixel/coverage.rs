@@ -11,9 +11,9 @@ use super::depth_stencil::{Tester, Tests};
 use super::list::{EntryShape, List, Visible};
 use super::samples::Samples;
 use super::setup::{Edge, Setup};
-use crate::draw::fields::{field, pointer};
-use crate::draw::grid::Rect;
-use crate::draw::tile::plane::{self, BLOCK_BYTES, BLOCK_LANES, BLOCK_SIZE, BLOCKS_ACROSS, ROW_BYTES};
+use crate::draw::layout::grid::Rect;
+use crate::draw::layout::plane::{self, BLOCK_BYTES, BLOCK_LANES, BLOCK_SIZE, BLOCKS_ACROSS, ROW_BYTES};
+use crate::fields::{field, pointer};
 use crate::state::SUBPIXEL_BITS;
 
 /// Triangles at most this many blocks wide are walked by their bounding box alone.

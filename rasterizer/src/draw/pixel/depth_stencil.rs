@@ -6,10 +6,10 @@ use tickpipe_shader::builder::{Bool, Builder, F32, I32, U32};
 use vulkanalia_sys as vk;
 
 use super::Arguments;
-use crate::draw::fields::{field, pointer};
+use super::constants::{Constants, StencilConstants};
 use crate::draw::geometry::bin::{BACK_FACING, Triangle};
-use crate::draw::prepare::{Constants, StencilConstants};
-use crate::draw::tile::targets::{Planes, Targets};
+use crate::draw::layout::targets::{Planes, Targets};
+use crate::fields::{field, pointer};
 use crate::format::{Format, Numeric};
 use crate::state::DynamicState;
 

@@ -8,8 +8,8 @@ use super::Arguments;
 use super::depth_stencil::clamp_depth;
 use super::samples::Samples;
 use super::surface::Surface;
-use crate::draw::fields::field;
 use crate::draw::geometry::varyings::Varying;
+use crate::fields::field;
 
 /// One vector of fragments.
 pub(super) struct Fragments<'b, 'a> {

@@ -5,7 +5,7 @@ use tickpipe_shader::builder::Lanes;
 
 use super::GROUP;
 use super::samples::Samples;
-use crate::draw::grid::TILE_PIXELS;
+use crate::draw::layout::grid::TILE_PIXELS;
 
 /// Room for every half block of every triangle with four samples, and for one entry that is not kept.
 const WORDS: usize = (GROUP * TILE_PIXELS / 8 + 1) * 5;

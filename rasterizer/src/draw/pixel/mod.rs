@@ -8,26 +8,30 @@
 //!
 //! Cutting at the list keeps unpredictable branches out of the shading loop, spares hidden triangles the
 //! cost of their varyings, and lets most pipelines share the first two routines.
+//!
+//! A fourth routine, [`resolve`], averages the samples of a finished tile.
 
 mod blend;
 mod channels;
+pub(super) mod constants;
 pub(super) mod coverage;
 pub(super) mod depth_stencil;
 mod inputs;
 pub(super) mod list;
 pub(super) mod output;
+pub(super) mod resolve;
 mod results;
 pub(super) mod samples;
 pub(super) mod setup;
 pub(super) mod shade;
 mod surface;
 
+use self::constants::Constants;
 use self::coverage::ScissorMasks;
 use self::list::List;
 use self::setup::Setups;
 use super::geometry::bin::Triangle;
-use super::grid::Rect;
-use super::prepare::Constants;
+use super::layout::grid::Rect;
 use crate::binding::Bindings;
 
 /// Triangles that go through the three routines together.

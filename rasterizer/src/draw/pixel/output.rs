@@ -6,8 +6,8 @@ use vulkanalia_sys as vk;
 use super::Arguments;
 use super::blend::{Blend, Sources};
 use super::results::{Results, Slot};
-use crate::draw::fields::pointer;
-use crate::draw::tile::targets::Planes;
+use crate::draw::layout::targets::Planes;
+use crate::fields::pointer;
 use crate::format::{self, Numeric};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

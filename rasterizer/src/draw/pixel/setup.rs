@@ -11,14 +11,14 @@ use bytemuck::Zeroable;
 use tickpipe_shader::builder::{Builder, F32, I32, Lanes, U32};
 use tickpipe_shader::ir::Function;
 
+use super::constants::Constants;
 use super::depth_stencil::DepthCoding;
 use super::samples::Samples;
 use super::{Arguments, GROUP};
-use crate::draw::fields::{field, pointer};
 use crate::draw::geometry::bin::Triangle;
-use crate::draw::grid::TILE_SIZE;
-use crate::draw::prepare::Constants;
-use crate::draw::tile::plane::BLOCK_SHIFT;
+use crate::draw::layout::grid::TILE_SIZE;
+use crate::draw::layout::plane::BLOCK_SHIFT;
+use crate::fields::{field, pointer};
 use crate::state::SUBPIXEL_BITS;
 
 const PIXEL: i32 = 1 << SUBPIXEL_BITS;

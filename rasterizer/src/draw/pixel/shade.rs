@@ -15,9 +15,9 @@ use super::output::ColorOutput;
 use super::results::{Results, Slot};
 use super::surface::Surface;
 use crate::binding::{Program, Variant};
-use crate::draw::fields::{field, pointer};
 use crate::draw::geometry::varyings::Varyings;
-use crate::draw::tile::plane;
+use crate::draw::layout::plane;
+use crate::fields::{field, part, pointer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::draw) struct ShadeKey {
@@ -56,7 +56,7 @@ impl ShadeKey {
                 (Surface::of(&b, triangle, &varyings), Tester::new(&b, self.tests, triangle));
             let shading = Shading { b: &b, key: self, program, surface, tester };
             b.for_range(start.get(), end, self.entries.bytes(), |at| {
-                shading.entry(Entry(list.offset(offset_of!(List, entries) as u32).offset(at)));
+                shading.entry(Entry(part!(list, List, entries).offset(at)));
             });
             start.set(end);
         });

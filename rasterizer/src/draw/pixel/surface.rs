@@ -7,10 +7,10 @@ use tickpipe_shader::spirv::Interpolation;
 
 use super::Arguments;
 use super::setup::Setup;
-use crate::draw::fields::{field, pointer};
 use crate::draw::geometry::bin::{BACK_FACING, Triangle};
 use crate::draw::geometry::record::INVERSE_W;
 use crate::draw::geometry::varyings::{Varying, Varyings};
+use crate::fields::{field, pointer};
 
 /// A value at the anchor, and how it changes with two coordinates. Working from differences keeps a value
 /// that is the same at all three corners exactly that.

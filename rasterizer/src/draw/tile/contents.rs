@@ -4,11 +4,11 @@
 
 use smallvec::SmallVec;
 
-use super::plane::{Plane, word_of};
 use super::rows::Patch;
-use super::targets::{Target, Targets, Texel};
 use crate::draw::Load;
-use crate::draw::grid::{Place, Rect};
+use crate::draw::layout::grid::{Place, Rect};
+use crate::draw::layout::plane::{Plane, word_of};
+use crate::draw::layout::targets::{Target, Targets, Texel};
 use crate::image::ImageView;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

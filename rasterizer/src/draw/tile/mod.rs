@@ -3,23 +3,20 @@
 //! A tile draws into planes of its own, which fit the cache, and touches the images only at its start and end.
 
 pub(super) mod contents;
-pub(super) mod plane;
-pub(super) mod resolve;
 mod rows;
-pub(super) mod targets;
 
+use std::sync::Mutex;
 use std::sync::atomic::Ordering;
-use std::sync::{Mutex, PoisonError};
 
 use smallvec::SmallVec;
 
 use self::contents::{AllContents, Contents, OpenTile};
-use self::plane::Plane;
-use self::targets::{Target, TargetSet};
-use super::OpenPass;
 use super::batch::{Batch, Step};
 use super::geometry::bin::{Bins, Triangle};
-use super::grid::Place;
+use super::layout::grid::Place;
+use super::layout::plane::Plane;
+use super::layout::targets::{Target, TargetSet};
+use super::pass::OpenPass;
 use super::pixel::coverage::ScissorMasks;
 use super::pixel::list::List;
 use super::pixel::setup::Setups;
@@ -27,6 +24,7 @@ use super::pixel::{Arguments, GROUP};
 use super::plan::PixelPlan;
 use super::prepare::PreparedDraw;
 use crate::Error;
+use crate::lock::lock;
 use crate::workers::Worker;
 
 /// What becomes of the tiles once they have drawn a batch.
@@ -157,7 +155,7 @@ impl Work<'_> {
             tile.mark_stored();
             let colder = std::mem::replace(&mut scratch.planes, std::mem::take(&mut tile.planes));
             if !colder.is_empty() {
-                self.spare.0.lock().unwrap_or_else(PoisonError::into_inner).push(colder);
+                lock(&self.spare.0).push(colder);
             }
         }
         Ok(())
@@ -169,8 +167,7 @@ impl Work<'_> {
             tile.planes = std::mem::take(&mut scratch.planes);
         }
         if tile.planes.is_empty() {
-            tile.planes =
-                self.spare.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
+            tile.planes = lock(&self.spare.0).pop().unwrap_or_default();
         }
         if tile.planes.len() < needed {
             tile.planes = bytemuck::try_zeroed_vec(needed).map_err(|()| Error::OutOfMemory)?;
@@ -211,7 +208,7 @@ impl Work<'_> {
                 };
                 // SAFETY: the routines were built for these arguments, this draw's records and this pass's
                 // planes, and they run in the order in which each fills in what the next reads.
-                unsafe { worker.run(routine, &arguments, draw.plan.pipeline.label) }
+                unsafe { worker.run(routine, &arguments, draw.plan.geometry.pipeline.label) }
             };
             call(&plan.setup, tile, scratch)?;
             call(&plan.coverage, tile, scratch)?;

@@ -1,8 +1,8 @@
 //! Moving texels between the rows of an image and the planes of a tile.
 
-use super::plane::{BLOCK_LANES, BLOCKS_ACROSS, Plane, word_of};
-use super::targets::Texel;
-use crate::draw::grid::{Place, Rect, TILE_SIZE};
+use crate::draw::layout::grid::{Place, Rect, TILE_SIZE};
+use crate::draw::layout::plane::{BLOCK_LANES, BLOCKS_ACROSS, Plane, word_of};
+use crate::draw::layout::targets::Texel;
 use crate::image;
 
 /// Rows of no more bytes than this end before the processor sees a pattern, so they are fetched ahead by hand.

@@ -14,7 +14,7 @@
 
 use tickpipe_shader::builder::{F32, U32};
 
-use crate::draw::grid::{TILE_PIXELS, TILE_SIZE};
+use super::grid::{TILE_PIXELS, TILE_SIZE};
 
 pub(in crate::draw) const BLOCK_SHIFT: u32 = 2;
 pub(in crate::draw) const BLOCK_SIZE: u32 = 1 << BLOCK_SHIFT;
@@ -26,7 +26,7 @@ pub(in crate::draw) const ROW_BYTES: u32 = BLOCKS_ACROSS as u32 * BLOCK_BYTES;
 
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 #[repr(C, align(64))]
-pub(super) struct Plane {
+pub(in crate::draw) struct Plane {
     pub words: [u32; TILE_PIXELS],
     /// Keeps one pixel's words in different planes from competing for one set of the cache.
     padding: [u32; 5 * BLOCK_LANES],
@@ -38,7 +38,7 @@ pub(in crate::draw) fn lane_place(lane: u32) -> [u32; 2] {
 }
 
 /// The index of a pixel's word.
-pub(super) fn word_of(x: usize, y: usize) -> usize {
+pub(in crate::draw) fn word_of(x: usize, y: usize) -> usize {
     let block = (y / 4) * BLOCKS_ACROSS + x / 4;
     block * BLOCK_LANES + (y & 2) * 4 + (x & 2) * 2 + (y & 1) * 2 + (x & 1)
 }

@@ -14,4 +14,11 @@ macro_rules! pointer {
     };
 }
 
-pub(super) use {field, pointer};
+/// The address of the part at `$path` of the `$type` that `$base` points at.
+macro_rules! part {
+    ($base:expr, $type:ty, $($path:tt)+) => {
+        $base.offset(std::mem::offset_of!($type, $($path)+) as u32)
+    };
+}
+
+pub(crate) use {field, part, pointer};

@@ -1,11 +1,11 @@
 //! The routine that averages the four samples of a tile's pixels, while they are still in the cache.
 
-use tickpipe_shader::builder::{Bool, Builder, F32, Lanes, U32, Words};
+use tickpipe_shader::builder::{Bool, Builder, Lanes, U32, Words};
 use tickpipe_shader::ir::Function;
 
-use super::targets::Planes;
-use crate::draw::grid::TILE_PIXELS;
-use crate::format::{self, Numeric};
+use crate::draw::layout::grid::TILE_PIXELS;
+use crate::draw::layout::targets::Planes;
+use crate::format;
 
 /// Its argument is a tile's planes. The average replaces sample 0.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,20 +30,14 @@ impl ResolveKey {
 
     fn average<'b>(&self, samples: &[Words<'b>; 4]) -> Words<'b> {
         let format = self.0.format;
-        let is_byte = |channel: usize| format.channel(channel).is_none_or(|channel| channel.bits == 8);
-        if format.numeric() == Numeric::Unorm && (0..4).all(is_byte) {
+        if format.is_unorm8() {
             let words = samples.each_ref().map(|words| words[0]);
             let mean = |[a, b, c, d]: [U32<'b>; 4]| (a + b + c + d + 0x0002_0002).shr16(2);
             let (even, odd) =
                 (mean(words.map(|word| word & 0x00ff_00ff)), mean(words.map(|word| word.shr16(8))));
             return Words::from_slice(&[even | odd.shl16(8)]);
         }
-        let colors = samples.each_ref().map(|words| format::unpack(format, words).map(U32::as_f32));
-        let mean = |channel: usize| {
-            let [a, b, c, d] = colors.map(|color| color[channel] * 0.25);
-            (a + b) + (c + d)
-        };
-        format::pack(format, [0, 1, 2, 3].map(mean).map(F32::bits))
+        format::pack_mean(format, samples.each_ref().map(|words| format::unpack(format, words)))
     }
 }
 

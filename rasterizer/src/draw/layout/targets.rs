@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 use tickpipe_shader::builder::{Ptr, U32};
 use vulkanalia_sys as vk;
 
+use super::grid::Rect;
 use super::plane::Plane;
-use crate::draw::grid::Rect;
 use crate::draw::{Attachment, Pass};
 use crate::format::{self, Format};
 
@@ -25,7 +25,7 @@ pub(in crate::draw) struct Planes {
 }
 
 impl Planes {
-    pub(super) fn of_samples(self, samples: Range<u32>) -> Range<usize> {
+    pub(in crate::draw) fn of_samples(self, samples: Range<u32>) -> Range<usize> {
         let plane = |sample: u32| usize::from(self.first) + sample as usize * self.format.words();
         plane(samples.start)..plane(samples.end)
     }
@@ -90,7 +90,7 @@ impl TargetSet {
         self.0 |= u16::from(condition) << target.index;
     }
 
-    pub(super) fn contains(self, target: &Target) -> bool {
+    pub(in crate::draw) fn contains(self, target: &Target) -> bool {
         self.0 & (1 << target.index) != 0
     }
 }

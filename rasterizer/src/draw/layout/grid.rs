@@ -6,15 +6,15 @@ use vulkanalia_sys as vk;
 
 use crate::state::MAX_FRAMEBUFFER_SIZE;
 
-pub(super) const TILE_SHIFT: u32 = 6;
+pub(in crate::draw) const TILE_SHIFT: u32 = 6;
 /// A colour and a depth plane of this size fill a first-level cache.
-pub(super) const TILE_SIZE: i32 = 1 << TILE_SHIFT;
-pub(super) const TILE_PIXELS: usize = (TILE_SIZE * TILE_SIZE) as usize;
+pub(in crate::draw) const TILE_SIZE: i32 = 1 << TILE_SHIFT;
+pub(in crate::draw) const TILE_PIXELS: usize = (TILE_SIZE * TILE_SIZE) as usize;
 
 /// The pixels from `left`, `top` up to but not including `right`, `bottom`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Zeroable)]
 #[repr(C)]
-pub(super) struct Rect {
+pub(in crate::draw) struct Rect {
     pub left: i32,
     pub top: i32,
     pub right: i32,
@@ -22,12 +22,12 @@ pub(super) struct Rect {
 }
 
 impl Rect {
-    pub(super) fn of_size(width: u32, height: u32) -> Self {
+    pub(in crate::draw) fn of_size(width: u32, height: u32) -> Self {
         vk::Rect2D { offset: vk::Offset2D::default(), extent: vk::Extent2D { width, height } }.into()
     }
 
     /// The pixels whose centres lie in a viewport.
-    pub(super) fn of_viewport(viewport: &vk::Viewport) -> Self {
+    pub(in crate::draw) fn of_viewport(viewport: &vk::Viewport) -> Self {
         let first_pixel = |edge: f32| (edge - 0.5).ceil() as i32;
         let (one_end, other_end) = (viewport.y, viewport.y + viewport.height);
         Self {
@@ -38,11 +38,11 @@ impl Rect {
         }
     }
 
-    pub(super) fn is_empty(self) -> bool {
+    pub(in crate::draw) fn is_empty(self) -> bool {
         self.left >= self.right || self.top >= self.bottom
     }
 
-    pub(super) fn intersect(self, other: Self) -> Self {
+    pub(in crate::draw) fn intersect(self, other: Self) -> Self {
         Self {
             left: self.left.max(other.left),
             top: self.top.max(other.top),
@@ -51,16 +51,16 @@ impl Rect {
         }
     }
 
-    pub(super) fn relative_to(self, [x, y]: [i32; 2]) -> Self {
+    pub(in crate::draw) fn relative_to(self, [x, y]: [i32; 2]) -> Self {
         Self { left: self.left - x, top: self.top - y, right: self.right - x, bottom: self.bottom - y }
     }
 
     /// The columns of tiles that a rectangle, which is not empty, reaches into.
-    pub(super) fn tile_columns(self) -> Range<i32> {
+    pub(in crate::draw) fn tile_columns(self) -> Range<i32> {
         self.left >> TILE_SHIFT..((self.right - 1) >> TILE_SHIFT) + 1
     }
 
-    pub(super) fn tile_rows(self) -> Range<i32> {
+    pub(in crate::draw) fn tile_rows(self) -> Range<i32> {
         self.top >> TILE_SHIFT..((self.bottom - 1) >> TILE_SHIFT) + 1
     }
 }
@@ -82,7 +82,7 @@ impl From<vk::Rect2D> for Rect {
 /// Numbers the tiles of a pass, row by row and layer by layer. Tiles are aligned to the image, not to the
 /// render area, so that a pixel's value does not depend on the area.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Grid {
+pub(in crate::draw) struct Grid {
     pub area: Rect,
     pub layers: u32,
     columns: Range<i32>,
@@ -91,7 +91,7 @@ pub(super) struct Grid {
 
 /// Where one tile lies.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(in crate::draw) struct Place {
     pub index: usize,
     pub origin: [i32; 2],
     pub layer: u32,
@@ -100,31 +100,31 @@ pub(super) struct Place {
 }
 
 impl Grid {
-    pub(super) fn new(area: Rect, layers: u32) -> Self {
+    pub(in crate::draw) fn new(area: Rect, layers: u32) -> Self {
         if area.is_empty() {
             return Self::default();
         }
         Self { area, layers, columns: area.tile_columns(), rows: area.tile_rows() }
     }
 
-    pub(super) fn tiles_per_layer(&self) -> usize {
+    pub(in crate::draw) fn tiles_per_layer(&self) -> usize {
         self.columns.len() * self.rows.len()
     }
 
-    pub(super) fn tiles(&self) -> usize {
+    pub(in crate::draw) fn tiles(&self) -> usize {
         self.tiles_per_layer() * self.layers as usize
     }
 
-    pub(super) fn index(&self, column: i32, row: i32, layer: u32) -> usize {
+    pub(in crate::draw) fn index(&self, column: i32, row: i32, layer: u32) -> usize {
         let row = layer as usize * self.rows.len() + (row - self.rows.start) as usize;
         row * self.columns.len() + (column - self.columns.start) as usize
     }
 
-    pub(super) fn starts_row(&self, index: usize) -> bool {
+    pub(in crate::draw) fn starts_row(&self, index: usize) -> bool {
         index.is_multiple_of(self.columns.len())
     }
 
-    pub(super) fn place(&self, index: usize) -> Place {
+    pub(in crate::draw) fn place(&self, index: usize) -> Place {
         let (row, column) = (index / self.columns.len(), index % self.columns.len());
         let (layer, row) = (row / self.rows.len(), row % self.rows.len());
         let origin =

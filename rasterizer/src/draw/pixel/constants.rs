@@ -1,0 +1,42 @@
+//! The state that the routines read when they run, so that changing it compiles nothing.
+
+use vulkanalia_sys as vk;
+
+use crate::state::{DepthBias, DynamicState};
+
+#[repr(C)]
+pub(in crate::draw) struct Constants {
+    pub min_depth: f32,
+    pub max_depth: f32,
+    pub depth_bias: DepthBias,
+    /// Front, then back.
+    pub stencil: [StencilConstants; 2],
+    pub blend: [f32; 4],
+}
+
+#[repr(C)]
+pub(in crate::draw) struct StencilConstants {
+    pub reference: u32,
+    pub compare_mask: u32,
+    pub write_mask: u32,
+}
+
+impl Constants {
+    pub(in crate::draw) fn new(state: &DynamicState, depth_clamp: bool) -> Self {
+        let vk::Viewport { min_depth: near, max_depth: far, .. } = state.viewport;
+        let range = if depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] };
+        // Adding zero makes -0 into 0, whose bits are in order with the rest.
+        let [min_depth, max_depth] = range.map(|depth| depth.clamp(0.0, 1.0) + 0.0);
+        Self {
+            min_depth,
+            max_depth,
+            depth_bias: state.depth_bias,
+            stencil: state.stencil.map(|face| StencilConstants {
+                reference: face.reference & 0xff,
+                compare_mask: face.compare_mask & 0xff,
+                write_mask: face.write_mask & 0xff,
+            }),
+            blend: state.blend_constants,
+        }
+    }
+}
