@@ -36,7 +36,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     };
     select_driver(&arguments.manifest)?;
     let duration = Duration::try_from_secs_f64(arguments.seconds)?;
-    let (measurement, output) = Session::measure(workload, arguments.scale, duration)?;
+    let (measurement, output) = Session::measure(workload.run, arguments.scale, duration)?;
     if let Some(directory) = &arguments.pictures {
         output.save(directory, workload.name)?;
     }

@@ -9,7 +9,6 @@ use tickpipe_client::prelude::*;
 
 use crate::output::Output;
 use crate::statistics::median;
-use crate::workloads::Workload;
 
 pub(crate) const SCREEN: [u32; 2] = [1920, 1080];
 
@@ -72,13 +71,13 @@ pub(crate) struct Session {
 impl Session {
     /// Runs the workload on the driver that the environment selects.
     pub(crate) fn measure(
-        workload: &Workload,
+        workload: fn(&mut Self) -> Result<Output>,
         scale: f64,
         duration: Duration,
     ) -> Result<(Measurement, Output)> {
         let mut session =
             Self { scale, duration, wall_seconds: Vec::new(), cpu_seconds: Vec::new(), measurement: None };
-        let output = (workload.run)(&mut session)?;
+        let output = workload(&mut session)?;
         Ok((session.measurement.context("the workload timed nothing")?, output))
     }
 

@@ -23,10 +23,8 @@ mod image;
 mod instance;
 mod owned;
 mod pipeline;
+mod present;
 mod rendering;
-mod surface;
-mod swapchain;
-mod timing;
 
 pub use buffer::Buffer;
 pub use commands::Commands;
@@ -37,10 +35,10 @@ pub use gpu::{Gpu, Options};
 pub use image::{Image, ImageInfo, Subresource};
 pub use owned::{Destroy, Owned};
 pub use pipeline::{GraphicsState, Pipeline, Shader, VertexBuffer};
+pub use present::{
+    ALL_STAGES, Frame, Present, Surface, Swapchain, SwapchainInfo, TimeDomain, TimingRecord, Window,
+};
 pub use rendering::{Attachment, Pass};
-pub use surface::{Surface, Window};
-pub use swapchain::{Frame, Present, Swapchain, SwapchainInfo};
-pub use timing::{ALL_STAGES, TimeDomain, TimingRecord};
 
 /// Everything in this crate, with `vk` and the traits that carry Vulkan 1.3's functions.
 pub mod prelude {

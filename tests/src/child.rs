@@ -14,17 +14,11 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::process::CHILD_NUMBER;
 use crate::{die_with_parent, files, scratch_directory};
-
-/// Tells a child which of its test's closures is its own.
-const CHILD_NUMBER: &str = "TEST_CHILD_NUMBER";
 
 thread_local! {
     static CHILDREN_SO_FAR: Cell<usize> = const { Cell::new(0) };
-}
-
-pub(crate) fn is_child() -> bool {
-    std::env::var_os(CHILD_NUMBER).is_some()
 }
 
 pub struct Child {

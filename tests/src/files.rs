@@ -27,7 +27,7 @@ pub fn scratch_directory() -> PathBuf {
     static EMPTIED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
     let name = PathBuf::from(program_name()).join(test_name().replace("::", "."));
     let path = directory(&name);
-    if !crate::child::is_child() && EMPTIED.lock().unwrap().insert(path.clone()) {
+    if !crate::process::is_child() && EMPTIED.lock().unwrap().insert(path.clone()) {
         fs::remove_dir_all(&path).unwrap();
     }
     directory(&name)

@@ -14,7 +14,7 @@ const POLLS: usize = 30_000;
 /// A child process on the virtual clock, whose display follows this scenario text.
 pub fn scenario(text: &str) -> Child {
     let path = scratch_directory().join("the scenario.toml");
-    if !crate::child::is_child() {
+    if !crate::process::is_child() {
         std::fs::write(&path, text).unwrap();
     }
     Child::new().env("TICKPIPE_SCENARIO", path).env("TICKPIPE_CLOCK", "virtual")

@@ -2,10 +2,11 @@
 
 use std::io::{BufRead, BufReader};
 use std::os::unix::net::UnixStream;
-use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
+
+use crate::die_with_parent;
 
 /// Long enough for a very busy machine; only a failing test ever waits for all of it.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -20,17 +21,6 @@ pub fn wait_until<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
         }
         assert!(Instant::now() < deadline, "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(5));
-    }
-}
-
-/// Has the kernel end the process along with this thread, so that a crashed test leaves nothing running.
-pub fn die_with_parent(command: &mut Command) -> &mut Command {
-    // SAFETY: prctl is safe to call between fork and exec.
-    unsafe {
-        command.pre_exec(|| {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-            Ok(())
-        })
     }
 }
 
