@@ -1,14 +1,10 @@
 //! `TICKPIPE_DUMP`: shows the compiler's work on standard error, and names generated code for `perf`.
 
-use std::fmt::{Display, Write as _};
+use std::fmt::Display;
 use std::fs::OpenOptions;
 use std::io::Write as _;
 use std::os::unix::fs::OpenOptionsExt;
 use std::sync::LazyLock;
-
-use iced_x86::{Decoder, DecoderOptions, FastFormatter};
-
-use crate::allocate::Image;
 
 const VARIABLE: &str = "TICKPIPE_DUMP";
 
@@ -63,22 +59,6 @@ pub(crate) fn wants(topic: Topic) -> bool {
 /// Writes in one piece, so that threads do not mix their text. A closed stream is no reason to fail.
 pub(crate) fn print(text: impl Display) {
     _ = std::io::stderr().write_all(format!("tickpipe: {text}\n").as_bytes());
-}
-
-pub(crate) fn disassemble(image: &Image) -> String {
-    let mut formatter = FastFormatter::new();
-    formatter.options_mut().set_space_after_operand_separator(true);
-    formatter.options_mut().set_use_hex_prefix(true);
-    formatter.options_mut().set_uppercase_hex(false);
-    let mut text = String::new();
-    for instruction in
-        Decoder::with_ip(64, &image.bytes[image.start..], image.start as u64, DecoderOptions::NONE)
-    {
-        _ = write!(text, "  {:5x}  ", instruction.ip());
-        formatter.format(&instruction, &mut text);
-        text.push('\n');
-    }
-    text
 }
 
 pub(crate) fn name_for_perf(name: &str, address: *const u8, length: usize) {

@@ -12,6 +12,7 @@ use tickpipe_shader::passes;
 use crate::Executor;
 use crate::allocate::{Image, allocate};
 use crate::code_memory::CodeMemory;
+use crate::disassemble::disassemble;
 use crate::dump::{self, Topic};
 use crate::machine::Machine;
 use crate::select::select;
@@ -156,7 +157,7 @@ pub fn assembly(mut function: Function, executor: Executor) -> Result<String, Er
     Ok(if executor == Executor::Interpreter {
         function.to_string()
     } else {
-        dump::disassemble(&generate(&function, executor))
+        disassemble(&generate(&function, executor))
     })
 }
 
@@ -170,11 +171,7 @@ impl Native {
     fn new(function: &Function, executor: Executor) -> Result<Option<Self>, Error> {
         let image = generate(function, executor);
         if dump::wants(Topic::Assembly) {
-            dump::print(format_args!(
-                "{executor} code of {:?}\n{}",
-                function.name,
-                dump::disassemble(&image)
-            ));
+            dump::print(format_args!("{executor} code of {:?}\n{}", function.name, disassemble(&image)));
         }
         let memory = match CodeMemory::new(&image.bytes) {
             Ok(memory) => memory,

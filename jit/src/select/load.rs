@@ -122,7 +122,6 @@ impl Selector<'_> {
         });
     }
 
-    /// The registers past the first `words` mean nothing.
     /// A cache line serves a whole row of pixels, so only the first lane of each row asks.
     pub(super) fn prefetch(&mut self, pointer: Value, offset: Value) {
         let mut places = self.places(pointer, offset);
@@ -132,6 +131,7 @@ impl Selector<'_> {
         }
     }
 
+    /// The registers past the first `words` mean nothing.
     fn gather(&mut self, mut places: Places, part: usize, words: usize) -> [Reg; 4] {
         let first = part * self.machine.lanes_per_part();
         match words {

@@ -75,7 +75,6 @@ pub(crate) fn select(function: &Function, machine: Machine) -> Program {
         loop_depths: vec![0],
         constants: Constants::new(function.tables.len()),
         insts: Vec::with_capacity(expected),
-
         regs: Vec::with_capacity(expected),
     };
     s.arguments = s.define(Class::General, Inst::new(Kind::Arguments));

@@ -173,17 +173,11 @@ pub(super) fn opcode(op: Binary) -> Opcode {
         Binary::Sub16 => VPSUBW,
         Binary::Mul16 => VPMULLW,
         Binary::UMulHigh16 => VPMULHUW,
-        Binary::SMulRound16 => VPMULHRSW,
         Binary::UMin16 => VPMINUW,
-        Binary::UMax16 => VPMAXUW,
         Binary::UAddSat8 => VPADDUSB,
         Binary::UAddSat16 => VPADDUSW,
         Binary::USubSat8 => VPSUBUSB,
-        Binary::USubSat16 => VPSUBUSW,
-        Binary::UAverage8 => VPAVGB,
-        Binary::UAverage16 => VPAVGW,
         Binary::DotU8I8 => VPMADDUBSW,
-        Binary::DotI16 => VPMADDWD,
         Binary::SMulHigh
         | Binary::UMulHigh
         | Binary::SDiv

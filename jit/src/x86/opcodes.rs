@@ -252,17 +252,11 @@ opcodes! {
     VPSUBW = vector(P66, M0F, 0xf9);
     VPMULLW = vector(P66, M0F, 0xd5);
     VPMULHUW = vector(P66, M0F, 0xe4);
-    VPMULHRSW = vector(P66, M38, 0x0b);
     VPMINUW = vector(P66, M38, 0x3a);
-    VPMAXUW = vector(P66, M38, 0x3e);
     VPADDUSB = vector(P66, M0F, 0xdc);
     VPADDUSW = vector(P66, M0F, 0xdd);
     VPSUBUSB = vector(P66, M0F, 0xd8);
-    VPSUBUSW = vector(P66, M0F, 0xd9);
-    VPAVGB = vector(P66, M0F, 0xe0);
-    VPAVGW = vector(P66, M0F, 0xe3);
     VPMADDUBSW = vector(P66, M38, 0x04);
-    VPMADDWD = vector(P66, M0F, 0xf5);
 
     // AVX2 keeps masks in vector registers.
     VPCMPEQD = vex(P66, M0F, 0x76);

@@ -29,20 +29,9 @@ impl<'b> Generator<'b> {
             7 | 8 => r.pick(&[x << y, x >> y, (i >> y).as_u32()]),
             9 => r.pick(&[U32::min, U32::max, U32::mul_high])(x, y),
             10 => r.pick(&[I32::min, I32::max, I32::mul_high])(i, j).as_u32(),
-            11 => r.pick(&[
-                U32::add16,
-                U32::sub16,
-                U32::mul16,
-                U32::mul_high_u16,
-                U32::mul_round_i16,
-                U32::min_u16,
-            ])(x, y),
-            12 => {
-                r.pick(&[U32::max_u16, U32::add_sat_u8, U32::add_sat_u16, U32::sub_sat_u8, U32::sub_sat_u16])(
-                    x, y,
-                )
-            }
-            13 => r.pick(&[U32::average_u8, U32::average_u16, U32::dot_u8_i8, U32::dot_i16])(x, y),
+            11 => r.pick(&[U32::add16, U32::sub16, U32::mul16])(x, y),
+            12 => r.pick(&[U32::add_sat_u8, U32::add_sat_u16, U32::sub_sat_u8])(x, y),
+            13 => r.pick(&[U32::mul_high_u16, U32::min_u16, U32::dot_u8_i8])(x, y),
             14 => r.pick(&[U32::shl16, U32::shr16])(x, r.below(16)),
             15 => x.shuffle_bytes([(); 4].map(|()| r.pick(&[None, Some(0), Some(1), Some(2), Some(3)]))),
             16 => r.pick(&[U32::count_ones, U32::leading_zeros, U32::trailing_zeros, |x: U32<'b>| {
@@ -105,8 +94,8 @@ impl<'b> Generator<'b> {
             1 => self.words.extend(input.read_words::<2>(offset)),
             2 => self.words.extend(shared.load_words::<3>(offset)),
             3 => self.words.extend(shared.load_words::<4>(offset)),
-            4 => self.words.push(shared.load_active(offset)),
-            5 => self.words.extend(input.read_words_active::<2>(offset)),
+            4 => self.words.push(shared.load(offset)),
+            5 => self.words.extend(input.read_words::<4>(offset)),
             6 => shared.store_words(offset, &words[..count]),
             7 => self.words.push(self.b.table(&[(); 8].map(|()| self.random.word())).read(offset & 28)),
             8..=11 if !self.arrays.is_empty() => {

@@ -56,7 +56,8 @@ impl Builder {
         variable
     }
 
-    /// An array costs nothing if all its indices turn out to be constants.
+    /// An array costs nothing if all its indices turn out to be constants. One that is declared in a loop must not be
+    /// used after it, since each iteration clears it in all lanes.
     pub fn array(&self, words: u32) -> Array<'_> {
         let words = words.max(1);
         let id = self.with(|e| {
@@ -70,14 +71,6 @@ impl Builder {
     pub fn when(&self, condition: Bool<'_>, then: impl FnOnce()) {
         self.begin_if(condition);
         then();
-        self.end();
-    }
-
-    pub fn if_else(&self, condition: Bool<'_>, then: impl FnOnce(), otherwise: impl FnOnce()) {
-        self.begin_if(condition);
-        then();
-        self.begin_else();
-        otherwise();
         self.end();
     }
 

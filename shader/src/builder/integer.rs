@@ -92,22 +92,12 @@ binary_methods!(U32 {
     sub16: Sub16,
     mul16: Mul16,
     mul_high_u16: UMulHigh16,
-    /// `(a * b + 0x4000) >> 15`
-    mul_round_i16: SMulRound16,
     min_u16: UMin16,
-    max_u16: UMax16,
     add_sat_u8: UAddSat8,
     add_sat_u16: UAddSat16,
     sub_sat_u8: USubSat8,
-    sub_sat_u16: USubSat16,
-    /// `(a + b + 1) >> 1`
-    average_u8: UAverage8,
-    /// `(a + b + 1) >> 1`
-    average_u16: UAverage16,
     /// In each half, the saturated sum of its two unsigned bytes times the signed bytes of `right`.
     dot_u8_i8: DotU8I8,
-    /// The sum of the products of the signed halves.
-    dot_i16: DotI16,
 });
 
 impl<'b> I32<'b> {

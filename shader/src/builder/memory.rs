@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::{Builder, Operand, Ptr, Typed, U32};
 use crate::ir::Reach::{ActiveLanes, AllLanes};
 use crate::ir::Stability::{self, AlwaysReadable, Immutable, Mutable};
-use crate::ir::{Atomic, AtomicOp, Load, Op, Operands, PointerLoad, Reach, Sharing, Store, UNBOUNDED};
+use crate::ir::{Atomic, AtomicOp, Load, Op, Operands, PointerLoad, Sharing, Store, UNBOUNDED};
 
 /// Up to four consecutive words.
 pub type Words<'b> = SmallVec<[U32<'b>; 4]>;
@@ -29,7 +29,7 @@ impl Builder {
     }
 }
 
-/// Loads ignore the execution mask unless they are named `_active`: offsets must be safe in every lane.
+/// Loads ignore the execution mask: offsets must be safe in every lane.
 /// Offsets are below 2^31.
 impl<'b> Ptr<'b> {
     /// `bytes` must be the same in all active lanes.
@@ -74,13 +74,8 @@ impl<'b> Ptr<'b> {
         Span { base: self, size: self.builder.u32(UNBOUNDED) }
     }
 
-    fn fetch<const N: usize>(
-        self,
-        offset: impl Operand<'b, U32<'b>>,
-        stability: Stability,
-        reach: Reach,
-    ) -> [U32<'b>; N] {
-        let words = self.unbounded().fetch(offset, N, stability, reach);
+    fn fetch<const N: usize>(self, offset: impl Operand<'b, U32<'b>>, stability: Stability) -> [U32<'b>; N] {
+        let words = self.unbounded().fetch(offset, N, stability);
         std::array::from_fn(|index| words[index])
     }
 
@@ -91,15 +86,7 @@ impl<'b> Ptr<'b> {
     pub fn read_words<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
         let offset = offset.into_value(self.builder);
         let stability = if offset.constant().is_some() { self.stability() } else { Immutable };
-        self.fetch(offset, stability, AllLanes)
-    }
-
-    pub fn read_active(self, offset: impl Operand<'b, U32<'b>>) -> U32<'b> {
-        self.read_words_active::<1>(offset)[0]
-    }
-
-    pub fn read_words_active<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
-        self.fetch(offset, Immutable, ActiveLanes)
+        self.fetch(offset, stability)
     }
 
     pub fn load(self, offset: impl Operand<'b, U32<'b>>) -> U32<'b> {
@@ -107,15 +94,7 @@ impl<'b> Ptr<'b> {
     }
 
     pub fn load_words<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
-        self.fetch(offset, Mutable, AllLanes)
-    }
-
-    pub fn load_active(self, offset: impl Operand<'b, U32<'b>>) -> U32<'b> {
-        self.load_words_active::<1>(offset)[0]
-    }
-
-    pub fn load_words_active<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
-        self.fetch(offset, Mutable, ActiveLanes)
+        self.fetch(offset, Mutable)
     }
 
     /// Loads one whole vector from a uniform offset.
@@ -162,17 +141,11 @@ impl<'b> Span<'b> {
         operands
     }
 
-    fn fetch(
-        self,
-        offset: impl Operand<'b, U32<'b>>,
-        count: usize,
-        stability: Stability,
-        reach: Reach,
-    ) -> Words<'b> {
+    fn fetch(self, offset: impl Operand<'b, U32<'b>>, count: usize, stability: Stability) -> Words<'b> {
         assert!((1..=4).contains(&count), "a load has from 1 to 4 words");
         let b = self.base.builder;
         let operands = self.operands(offset, &[]);
-        let load = Load { words: count as u8, stability, reach };
+        let load = Load { words: count as u8, stability };
         let words = b.with(|e| e.load(load, std::array::from_fn(|index| operands[index])));
         words.iter().map(|&word| U32::wrap(b, word)).collect()
     }
@@ -183,11 +156,11 @@ impl<'b> Span<'b> {
 
     /// The span must be readable even where the routine would not have come to this read.
     pub fn read_words(self, offset: impl Operand<'b, U32<'b>>, count: usize) -> Words<'b> {
-        self.fetch(offset, count, AlwaysReadable, AllLanes)
+        self.fetch(offset, count, AlwaysReadable)
     }
 
     pub fn load_words(self, offset: impl Operand<'b, U32<'b>>, count: usize) -> Words<'b> {
-        self.fetch(offset, count, Mutable, AllLanes)
+        self.fetch(offset, count, Mutable)
     }
 
     pub fn store_words(self, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) {

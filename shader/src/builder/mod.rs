@@ -49,7 +49,7 @@ impl Builder {
     }
 
     /// How many instructions have been written so far.
-    pub fn instruction_count(&self) -> usize {
+    pub(crate) fn instruction_count(&self) -> usize {
         self.emitter.borrow().function.body.len()
     }
 
@@ -90,6 +90,11 @@ impl Builder {
     /// Constant data. Equal tables are stored once.
     pub fn table(&self, words: &[u32]) -> Ptr<'_> {
         self.make(|e| e.table(words))
+    }
+
+    /// The same without the search for an equal one, which would take too long among thousands.
+    pub(crate) fn new_table(&self, words: &[u32]) -> Ptr<'_> {
+        self.make(|e| e.new_table(words))
     }
 
     fn with<R>(&self, write: impl FnOnce(&mut Emitter) -> R) -> R {

@@ -46,7 +46,6 @@ impl Emitter {
         if let Some(expressions) = &mut self.expressions
             && op.is_pure()
             && !op.is_vote()
-            && !matches!(op, Op::Load(Load { reach: Reach::ActiveLanes, .. }))
             && let Some(earlier) = expressions.find_or_note(&self.function, op, operands)
         {
             return earlier;
@@ -102,12 +101,15 @@ impl Emitter {
     }
 
     pub(crate) fn table(&mut self, words: &[u32]) -> Value {
-        let tables = &mut self.function.tables;
-        let index = tables.iter().position(|table| **table == *words).unwrap_or_else(|| {
-            tables.push(words.into());
-            tables.len() - 1
-        });
-        self.intern(Op::Table(TableId::new(index)), Type::Pointer)
+        match self.function.tables.iter().rposition(|table| **table == *words) {
+            Some(index) => self.intern(Op::Table(TableId::new(index)), Type::Pointer),
+            None => self.new_table(words),
+        }
+    }
+
+    pub(crate) fn new_table(&mut self, words: &[u32]) -> Value {
+        self.function.tables.push(words.into());
+        self.intern(Op::Table(TableId::new(self.function.tables.len() - 1)), Type::Pointer)
     }
 
     pub(crate) fn unary(&mut self, op: Unary, a: Value) -> Value {

@@ -99,22 +99,13 @@ pub(crate) fn binary(op: Binary, a: u32, b: u32) -> u32 {
         Binary::Sub16 => halves(a, b, u16::wrapping_sub),
         Binary::Mul16 => halves(a, b, u16::wrapping_mul),
         Binary::UMulHigh16 => halves(a, b, |a, b| ((u32::from(a) * u32::from(b)) >> 16) as u16),
-        Binary::SMulRound16 => halves(a, b, |a, b| ((signed_product(a, b) + 0x4000) >> 15) as u16),
         Binary::Shl16 => halves(a, a, |a, _| a.wrapping_shl(b)),
         Binary::UShr16 => halves(a, a, |a, _| a.wrapping_shr(b)),
         Binary::UMin16 => halves(a, b, u16::min),
-        Binary::UMax16 => halves(a, b, u16::max),
         Binary::UAddSat8 => bytes(a, b, u8::saturating_add),
         Binary::UAddSat16 => halves(a, b, u16::saturating_add),
         Binary::USubSat8 => bytes(a, b, u8::saturating_sub),
-        Binary::USubSat16 => halves(a, b, u16::saturating_sub),
-        Binary::UAverage8 => bytes(a, b, |a, b| (u16::from(a) + u16::from(b)).div_ceil(2) as u8),
-        Binary::UAverage16 => halves(a, b, |a, b| (u32::from(a) + u32::from(b)).div_ceil(2) as u16),
         Binary::DotU8I8 => halves(a, b, dot_u8_i8),
-        Binary::DotI16 => {
-            let high = signed_product((a >> 16) as u16, (b >> 16) as u16);
-            signed_product(a as u16, b as u16).wrapping_add(high) as u32
-        }
     }
 }
 
@@ -125,10 +116,6 @@ fn halves(a: u32, b: u32, op: impl Fn(u16, u16) -> u16) -> u32 {
 fn bytes(a: u32, b: u32, op: impl Fn(u8, u8) -> u8) -> u32 {
     let (a, b) = (a.to_le_bytes(), b.to_le_bytes());
     u32::from_le_bytes(std::array::from_fn(|index| op(a[index], b[index])))
-}
-
-fn signed_product(a: u16, b: u16) -> i32 {
-    i32::from(a as i16) * i32::from(b as i16)
 }
 
 fn dot_u8_i8(unsigned: u16, signed: u16) -> u16 {

@@ -40,7 +40,7 @@ pub use op::*;
 pub use validate::Invalid;
 
 /// The most lanes that a routine can have.
-pub const MAX_LANES: usize = 16;
+pub(crate) const MAX_LANES: usize = 16;
 
 /// One word for each lane. A routine of 8 lanes leaves the upper half unused.
 pub type LaneWords = [u32; MAX_LANES];
@@ -209,7 +209,7 @@ impl Function {
 
     /// The operation at a position of the body.
     #[inline]
-    pub fn op_at(&self, position: usize) -> Op {
+    pub(crate) fn op_at(&self, position: usize) -> Op {
         self[self.body[position]].op
     }
 

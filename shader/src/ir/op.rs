@@ -82,7 +82,7 @@ pub enum Op {
 }
 
 /// The `size` operand of an access that is not checked.
-pub const UNBOUNDED: u32 = u32::MAX;
+pub(crate) const UNBOUNDED: u32 = u32::MAX;
 
 /// The bits of a true [`Type::Bool`](super::Type::Bool).
 pub const TRUE: u32 = u32::MAX;
@@ -90,7 +90,7 @@ pub const TRUE: u32 = u32::MAX;
 impl Op {
     /// Whether it has no place in the body, since it is the same everywhere.
     #[inline]
-    pub fn is_constant(self) -> bool {
+    pub(crate) fn is_constant(self) -> bool {
         matches!(self, Op::Constant(_) | Op::Vector(_) | Op::Table(_) | Op::ArrayBase(_) | Op::Arguments)
     }
 
@@ -102,13 +102,13 @@ impl Op {
 
     /// Whether it looks at which lanes are active.
     #[inline]
-    pub fn is_vote(self) -> bool {
+    pub(crate) fn is_vote(self) -> bool {
         matches!(self, Op::First | Op::Any | Op::All | Op::Ballot)
     }
 
     /// Whether the same operands give the same result in the same active lanes, with no other effect.
     #[inline]
-    pub fn is_pure(self) -> bool {
+    pub(crate) fn is_pure(self) -> bool {
         match self {
             Op::Load(load) => load.stability != Stability::Mutable,
             Op::Offset | Op::Permute(_) | Op::Shuffle | Op::Lane(_) | Op::Extract(_) | Op::LoadPointer(_) => {
@@ -120,7 +120,7 @@ impl Op {
 
     /// Whether it is pure, and harmless even where the program would not have run it.
     #[inline]
-    pub fn is_speculatable(self) -> bool {
+    pub(crate) fn is_speculatable(self) -> bool {
         match self {
             Op::Load(Load { stability, .. }) | Op::LoadPointer(PointerLoad { stability, .. }) => {
                 stability == Stability::AlwaysReadable
@@ -196,21 +196,15 @@ pub enum Binary {
     Sub16,
     Mul16,
     UMulHigh16,
-    SMulRound16,
     /// The count is a constant.
     Shl16,
     /// The count is a constant.
     UShr16,
     UMin16,
-    UMax16,
     UAddSat8,
     UAddSat16,
     USubSat8,
-    USubSat16,
-    UAverage8,
-    UAverage16,
     DotU8I8,
-    DotI16,
 }
 
 impl Binary {
@@ -219,8 +213,7 @@ impl Binary {
     pub fn is_commutative(self) -> bool {
         use Binary::*;
         matches!(self, Add | Mul | SMulHigh | UMulHigh | SMin | SMax | UMin | UMax | And | Or | Xor)
-            || matches!(self, Add16 | Mul16 | UMulHigh16 | SMulRound16 | UMin16 | UMax16 | DotI16)
-            || matches!(self, UAddSat8 | UAddSat16 | UAverage8 | UAverage16)
+            || matches!(self, Add16 | Mul16 | UMulHigh16 | UMin16 | UAddSat8 | UAddSat16)
     }
 }
 
@@ -298,7 +291,7 @@ pub enum Stability {
     AlwaysReadable,
 }
 
-/// Which lanes an access is for, beside its `mask` operand.
+/// Which lanes a store is for, beside its `mask` operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Reach {
     ActiveLanes,
@@ -310,7 +303,6 @@ pub struct Load {
     /// From 1 to 4.
     pub words: u8,
     pub stability: Stability,
-    pub reach: Reach,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -62,7 +62,7 @@ fn name(op: Op) -> String {
         Op::Permute(permutation) => {
             format!("permute{:?}", [0, 1, 2, 3, 4, 5, 6, 7].map(|lane| permutation.source(lane)))
         }
-        Op::Load(load) => format!("{}.{}{}", verb(load.stability), 4 * load.words, reach(load.reach)),
+        Op::Load(load) => format!("{}.{}", verb(load.stability), 4 * load.words),
         Op::LoadPointer(load) => format!("{}.pointer", verb(load.stability)),
         Op::Store(store) => format!("store.{}{}", store.bytes, reach(store.reach)),
         Op::Atomic(atomic) => format!("atomic.{:?}.{:?}", atomic.op, atomic.sharing),

@@ -6,23 +6,16 @@
 //! - every access is unbounded and for all lanes of its `mask` operand;
 //! - it has no array operations, no unsigned division or conversion, and counts bits only in uniform values.
 
-mod arrays;
-mod atomics;
-mod dead_code;
-mod expand;
-mod hoist;
-mod linear;
-mod loop_tails;
-mod masks;
-mod memory;
+mod clean;
+mod loops;
+mod lower;
 mod rewriter;
-mod ssa;
-mod straighten;
-mod trivial_phis;
 mod uniformity;
-mod unroll;
 
-pub use ssa::TooComplex;
+pub use clean::ssa::TooComplex;
+use clean::{arrays, dead_code, ssa, straighten, trivial_phis};
+use loops::{hoist, loop_tails, unroll};
+use lower::{atomics, expand, masks, memory};
 pub use uniformity::Uniformity;
 
 use crate::ir::Function;
@@ -39,12 +32,10 @@ pub fn optimize(
     mut observe: impl FnMut(&'static str, &Function),
 ) -> Result<(), TooComplex> {
     let mut p = Pipeline { function, observe: &mut observe };
-    p.run("arrays", arrays::to_variables);
+    p.run("arrays", arrays::run);
     for round in 0..=UNROLLING_ROUNDS {
         p.clean_up()?;
-        if round == UNROLLING_ROUNDS
-            || !(p.run("unroll", unroll::run) || p.run("arrays", arrays::to_variables))
-        {
+        if round == UNROLLING_ROUNDS || !(p.run("unroll", unroll::run) || p.run("arrays", arrays::run)) {
             break;
         }
     }
@@ -75,7 +66,6 @@ impl Pipeline<'_> {
         changed
     }
 
-    /// Gives SSA form, with constants folded and nothing repeated or unused.
     fn clean_up(&mut self) -> Result<(), TooComplex> {
         self.run("straighten", straighten::run);
         ssa::run(self.function)?;

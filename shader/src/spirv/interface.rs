@@ -2,7 +2,7 @@
 
 use spirv::BuiltIn;
 
-use super::info::{Binding, ResourceKind, ResourceUse};
+use super::{Component, Handle, ImageAccess};
 use crate::builder::{Bool, F32, Span, U32};
 
 /// Where in its pixel a fragment input is wanted.
@@ -38,7 +38,7 @@ pub struct Outputs<'b> {
 /// One word of an input or output variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Port {
-    Location(super::Component),
+    Location(Component),
     BuiltIn(BuiltIn, u32),
 }
 
@@ -59,26 +59,6 @@ impl<'b> Outputs<'b> {
     }
 }
 
-/// One descriptor. The element is the same in all active lanes, but may be out of range.
-#[derive(Clone, Copy)]
-pub struct Handle<'b> {
-    pub binding: Binding,
-    pub element: U32<'b>,
-    /// The module gives the element as a constant.
-    pub(super) is_fixed: bool,
-}
-
-impl Handle<'_> {
-    /// Its entry in `Info::resources`.
-    pub fn usage(self, kind: ResourceKind) -> ResourceUse {
-        ResourceUse {
-            binding: self.binding,
-            kind,
-            element: self.element.constant().filter(|_| self.is_fixed),
-        }
-    }
-}
-
 /// What a shader reaches outside itself.
 pub trait Resources<'b> {
     fn buffer(&self, handle: Handle<'b>) -> Span<'b>;
@@ -92,5 +72,5 @@ pub trait Resources<'b> {
     fn shared_memory(&self) -> Span<'b>;
 
     /// Carries out an image instruction. Results that it does not have are zero.
-    fn image(&self, access: &super::ImageAccess<'b>) -> [U32<'b>; 4];
+    fn image(&self, access: &ImageAccess<'b>) -> [U32<'b>; 4];
 }

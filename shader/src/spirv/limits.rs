@@ -4,18 +4,18 @@
 pub const SUBGROUP_SIZE: u32 = 8;
 pub const MAX_MODULE_BYTES: usize = 32 << 20;
 /// SPIR-V's own limit on the ids of a module.
-pub const MAX_ID_BOUND: u32 = 4_194_303;
+pub(super) const MAX_ID_BOUND: u32 = 4_194_303;
 /// Branches, loops and calls inside one another, counted after inlining. Cases that fall through into one another
 /// count half each.
-pub const MAX_NESTING: u32 = 1024;
+pub(super) const MAX_NESTING: u32 = 1024;
 /// Arrays and structures inside one another; SPIR-V's own limit.
-pub const MAX_TYPE_DEPTH: u32 = 255;
+pub(super) const MAX_TYPE_DEPTH: u32 = 255;
 /// Instructions and the scalars that they read and yield, counted after inlining.
-pub const MAX_OPERATIONS: u32 = 4_000_000;
+pub(super) const MAX_OPERATIONS: u32 = 4_000_000;
 /// Bytes in all the variables of one invocation, counted after inlining.
-pub const MAX_PRIVATE_BYTES: u32 = 1 << 20;
+pub(super) const MAX_PRIVATE_BYTES: u32 = 1 << 20;
 /// The same for all the invocations of a workgroup together, if it has barriers or shared memory.
-pub const MAX_WORKGROUP_PRIVATE_BYTES: u32 = 64 << 20;
+pub(super) const MAX_WORKGROUP_PRIVATE_BYTES: u32 = 64 << 20;
 pub const MAX_SHARED_BYTES: u32 = 32 << 10;
 /// Invocations in a workgroup, and along each of its sides.
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;

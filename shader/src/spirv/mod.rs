@@ -12,6 +12,7 @@
 mod budget;
 mod emit;
 mod error;
+mod handle;
 mod image;
 mod info;
 mod instruction;
@@ -26,14 +27,15 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 pub use spirv::{BuiltIn, Dim};
 
 pub use self::error::Error;
+pub use self::handle::Handle;
 pub use self::image::{Atomic, Filtering, ImageAccess, ImageOperation, ImageType, Lod, Lookup, Texel};
 pub use self::info::{Binding, Component, Info, Interpolation, ResourceKind, ResourceUse, Sampling, Stage};
-pub use self::interface::{At, Handle, Inputs, Outputs, Resources};
+pub use self::interface::{At, Inputs, Outputs, Resources};
 use self::module::Module;
 use crate::builder::Builder;
 
 /// The values of specialization constants: pairs of a constant's id and its bits.
-pub type Specialization = [(u32, u32)];
+type Specialization = [(u32, u32)];
 
 /// One entry point of a module, specialised and known to compile.
 pub struct Shader {

@@ -3,7 +3,7 @@
 //! It finds every error while the pipeline is being created, and learns what the shader uses. Later runs walk
 //! the module in just the same way, so they cannot fail.
 
-use spirv::BuiltIn;
+use spirv::{BuiltIn, Op};
 
 use super::error::Result;
 use super::interface::Port;
@@ -14,7 +14,8 @@ use crate::builder::{Bool, Builder, Lanes, Span, U32};
 pub(super) fn survey(module: &Module) -> Result<Info> {
     let b = Builder::new("survey", Lanes::Eight);
     let unknown = Unknown(b.arguments().load(0));
-    let (_, mut info) = emit::emit(module, &b, &unknown, &unknown)?;
+    let (_, mut info) = emit::emit(module, &b, &unknown, &unknown)
+        .map_err(|error| error.at(Op::EntryPoint, module.entry.place))?;
 
     let place = |component: &Component| (component.location, component.index, component.component);
     for components in [&mut info.inputs, &mut info.outputs] {
@@ -36,6 +37,9 @@ pub(super) fn survey(module: &Module) -> Result<Info> {
             Port::Location(component) => component.sampling == Sampling::Sample,
             Port::BuiltIn(which, _) => matches!(which, BuiltIn::SampleId | BuiltIn::SamplePosition),
         });
+    // A vector takes the descriptor of its first lane. If a faulty shader's lanes disagree, its width would show.
+    info.uses_subgroups |=
+        module.stage == Stage::Vertex && info.resources.iter().any(|usage| usage.element.is_none());
     info.early_fragment_tests = module.entry.early_fragment_tests;
     info.size += b.instruction_count() as u32;
     Ok(info)

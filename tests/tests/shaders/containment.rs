@@ -77,6 +77,51 @@ fn a_descriptor_index_stays_in_its_array() {
     assert_eq!(stray(ANY_INDEX, declarations, "result = many[i].first;").0, [1; 8]);
 }
 
+/// The view is one layer of sevens, between layers of nines.
+#[test]
+fn a_view_of_another_kind_than_the_shader_declares_shows_only_itself() {
+    let gpu = unprotected();
+    let image = gpu.image(ImageInfo {
+        layers: 15,
+        view_type: vk::ImageViewType::_2D_ARRAY,
+        ..ImageInfo::new(vk::Format::R32_SFLOAT, 2, 2)
+    });
+    let fill = |layer: u32| [if layer == 7 { 7.0_f32 } else { 9.0 }; 4];
+    (0..15).for_each(|layer| image.write(Subresource { layer, ..Subresource::default() }, &fill(layer)));
+    let view = image.view_with(|view| {
+        view.view_type = vk::ImageViewType::_2D;
+        (view.subresource_range.base_array_layer, view.subresource_range.layer_count) = (7, 1);
+    });
+    let sampler = gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT);
+    let lookups = [
+        ("1DArray", "textureLod(picture, at.xy, at.w)"),
+        ("2DArray", "textureLod(picture, at.xyz, at.w)"),
+        ("3D", "textureLod(picture, at.xyz, at.w)"),
+        ("Cube", "textureLod(picture, at.xyz, at.w)"),
+        ("CubeArray", "textureGather(picture, at)"),
+        ("1DArray", "texelFetch(picture, ivec2(at), 0)"),
+        ("3D", "texelFetch(picture, ivec3(at), int(at.w))"),
+        ("2DMSArray", "texelFetch(picture, ivec3(at), int(at.w))"),
+    ];
+    for (kind, lookup) in lookups {
+        let results = gpu.zeroed_buffer(4 * 256);
+        let shader = compute_shader(&format!(
+            "layout(local_size_x = 256) in; layout(binding = 0) uniform sampler{kind} picture;
+            layout(binding = 1) buffer Results {{ float results[]; }};
+            void main() {{
+                vec4 at = vec4(uvec4(gl_LocalInvocationIndex) >> uvec4(0, 2, 4, 6) & 3) - 1;
+                results[gl_LocalInvocationIndex] = {lookup}.r;
+            }}"
+        ));
+        dispatch(&gpu, &shader, &[Binding::Texture(*view, *sampler), Binding::Storage(&results)], [1; 3]);
+        let seen: Vec<f32> = results.read::<f32>().into_iter().filter(|&red| red != 0.0).collect();
+        assert!(
+            !seen.is_empty() && seen.iter().all(|red| (red - 7.0).abs() < 1e-3),
+            "{kind}, {lookup}: {seen:?}"
+        );
+    }
+}
+
 #[test]
 fn a_made_up_device_address_leads_nowhere() {
     let gpu = unprotected();

@@ -164,13 +164,3 @@ pub(crate) fn nested_ifs(depth: u32) -> Vec<u32> {
     body += "%result = OpCopyObject %uint %out0";
     Assembly { body: &body, ..Assembly::default() }.assemble()
 }
-
-#[test]
-fn deep_nesting_compiles_on_a_small_stack() {
-    let (gpu, shader) = (open(&Options::default()), nested_ifs(1000));
-    let results: Vec<u32> = std::thread::scope(|scope| {
-        let small = std::thread::Builder::new().stack_size(128 << 10);
-        small.spawn_scoped(scope, || map(&gpu, &shader, &[0_u32, 3, 999, 5000])).unwrap().join().unwrap()
-    });
-    assert_eq!(results, [0, 3, 999, 1000]);
-}

@@ -44,6 +44,43 @@ fn an_indexed_array_may_mix_formats_and_filters_and_be_rewritten() {
     assert_eq!(run(), [5.0, 4.0, 5.0]);
 }
 
+/// Vulkan 1.2 lets any module declare `ShaderNonUniform`. Only the features that go with it are lacking.
+#[test]
+fn each_lane_picks_its_own_descriptors_if_the_module_says_that_they_differ() {
+    const ARRAY_CAPABILITIES: std::ops::RangeInclusive<u32> = 5306..=5312;
+    const OP_CAPABILITY: u32 = 0x0002_0011;
+    const SHADER: u32 = 1;
+    let gpu = open(&Options::default());
+    let buffers = [&[1_u32][..], &[2, 0], &[3, 0, 0]].map(|words| gpu.buffer(words));
+    let images =
+        [10_u32, 20].map(|texel| gpu.image_with(ImageInfo::new(vk::Format::R32_UINT, 1, 1), &[texel]));
+    let (results, sampler) =
+        (gpu.zeroed_buffer(24), gpu.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::REPEAT));
+    let mut shader = compute_shader(
+        "#extension GL_EXT_nonuniform_qualifier : require
+        layout(local_size_x = 6) in; layout(binding = 0) buffer Results { uint results[]; };
+        layout(binding = 1) buffer Words { uint words[]; } buffers[3];
+        layout(binding = 2) uniform usampler2D pictures[2];
+        void main() {
+            uint id = gl_LocalInvocationIndex;
+            results[id] = buffers[nonuniformEXT(id % 3)].words[0] + 100 * buffers[nonuniformEXT(id % 3)].words.length()
+                + textureLod(pictures[nonuniformEXT(id % 2)], vec2(0), 0).r;
+        }",
+    );
+    for capability in shader[5..].as_chunks_mut().0.iter_mut().take_while(|[op, _]| *op == OP_CAPABILITY) {
+        if ARRAY_CAPABILITIES.contains(&capability[1]) {
+            capability[1] = SHADER;
+        }
+    }
+    let bindings = [
+        Binding::Storage(&results),
+        Binding::Array(&buffers.each_ref().map(Binding::Storage)),
+        Binding::Array(&images.each_ref().map(|image| Binding::Texture(*image.view, *sampler))),
+    ];
+    dispatch(&gpu, &shader, &bindings, [1; 3]);
+    assert_eq!(results.read::<u32>(), [111, 222, 313, 121, 212, 323]);
+}
+
 #[test]
 fn dynamic_offsets_are_dealt_out_in_order_across_sets() {
     let gpu = gpu();

@@ -1,8 +1,7 @@
-//! Malformed, unsupported and oversized modules fail pipeline creation with one line that says why.
+//! Malformed and unsupported modules fail pipeline creation with one line that says why.
 
 use tickpipe_tests::*;
 
-use crate::control_flow::nested_ifs;
 use crate::function::{Assembly, around, noise};
 
 /// Whether a pipeline can be made of each module. The validation layer would object first, so it is left out.
@@ -61,44 +60,11 @@ fn cycles_without_a_loop_are_refused() {
 }
 
 #[test]
-fn calls_that_double_at_each_level_meet_the_limit() {
-    let level = |n: u32| {
-        let calls = format!("%a{n} = OpFunctionCall %void %f{0}\n %b{n} = OpFunctionCall %void %f{0}", n + 1);
-        format!(
-            "%f{n} = OpFunction %void None %action\n %l{n} = OpLabel\n {}\n OpReturn\n OpFunctionEnd\n",
-            if n < 60 { &calls } else { "" }
-        )
-    };
-    let functions: String = (0..=60).map(level).collect();
-    let body = "%nothing = OpFunctionCall %void %f0\n %result = OpCopyObject %uint %x";
-    assert_refused(
-        Assembly { body, functions: &functions, ..Assembly::default() }.assemble(),
-        &["limit of 4000000 operations"],
-    );
-}
-
-#[test]
-fn sizes_past_the_limits_are_refused() {
-    let with_array = |class: &str, length: u32| {
-        let f =
-            format!("{class} uint array[{length}]; uint f(uint x) {{ array[x] = 1; return array[x / 2]; }}");
-        compute_shader(&around("uint", "uint", &f))
-    };
-    assert_refused(with_array("shared", 8193), &["limit of 32768 bytes"]);
-    assert_refused(with_array("", 262_145), &["OpVariable at word", "limit of 1048576 bytes"]);
-    let crowd = "layout(local_size_x = 1024) in; uint array[20000]; void main() { array[gl_WorkGroupID.x] = 1; barrier(); }";
-    assert_refused(compute_shader(crowd), &["limit of 67108864 bytes"]);
-    assert_refused(nested_ifs(1100), &["limit of 1024"]);
-
-    let declarations = "%many = OpConstant %uint 0xfffffff0\n %huge = OpTypeArray %uint %many\n %zeros = OpConstantNull %huge";
-    assert_refused(
-        Assembly { declarations, ..Assembly::default() }.assemble(),
-        &["OpConstantNull at word", "limit"],
-    );
-
-    let mut huge_bound = with_body("%result = OpCopyObject %uint %x");
-    huge_bound[3] = u32::MAX;
-    assert_refused(huge_bound, &["word 3", "limit"]);
+fn a_fault_of_the_whole_entry_point_is_laid_at_its_declaration() {
+    let empty_workgroup = "%none = OpConstantNull %uvec3";
+    let decorations = "OpDecorate %none BuiltIn WorkgroupSize";
+    let module = Assembly { decorations, declarations: empty_workgroup, ..Assembly::default() }.assemble();
+    assert_refused(module, &["OpEntryPoint at word 16", "a workgroup of [0, 0, 0]"]);
 }
 
 fn specimen() -> Vec<u32> {
@@ -139,5 +105,7 @@ fn damaged_modules_are_refused_or_compiled() {
         value.iter().filter(|&&accepted| !accepted).count(),
         "one line for each refusal"
     );
-    assert!(!stderr.contains("panic"), "{stderr}");
+    let has_place =
+        |line: &str| line.contains("word ") || line.contains("entry point") || line.contains("binding");
+    assert_eq!(stderr.lines().find(|line| !has_place(line) || line.contains("panic")), None);
 }

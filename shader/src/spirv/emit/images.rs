@@ -63,10 +63,19 @@ impl<'b> Emitter<'_, 'b> {
         self.budget.charge(LOOKUP_COST)?;
         self.found.size += LOOKUP_COST;
         self.found.resources.push(view.usage(ResourceKind::View));
-        if let ImageOperation::Filter(sampler, ..) = operation {
-            self.found.resources.push(sampler.usage(ResourceKind::Sampler));
-        }
-        Ok(self.resources.image(&ImageAccess { ty, view, operation }))
+        let words = self.for_each_descriptor(view, 4, |this, view| {
+            let carry_out = |this: &Self, operation| {
+                Words::from_buf(this.resources.image(&ImageAccess { ty, view, operation }))
+            };
+            let ImageOperation::Filter(sampler, lookup, filtering) = operation else {
+                return carry_out(this, operation);
+            };
+            this.found.resources.push(sampler.usage(ResourceKind::Sampler));
+            this.for_each_descriptor(sampler, 4, |this, sampler| {
+                carry_out(this, ImageOperation::Filter(sampler, lookup, filtering))
+            })
+        });
+        Ok(std::array::from_fn(|index| words[index]))
     }
 
     /// Defines an instruction's result as so many of the four words as its type has.

@@ -1,6 +1,6 @@
 //! The instructions inside a block, each sent to the file that knows it.
 
-use spirv::{Decoration, GlslStd450Op as Glsl, Op};
+use spirv::{GlslStd450Op as Glsl, Op};
 
 use super::Emitter;
 use super::values::Value;
@@ -8,7 +8,7 @@ use crate::builder::{F32, U32};
 use crate::spirv::error::Result;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::InstructionSet;
-use crate::spirv::operations::{self, Operands, Words, from_truth};
+use crate::spirv::operations::{self, Declarations, Operands, Words, from_truth};
 
 /// About as many operations as a function of GLSL.std.450, or one of the dearer instructions, takes for each component.
 const FUNCTION_COST: usize = 8;
@@ -109,9 +109,7 @@ impl<'b> Emitter<'_, 'b> {
     /// output, which must agree with other shaders to the bit, fuses nothing here.
     fn contractible(&mut self, instruction: &Instruction) -> Result<()> {
         let (result, left, right) = (instruction.id(1)?, instruction.id(2)?, instruction.id(3)?);
-        if self.module.has_invariant_output
-            || self.module.decorations.of(result).has(Decoration::NoContraction)
-        {
+        if self.module.has_invariant_output || self.module.is_precise(result) {
             return self.compute(instruction);
         }
         if !matches!(instruction.op, Op::FAdd | Op::FSub) {

@@ -4,27 +4,22 @@ mod control;
 mod dominators;
 mod images;
 mod instructions;
-mod joins;
 mod lanes;
 mod memory;
 mod pointer;
-mod ports;
-mod switch;
 mod values;
-mod variables;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::control::{Cursor, Task};
+use self::control::{Cursor, Join, Task};
 use self::dominators::{Dominators, Point};
-use self::joins::Join;
 use self::values::Entry;
 use super::budget::Budget;
 use super::error::Result;
 use super::instruction::{Id, IdMap};
 use super::module::Module;
-use super::{Info, Inputs, Outputs, Resources, Stage};
-use crate::builder::{Array, Bool, Builder, Variable, Words};
+use super::{Handle, Info, Inputs, Outputs, Resources, Stage};
+use crate::builder::{Array, Bool, Builder, Ptr, U32, Variable, Words};
 
 /// Its methods are spread over the files of this folder.
 struct Emitter<'m, 'b> {
@@ -41,7 +36,7 @@ struct Emitter<'m, 'b> {
     alive: Variable<'b, Bool<'b>>,
     private_bytes: u32,
     /// The constants that have been indexed at run time.
-    tables: FxHashSet<Id>,
+    tables: FxHashMap<Id, Ptr<'b>>,
     /// These three name a variable by its index among the module's globals.
     shared_offsets: FxHashMap<usize, u32>,
     output_arrays: Vec<(usize, Array<'b>)>,
@@ -75,7 +70,7 @@ pub(super) fn emit<'b>(
         values: IdMap::new(module.bound),
         alive: b.variable(b.bool(true)),
         private_bytes: 0,
-        tables: FxHashSet::default(),
+        tables: FxHashMap::default(),
         shared_offsets: FxHashMap::default(),
         output_arrays: Vec::new(),
         written_outputs: FxHashSet::default(),
@@ -113,5 +108,37 @@ impl<'b> Emitter<'_, 'b> {
         results.set(&write(self)?);
         self.b.end();
         Ok(results.get())
+    }
+
+    /// Runs an access that gives `length` words, once for each `key` that some lane has. Each turn serves all the lanes
+    /// that agree with the first, so the key that it is given is uniform.
+    fn for_each_key(
+        &mut self,
+        key: U32<'b>,
+        length: u32,
+        access: impl FnOnce(&mut Self, U32<'b>) -> Words<'b>,
+    ) -> Words<'b> {
+        let (b, results) = (self.b, self.variables(length));
+        b.repeat(|done| {
+            let chosen = key.first_active();
+            b.when(key.eq(chosen), || {
+                results.set(&access(self, chosen));
+                b.exit(done);
+            });
+        });
+        results.get()
+    }
+
+    /// Runs an access that gives `length` words, for each descriptor that the lanes name.
+    fn for_each_descriptor(
+        &mut self,
+        handle: Handle<'b>,
+        length: u32,
+        access: impl FnOnce(&mut Self, Handle<'b>) -> Words<'b>,
+    ) -> Words<'b> {
+        if handle.is_fixed || !self.module.has_non_uniform_indices {
+            return access(self, handle);
+        }
+        self.for_each_key(handle.element, length, |this, element| access(this, Handle { element, ..handle }))
     }
 }

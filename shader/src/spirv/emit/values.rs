@@ -41,7 +41,7 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn define(&mut self, ty: Id, id: Id, value: Value<'b>) -> Result<()> {
         if let Value::Words(words) = &value {
             require!(words.len() == self.module.ty(ty)?.words as usize, "the result does not fit {ty}");
-            self.budget.charge(words.len())?;
+            self.budget.charge(words.len().max(1))?;
         }
         self.values.insert(id, Entry { ty, value, factors: None, defined_at: self.point })
     }
@@ -59,10 +59,10 @@ impl<'b> Emitter<'_, 'b> {
         self.yield_value(instruction, Value::Words(words.into_iter().collect()))
     }
 
-    /// The length of a value of a type, which is charged for.
+    /// The length of a value of a type, which is charged for. An empty one takes time too.
     pub(super) fn length_of(&self, ty: Id) -> Result<u32> {
         let words = self.module.ty(ty)?.words;
-        self.budget.charge(words)?;
+        self.budget.charge(words.max(1))?;
         Ok(words)
     }
 

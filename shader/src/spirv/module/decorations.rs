@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use spirv::{Decoration, Op};
 
+use crate::spirv::budget::Budget;
 use crate::spirv::error::Result;
 use crate::spirv::instruction::{Id, Instruction};
 
@@ -45,17 +46,19 @@ impl DecorationTable {
         self.by_target.get(&(id, Some(member))).unwrap_or(&self.none)
     }
 
-    pub(super) fn read(&mut self, instruction: &Instruction) -> Result<()> {
+    pub(super) fn read(&mut self, instruction: &Instruction, budget: &Budget) -> Result<()> {
         let id = instruction.id(0)?;
         match instruction.op {
             Op::Decorate => self.decorate((id, None), instruction, 1)?,
             Op::MemberDecorate => self.decorate((id, Some(instruction.word(1)?)), instruction, 2)?,
             Op::GroupDecorate => {
-                instruction.ids_from(1).for_each(|target| self.apply_group(id, (target, None)))
+                for target in instruction.ids_from(1) {
+                    self.apply_group(id, (target, None), budget)?;
+                }
             }
             Op::GroupMemberDecorate => {
                 for &[target, member] in instruction.words_from(1).as_chunks().0 {
-                    self.apply_group(id, (Id(target), Some(member)));
+                    self.apply_group(id, (Id(target), Some(member)), budget)?;
                 }
             }
             // Decorations that take ids or strings are all hints.
@@ -73,10 +76,13 @@ impl DecorationTable {
         Ok(())
     }
 
-    fn apply_group(&mut self, group: Id, target: Target) {
-        for (decoration, operand) in self.of(group).0.clone() {
+    fn apply_group(&mut self, group: Id, target: Target, budget: &Budget) -> Result<()> {
+        let decorations = self.of(group).0.clone();
+        budget.charge(decorations.len())?;
+        for (decoration, operand) in decorations {
             self.by_target.entry(target).or_default().add(decoration, operand);
         }
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
-//! The chosen entry point, and what the module asks of the device.
+//! The chosen entry point and its execution modes.
 
-use spirv::{Capability, ExecutionMode, ExecutionModel, Op};
+use spirv::{ExecutionMode, ExecutionModel, Op};
 
 use super::Module;
 use crate::spirv::Stage;
@@ -12,6 +12,8 @@ use crate::spirv::limits::MAX_WORKGROUP_INVOCATIONS;
 pub(crate) struct EntryPoint {
     /// `None` until an entry point of the wanted name and stage has been read.
     pub function: Option<Id>,
+    /// Where it is declared.
+    pub place: usize,
     /// Sorted.
     pub interface: Vec<Id>,
     pub early_fragment_tests: bool,
@@ -31,6 +33,7 @@ impl EntryPoint {
         let (own_name, after_name) = instruction.string(2)?;
         if instruction.word(0)? == model as u32 && own_name == name {
             self.function = Some(instruction.id(1)?);
+            self.place = instruction.place;
             self.interface = instruction.ids_from(after_name).collect();
             self.interface.sort_unstable();
         }
@@ -71,27 +74,4 @@ impl Module {
         );
         Ok(size)
     }
-}
-
-pub(super) fn check_capability(instruction: &Instruction) -> Result<()> {
-    use Capability::*;
-    match instruction.choice(0, Capability::from_u32)? {
-        Matrix | Shader | UniformDecoration | ClipDistance | CullDistance | DrawParameters | MultiView
-        | DeviceGroup => {}
-        SampleRateShading | InterpolationFunction | DerivativeControl | DemoteToHelperInvocation => {}
-        Sampled1D | Image1D | SampledBuffer | ImageBuffer | SampledCubeArray | ImageCubeArray => {}
-        InputAttachment | ImageQuery | ImageGatherExtended | StorageImageMultisample | ImageMSArray => {}
-        StorageImageExtendedFormats | StorageImageReadWithoutFormat | StorageImageWriteWithoutFormat => {}
-        UniformBufferArrayDynamicIndexing | SampledImageArrayDynamicIndexing => {}
-        StorageBufferArrayDynamicIndexing | StorageImageArrayDynamicIndexing => {}
-        GroupNonUniform | GroupNonUniformVote | GroupNonUniformArithmetic | GroupNonUniformBallot => {}
-        GroupNonUniformShuffle
-        | GroupNonUniformShuffleRelative
-        | GroupNonUniformClustered
-        | GroupNonUniformQuad => {}
-        VulkanMemoryModel | VulkanMemoryModelDeviceScope | PhysicalStorageBufferAddresses => {}
-        DotProduct | DotProductInputAll | DotProductInput4x8BitPacked => {}
-        capability => refuse!("the capability {capability:?} is not supported"),
-    }
-    Ok(())
 }

@@ -1,10 +1,12 @@
 //! A module, read in one pass into tables by id, for one entry point and one specialization.
 
+mod capabilities;
 mod constants;
 mod decorations;
 mod entry;
 mod functions;
 mod globals;
+mod ports;
 mod tables;
 mod types;
 
@@ -17,7 +19,7 @@ use self::functions::Edges;
 pub(super) use self::functions::{Block, Construct, Function};
 pub(super) use self::globals::Global;
 use self::tables::Writes;
-pub(super) use self::types::{Kind, MatrixLayout, Type};
+pub(super) use self::types::{Kind, MatrixLayout, Member, Type};
 use super::budget::Budget;
 use super::error::{Result, refuse, require};
 use super::instruction::{Id, IdMap, Instruction};
@@ -36,6 +38,8 @@ pub(super) struct Module {
     pub globals: Vec<Global>,
     pub edges: Edges,
     pub has_invariant_output: bool,
+    /// It declares `ShaderNonUniform`, so lanes may name different descriptors.
+    pub has_non_uniform_indices: bool,
     definitions: IdMap<Definition>,
     writes: Writes,
 }
@@ -99,6 +103,7 @@ impl Module {
             globals: Vec::new(),
             edges: Edges::default(),
             has_invariant_output: false,
+            has_non_uniform_indices: false,
             definitions: IdMap::new(bound),
             writes: Writes::default(),
         };
@@ -130,7 +135,7 @@ impl Module {
         budget: &Budget,
     ) -> Result<()> {
         match instruction.op {
-            Op::Capability => entry::check_capability(instruction),
+            Op::Capability => self.read_capability(instruction),
             Op::ExtInstImport => self.import(instruction),
             Op::MemoryModel => match instruction.choice(0, AddressingModel::from_u32)? {
                 AddressingModel::Logical | AddressingModel::PhysicalStorageBuffer64 => Ok(()),
@@ -154,7 +159,7 @@ impl Module {
             op if op.is_constant() || op == Op::Undef => {
                 self.read_constant(instruction, specialization, budget)
             }
-            op if op.is_annotation() => self.decorations.read(instruction),
+            op if op.is_annotation() => self.decorations.read(instruction, budget),
             op if op.is_debug() => Ok(()),
             _ => refuse!("this instruction is not supported outside a function"),
         }
@@ -166,7 +171,7 @@ impl Module {
             name if name.starts_with("NonSemantic.") || name.ends_with("DebugInfo.100") => {
                 InstructionSet::NonSemantic
             }
-            name => refuse!("the instruction set {name:.100?} is not supported"),
+            name => refuse!("the instruction set {:?} is not supported", format!("{name:.100}")),
         };
         self.define(instruction.id(0)?, Definition::InstructionSet(set))
     }

@@ -12,6 +12,7 @@ use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::image::ImageType;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::limits::MAX_TYPE_DEPTH;
+use crate::spirv::operations::Declarations;
 
 pub(crate) struct Type {
     pub kind: Kind,
@@ -197,8 +198,24 @@ impl Module {
         })
     }
 
-    /// The words that literal indices pick out of a value.
-    pub(crate) fn part_of(&self, mut ty: Id, indices: &[u32]) -> Result<Range<usize>> {
+    /// Whether a type is a float or a vector of floats.
+    pub(crate) fn is_float(&self, ty: Id) -> Result<bool> {
+        match self.ty(ty)?.kind {
+            Kind::Vector { element, .. } => self.is_float(element),
+            ref kind => Ok(matches!(kind, Kind::Scalar { is_float: true })),
+        }
+    }
+
+    pub(crate) fn pointee(&self, pointer: Id) -> Result<Id> {
+        match self.ty(pointer)?.kind {
+            Kind::Pointer { pointee, .. } => Ok(pointee),
+            _ => refuse!("{pointer} is not a pointer type"),
+        }
+    }
+}
+
+impl Declarations for Module {
+    fn part_of(&self, mut ty: Id, indices: &[u32]) -> Result<Range<usize>> {
         let mut start = 0_usize;
         for &index in indices {
             let (part, first_word) = match self.ty(ty)?.kind {
@@ -220,19 +237,12 @@ impl Module {
         Ok(start..start + self.ty(ty)?.words as usize)
     }
 
-    /// Whether a type is a float or a vector of floats.
-    pub(crate) fn is_float(&self, ty: Id) -> Result<bool> {
-        match self.ty(ty)?.kind {
-            Kind::Vector { element, .. } => self.is_float(element),
-            ref kind => Ok(matches!(kind, Kind::Scalar { is_float: true })),
-        }
+    fn rows_of(&self, ty: Id) -> Result<Option<usize>> {
+        Ok(if let Kind::Matrix { rows, .. } = self.ty(ty)?.kind { Some(rows as usize) } else { None })
     }
 
-    pub(crate) fn pointee(&self, pointer: Id) -> Result<Id> {
-        match self.ty(pointer)?.kind {
-            Kind::Pointer { pointee, .. } => Ok(pointee),
-            _ => refuse!("{pointer} is not a pointer type"),
-        }
+    fn is_precise(&self, result: Id) -> bool {
+        self.decorations.of(result).has(Decoration::NoContraction)
     }
 }
 

@@ -2,13 +2,12 @@
 
 use spirv::Op;
 
-use super::{Operands, Words, part_of};
+use super::{Declarations, Operands, Words, part_of};
 use crate::spirv::error::{Result, require};
 use crate::spirv::instruction::Instruction;
-use crate::spirv::module::Module;
 
 pub(super) fn evaluate<'b>(
-    module: &Module,
+    declarations: &impl Declarations,
     operands: &impl Operands<'b>,
     instruction: &Instruction,
 ) -> Result<Words<'b>> {
@@ -16,12 +15,12 @@ pub(super) fn evaluate<'b>(
     match instruction.op {
         Op::CompositeExtract => {
             let whole = instruction.id(2)?;
-            operands.part(whole, module.part_of(operands.type_of(whole)?, instruction.words_from(3))?)
+            operands.part(whole, declarations.part_of(operands.type_of(whole)?, instruction.words_from(3))?)
         }
         Op::CompositeInsert => {
             let (part, mut whole) =
                 (operands.words(instruction.id(2)?)?, operands.words(instruction.id(3)?)?);
-            let range = module.part_of(instruction.id(0)?, instruction.words_from(4))?;
+            let range = declarations.part_of(instruction.id(0)?, instruction.words_from(4))?;
             require!(part_of(&whole, range.clone())?.len() == part.len(), "the part does not fit its place");
             whole[range].copy_from_slice(&part);
             Ok(whole)

@@ -3,18 +3,19 @@
 use spirv::GlslStd450Op as Glsl;
 
 use super::matrix::Matrix;
-use super::{Operands, Words, bits, each, geometry, greatest_number, least_number, packing, read_all};
+use super::{
+    Declarations, Operands, Words, bits, each, geometry, greatest_number, least_number, packing, read_all,
+};
 use crate::builder::{F32, U32};
 use crate::math;
 use crate::spirv::error::{Result, refuse};
 use crate::spirv::instruction::Instruction;
-use crate::spirv::module::Module;
 
 /// An `OpExtInst` has its own operands from here on.
 const FIRST_OPERAND: usize = 4;
 
 pub(crate) fn evaluate<'b>(
-    module: &Module,
+    declarations: &impl Declarations,
     operands: &impl Operands<'b>,
     instruction: &Instruction,
     op: Glsl,
@@ -22,8 +23,8 @@ pub(crate) fn evaluate<'b>(
     let first = instruction.id(FIRST_OPERAND)?;
     let all = || read_all(operands, instruction, FIRST_OPERAND);
     match op {
-        Glsl::Determinant => Ok(bits([Matrix::read(module, operands, first)?.square()?.determinant()])),
-        Glsl::MatrixInverse => Ok(Matrix::read(module, operands, first)?.square()?.inverse()),
+        Glsl::Determinant => Ok(bits([Matrix::read(declarations, operands, first)?.square()?.determinant()])),
+        Glsl::MatrixInverse => Ok(Matrix::read(declarations, operands, first)?.square()?.inverse()),
         Glsl::Length
         | Glsl::Distance
         | Glsl::Cross

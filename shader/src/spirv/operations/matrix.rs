@@ -2,11 +2,10 @@
 
 use spirv::Op;
 
-use super::{Floats, Operands, Words, bits, floats};
+use super::{Declarations, Floats, Operands, Words, bits, floats};
 use crate::builder::F32;
 use crate::spirv::error::{Result, require};
 use crate::spirv::instruction::{Id, Instruction};
-use crate::spirv::module::{Kind, Module};
 
 /// At least one row and one column, stored column by column.
 #[derive(Clone)]
@@ -16,12 +15,12 @@ pub(super) struct Matrix<'b> {
 }
 
 pub(super) fn evaluate<'b>(
-    module: &Module,
+    declarations: &impl Declarations,
     operands: &impl Operands<'b>,
     instruction: &Instruction,
-    may_fuse: bool,
 ) -> Result<Words<'b>> {
-    let operand = |index| Matrix::read(module, operands, instruction.id(index)?);
+    let may_fuse = !declarations.is_precise(instruction.id(1)?);
+    let operand = |index| Matrix::read(declarations, operands, instruction.id(index)?);
     let result = match instruction.op {
         Op::Transpose => operand(2)?.transposed(),
         Op::Dot | Op::VectorTimesMatrix => operand(2)?.transposed().times(&operand(3)?, may_fuse)?,
@@ -42,9 +41,13 @@ pub(super) fn sum_of_products<'b>(
 
 impl<'b> Matrix<'b> {
     /// A vector is one column.
-    pub(super) fn read(module: &Module, operands: &impl Operands<'b>, id: Id) -> Result<Self> {
-        if let Kind::Matrix { rows, .. } = module.ty(operands.type_of(id)?)?.kind {
-            return Ok(Self { elements: floats(&operands.words(id)?), rows: rows as usize });
+    pub(super) fn read(
+        declarations: &impl Declarations,
+        operands: &impl Operands<'b>,
+        id: Id,
+    ) -> Result<Self> {
+        if let Some(rows) = declarations.rows_of(operands.type_of(id)?)? {
+            return Ok(Self { elements: floats(&operands.words(id)?), rows });
         }
         let elements = floats(&operands.vector(id)?);
         Ok(Self { rows: elements.len(), elements })

@@ -10,17 +10,28 @@ mod scalar;
 use std::ops::Range;
 
 use smallvec::SmallVec;
-use spirv::{Decoration, Op};
+use spirv::Op;
 
 pub(super) use self::glsl::evaluate as evaluate_glsl;
 pub(super) use self::scalar::{from_truth, greatest_number, least_number, truth};
 use super::error::{Result, refuse, require};
 use super::instruction::{Id, Instruction};
-use super::module::Module;
 pub(super) use crate::builder::Words;
 use crate::builder::{Builder, F32, U32};
 
 type Floats<'b> = SmallVec<[F32<'b>; 4]>;
+
+/// What an operation needs to know of its module.
+pub(super) trait Declarations {
+    /// The words that literal indices pick out of a value.
+    fn part_of(&self, ty: Id, indices: &[u32]) -> Result<Range<usize>>;
+
+    /// Nothing, unless the type is a matrix.
+    fn rows_of(&self, ty: Id) -> Result<Option<usize>>;
+
+    /// Whether a result must be computed without fusing.
+    fn is_precise(&self, result: Id) -> bool;
+}
 
 /// Where an operation finds its operands.
 pub(super) trait Operands<'b> {
@@ -62,7 +73,7 @@ pub(super) fn part_of<T>(words: &[T], range: Range<usize>) -> Result<&[T]> {
 
 /// The instruction's first two operands are the type and id of its result.
 pub(super) fn evaluate<'b>(
-    module: &Module,
+    declarations: &impl Declarations,
     operands: &impl Operands<'b>,
     instruction: &Instruction,
 ) -> Result<Words<'b>> {
@@ -74,7 +85,7 @@ pub(super) fn evaluate<'b>(
         | Op::CompositeInsert
         | Op::VectorShuffle
         | Op::VectorExtractDynamic
-        | Op::VectorInsertDynamic => composite::evaluate(module, operands, instruction),
+        | Op::VectorInsertDynamic => composite::evaluate(declarations, operands, instruction),
         Op::Bitcast | Op::CopyObject | Op::CopyLogical | Op::UConvert | Op::SConvert | Op::FConvert => {
             operands.words(instruction.id(2)?)
         }
@@ -83,10 +94,7 @@ pub(super) fn evaluate<'b>(
         | Op::OuterProduct
         | Op::MatrixTimesVector
         | Op::VectorTimesMatrix
-        | Op::MatrixTimesMatrix => {
-            let may_fuse = !module.decorations.of(instruction.id(1)?).has(Decoration::NoContraction);
-            matrix::evaluate(module, operands, instruction, may_fuse)
-        }
+        | Op::MatrixTimesMatrix => matrix::evaluate(declarations, operands, instruction),
         Op::Any | Op::All => {
             let truths = operands.vector(instruction.id(2)?)?.into_iter().map(truth);
             Ok(truths
