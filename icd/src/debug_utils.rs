@@ -1,12 +1,11 @@
 //! VK_EXT_debug_utils. Object names appear in our messages; labels and tags are for other tools.
 
-use std::sync::Arc;
+use std::sync::Mutex;
 
 use crate::error::Result;
-use crate::ffi::{ApiObject, Header, Owned, api_object, entry_points, text};
-use crate::instance::Instance;
-use crate::sync::lock;
-use crate::vk;
+use crate::ffi::{ApiObject, Header, Shared, api_object, entry_points, text};
+use crate::lock::lock;
+use crate::{host_memory, vk};
 
 entry_points! {
     PFN_vkSetDebugUtilsObjectNameEXT => set_object_name(_, info),
@@ -17,12 +16,10 @@ entry_points! {
     PFN_vkCmdBeginDebugUtilsLabelEXT => ignore_label(_, _),
     PFN_vkCmdInsertDebugUtilsLabelEXT => ignore_label(_, _),
     PFN_vkCmdEndDebugUtilsLabelEXT => ignore_label(_),
-    PFN_vkCreateDebugUtilsMessengerEXT => create_messenger(instance, info, _, messenger),
-    PFN_vkDestroyDebugUtilsMessengerEXT => destroy_messenger(instance, messenger, _),
-    PFN_vkSubmitDebugUtilsMessageEXT => submit_message(instance, severity, types, message),
 }
 
 unsafe fn set_object_name(info: &vk::DebugUtilsObjectNameInfoEXT) -> Result<()> {
+    host_memory::check()?;
     // SAFETY: the handle is a live one of that type, and the name null or a C string.
     let (header, name) =
         unsafe { (Header::of(info.object_type, info.object_handle), text(info.object_name)) };
@@ -38,40 +35,42 @@ fn ignore_tag() -> Result<()> {
 
 fn ignore_label() {}
 
-/// The loader calls messengers itself. These serve a program that loads the driver directly.
-pub(crate) struct Messenger(vk::DebugUtilsMessengerCreateInfoEXT);
+struct Messenger(vk::DebugUtilsMessengerCreateInfoEXT);
 
 api_object!(Messenger, vk::DebugUtilsMessengerEXT, "messenger");
 
-unsafe fn create_messenger(
-    instance: &Instance,
-    info: &vk::DebugUtilsMessengerCreateInfoEXT,
-    messenger: &mut vk::DebugUtilsMessengerEXT,
-) -> Result<()> {
-    *messenger = Messenger(*info).into_handle();
-    // SAFETY: the handle has just been made.
-    lock(&instance.messengers).push(unsafe { Messenger::share(*messenger) });
-    Ok(())
-}
+/// The loader calls messengers itself. These serve a program that loads the driver directly.
+#[derive(Default)]
+pub(crate) struct Messengers(Mutex<Vec<Shared<Messenger>>>);
 
-fn destroy_messenger(instance: &Instance, messenger: Owned<Messenger>) {
-    if let Some(messenger) = messenger.0 {
-        lock(&instance.messengers).retain(|other| !Arc::ptr_eq(other, &messenger));
+impl Messengers {
+    pub(crate) fn add(
+        &self,
+        info: &vk::DebugUtilsMessengerCreateInfoEXT,
+    ) -> Result<vk::DebugUtilsMessengerEXT> {
+        let messenger = Messenger(*info).into_shared()?;
+        lock(&self.0).push(Shared::clone(&messenger));
+        Ok(messenger.handle())
     }
-}
 
-unsafe fn submit_message(
-    instance: &Instance,
-    severity: vk::DebugUtilsMessageSeverityFlagsEXT,
-    types: vk::DebugUtilsMessageTypeFlagsEXT,
-    message: *const vk::DebugUtilsMessengerCallbackDataEXT,
-) {
-    let messengers = lock(&instance.messengers).clone();
-    for Messenger(info) in messengers.iter().map(|messenger| &***messenger) {
-        let wanted = info.message_severity.intersects(severity) && info.message_type.intersects(types);
-        if let Some(callback) = info.user_callback.filter(|_| wanted) {
-            // SAFETY: the application gave us this function to call with these arguments.
-            unsafe { callback(severity, types, message, info.user_data) };
+    pub(crate) fn remove(&self, handle: vk::DebugUtilsMessengerEXT) {
+        lock(&self.0).retain(|messenger| messenger.handle() != handle);
+    }
+
+    pub(crate) unsafe fn deliver(
+        &self,
+        severity: vk::DebugUtilsMessageSeverityFlagsEXT,
+        types: vk::DebugUtilsMessageTypeFlagsEXT,
+        message: *const vk::DebugUtilsMessengerCallbackDataEXT,
+    ) {
+        // No lock is held while the application's code runs.
+        let messengers = lock(&self.0).clone();
+        for Messenger(info) in messengers.iter().map(|messenger| &***messenger) {
+            let wanted = info.message_severity.intersects(severity) && info.message_type.intersects(types);
+            if let Some(callback) = info.user_callback.filter(|_| wanted) {
+                // SAFETY: the application gave us this function to call with these arguments.
+                unsafe { callback(severity, types, message, info.user_data) };
+            }
         }
     }
 }

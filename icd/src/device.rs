@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::extensions::EnabledExtensions;
-use crate::ffi::{ApiObject, FirstArgument, Owned, Scope, Shared, api_object, array, entry_points};
+use crate::ffi::{ApiObject, FirstArgument, Scope, Shared, api_object, array, destroy, entry_points};
 use crate::memory::Heap;
 use crate::physical_device::{PhysicalDevice, check_requested_features};
 use crate::queue::Queue;
-use crate::registry::Registry;
+use crate::resource::registry::Registry;
 use crate::sync::Monitor;
 use crate::vk;
 
 entry_points! {
     PFN_vkCreateDevice => create_device(physical, info, _, device),
-    PFN_vkDestroyDevice => destroy_device(device, _),
+    PFN_vkDestroyDevice => destroy::<Device>(device, _),
     PFN_vkGetDeviceQueue => get_queue(device, _, _, queue),
     PFN_vkGetDeviceQueue2 => get_queue2(device, info, queue),
     PFN_vkDeviceWaitIdle => wait_idle(device),
@@ -25,6 +25,7 @@ pub(crate) struct Device {
     pub(crate) physical: Shared<PhysicalDevice>,
     pub(crate) extensions: EnabledExtensions,
     pub(crate) monitor: Arc<Monitor>,
+    /// Comes before the heap, so that its thread has ended when the memory goes.
     pub(crate) queue: Shared<Queue>,
     pub(crate) heap: Arc<Heap>,
     pub(crate) registry: Arc<Registry>,
@@ -57,8 +58,9 @@ unsafe fn create_device(
     };
     let monitor = Arc::new(Monitor::new(physical.wsi.clock()));
     let registry = Arc::default();
-    let queue = Queue::start(&physical.settings, &monitor, &registry)?.into_shared();
-    *device = Device { physical, extensions, monitor, queue, heap: Arc::default(), registry }.into_handle();
+    let queue = Queue::start(&physical.settings, &monitor, &registry)?.into_shared()?;
+    *device =
+        Device { physical, extensions, monitor, queue, heap: Arc::default(), registry }.into_handle()?;
     Ok(())
 }
 
@@ -72,12 +74,6 @@ fn check_requested_queues(requests: &[vk::DeviceQueueCreateInfo]) -> Result<()> 
                 request.queue_count, request.queue_family_index
             ),
         )),
-    }
-}
-
-fn destroy_device(device: Owned<Device>) {
-    if let Some(device) = device.0 {
-        device.queue.stop();
     }
 }
 

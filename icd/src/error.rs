@@ -28,6 +28,10 @@ impl Error {
         Self::new(vk::Result::ERROR_UNKNOWN, explanation)
     }
 
+    pub(crate) fn out_of_memory() -> Self {
+        Self::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, "the process is out of memory")
+    }
+
     pub(crate) fn missing_feature(feature: &str) -> Self {
         Self::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, format!("the device does not support {feature}"))
     }
@@ -66,16 +70,22 @@ impl From<vk::Result> for Error {
 
 impl From<TryReserveError> for Error {
     fn from(_: TryReserveError) -> Self {
-        vk::Result::ERROR_OUT_OF_HOST_MEMORY.into()
+        Self::out_of_memory()
     }
+}
+
+/// Ends the current command from a place that cannot return an error, such as the conversion of an
+/// argument. This unwinds to the C interface as a panic does, but is the program's mistake and prints nothing.
+#[cold]
+pub(crate) fn refuse_call(mistake: impl Display) -> ! {
+    std::panic::resume_unwind(Box::new(Error::misuse(mistake)))
 }
 
 pub(crate) fn report_panic(place: &str, panic: &(dyn Any + Send)) {
     let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
     warn(format_args!(
-        "internal error in {}: {}; the device is lost. If the validation layer finds no fault in the \
+        "internal error in {place}: {}; the device is lost. If the validation layer finds no fault in the \
          program, please report this as a bug of Tickpipe {}",
-        place.split("::ENTRY_POINTS").next().unwrap_or(place),
         cause.unwrap_or("unknown cause"),
         env!("CARGO_PKG_VERSION"),
     ));

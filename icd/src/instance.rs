@@ -1,18 +1,15 @@
 //! `VkInstance`: the settings are read here, once, and make the one physical device.
 
-use std::sync::Mutex;
-
-use crate::debug_utils::Messenger;
+use crate::debug_utils::Messengers;
 use crate::error::Result;
 use crate::extensions::{EnabledExtensions, instance_extensions};
 use crate::ffi::{
     ApiObject, Enumeration, FirstArgument, Scope, Shared, api_object, array, destroy, entry_points,
 };
 use crate::physical_device::PhysicalDevice;
+use crate::physical_device::properties::API_VERSION;
 use crate::settings::Settings;
 use crate::{vk, wsi};
-
-pub(crate) const API_VERSION: u32 = vk::make_version(1, 3, 0);
 
 entry_points! {
     PFN_vkEnumerateInstanceVersion => enumerate_instance_version(version),
@@ -20,11 +17,14 @@ entry_points! {
     PFN_vkDestroyInstance => destroy::<Instance>(instance, _),
     PFN_vkEnumeratePhysicalDevices => enumerate_physical_devices(instance, [devices]),
     PFN_vkEnumeratePhysicalDeviceGroups => enumerate_physical_device_groups(instance, [groups]),
+    PFN_vkCreateDebugUtilsMessengerEXT => create_messenger(instance, info, _, messenger),
+    PFN_vkDestroyDebugUtilsMessengerEXT => destroy_messenger(instance, messenger, _),
+    PFN_vkSubmitDebugUtilsMessageEXT => submit_message(instance, severity, types, message),
 }
 
 pub(crate) struct Instance {
     pub(crate) physical: Shared<PhysicalDevice>,
-    pub(crate) messengers: Mutex<Vec<Shared<Messenger>>>,
+    messengers: Messengers,
 }
 
 api_object!(Instance, vk::Instance, "instance");
@@ -48,7 +48,8 @@ unsafe fn create_instance(info: &vk::InstanceCreateInfo, instance: &mut vk::Inst
     };
     let physical =
         PhysicalDevice { instance_extensions: extensions, settings: Settings::from_environment()?, wsi };
-    *instance = Instance { physical: physical.into_shared(), messengers: Mutex::default() }.into_handle();
+    *instance =
+        Instance { physical: physical.into_shared()?, messengers: Messengers::default() }.into_handle()?;
     Ok(())
 }
 
@@ -65,4 +66,27 @@ fn enumerate_physical_device_groups(
         group.physical_device_count = 1;
         group.physical_devices[0] = device;
     })
+}
+
+fn create_messenger(
+    instance: &Instance,
+    info: &vk::DebugUtilsMessengerCreateInfoEXT,
+    messenger: &mut vk::DebugUtilsMessengerEXT,
+) -> Result<()> {
+    *messenger = instance.messengers.add(info)?;
+    Ok(())
+}
+
+fn destroy_messenger(instance: &Instance, messenger: vk::DebugUtilsMessengerEXT) {
+    instance.messengers.remove(messenger);
+}
+
+unsafe fn submit_message(
+    instance: &Instance,
+    severity: vk::DebugUtilsMessageSeverityFlagsEXT,
+    types: vk::DebugUtilsMessageTypeFlagsEXT,
+    message: *const vk::DebugUtilsMessengerCallbackDataEXT,
+) {
+    // SAFETY: the message is valid.
+    unsafe { instance.messengers.deliver(severity, types, message) }
 }

@@ -1,10 +1,22 @@
 //! The Vulkan API: loader interface, objects, command recording and the queue.
 //!
-//! Each API object has a file, which opens with a table of the commands that it implements. To follow
-//! a frame, read `loader`, then `command` (recording), `queue` (submission) and `execute` (replay on
-//! the rasterizer). `ffi` explains how a C call becomes a Rust one.
+//! This is the library that the loader opens, and the only crate that sees handles and the application's
+//! pointers. It turns them into plain Rust values at once, and leaves drawing to `tickpipe-rasterizer` and
+//! the display to `tickpipe-wsi`. Of the system it touches the environment, the cgroup's limits, memory and
+//! its own threads; it writes to nothing but stderr.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `loader`, `extensions` | Finding a command by its name |
+//! | `ffi`, `error`, `host_memory` | How a C call becomes a Rust one, and how it fails |
+//! | `instance`, `settings`, `physical_device`, `device` | What there is, and opening it |
+//! | `memory`, `resource`, `descriptor`, `pipeline`, `render_pass`, `query` | The objects that commands use |
+//! | `command`, `queue`, `execute`, `sync` | Recording, submission, replay on the rasterizer, and waiting |
+//! | `wsi` | Surfaces, swapchains and the timing extensions |
+//!
+//! Each API object has a file, which opens with a table of the commands that it implements. To follow a
+//! frame, read `loader`, `command`, `queue` and `execute`.
 
-mod buffer;
 mod command;
 mod debug_utils;
 mod descriptor;
@@ -13,9 +25,10 @@ mod error;
 mod execute;
 mod extensions;
 mod ffi;
-mod image;
+mod host_memory;
 mod instance;
 mod loader;
+mod lock;
 mod memory;
 mod physical_device;
 mod pipeline;
@@ -23,9 +36,8 @@ mod pool;
 mod private_data;
 mod query;
 mod queue;
-mod registry;
 mod render_pass;
-mod sampler;
+mod resource;
 mod settings;
 mod sync;
 mod unsupported;
@@ -42,9 +54,9 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     device::ENTRY_POINTS,
     queue::ENTRY_POINTS,
     memory::ENTRY_POINTS,
-    buffer::ENTRY_POINTS,
-    image::ENTRY_POINTS,
-    sampler::ENTRY_POINTS,
+    resource::buffer::ENTRY_POINTS,
+    resource::image::ENTRY_POINTS,
+    resource::sampler::ENTRY_POINTS,
     descriptor::layout::ENTRY_POINTS,
     descriptor::set::ENTRY_POINTS,
     descriptor::update::ENTRY_POINTS,

@@ -6,12 +6,16 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use crate::device::Device;
+use crate::error::Error;
 use crate::extensions::{Extension, device_extensions, instance_extensions};
-use crate::ffi::{EntryPoint, Scope, entry_points, text};
-use crate::vk::{self, Handle};
+use crate::ffi::{ApiObject, EntryPoint, Scope, entry_points, text};
+use crate::instance::Instance;
+use crate::vk;
 
 /// The newest version of the interface between loader and driver that we implement.
 const INTERFACE_VERSION: u32 = 7;
+/// An older loader makes surfaces of its own, or knows no version of Vulkan but 1.0.
+const OLDEST_INTERFACE_VERSION: u32 = 5;
 
 entry_points! {
     PFN_vkGetInstanceProcAddr => get_instance_proc_addr(instance, name),
@@ -21,7 +25,12 @@ entry_points! {
 #[unsafe(no_mangle)]
 unsafe extern "system" fn vk_icdNegotiateLoaderICDInterfaceVersion(version: *mut u32) -> vk::Result {
     // SAFETY: the loader passes the address of the newest version that it knows.
-    unsafe { *version = INTERFACE_VERSION.min(*version) };
+    let version = unsafe { &mut *version };
+    if *version < OLDEST_INTERFACE_VERSION {
+        let explanation = "the Vulkan loader is too old: Tickpipe needs that of Vulkan 1.1 or later";
+        return Error::new(vk::Result::ERROR_INCOMPATIBLE_DRIVER, explanation).report();
+    }
+    *version = INTERFACE_VERSION.min(*version);
     vk::Result::SUCCESS
 }
 
@@ -30,8 +39,8 @@ unsafe extern "system" fn vk_icdGetInstanceProcAddr(
     instance: vk::Instance,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
-    // SAFETY: the loader passes a C string.
-    unsafe { get_instance_proc_addr(instance, name) }
+    // SAFETY: the loader passes null or an instance of ours, and a C string.
+    unsafe { get_instance_proc_addr(Instance::get_optional(instance).map(|instance| &**instance), name) }
 }
 
 /// Lets the loader learn that a command which it does not know takes a physical device.
@@ -45,7 +54,7 @@ unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
     (scope == Scope::PhysicalDevice).then_some(function)
 }
 
-unsafe fn get_instance_proc_addr(instance: vk::Instance, name: *const c_char) -> vk::PFN_vkVoidFunction {
+unsafe fn get_instance_proc_addr(instance: Option<&Instance>, name: *const c_char) -> vk::PFN_vkVoidFunction {
     // SAFETY: the name is a C string.
     let name = unsafe { text(name) };
     let export = match &*name {
@@ -53,12 +62,22 @@ unsafe fn get_instance_proc_addr(instance: vk::Instance, name: *const c_char) ->
         "vk_icdGetPhysicalDeviceProcAddr" => vk_icdGetPhysicalDeviceProcAddr as *const (),
         _ => {
             let (scope, function) = find(&name)?;
-            let needs_instance = scope != Scope::Global && name != "vkGetInstanceProcAddr";
-            return (!needs_instance || !instance.is_null()).then_some(function);
+            let is_offered = match instance {
+                None => scope == Scope::Global || name == "vkGetInstanceProcAddr",
+                Some(instance) => scope != Scope::Global && instance_offers(instance, &name),
+            };
+            return is_offered.then_some(function);
         }
     };
     // SAFETY: `export` is a function, which the loader casts back to its signature.
     Some(unsafe { std::mem::transmute::<*const (), unsafe extern "system" fn()>(export) })
+}
+
+/// A device's extensions count as soon as they could be enabled, the instance's only if they are.
+fn instance_offers(instance: &Instance, command: &str) -> bool {
+    without_suffix(command).is_none()
+        || instance.physical.instance_extensions.bring(command)
+        || instance.physical.extensions().any(|extension| extension.brings(command))
 }
 
 unsafe fn get_device_proc_addr(device: &Device, name: *const c_char) -> vk::PFN_vkVoidFunction {

@@ -3,11 +3,11 @@
 use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::ffi::{ApiObject, Shared};
-use crate::sync::lock;
+use crate::host_memory::try_collect;
+use crate::lock::lock;
 
 pub(crate) struct Pool<T: ApiObject> {
     members: Mutex<FxHashMap<T::Handle, Shared<T>>>,
@@ -27,8 +27,7 @@ impl<T: ApiObject> Pool<T> {
         handles.fill(T::Handle::default());
         let mut members = lock(&self.members);
         members.try_reserve(handles.len())?;
-        let objects: SmallVec<[Shared<T>; 4]> =
-            (0..handles.len()).map(|index| make(index).map(T::into_shared)).collect::<Result<_>>()?;
+        let objects = try_collect((0..handles.len()).map(|index| make(index)?.into_shared()))?;
         for (handle, object) in handles.iter_mut().zip(objects) {
             *handle = object.handle();
             members.insert(*handle, object);

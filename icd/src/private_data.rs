@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::Result;
 use crate::ffi::{ApiObject, Header, api_object, destroy, entry_points};
-use crate::sync::lock;
-use crate::vk;
+use crate::lock::lock;
+use crate::{host_memory, vk};
 
 entry_points! {
     PFN_vkCreatePrivateDataSlot => create_slot(_, _, _, slot),
@@ -23,11 +23,12 @@ api_object!(Slot, vk::PrivateDataSlot, "private data slot");
 
 fn create_slot(slot: &mut vk::PrivateDataSlot) -> Result<()> {
     static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
-    *slot = Slot { serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed) }.into_handle();
+    *slot = Slot { serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed) }.into_handle()?;
     Ok(())
 }
 
 unsafe fn set_data(object_type: vk::ObjectType, object: u64, slot: &Slot, data: u64) -> Result<()> {
+    host_memory::check()?;
     // SAFETY: the handle is a live one of that type.
     if let Some(header) = unsafe { Header::of(object_type, object) } {
         lock(&header.private_data).insert(slot.serial, data);

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, api_object, destroy, entry_points};
+use crate::host_memory::collect;
 use crate::sync::FOREVER;
 use crate::vk::{self, QueryResultFlags as Flags};
 
@@ -85,10 +86,8 @@ fn create_pool(info: &vk::QueryPoolCreateInfo, pool: &mut vk::QueryPool) -> Resu
     if !matches!(info.query_type, vk::QueryType::OCCLUSION | vk::QueryType::TIMESTAMP) {
         return Err(Error::missing_feature(&format!("{:?} queries", info.query_type)));
     }
-    let mut queries = Vec::new();
-    queries.try_reserve_exact(info.query_count as usize)?;
-    queries.resize_with(info.query_count as usize, Query::default);
-    *pool = QueryPool { queries }.into_handle();
+    let queries = collect((0..info.query_count).map(|_| Query::default()))?;
+    *pool = QueryPool { queries }.into_handle()?;
     Ok(())
 }
 
@@ -105,6 +104,8 @@ unsafe fn get_results(
 ) -> Result<()> {
     let unavailable = || pool.range(first, count).iter().position(|query| query.result().is_none());
     if flags.contains(Flags::WAIT) {
+        // Only once the queue is idle can we tell that no submitted work ends a query.
+        device.monitor.wait(FOREVER, || unavailable().is_none() || device.queue.is_idle(), || None)?;
         let obstacle = || {
             let query = first as usize + unavailable().filter(|_| device.queue.is_idle())?;
             Some(format!(

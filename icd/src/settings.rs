@@ -8,7 +8,7 @@ use tickpipe_rasterizer::Executor;
 use crate::error::{Error, Result};
 use crate::vk;
 
-const MAX_THREADS: usize = 256;
+const MAX_THREADS: NonZeroUsize = NonZeroUsize::new(256).unwrap();
 const DEFAULT_SHADER_TIMEOUT: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +59,7 @@ fn read<T>(name: &str, accepted: &str, parse: impl Fn(&str) -> Option<T>) -> Res
 
 /// The standard library takes both the affinity mask and the cgroup's quota into account.
 fn available_threads() -> NonZeroUsize {
-    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN).min(MAX_THREADS)
 }
 
 fn parse_executor(text: &str) -> Option<Executor> {
@@ -67,7 +67,7 @@ fn parse_executor(text: &str) -> Option<Executor> {
 }
 
 fn parse_threads(text: &str) -> Option<NonZeroUsize> {
-    text.parse().ok().filter(|threads: &NonZeroUsize| threads.get() <= MAX_THREADS)
+    text.parse().ok().filter(|&threads| threads <= MAX_THREADS)
 }
 
 /// Also takes Vulkan's own spellings, such as `VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU`.

@@ -8,13 +8,13 @@ use tickpipe_rasterizer::memory::Memory;
 use tickpipe_rasterizer::state::IndexBuffer;
 
 use super::{Recorder, Setting};
-use crate::buffer::Buffer;
 use crate::descriptor::template::apply_template;
 use crate::descriptor::update::apply_write;
 use crate::descriptor::{DescriptorSet, PipelineLayout, UpdateTemplate};
 use crate::error::Error;
 use crate::ffi::{ApiObject, Shared, array, entry_points};
 use crate::pipeline::Pipeline;
+use crate::resource::buffer::Buffer;
 use crate::vk;
 
 entry_points! {
@@ -150,7 +150,7 @@ fn push_set(
             None => DescriptorSet::new(&set_layout.layout)?,
         };
         update(&set);
-        let set = Shared::clone(latest.insert(set.into_shared()));
+        let set = Shared::clone(latest.insert(set.into_shared()?));
         recorder.set(Setting::DescriptorSet {
             bind_point,
             layout,

@@ -56,6 +56,14 @@ impl FirstArgument for vk::CommandBuffer {
             buffer.monitor.lose_device();
         }
     }
+
+    unsafe fn fail(self, mistake: Error) {
+        // SAFETY: the buffer is null or alive, and still ours: the command has let go of its recorder.
+        match unsafe { CommandBuffer::get_optional(self).map(|buffer| &mut *buffer.recorder.get()) } {
+            Some(recorder) => recorder.fail(mistake),
+            None => _ = mistake.report(),
+        }
+    }
 }
 
 impl Object<CommandBuffer> {
@@ -70,7 +78,7 @@ impl Object<CommandBuffer> {
 }
 
 fn create_pool(pool: &mut vk::CommandPool) -> Result<()> {
-    *pool = CommandPool::new().into_handle();
+    *pool = CommandPool::new().into_handle()?;
     Ok(())
 }
 

@@ -1,8 +1,8 @@
 //! Commands that draw or dispatch.
 
 use super::{Command, DrawCall, IndirectDraws, Recorder};
-use crate::buffer::Buffer;
 use crate::ffi::entry_points;
+use crate::resource::buffer::Buffer;
 
 entry_points! {
     PFN_vkCmdDraw => draw(recorder, vertex_count, instance_count, first_vertex, first_instance),

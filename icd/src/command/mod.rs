@@ -1,159 +1,19 @@
 //! Command buffers.
 //!
 //! Recording looks up every handle and appends a [`Command`] to a flat list, so that replay, in
-//! `execute`, never sees the application's pointers. Commands share the objects that they name.
+//! `execute`, never sees the application's pointers. `list` has the commands, `buffer` the life cycle of a
+//! buffer, and each other file one family of `vkCmd*` calls.
 
 pub(crate) mod bind;
 pub(crate) mod buffer;
 pub(crate) mod draw;
+mod list;
 pub(crate) mod pass;
 mod recorder;
 pub(crate) mod state;
 pub(crate) mod sync;
 pub(crate) mod transfer;
 
-use std::ops::{Deref, Range};
-use std::sync::Arc;
-
-use smallvec::SmallVec;
-use tickpipe_rasterizer::draw::{Clear, Pass};
-use tickpipe_rasterizer::image::Image;
-use tickpipe_rasterizer::memory::Memory;
-use tickpipe_rasterizer::state::IndexBuffer;
-
-use crate::descriptor::{DescriptorSet, PipelineLayout};
-use crate::error::Result;
-use crate::ffi::Shared;
-use crate::pipeline::Pipeline;
-use crate::pipeline::state::StateChange;
-use crate::query::{QueryPool, ResultRequest};
-use crate::sync::Event;
-use crate::vk;
-
 pub(crate) use buffer::CommandBuffer;
-pub(crate) use recorder::Recorder;
-
-/// A finished command buffer. Submissions share it, so it outlives a reset.
-pub(crate) type Recording = Arc<Vec<Command>>;
-
-/// Rare commands are boxed, to keep the common ones within a cache line.
-pub(crate) enum Command {
-    Set(Setting),
-    BeginPass(Boxed<Pass>),
-    Draw(DrawCall),
-    DrawIndirect(IndirectDraws),
-    ClearAttachment(Boxed<Clear>),
-    EndPass,
-    Dispatch { base: [u32; 3], count: [u32; 3] },
-    DispatchIndirect(Memory),
-    Transfer(Boxed<Transfer>),
-    Barrier,
-    ChangeEvent { event: Shared<Event>, is_set: bool },
-    WaitForEvent(Shared<Event>),
-    Query(Shared<QueryPool>, QueryCommand),
-    Execute(Recording),
-}
-
-const _: () = assert!(size_of::<Command>() <= 64);
-
-/// A `Box` that reports a failed allocation instead of ending the process.
-pub(crate) struct Boxed<T>(Vec<T>);
-
-impl<T> Boxed<T> {
-    fn new(value: T) -> Result<Self> {
-        let mut storage = Vec::new();
-        storage.try_reserve_exact(1)?;
-        storage.push(value);
-        Ok(Self(storage))
-    }
-}
-
-impl<T> Deref for Boxed<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0[0]
-    }
-}
-
-/// A command that only changes what later commands run with.
-pub(crate) enum Setting {
-    Pipeline(Shared<Pipeline>),
-    State(StateChange),
-    VertexBuffer {
-        binding: u32,
-        memory: Memory,
-    },
-    VertexStride {
-        binding: u32,
-        stride: u32,
-    },
-    IndexBuffer(IndexBuffer),
-    DescriptorSet {
-        bind_point: vk::PipelineBindPoint,
-        layout: Shared<PipelineLayout>,
-        number: u32,
-        set: Shared<DescriptorSet>,
-        dynamic_offsets: SmallVec<[u32; 4]>,
-    },
-    PushConstants {
-        stages: vk::ShaderStageFlags,
-        offset: u32,
-        bytes: SmallVec<[u8; 32]>,
-    },
-}
-
-#[derive(Clone)]
-pub(crate) struct DrawCall {
-    /// Vertices, or places in the index buffer.
-    pub(crate) elements: Range<u32>,
-    pub(crate) instances: Range<u32>,
-    /// `None` unless the draw is indexed.
-    pub(crate) vertex_offset: Option<i32>,
-}
-
-impl DrawCall {
-    pub(crate) fn direct([count, instance_count, first, first_instance]: [u32; 4]) -> Self {
-        Self {
-            elements: first..first.saturating_add(count),
-            instances: first_instance..first_instance.saturating_add(instance_count),
-            vertex_offset: None,
-        }
-    }
-
-    pub(crate) fn indexed([count, instance_count, first, vertex_offset, first_instance]: [u32; 5]) -> Self {
-        let direct = Self::direct([count, instance_count, first, first_instance]);
-        Self { vertex_offset: Some(vertex_offset.cast_signed()), ..direct }
-    }
-}
-
-pub(crate) struct IndirectDraws {
-    pub(crate) parameters: Memory,
-    pub(crate) stride: u32,
-    pub(crate) is_indexed: bool,
-    pub(crate) max_count: u32,
-    /// Where to read a smaller count.
-    pub(crate) count: Option<Memory>,
-}
-
-/// One region of a copy, clear, blit or resolve. The source comes before the target.
-pub(crate) enum Transfer {
-    CopyBuffer(Memory, Memory),
-    UpdateBuffer(Vec<u8>, Memory),
-    FillBuffer(u32, Memory),
-    BufferToImage(Memory, Image, vk::BufferImageCopy),
-    ImageToBuffer(Image, Memory, vk::BufferImageCopy),
-    CopyImage(Image, Image, vk::ImageCopy),
-    Blit(Image, Image, vk::ImageBlit, vk::Filter),
-    Resolve(Image, Image, vk::ImageResolve),
-    ClearColor(vk::ClearColorValue, Image, vk::ImageSubresourceRange),
-    ClearDepthStencil(vk::ClearDepthStencilValue, Image, vk::ImageSubresourceRange),
-}
-
-pub(crate) enum QueryCommand {
-    Reset { first: u32, count: u32 },
-    Begin,
-    End(u32),
-    Timestamp(u32),
-    CopyResults(ResultRequest, Memory),
-}
+pub(crate) use list::{Command, DrawCall, IndirectDraws, QueryCommand, Recording, Setting, Transfer};
+use recorder::Recorder;

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{Boxed, Command, Recording, Setting};
+use super::{Command, Recording, Setting};
 use crate::descriptor::DescriptorSet;
 use crate::error::{Error, Result};
 use crate::ffi::Shared;
+use crate::host_memory::{self, Boxed};
 use crate::render_pass;
 
 #[derive(Default)]
-pub(crate) struct Recorder {
+pub(super) struct Recorder {
     commands: Vec<Command>,
     finished: Option<Recording>,
     /// `vkCmd*` commands return nothing, so the first error waits for `vkEndCommandBuffer`.
@@ -24,10 +25,15 @@ impl Recorder {
         if self.error.is_some() {
             return;
         }
-        match self.commands.try_reserve(1) {
+        match self.make_room() {
             Ok(()) => self.commands.push(command),
-            Err(error) => self.fail(error.into()),
+            Err(error) => self.fail(error),
         }
+    }
+
+    fn make_room(&mut self) -> Result<()> {
+        self.commands.try_reserve(1)?;
+        host_memory::check()
     }
 
     /// Records a command whose payload needs an allocation, which may fail.

@@ -4,9 +4,9 @@
 //! we need.
 
 use super::{Command, QueryCommand, Recorder};
-use crate::buffer::Buffer;
 use crate::ffi::{ApiObject, Shared, entry_points};
 use crate::query::{QueryPool, ResultRequest};
+use crate::resource::buffer::Buffer;
 use crate::sync::Event;
 use crate::vk;
 

@@ -6,10 +6,10 @@
 use std::ffi::c_void;
 
 use super::{Command, Recorder, Transfer};
-use crate::buffer::Buffer;
 use crate::error::Result;
 use crate::ffi::{ApiObject, Object, array, bytes, entry_points};
-use crate::image::Image;
+use crate::resource::buffer::Buffer;
+use crate::resource::image::Image;
 use crate::vk;
 
 entry_points! {
@@ -106,7 +106,7 @@ fn resolve_image(
     });
 }
 
-/// The regions of a `2` command, as structures of the older type with the same members.
+/// The regions of a `2` command, each as a list of one structure of the older type with the same members.
 macro_rules! older_regions {
     ($info:ident as BufferImageCopy) => {
         older_regions!($info as BufferImageCopy {
@@ -114,10 +114,7 @@ macro_rules! older_regions {
         })
     };
     ($info:ident as $older:ident { $($member:ident),* }) => {
-        array($info.regions, $info.region_count)
-            .iter()
-            .map(|region| vk::$older { $($member: region.$member),* })
-            .collect::<Vec<_>>()
+        array($info.regions, $info.region_count).iter().map(|region| [vk::$older { $($member: region.$member),* }])
     };
 }
 
@@ -125,7 +122,9 @@ unsafe fn copy_buffer2(recorder: &mut Recorder, info: &vk::CopyBufferInfo2) {
     // SAFETY: the handles are alive and the regions valid.
     unsafe {
         let regions = older_regions! { info as BufferCopy { src_offset, dst_offset, size } };
-        copy_buffer(recorder, Buffer::get(info.src_buffer), Buffer::get(info.dst_buffer), &regions);
+        for region in regions {
+            copy_buffer(recorder, Buffer::get(info.src_buffer), Buffer::get(info.dst_buffer), &region);
+        }
     }
 }
 
@@ -133,7 +132,9 @@ unsafe fn copy_buffer_to_image2(recorder: &mut Recorder, info: &vk::CopyBufferTo
     // SAFETY: the handles are alive and the regions valid.
     unsafe {
         let regions = older_regions!(info as BufferImageCopy);
-        copy_buffer_to_image(recorder, Buffer::get(info.src_buffer), Image::get(info.dst_image), &regions);
+        for region in regions {
+            copy_buffer_to_image(recorder, Buffer::get(info.src_buffer), Image::get(info.dst_image), &region);
+        }
     }
 }
 
@@ -141,7 +142,9 @@ unsafe fn copy_image_to_buffer2(recorder: &mut Recorder, info: &vk::CopyImageToB
     // SAFETY: the handles are alive and the regions valid.
     unsafe {
         let regions = older_regions!(info as BufferImageCopy);
-        copy_image_to_buffer(recorder, Image::get(info.src_image), Buffer::get(info.dst_buffer), &regions);
+        for region in regions {
+            copy_image_to_buffer(recorder, Image::get(info.src_image), Buffer::get(info.dst_buffer), &region);
+        }
     }
 }
 
@@ -151,7 +154,9 @@ unsafe fn copy_image2(recorder: &mut Recorder, info: &vk::CopyImageInfo2) {
         let regions = older_regions! { info as ImageCopy {
             src_subresource, src_offset, dst_subresource, dst_offset, extent
         }};
-        copy_image(recorder, Image::get(info.src_image), Image::get(info.dst_image), &regions);
+        for region in regions {
+            copy_image(recorder, Image::get(info.src_image), Image::get(info.dst_image), &region);
+        }
     }
 }
 
@@ -161,7 +166,15 @@ unsafe fn blit_image2(recorder: &mut Recorder, info: &vk::BlitImageInfo2) {
         let regions = older_regions! { info as ImageBlit {
             src_subresource, src_offsets, dst_subresource, dst_offsets
         }};
-        blit_image(recorder, Image::get(info.src_image), Image::get(info.dst_image), &regions, info.filter);
+        for region in regions {
+            blit_image(
+                recorder,
+                Image::get(info.src_image),
+                Image::get(info.dst_image),
+                &region,
+                info.filter,
+            );
+        }
     }
 }
 
@@ -171,7 +184,9 @@ unsafe fn resolve_image2(recorder: &mut Recorder, info: &vk::ResolveImageInfo2) 
         let regions = older_regions! { info as ImageResolve {
             src_subresource, src_offset, dst_subresource, dst_offset, extent
         }};
-        resolve_image(recorder, Image::get(info.src_image), Image::get(info.dst_image), &regions);
+        for region in regions {
+            resolve_image(recorder, Image::get(info.src_image), Image::get(info.dst_image), &region);
+        }
     }
 }
 

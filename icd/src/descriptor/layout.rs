@@ -6,7 +6,8 @@ use tickpipe_rasterizer::binding::{self, LayoutBinding, LayoutError};
 
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Shared, api_object, array, bool32, destroy, entry_points, extension_mut};
-use crate::sampler::Sampler;
+use crate::host_memory::{collect, try_collect};
+use crate::resource::sampler::Sampler;
 use crate::vk;
 
 entry_points! {
@@ -28,30 +29,34 @@ api_object!(DescriptorSetLayout, vk::DescriptorSetLayout, "descriptor set layout
 impl DescriptorSetLayout {
     unsafe fn new(info: &vk::DescriptorSetLayoutCreateInfo) -> Result<Self> {
         // SAFETY: the array has that many bindings, and their samplers are alive.
-        let bindings: Vec<LayoutBinding> = unsafe {
-            array(info.bindings, info.binding_count).iter().map(|binding| read_binding(binding)).collect()
-        };
-        let counts = bindings.iter().map(|binding| (binding.binding, binding.count)).collect();
+        let bindings = try_collect(unsafe {
+            array(info.bindings, info.binding_count).iter().map(|binding| read_binding(binding))
+        })?;
+        let counts = collect(bindings.iter().map(|binding| (binding.binding, binding.count)))?;
         Ok(Self { layout: Arc::new(binding::SetLayout::new(bindings)?), counts })
     }
 }
 
 impl From<LayoutError> for Error {
     fn from(error: LayoutError) -> Self {
-        Self::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, error)
+        let code = match error {
+            LayoutError::Type(_) => vk::Result::ERROR_FEATURE_NOT_PRESENT,
+            _ => vk::Result::ERROR_OUT_OF_DEVICE_MEMORY,
+        };
+        Self::new(code, error)
     }
 }
 
-unsafe fn read_binding(binding: &vk::DescriptorSetLayoutBinding) -> LayoutBinding {
+unsafe fn read_binding(binding: &vk::DescriptorSetLayoutBinding) -> Result<LayoutBinding> {
     let &vk::DescriptorSetLayoutBinding { descriptor_type, descriptor_count: count, .. } = binding;
     let takes_samplers =
         matches!(descriptor_type, vk::DescriptorType::SAMPLER | vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
     // SAFETY: for these types, and no others, the pointer is null or holds a live sampler for each element.
     let immutable_samplers = unsafe {
         let samplers = array(binding.immutable_samplers, if takes_samplers { count } else { 0 });
-        samplers.iter().map(|&sampler| Sampler::get(sampler).descriptor).collect()
+        collect(samplers.iter().map(|&sampler| Sampler::get(sampler).descriptor))?
     };
-    LayoutBinding { binding: binding.binding, descriptor_type, count, immutable_samplers }
+    Ok(LayoutBinding { binding: binding.binding, descriptor_type, count, immutable_samplers })
 }
 
 unsafe fn create_set_layout(
@@ -59,7 +64,7 @@ unsafe fn create_set_layout(
     layout: &mut vk::DescriptorSetLayout,
 ) -> Result<()> {
     // SAFETY: the create info is valid.
-    *layout = unsafe { DescriptorSetLayout::new(info) }?.into_handle();
+    *layout = unsafe { DescriptorSetLayout::new(info) }?.into_handle()?;
     Ok(())
 }
 
@@ -91,7 +96,7 @@ unsafe fn create_pipeline_layout(
     // SAFETY: the arrays have that many elements, and the set layouts are alive.
     let (sets, ranges) = unsafe {
         let sets = array(info.set_layouts, info.set_layout_count).iter();
-        let sets: Vec<_> = sets.map(|&set| DescriptorSetLayout::share(set)).collect();
+        let sets = collect(sets.map(|&set| DescriptorSetLayout::share(set)))?;
         (sets, array(info.push_constant_ranges, info.push_constant_range_count))
     };
     let limit = binding::MAX_PUSH_CONSTANT_BYTES;
@@ -100,7 +105,7 @@ unsafe fn create_pipeline_layout(
             "a push constant range ends beyond maxPushConstantsSize, {limit}"
         )));
     }
-    let layout = binding::PipelineLayout::new(sets.iter().map(|set| Arc::clone(&set.layout)).collect())?;
-    *handle = PipelineLayout { layout, sets }.into_handle();
+    let layout = binding::PipelineLayout::new(collect(sets.iter().map(|set| Arc::clone(&set.layout)))?)?;
+    *handle = PipelineLayout { layout, sets }.into_handle()?;
     Ok(())
 }

@@ -25,7 +25,7 @@ api_object!(DescriptorSet, vk::DescriptorSet, "descriptor set");
 api_object!(DescriptorPool, vk::DescriptorPool, "descriptor pool");
 
 fn create_pool(pool: &mut vk::DescriptorPool) -> Result<()> {
-    *pool = DescriptorPool::new().into_handle();
+    *pool = DescriptorPool::new().into_handle()?;
     Ok(())
 }
 

@@ -6,6 +6,7 @@ use super::DescriptorSet;
 use super::update::apply_entry;
 use crate::error::Result;
 use crate::ffi::{ApiObject, api_object, array, destroy, entry_points};
+use crate::host_memory::collect;
 use crate::vk;
 
 entry_points! {
@@ -27,9 +28,9 @@ unsafe fn create_template(
     template: &mut vk::DescriptorUpdateTemplate,
 ) -> Result<()> {
     // SAFETY: the array has that many entries.
-    let entries =
-        unsafe { array(info.descriptor_update_entries, info.descriptor_update_entry_count) }.to_vec();
-    *template = UpdateTemplate { entries, bind_point: info.pipeline_bind_point }.into_handle();
+    let entries = unsafe { array(info.descriptor_update_entries, info.descriptor_update_entry_count) };
+    let entries = collect(entries.iter().copied())?;
+    *template = UpdateTemplate { entries, bind_point: info.pipeline_bind_point }.into_handle()?;
     Ok(())
 }
 

@@ -6,10 +6,10 @@ use tickpipe_rasterizer::binding::Descriptor;
 use tickpipe_rasterizer::memory::Memory;
 
 use super::DescriptorSet;
-use crate::buffer::{Buffer, BufferView};
 use crate::ffi::{ApiObject, array, entry_points, extension};
-use crate::image::ImageView;
-use crate::sampler::Sampler;
+use crate::resource::buffer::{Buffer, BufferView};
+use crate::resource::image::ImageView;
+use crate::resource::sampler::Sampler;
 use crate::vk::{self, DescriptorType as Type};
 
 entry_points! {

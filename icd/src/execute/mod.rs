@@ -21,7 +21,8 @@ use self::watchdog::Watchdog;
 use crate::command::{Command, DrawCall, IndirectDraws, Recording, Transfer};
 use crate::error::{Error, Result};
 use crate::ffi::Object;
-use crate::registry::Registry;
+use crate::host_memory;
+use crate::resource::registry::Registry;
 use crate::settings::Settings;
 use crate::sync::{Event, FOREVER, Monitor};
 
@@ -93,6 +94,9 @@ impl Executor {
     /// Runs one job of the renderer under the watchdog's eye.
     fn render(&mut self, job: impl FnOnce(&mut Renderer) -> Rendered) -> Replayed {
         self.watchdog.watch(|| job(&mut self.renderer))?;
+        if host_memory::is_nearly_gone() {
+            return Err(Error::out_of_memory().into());
+        }
         if self.watchdog.has_fired() { Err(Failure::TooSlow) } else { Ok(()) }
     }
 

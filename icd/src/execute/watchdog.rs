@@ -1,11 +1,15 @@
 //! Ends shaders that never would.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossbeam::channel::{Receiver, RecvTimeoutError, Sender};
+use tickpipe_wsi::WarnOnce;
+
+use crate::host_memory;
 
 /// Time is counted in looks, so a stay in a debugger or a suspended laptop counts as one look at most.
 const LOOKS: u32 = 8;
@@ -20,11 +24,19 @@ pub(super) struct Watchdog {
     command: u64,
     /// Dropping the sender ends the thread.
     thread: Option<(Sender<()>, JoinHandle<()>)>,
+    unwatched: WarnOnce,
 }
 
 impl Watchdog {
     pub(super) fn new(timeout: Option<Duration>, abort: &Arc<AtomicBool>) -> Self {
-        Self { timeout, abort: Arc::clone(abort), running: Arc::default(), command: IDLE + 1, thread: None }
+        Self {
+            timeout,
+            abort: Arc::clone(abort),
+            running: Arc::default(),
+            command: IDLE + 1,
+            thread: None,
+            unwatched: WarnOnce::new(),
+        }
     }
 
     pub(super) fn timeout(&self) -> Duration {
@@ -37,8 +49,14 @@ impl Watchdog {
         let (sender, stop) = crossbeam::channel::bounded(0);
         let (running, abort) = (Arc::clone(&self.running), Arc::clone(&self.abort));
         let builder = thread::Builder::new().name("tickpipe-watch".into());
-        let thread = builder.spawn(move || keep_watch(timeout, &running, &abort, &stop));
-        self.thread = thread.ok().map(|thread| (sender, thread));
+        let room = host_memory::check().map_err(|_| io::ErrorKind::OutOfMemory.into());
+        let thread = room.and_then(|()| builder.spawn(move || keep_watch(timeout, &running, &abort, &stop)));
+        match thread {
+            Ok(thread) => self.thread = Some((sender, thread)),
+            Err(error) => self.unwatched.warn(format_args!(
+                "cannot start a thread: {error}; until one starts, TICKPIPE_SHADER_TIMEOUT is not enforced"
+            )),
+        }
     }
 
     /// Gives the next command its own allowance, which all of its jobs share.

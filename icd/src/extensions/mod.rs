@@ -6,12 +6,10 @@ use std::ffi::c_char;
 
 use crate::error::{Error, Result};
 use crate::ffi::{Enumeration, entry_points, text};
-use crate::physical_device::PhysicalDevice;
 use crate::{vk, wsi};
 
 entry_points! {
     PFN_vkEnumerateInstanceExtensionProperties => enumerate_instance_extensions(layer, [properties]),
-    PFN_vkEnumerateDeviceExtensionProperties => enumerate_device_extensions(device, layer, [properties]),
     PFN_vkEnumerateInstanceLayerProperties => enumerate_layers([properties]),
     PFN_vkEnumerateDeviceLayerProperties => enumerate_layers(_, [properties]),
 }
@@ -36,6 +34,10 @@ impl Extension {
         self.commands.iter().copied()
     }
 
+    pub(crate) fn brings(&self, command: &str) -> bool {
+        self.commands.contains(&command)
+    }
+
     fn properties(&self) -> vk::ExtensionProperties {
         let extension_name = vk::StringArray::from_bytes(self.name.as_bytes());
         vk::ExtensionProperties { extension_name, spec_version: self.version }
@@ -51,7 +53,6 @@ pub(crate) fn device_extensions() -> impl Iterator<Item = &'static Extension> + 
 }
 
 /// The extensions that a program has switched on.
-#[derive(Clone)]
 pub(crate) struct EnabledExtensions(Vec<&'static Extension>);
 
 impl EnabledExtensions {
@@ -71,7 +72,7 @@ impl EnabledExtensions {
     }
 
     pub(crate) fn bring(&self, command: &str) -> bool {
-        self.0.iter().any(|extension| extension.commands.contains(&command))
+        self.0.iter().any(|extension| extension.brings(command))
     }
 }
 
@@ -79,24 +80,20 @@ fn enumerate_instance_extensions(
     layer: Option<&c_char>,
     properties: Enumeration<vk::ExtensionProperties>,
 ) -> Result<()> {
-    refuse_layer(layer)?;
     let hidden = wsi::hidden_instance_extensions();
-    properties
-        .fill(instance_extensions().filter(|extension| !hidden(extension.name)).map(Extension::properties))
+    list_extensions(instance_extensions().filter(|extension| !hidden(extension.name)), layer, properties)
 }
 
-fn enumerate_device_extensions(
-    device: &PhysicalDevice,
+pub(crate) fn list_extensions(
+    extensions: impl Iterator<Item = &'static Extension>,
     layer: Option<&c_char>,
     properties: Enumeration<vk::ExtensionProperties>,
 ) -> Result<()> {
-    refuse_layer(layer)?;
-    properties.fill(device.extensions().map(Extension::properties))
-}
-
-/// Layers are the loader's business: a driver has none.
-fn refuse_layer(layer: Option<&c_char>) -> Result<()> {
-    layer.map_or(Ok(()), |_| Err(vk::Result::ERROR_LAYER_NOT_PRESENT.into()))
+    // Layers are the loader's business: a driver has none.
+    if layer.is_some() {
+        return Err(vk::Result::ERROR_LAYER_NOT_PRESENT.into());
+    }
+    properties.fill(extensions.map(Extension::properties))
 }
 
 fn enumerate_layers(properties: Enumeration<vk::LayerProperties>) -> Result<()> {

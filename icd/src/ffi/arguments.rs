@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ffi::{CStr, c_char, c_void};
 
-use crate::error::Result;
+use crate::error::{Result, refuse_call};
 use crate::vk;
 
 /// A parameter type that the C argument `C` can be turned into.
@@ -41,16 +41,20 @@ impl<T> FromC<*mut T> for Option<&mut T> {
 
 impl<T> FromC<*const T> for &T {
     unsafe fn from_c(pointer: *const T) -> Self {
-        // SAFETY: the caller promises a valid pointer.
-        unsafe { &*pointer }
+        // SAFETY: the caller promises a pointer that is null or valid.
+        required(unsafe { pointer.as_ref() })
     }
 }
 
 impl<T> FromC<*mut T> for &mut T {
     unsafe fn from_c(pointer: *mut T) -> Self {
-        // SAFETY: the caller promises a valid pointer that is ours alone to write.
-        unsafe { &mut *pointer }
+        // SAFETY: the caller promises a pointer that is null or valid, and ours alone to write.
+        required(unsafe { pointer.as_mut() })
     }
+}
+
+fn required<T>(reference: Option<T>) -> T {
+    reference.unwrap_or_else(|| refuse_call("a required pointer is null"))
 }
 
 /// A parameter type made from two C arguments: a count and the pointer that follows it.
@@ -77,7 +81,7 @@ impl FromCArray<u32, *const c_void> for &[u8] {
 impl<T> FromCArray<*mut u32, *mut T> for Enumeration<'_, T> {
     unsafe fn from_c_array(count: *mut u32, elements: *mut T) -> Self {
         // SAFETY: the caller promises a count, and an array that is null or has that many elements.
-        unsafe { Enumeration::new(&mut *count, elements) }
+        unsafe { Enumeration::new(required(count.as_mut()), elements) }
     }
 }
 

@@ -1,9 +1,10 @@
 //! Tables of commands, and the C functions that wrap their Rust bodies.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::float_mode::DefaultFloatMode;
-use crate::error::{Result, report_panic};
+use crate::error::{Error, Result, report_panic, warn};
 use crate::vk;
 
 /// A command that the application can look up by name.
@@ -39,7 +40,7 @@ macro_rules! entry_points {
             type_name: stringify!($signature),
             resolve: || {
                 let body = $crate::ffi::call_from_c!(($($body)::+ $(::<$generic>)?) () () $($argument)*);
-                <$crate::vk::$signature as $crate::ffi::Signature<_>>::wrap(body)
+                <$crate::vk::$signature as $crate::ffi::Signature<_, _>>::wrap(|| stringify!($signature), body)
             },
         }),*];
     };
@@ -75,8 +76,19 @@ pub(crate) trait FirstArgument: Copy {
     /// Marks the device behind this argument as lost, if there is one.
     ///
     /// # Safety
-    /// The argument is a live handle.
+    /// The argument is null or a live handle.
     unsafe fn lose_device(self) {}
+
+    /// Deals with a mistake in a command that has no result: what it left undone would spoil later work.
+    ///
+    /// # Safety
+    /// The argument is null or a live handle, and the command that it was passed to has ended.
+    unsafe fn fail(self, mistake: Error) {
+        let consequence = if Self::SCOPE == Scope::Device { "; the device is lost" } else { "" };
+        warn(format_args!("{mistake}{consequence}"));
+        // SAFETY: the caller's promise.
+        unsafe { self.lose_device() }
+    }
 }
 
 impl<T> FirstArgument for *const T {
@@ -88,15 +100,18 @@ impl<T> FirstArgument for *mut T {
 }
 
 /// A C return type, and what the Rust body returns in its place.
-pub(crate) trait Returned {
+pub(crate) trait Returned: Sized {
     type Rust;
     const AFTER_PANIC: Self;
+    /// `None` if the type cannot tell of an error.
+    const AFTER_MISTAKE: Option<Self> = None;
     fn from_rust(value: Self::Rust) -> Self;
 }
 
 impl Returned for vk::Result {
     type Rust = Result<()>;
     const AFTER_PANIC: Self = vk::Result::ERROR_DEVICE_LOST;
+    const AFTER_MISTAKE: Option<Self> = Some(vk::Result::ERROR_UNKNOWN);
 
     fn from_rust(value: Result<()>) -> Self {
         value.map_or_else(|error| error.report(), |()| vk::Result::SUCCESS)
@@ -117,42 +132,66 @@ macro_rules! returned_unchanged {
 }
 returned_unchanged!(() = (), vk::Bool32 = vk::FALSE, u64 = 0, vk::PFN_vkVoidFunction = None);
 
-/// A C function type whose work the closure `Body` can do.
-pub(crate) trait Signature<Body> {
-    fn wrap(body: Body) -> (Scope, unsafe extern "system" fn());
+/// Ends a command that has unwound, for a mistake of the program's or for a bug of ours.
+///
+/// # Safety
+/// As for [`FirstArgument::fail`].
+#[cold]
+unsafe fn recover<R: Returned>(type_name: &str, first: impl FirstArgument, cause: Box<dyn Any + Send>) -> R {
+    let command = type_name.trim_start_matches("PFN_");
+    let mistake = cause.downcast_ref::<Error>().map(|it| Error::misuse(format_args!("{command}: {it}")));
+    match (mistake, R::AFTER_MISTAKE) {
+        (Some(mistake), Some(result)) => {
+            mistake.report();
+            return result;
+        }
+        // SAFETY: the caller's promise.
+        (Some(mistake), None) => unsafe { first.fail(mistake) },
+        (None, _) => {
+            report_panic(command, &*cause);
+            if command != "vkDestroyDevice" {
+                // SAFETY: the caller's promise, and the command has not destroyed the device.
+                unsafe { first.lose_device() };
+            }
+        }
+    }
+    R::AFTER_PANIC
+}
+
+/// A C function type whose work the closure `Body` can do. The closure `Name` gives the type's name.
+pub(crate) trait Signature<Name, Body> {
+    fn wrap(name: Name, body: Body) -> (Scope, unsafe extern "system" fn());
 }
 
 /// Implements [`Signature`] for the given number of arguments and every smaller one.
 macro_rules! signatures {
     (@one $($name:ident: $Type:ident),*) => {
-        impl<Body, First: FirstArgument, $($Type,)* R: Returned> Signature<Body>
+        impl<Name, Body, First: FirstArgument, $($Type,)* R: Returned> Signature<Name, Body>
             for unsafe extern "system" fn(First, $($Type),*) -> R
         where
+            Name: Fn() -> &'static str + Copy,
             Body: Fn(First, $($Type),*) -> R::Rust + Copy,
         {
-            fn wrap(_body: Body) -> (Scope, unsafe extern "system" fn()) {
-                unsafe extern "system" fn wrapper<Body, First: FirstArgument, $($Type,)* R: Returned>(
+            fn wrap(_name: Name, _body: Body) -> (Scope, unsafe extern "system" fn()) {
+                unsafe extern "system" fn wrapper<Name, Body, First: FirstArgument, $($Type,)* R: Returned>(
                     first: First,
                     $($name: $Type),*
                 ) -> R
                 where
+                    Name: Fn() -> &'static str + Copy,
                     Body: Fn(First, $($Type),*) -> R::Rust + Copy,
                 {
-                    const { assert!(size_of::<Body>() == 0, "the body may capture nothing") };
-                    // SAFETY: `wrap` was given a `Body`, which is `Copy` and has no bytes: this is a copy.
-                    let body: Body = unsafe { std::mem::zeroed() };
+                    const { assert!(size_of::<(Name, Body)>() == 0, "the closures may capture nothing") };
+                    // SAFETY: `wrap` was given one of each, which are `Copy` and have no bytes: these are copies.
+                    let (type_name, body): (Name, Body) = unsafe { std::mem::zeroed() };
                     let _float_mode = DefaultFloatMode::enter();
                     match catch_unwind(AssertUnwindSafe(|| R::from_rust(body(first, $($name),*)))) {
                         Ok(returned) => returned,
-                        Err(panic) => {
-                            report_panic(std::any::type_name::<Body>(), &*panic);
-                            // SAFETY: the application passed a live handle.
-                            unsafe { first.lose_device() };
-                            R::AFTER_PANIC
-                        }
+                        // SAFETY: the application passed a handle that is null or alive.
+                        Err(cause) => unsafe { recover(type_name(), first, cause) },
                     }
                 }
-                let typed: Self = wrapper::<Body, First, $($Type,)* R>;
+                let typed: Self = wrapper::<Name, Body, First, $($Type,)* R>;
                 // SAFETY: the application casts the pointer back to this signature before it calls it.
                 (First::SCOPE, unsafe { std::mem::transmute::<Self, unsafe extern "system" fn()>(typed) })
             }

@@ -7,7 +7,9 @@ use std::ops::Deref;
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
 
-use crate::sync::lock;
+use crate::error::{Result, refuse_call};
+use crate::host_memory;
+use crate::lock::lock;
 use crate::vk::{self, Handle};
 
 /// What the loader expects at the start of a dispatchable object.
@@ -88,25 +90,26 @@ pub(crate) trait ApiObject: Sized {
     fn address(handle: Self::Handle) -> *const Object<Self>;
 
     /// Makes an object that the driver owns; [`Object::handle`] lends it to the application.
-    fn into_shared(self) -> Shared<Self> {
+    fn into_shared(self) -> Result<Shared<Self>> {
         let header = Header {
             loader_word: AtomicUsize::new(LOADER_MAGIC),
             name: Mutex::default(),
             private_data: Mutex::default(),
         };
-        Arc::new(Object { header, value: self })
+        let object = Arc::new(Object { header, value: self });
+        host_memory::check().map(|()| object)
     }
 
     /// Makes an object that the application owns until it destroys the handle.
-    fn into_handle(self) -> Self::Handle {
-        Self::handle_at(Arc::into_raw(self.into_shared()) as usize)
+    fn into_handle(self) -> Result<Self::Handle> {
+        Ok(Self::handle_at(Arc::into_raw(self.into_shared()?) as usize))
     }
 
     /// # Safety
     /// `handle` stays alive during `'a`.
     unsafe fn get<'a>(handle: Self::Handle) -> &'a Object<Self> {
         // SAFETY: the caller's promise.
-        unsafe { Self::get_optional(handle) }.unwrap_or_else(|| panic!("a {} handle is null", Self::NOUN))
+        unsafe { Self::get_optional(handle) }.unwrap_or_else(|| refuse_null(Self::NOUN))
     }
 
     /// # Safety
@@ -122,7 +125,7 @@ pub(crate) trait ApiObject: Sized {
     /// `handle` is alive.
     unsafe fn share(handle: Self::Handle) -> Shared<Self> {
         // SAFETY: the caller's promise.
-        unsafe { Self::share_optional(handle) }.unwrap_or_else(|| panic!("a {} handle is null", Self::NOUN))
+        unsafe { Self::share_optional(handle) }.unwrap_or_else(|| refuse_null(Self::NOUN))
     }
 
     /// # Safety
@@ -141,6 +144,10 @@ pub(crate) trait ApiObject: Sized {
         // SAFETY: this undoes the `Arc::into_raw` of `into_handle`.
         Owned((!handle.is_null()).then(|| unsafe { Arc::from_raw(Self::address(handle)) }))
     }
+}
+
+fn refuse_null(noun: &str) -> ! {
+    refuse_call(format_args!("the {noun} is VK_NULL_HANDLE"))
 }
 
 /// Ties a type to its handle type, as in `api_object!(Fence, vk::Fence, "fence")`.

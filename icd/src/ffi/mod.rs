@@ -8,6 +8,8 @@
 //! Vulkan makes the application responsible for *valid usage*: handles are alive, pointers point at
 //! what the specification says, and externally synchronized objects are used by one thread at a time.
 //! An `unsafe fn` of this crate that has no contract of its own requires exactly that of its arguments.
+//! Of all the ways to break those rules, a null handle or pointer is the one that is cheap to see, so it is
+//! refused with a message.
 
 mod arguments;
 mod chain;

@@ -1,42 +1,138 @@
-//! How much memory a device may allocate. The kernel would grant far more than it has, and kill the
-//! process later.
+//! A device's account of its memory, and the blocks that it has used before.
+//!
+//! Descriptors and recorded commands hold bare addresses, which costs a draw nothing. So that a stale one
+//! can neither fault nor reach the host's own data, a freed block stays mapped and is only ever used as
+//! device memory again.
 
-use std::fs;
-use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
-/// Where a container finds its own limit, under the second and the first version of cgroups.
-const LIMIT_FILES: [&str; 2] = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+use rustc_hash::FxHashMap;
+use tickpipe_rasterizer::memory::Memory;
 
-/// The size of the machine's memory, or of the container's share.
-pub(crate) fn heap_size() -> u64 {
-    static SIZE: LazyLock<u64> = LazyLock::new(|| {
-        let limits = LIMIT_FILES.iter().filter_map(|path| fs::read_to_string(path).ok()?.trim().parse().ok());
-        limits.chain(physical_memory()).min().unwrap_or(1 << 30)
-    });
-    *SIZE
-}
+use super::block::Block;
+use crate::error::{Error, Result};
+use crate::lock::lock;
+use crate::physical_device::heap_size;
+use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
+use crate::vk;
 
-fn physical_memory() -> Option<u64> {
-    // SAFETY: `sysconf` only returns a number.
-    let [pages, page_size] =
-        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
-    u64::try_from(pages * page_size).ok()
-}
+/// Once this much freed memory is waiting for pending work to end, more is let go at once.
+const MOST_LINGERING: u64 = 256 << 20;
 
 #[derive(Default)]
 pub(crate) struct Heap {
+    /// The bytes that the application has allocated and not freed.
     used: AtomicU64,
+    /// The bytes that it has freed, and that are kept for pending work.
+    lingering: AtomicU64,
+    /// Freed blocks by their size, the longest unused first.
+    spare: Mutex<FxHashMap<usize, VecDeque<Block>>>,
 }
 
 impl Heap {
-    /// Tells whether there was room.
-    pub(super) fn reserve(&self, size: u64) -> bool {
+    pub(super) fn allocate(self: &Arc<Self>, size: u64) -> Result<Allocation> {
+        let refuse = |reason: &str| {
+            let explanation = format!("cannot allocate {size} bytes: {reason}");
+            Error::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, explanation)
+        };
+        if size > MAX_ALLOCATION_SIZE {
+            return Err(refuse(&format!("maxMemoryAllocationSize is {MAX_ALLOCATION_SIZE}")));
+        }
+        let block = self.find_block(size as usize).ok_or_else(|| refuse("the system refused"))?;
         let grow = |used: u64| Some(used + size).filter(|&used| used <= heap_size());
-        self.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, grow).is_ok()
+        if self.used.fetch_update(Relaxed, Relaxed, grow).is_err() {
+            self.keep(block);
+            return Err(refuse(&format!("the heap of {} bytes is full", heap_size())));
+        }
+        Ok(Allocation { block: Some(block), size, charged: AtomicU64::new(size), heap: Arc::clone(self) })
     }
 
-    pub(super) fn release(&self, size: u64) {
-        self.used.fetch_sub(size, Ordering::Relaxed);
+    /// Wraps the `owner` of `size` freed bytes for keeping, or lets it go if too much is kept already.
+    pub(super) fn linger<T>(self: &Arc<Self>, owner: T, size: u64) -> Option<Lingering<T>> {
+        let earlier = self.lingering.fetch_add(size, Relaxed);
+        let lingering = Lingering { _owner: owner, size, heap: Arc::clone(self) };
+        (earlier < MOST_LINGERING).then_some(lingering)
+    }
+
+    fn find_block(&self, size: usize) -> Option<Block> {
+        // With eight sizes to each power of two, a freed block soon finds another use.
+        let size = size.next_multiple_of((size.next_power_of_two() / 16).max(64));
+        let spare = lock(&self.spare).get_mut(&size).and_then(VecDeque::pop_front);
+        // A stale descriptor may have written to it since it was freed.
+        spare.inspect(Block::clear).or_else(|| Block::new(size)).or_else(|| {
+            lock(&self.spare).clear();
+            Block::new(size)
+        })
+    }
+
+    fn keep(&self, block: Block) {
+        if are_addresses_scarce() {
+            return;
+        }
+        block.clear();
+        let mut spare = lock(&self.spare);
+        let blocks = spare.entry(block.span().len()).or_default();
+        if blocks.try_reserve(1).is_ok() {
+            blocks.push_back(block);
+        }
+    }
+}
+
+/// Under `ulimit -v` or `ulimit -d` the host may need the very addresses that it has freed.
+fn are_addresses_scarce() -> bool {
+    [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().any(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the call only fills in `limit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur != libc::RLIM_INFINITY
+    })
+}
+
+/// A block on loan from the heap.
+pub(super) struct Allocation {
+    /// `None` only while it is being given back.
+    block: Option<Block>,
+    size: u64,
+    /// The bytes that count as used on its account.
+    charged: AtomicU64,
+    heap: Arc<Heap>,
+}
+
+impl Allocation {
+    /// Makes its room in the heap available again, even if the driver still holds on to the block.
+    pub(super) fn count_as_freed(&self) {
+        self.heap.used.fetch_sub(self.charged.swap(0, Relaxed), Relaxed);
+    }
+
+    pub(super) fn block(&self) -> &Block {
+        self.block.as_ref().expect("only `drop` takes the block")
+    }
+
+    pub(super) fn span(&self) -> Memory {
+        self.block().span().slice(0, self.size as usize)
+    }
+}
+
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        self.count_as_freed();
+        if let Some(block) = self.block.take() {
+            self.heap.keep(block);
+        }
+    }
+}
+
+/// Memory that the application has freed, but that pending work may still use.
+pub(super) struct Lingering<T> {
+    _owner: T,
+    size: u64,
+    heap: Arc<Heap>,
+}
+
+impl<T> Drop for Lingering<T> {
+    fn drop(&mut self) {
+        self.heap.lingering.fetch_sub(self.size, Relaxed);
     }
 }

@@ -1,20 +1,19 @@
 //! `VkDeviceMemory`. It is ordinary host memory, always mapped and always coherent.
 
-mod allocation;
+mod block;
 mod heap;
 
 use std::ffi::c_void;
 use std::fmt::Display;
-use std::sync::Arc;
 
 use tickpipe_rasterizer::memory::Memory;
 
-use self::allocation::Allocation;
-pub(crate) use self::heap::{Heap, heap_size};
+use self::heap::Allocation;
+pub(crate) use self::heap::Heap;
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, Owned, api_object, entry_points, extension_mut};
-use crate::physical_device::limits::{MAX_ALLOCATION_SIZE, MEMORY_ALIGNMENT};
+use crate::physical_device::limits::MEMORY_ALIGNMENT;
 use crate::vk;
 
 entry_points! {
@@ -29,30 +28,12 @@ entry_points! {
 
 pub(crate) struct DeviceMemory {
     allocation: Allocation,
-    heap: Arc<Heap>,
 }
 
 api_object!(DeviceMemory, vk::DeviceMemory, "memory");
 
 impl DeviceMemory {
-    fn new(heap: &Arc<Heap>, size: u64) -> Result<Self> {
-        let refuse = |reason: &str| {
-            Error::new(
-                vk::Result::ERROR_OUT_OF_DEVICE_MEMORY,
-                format!("cannot allocate {size} bytes: {reason}"),
-            )
-        };
-        if size > MAX_ALLOCATION_SIZE {
-            return Err(refuse(&format!("maxMemoryAllocationSize is {MAX_ALLOCATION_SIZE}")));
-        }
-        let allocation = Allocation::new(size as usize).ok_or_else(|| refuse("the system refused"))?;
-        if !heap.reserve(size) {
-            return Err(refuse(&format!("the heap of {} bytes is full", heap_size())));
-        }
-        Ok(Self { allocation, heap: Arc::clone(heap) })
-    }
-
-    pub(crate) fn span(&self) -> Memory {
+    fn span(&self) -> Memory {
         self.allocation.span()
     }
 }
@@ -67,14 +48,8 @@ impl Object<DeviceMemory> {
                 format!("{resource} needs {size} bytes at offset {offset}, but {self} has {available}");
             return Err(Error::misuse(explanation));
         }
-        self.allocation.prefer_huge_pages(offset as usize, part.len());
+        self.allocation.block().prefer_huge_pages(offset as usize, part.len());
         Ok(part)
-    }
-}
-
-impl Drop for DeviceMemory {
-    fn drop(&mut self) {
-        self.heap.release(self.span().len() as u64);
     }
 }
 
@@ -97,12 +72,17 @@ fn allocate_memory(
     info: &vk::MemoryAllocateInfo,
     memory: &mut vk::DeviceMemory,
 ) -> Result<()> {
-    *memory = DeviceMemory::new(&device.heap, info.allocation_size)?.into_handle();
+    *memory = DeviceMemory { allocation: device.heap.allocate(info.allocation_size)? }.into_handle()?;
     Ok(())
 }
 
 fn free_memory(device: &Device, memory: Owned<DeviceMemory>) {
-    device.queue.drop_after_pending_work(memory);
+    let Some(memory) = memory.0 else { return };
+    memory.allocation.count_as_freed();
+    let size = memory.span().len() as u64;
+    if let Some(lingering) = device.heap.linger(memory, size) {
+        device.queue.drop_after_pending_work(lingering);
+    }
 }
 
 fn map_memory(memory: &DeviceMemory, offset: vk::DeviceSize, data: &mut *mut c_void) -> Result<()> {

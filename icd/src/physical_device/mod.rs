@@ -3,19 +3,24 @@
 mod feature_table;
 mod features;
 pub(crate) mod formats;
+mod heap_size;
 pub(crate) mod limits;
 pub(crate) mod properties;
 mod property_chain;
 
+use std::ffi::c_char;
+
 pub(crate) use features::{Feature, FeatureSet, check_requested_features, features, members};
+pub(crate) use heap_size::heap_size;
 
 use crate::error::Result;
-use crate::extensions::{EnabledExtensions, Extension, device_extensions};
+use crate::extensions::{EnabledExtensions, Extension, device_extensions, list_extensions};
 use crate::ffi::{Enumeration, FirstArgument, Scope, api_object, entry_points};
 use crate::settings::Settings;
-use crate::{memory, vk, wsi};
+use crate::{vk, wsi};
 
 entry_points! {
+    PFN_vkEnumerateDeviceExtensionProperties => enumerate_extensions(device, layer, [properties]),
     PFN_vkGetPhysicalDeviceFeatures => features::get_features(device, features),
     PFN_vkGetPhysicalDeviceFeatures2 => features::get_features2(device, features),
     PFN_vkGetPhysicalDeviceProperties => properties::get_properties(device, properties),
@@ -53,6 +58,14 @@ impl PhysicalDevice {
     }
 }
 
+fn enumerate_extensions(
+    device: &PhysicalDevice,
+    layer: Option<&c_char>,
+    properties: Enumeration<vk::ExtensionProperties>,
+) -> Result<()> {
+    list_extensions(device.extensions(), layer, properties)
+}
+
 /// One family of one queue: a single queue already keeps every core busy.
 fn queue_family() -> vk::QueueFamilyProperties {
     vk::QueueFamilyProperties {
@@ -83,7 +96,7 @@ fn get_memory_properties(properties: &mut vk::PhysicalDeviceMemoryProperties) {
     properties.memory_types[0].property_flags =
         Flags::DEVICE_LOCAL | Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;
     properties.memory_heaps[0] =
-        vk::MemoryHeap { size: memory::heap_size(), flags: vk::MemoryHeapFlags::DEVICE_LOCAL };
+        vk::MemoryHeap { size: heap_size(), flags: vk::MemoryHeapFlags::DEVICE_LOCAL };
 }
 
 fn get_memory_properties2(properties: &mut vk::PhysicalDeviceMemoryProperties2) {

@@ -5,7 +5,7 @@
 
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, array, extension};
-use crate::render_pass::RenderPass;
+use crate::render_pass::{RenderPass, Targets};
 use crate::vk::{self, DynamicState};
 
 #[derive(Default)]
@@ -25,12 +25,6 @@ pub(super) struct Description<'a> {
     pub(super) depth_stencil: vk::PipelineDepthStencilStateCreateInfo,
     pub(super) blend: vk::PipelineColorBlendStateCreateInfo,
     pub(super) blend_attachments: &'a [vk::PipelineColorBlendAttachmentState],
-}
-
-/// The kinds of attachment that a pipeline will draw into.
-pub(crate) struct Targets {
-    pub(crate) color: bool,
-    pub(crate) depth_stencil: bool,
 }
 
 impl<'a> Description<'a> {

@@ -17,7 +17,6 @@ use std::time::{Duration, Instant};
 use tickpipe_rasterizer::binding::Program;
 use tickpipe_wsi::clock::nanos;
 
-pub(crate) use self::description::Targets;
 use self::graphics::GraphicsPipeline;
 use crate::descriptor::PipelineLayout;
 use crate::error::{Error, Result};
@@ -83,14 +82,15 @@ unsafe fn create_each<Info>(
         let (flags, chain) = flags_and_chain(info);
         let label = NEXT_LABEL.fetch_add(1, Ordering::Relaxed);
         let start = Instant::now();
-        match make(info, label) {
-            Ok(kind) => *handle = Pipeline { label, kind }.into_handle(),
-            Err(error) => outcome = Err(Error::from(error.report())),
-        }
+        let made = make(info, label).and_then(|kind| Pipeline { label, kind }.into_handle());
         // SAFETY: the chain is valid.
         unsafe { write_feedback(chain, start.elapsed()) };
-        if outcome.is_err() && flags.contains(vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE) {
-            break;
+        match made {
+            Ok(made) => *handle = made,
+            Err(error) if flags.contains(vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE) => {
+                return Err(error);
+            }
+            Err(error) => outcome = Err(Error::from(error.report())),
         }
     }
     outcome

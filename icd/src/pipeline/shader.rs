@@ -9,6 +9,7 @@ use tickpipe_rasterizer::spirv::{Shader, Stage};
 use crate::descriptor::PipelineLayout;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, api_object, array, bytes, destroy, entry_points, text};
+use crate::host_memory::{self, try_collect};
 use crate::vk;
 
 entry_points! {
@@ -35,7 +36,7 @@ unsafe fn create_module(info: &vk::ShaderModuleCreateInfo, module: &mut vk::Shad
     let mut words = Vec::new();
     words.try_reserve_exact(code.len())?;
     words.extend(code.iter().map(|&word| u32::from_ne_bytes(word)));
-    *module = ShaderModule { words }.into_handle();
+    *module = ShaderModule { words }.into_handle()?;
     Ok(())
 }
 
@@ -60,6 +61,8 @@ pub(super) unsafe fn program(
     let refuse = |problem: &dyn std::error::Error| {
         Error::misuse(format!("cannot compile the {stage_name} shader {entry:?} of {module}: {problem}"))
     };
+    // Parsing allocates freely, so it does not begin on the reserve.
+    host_memory::check()?;
     let shader = Shader::new(&module.words, stage, &entry, &constants).map_err(|error| refuse(&error))?;
     Program::new(shader, &layout.layout).map(Arc::new).map_err(|error| refuse(&error))
 }
@@ -76,5 +79,5 @@ unsafe fn specialization(info: &vk::SpecializationInfo) -> Result<Vec<(u32, u32)
             .ok_or_else(|| Error::misuse(format!("specialization constant {id} lies outside its data")))?;
         Ok((id, value.iter().take(4).rfold(0, |bits, &byte| bits << 8 | u32::from(byte))))
     };
-    entries.iter().map(read).collect()
+    try_collect(entries.iter().map(read))
 }

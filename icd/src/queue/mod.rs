@@ -3,8 +3,8 @@
 mod submit;
 mod thread;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 
 use crossbeam::queue::SegQueue;
@@ -13,10 +13,10 @@ use crate::command::Recording;
 use crate::error::{Error, Result};
 use crate::execute::Executor;
 use crate::ffi::{ApiObject, FirstArgument, Scope, Shared, api_object, entry_points};
-use crate::registry::Registry;
+use crate::resource::registry::Registry;
 use crate::settings::Settings;
-use crate::sync::{FOREVER, Fence, Monitor, Semaphore, lock};
-use crate::vk;
+use crate::sync::{FOREVER, Fence, Monitor, Semaphore};
+use crate::{host_memory, vk};
 
 entry_points! {
     PFN_vkQueueSubmit => submit::submit(queue, [submits], fence),
@@ -44,7 +44,7 @@ pub(crate) struct SemaphoreValue {
 pub(crate) struct Queue {
     pub(crate) monitor: Arc<Monitor>,
     backlog: Arc<Backlog>,
-    thread: Mutex<Option<JoinHandle<()>>>,
+    thread: Option<JoinHandle<()>>,
 }
 
 /// What a queue shares with its thread.
@@ -81,10 +81,11 @@ impl Queue {
             monitor: Arc::clone(monitor),
             backlog: Arc::clone(&backlog),
         };
+        host_memory::check()?;
         let thread = monitor.clock.spawn("tickpipe-queue", || worker.run()).map_err(|error| {
             Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format!("cannot start a thread: {error}"))
         })?;
-        Ok(Self { monitor: Arc::clone(monitor), backlog, thread: Mutex::new(Some(thread)) })
+        Ok(Self { monitor: Arc::clone(monitor), backlog, thread: Some(thread) })
     }
 
     /// Puts a batch behind all earlier ones. `command` names the caller in messages.
@@ -104,7 +105,7 @@ impl Queue {
     }
 
     /// Commands hold bare addresses of memory. Dropping its owner in queue order means that a program
-    /// which frees memory too early, as many do when they exit, does not crash the queue's thread.
+    /// which frees memory too early, as many do when they exit, still gets its work done.
     pub(crate) fn drop_after_pending_work(&self, owner: impl Send + 'static) {
         if !self.is_idle() {
             self.enqueue("", Batch { callback: Some(Box::new(|| drop(owner))), ..Batch::default() });
@@ -118,12 +119,14 @@ impl Queue {
     pub(crate) fn wait_idle(&self) -> Result<()> {
         self.monitor.wait(FOREVER, || self.is_idle(), || None)
     }
+}
 
+impl Drop for Queue {
     /// Abandons any work that is left, and joins the thread.
-    pub(crate) fn stop(&self) {
+    fn drop(&mut self) {
         self.backlog.batches.push(None);
         self.monitor.lose_device();
-        if let Some(thread) = lock(&self.thread).take() {
+        if let Some(thread) = self.thread.take() {
             // The thread has reported its own panics.
             let _ = thread.join();
         }

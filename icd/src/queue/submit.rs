@@ -4,6 +4,7 @@ use super::{Batch, Queue, SemaphoreValue};
 use crate::command::CommandBuffer;
 use crate::error::Result;
 use crate::ffi::{ApiObject, Shared, array, extension};
+use crate::host_memory::{self, collect, try_collect};
 use crate::sync::{Fence, Semaphore};
 use crate::vk;
 
@@ -14,7 +15,7 @@ pub(super) unsafe fn submit(
 ) -> Result<()> {
     // SAFETY: each submit info is valid.
     let batches = submits.iter().map(|info| unsafe { read_batch(info) });
-    enqueue_all(queue, "vkQueueSubmit", batches.collect::<Result<_>>()?, fence)
+    enqueue_all(queue, "vkQueueSubmit", try_collect(batches)?, fence)
 }
 
 pub(super) unsafe fn submit2(
@@ -24,7 +25,7 @@ pub(super) unsafe fn submit2(
 ) -> Result<()> {
     // SAFETY: each submit info is valid.
     let batches = submits.iter().map(|info| unsafe { read_batch2(info) });
-    enqueue_all(queue, "vkQueueSubmit2", batches.collect::<Result<_>>()?, fence)
+    enqueue_all(queue, "vkQueueSubmit2", try_collect(batches)?, fence)
 }
 
 fn enqueue_all(
@@ -34,6 +35,7 @@ fn enqueue_all(
     fence: Option<Shared<Fence>>,
 ) -> Result<()> {
     queue.monitor.check_device()?;
+    host_memory::check()?;
     match batches.last_mut() {
         Some(last) => last.fence = fence,
         None => batches.push(Batch { fence, ..Batch::default() }),
@@ -51,23 +53,21 @@ unsafe fn read_batch(info: &vk::SubmitInfo) -> Result<Batch> {
         // There need be no values if all the semaphores are binary.
         let pair_up = |semaphores: &[vk::Semaphore], values: &[u64]| {
             let pairs = semaphores.iter().zip(values.iter().chain(std::iter::repeat(&0)));
-            pairs
-                .map(|(&handle, &value)| SemaphoreValue { semaphore: Semaphore::share(handle), value })
-                .collect()
+            collect(
+                pairs.map(|(&handle, &value)| SemaphoreValue { semaphore: Semaphore::share(handle), value }),
+            )
         };
         let buffers = array(info.command_buffers, info.command_buffer_count).iter();
         Ok(Batch {
             waits: pair_up(
                 array(info.wait_semaphores, info.wait_semaphore_count),
                 array(timeline.wait_semaphore_values, timeline.wait_semaphore_value_count),
-            ),
-            recordings: buffers
-                .map(|&buffer| CommandBuffer::get(buffer).recording())
-                .collect::<Result<_>>()?,
+            )?,
+            recordings: try_collect(buffers.map(|&buffer| CommandBuffer::get(buffer).recording()))?,
             signals: pair_up(
                 array(info.signal_semaphores, info.signal_semaphore_count),
                 array(timeline.signal_semaphore_values, timeline.signal_semaphore_value_count),
-            ),
+            )?,
             ..Batch::default()
         })
     }
@@ -82,17 +82,13 @@ unsafe fn read_batch2(info: &vk::SubmitInfo2) -> Result<Batch> {
         };
         let buffers = array(info.command_buffer_infos, info.command_buffer_info_count).iter();
         Ok(Batch {
-            waits: array(info.wait_semaphore_infos, info.wait_semaphore_info_count)
-                .iter()
-                .map(read)
-                .collect(),
-            recordings: buffers
-                .map(|it| CommandBuffer::get(it.command_buffer).recording())
-                .collect::<Result<_>>()?,
-            signals: array(info.signal_semaphore_infos, info.signal_semaphore_info_count)
-                .iter()
-                .map(read)
-                .collect(),
+            waits: collect(
+                array(info.wait_semaphore_infos, info.wait_semaphore_info_count).iter().map(read),
+            )?,
+            recordings: try_collect(buffers.map(|it| CommandBuffer::get(it.command_buffer).recording()))?,
+            signals: collect(
+                array(info.signal_semaphore_infos, info.signal_semaphore_info_count).iter().map(read),
+            )?,
             ..Batch::default()
         })
     }

@@ -75,3 +75,22 @@ impl QueueThread {
         self.monitor.notify();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use tickpipe_wsi::Clock;
+
+    use super::*;
+    use crate::queue::Queue;
+    use crate::settings::Settings;
+    use crate::vk;
+
+    /// No call of the C interface is known to make this thread panic, so the test hands it a panic to run.
+    #[test]
+    fn a_panic_loses_the_device_wakes_the_waiter_and_lets_the_queue_end() {
+        let monitor = Arc::new(Monitor::new(&Clock::real()));
+        let queue = Queue::start(&Settings::from_environment().unwrap(), &monitor, &Arc::default()).unwrap();
+        queue.enqueue("test", Batch { callback: Some(Box::new(|| panic!("a bug"))), ..Batch::default() });
+        assert_eq!(queue.wait_idle().unwrap_err().report(), vk::Result::ERROR_DEVICE_LOST);
+    }
+}

@@ -5,6 +5,7 @@ use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
 use super::{AttachmentOps, Reference, RenderPass, Subpass};
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, array, extension};
+use crate::host_memory::{collect, try_collect};
 use crate::vk;
 
 fn reference(attachment: u32) -> Reference {
@@ -26,12 +27,18 @@ macro_rules! read_common {
                 array(subpass.color_attachments, subpass.color_attachment_count),
                 array(subpass.resolve_attachments, subpass.color_attachment_count),
             ]
-            .map(|references| references.iter().map(|it| reference(it.attachment)).collect());
+            .map(|references| collect(references.iter().map(|it| reference(it.attachment))));
             let depth_stencil =
                 subpass.depth_stencil_attachment.as_ref().and_then(|it| reference(it.attachment));
-            Subpass { inputs, colors, resolves, depth_stencil, ..Subpass::default() }
+            Ok(Subpass {
+                inputs: inputs?,
+                colors: colors?,
+                resolves: resolves?,
+                depth_stencil,
+                ..Subpass::default()
+            })
         });
-        RenderPass { attachments: attachments.collect(), subpasses: subpasses.collect() }
+        RenderPass { attachments: collect(attachments)?, subpasses: try_collect(subpasses)? }
     }};
 }
 
@@ -47,7 +54,7 @@ pub(super) unsafe fn create_render_pass(
     for (subpass, &view_mask) in render_pass.subpasses.iter_mut().zip(view_masks) {
         subpass.view_mask = view_mask;
     }
-    *handle = checked(render_pass)?.into_handle();
+    *handle = checked(render_pass)?.into_handle()?;
     Ok(())
 }
 
@@ -69,7 +76,7 @@ pub(super) unsafe fn create_render_pass2(
             }
         }
     }
-    *handle = checked(render_pass)?.into_handle();
+    *handle = checked(render_pass)?.into_handle()?;
     Ok(())
 }
 

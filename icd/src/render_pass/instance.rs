@@ -6,6 +6,7 @@ use tickpipe_rasterizer::image::ImageView;
 use super::{Framebuffer, Reference, RenderPass, Subpass, views};
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Shared, array, extension};
+use crate::host_memory::collect;
 use crate::vk;
 
 #[derive(Clone, Copy)]
@@ -50,15 +51,16 @@ impl Instance {
             (
                 RenderPass::share(info.render_pass),
                 Framebuffer::get(info.framebuffer),
-                views(imageless.attachments, imageless.attachment_count),
-                array(info.clear_values, info.clear_value_count).to_vec(),
+                views(imageless.attachments, imageless.attachment_count)?,
+                collect(array(info.clear_values, info.clear_value_count).iter().copied())?,
             )
         };
-        let views = if imageless.is_empty() { framebuffer.views.clone() } else { imageless };
+        let views =
+            if imageless.is_empty() { collect(framebuffer.views.iter().copied())? } else { imageless };
         if views.len() < render_pass.attachments.len() {
             return Err(Error::misuse(format!("{framebuffer} has fewer attachments than {render_pass}")));
         }
-        let loaded_views = vec![0; views.len()];
+        let loaded_views = collect(views.iter().map(|_| 0))?;
         let (area, layers) = (info.render_area, framebuffer.layers);
         Ok(Self { render_pass, views, clear_values, area, layers, next_subpass: 0, loaded_views })
     }

@@ -10,8 +10,8 @@ use tickpipe_rasterizer::image;
 
 use crate::error::Result;
 use crate::ffi::{ApiObject, api_object, array, destroy, entry_points};
-use crate::image::ImageView;
-use crate::pipeline::Targets;
+use crate::host_memory::collect;
+use crate::resource::image::ImageView;
 use crate::vk;
 
 pub(crate) use instance::Instance;
@@ -63,6 +63,12 @@ impl Subpass {
     }
 }
 
+/// The kinds of attachment that a pipeline will draw into.
+pub(crate) struct Targets {
+    pub(crate) color: bool,
+    pub(crate) depth_stencil: bool,
+}
+
 impl RenderPass {
     pub(crate) fn targets(&self, subpass: u32) -> Option<Targets> {
         self.subpasses.get(subpass as usize).map(|subpass| Targets {
@@ -90,12 +96,12 @@ unsafe fn create_framebuffer(
 ) -> Result<()> {
     let is_imageless = info.flags.contains(vk::FramebufferCreateFlags::IMAGELESS);
     // SAFETY: unless the framebuffer is imageless, the array has that many live views.
-    let views = unsafe { views(info.attachments, if is_imageless { 0 } else { info.attachment_count }) };
-    *framebuffer = Framebuffer { views, layers: info.layers }.into_handle();
+    let views = unsafe { views(info.attachments, if is_imageless { 0 } else { info.attachment_count }) }?;
+    *framebuffer = Framebuffer { views, layers: info.layers }.into_handle()?;
     Ok(())
 }
 
-unsafe fn views(handles: *const vk::ImageView, count: u32) -> Vec<image::ImageView> {
+unsafe fn views(handles: *const vk::ImageView, count: u32) -> Result<Vec<image::ImageView>> {
     // SAFETY: the caller promises that many live views.
-    unsafe { array(handles, count).iter().map(|&handle| ImageView::get(handle).view).collect() }
+    collect(unsafe { array(handles, count).iter().map(|&handle| ImageView::get(handle).view) })
 }

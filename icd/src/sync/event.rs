@@ -35,7 +35,7 @@ impl Event {
 }
 
 fn create_event(event: &mut vk::Event) -> Result<()> {
-    *event = Event::default().into_handle();
+    *event = Event::default().into_handle()?;
     Ok(())
 }
 

@@ -47,7 +47,7 @@ impl Fence {
 fn create_fence(info: &vk::FenceCreateInfo, fence: &mut vk::Fence) -> Result<()> {
     let state =
         if info.flags.contains(vk::FenceCreateFlags::SIGNALED) { State::Signaled } else { State::Idle };
-    *fence = Fence { state: AtomicCell::new(state) }.into_handle();
+    *fence = Fence { state: AtomicCell::new(state) }.into_handle()?;
     Ok(())
 }
 

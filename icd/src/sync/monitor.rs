@@ -10,7 +10,7 @@ use tickpipe_wsi::clock::{Clock, Signal, nanos};
 use tickpipe_wsi::without_signals;
 
 use crate::error::{Result, warn};
-use crate::vk;
+use crate::{host_memory, vk};
 
 pub(crate) const FOREVER: u64 = u64::MAX;
 
@@ -98,7 +98,9 @@ fn warn_if_slow<T>(wait: impl FnOnce() -> T, obstacle: impl Fn() -> Option<Strin
             }
         };
         // Without the thread, only the warning is lost.
-        let _ = without_signals(|| thread::Builder::new().spawn_scoped(scope, warn_in_time));
+        if host_memory::check().is_ok() {
+            let _ = without_signals(|| thread::Builder::new().spawn_scoped(scope, warn_in_time));
+        }
         wait()
     })
 }

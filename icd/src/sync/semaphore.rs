@@ -86,7 +86,7 @@ unsafe fn create_semaphore(info: &vk::SemaphoreCreateInfo, handle: &mut vk::Sema
         }
         _ => Semaphore::Binary { signal_submitted: AtomicBool::new(false) },
     };
-    *handle = semaphore.into_handle();
+    *handle = semaphore.into_handle()?;
     Ok(())
 }
 

@@ -33,7 +33,7 @@ impl Deref for Surface {
 }
 
 fn create_surface(instance: &Instance, window: Window, handle: &mut vk::SurfaceKHR) -> Result<()> {
-    *handle = Surface(tickpipe_wsi::Surface::new(&instance.physical.wsi.display, window)).into_handle();
+    *handle = Surface(tickpipe_wsi::Surface::new(&instance.physical.wsi.display, window)).into_handle()?;
     Ok(())
 }
 

@@ -13,7 +13,7 @@ use super::surface::Surface;
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Enumeration, Object, Owned, Shared, api_object, array, entry_points};
-use crate::image::Image;
+use crate::resource::image::Image;
 use crate::sync::{Fence, Monitor, Semaphore};
 use crate::vk;
 
@@ -78,7 +78,7 @@ unsafe fn create_swapchain(
     let images =
         chain.images().iter().map(|pixels| image_over(pixels, config.layout, info)).collect::<Result<_>>()?;
     let display = Arc::clone(&device.physical.wsi.display);
-    *handle = Swapchain { chain, display, monitor: Arc::clone(&device.monitor), images }.into_handle();
+    *handle = Swapchain { chain, display, monitor: Arc::clone(&device.monitor), images }.into_handle()?;
     Ok(())
 }
 

@@ -192,3 +192,19 @@ pub(crate) fn assert_one_line(stderr: &str, words: &[&str]) {
         assert!(stderr.contains(word), "{word:?} is not in {stderr:?}");
     }
 }
+
+pub(crate) fn heap_size(gpu: &Gpu) -> u64 {
+    unsafe { gpu.instance().get_physical_device_memory_properties(gpu.physical_device()) }.memory_heaps[0]
+        .size
+}
+
+/// One of the structures that extend the device's properties.
+pub(crate) fn properties<T>(gpu: &Gpu) -> T
+where
+    T: Default + vk::Cast<Target = T> + vk::ExtendsPhysicalDeviceProperties2,
+{
+    let mut structure = T::default();
+    let mut head = vk::PhysicalDeviceProperties2::builder().push_next(&mut structure);
+    unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut head) };
+    structure
+}

@@ -1,5 +1,6 @@
-//! Sandboxes: few cores, little memory, and system calls that are refused.
+//! Sandboxes: few cores, cgroups, and system calls that are refused.
 
+use std::io::{Read, Write};
 use std::process::Command;
 use std::sync::LazyLock;
 
@@ -11,6 +12,11 @@ use crate::common::*;
 /// Makes a system call fail with `errno` on this thread and those that it starts. With `flags`, only
 /// calls whose third argument has one of those bits fail.
 fn refuse(call: libc::c_long, flags: Option<i32>, errno: i32) {
+    filter(call, flags, errno, 0);
+}
+
+/// Like [`refuse`]; `threads` has the flags of `seccomp` that say which threads are affected.
+fn filter(call: libc::c_long, flags: Option<i32>, errno: i32, threads: libc::c_ulong) {
     let step = |code: u32, k: u32, jt, jf| sock_filter { code: code as u16, jt, jf, k };
     let load = |offset| step(BPF_LD | BPF_W | BPF_ABS, offset, 0, 0);
     let mut filter = [
@@ -24,7 +30,7 @@ fn refuse(call: libc::c_long, flags: Option<i32>, errno: i32) {
     let program = libc::sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
     unsafe {
         assert_eq!(libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), 0);
-        assert_eq!(libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &program), 0);
+        assert_eq!(libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, threads, &program), 0);
     }
 }
 
@@ -46,14 +52,95 @@ fn the_thread_count_follows_the_affinity_mask() {
     assert!(outcome.value.ends_with(", 1 thread)"), "{}", outcome.value);
 }
 
+/// What `probe` says in a process whose whole file system is `files`: a mock of the kernel's cgroup tree.
+fn seen_among(files: &[(&str, &str)], probe: fn(&Gpu) -> String) -> String {
+    let outcome = Child::new().env("TICKPIPE_THREADS", "").run(|| unsafe {
+        let root = tempfile::tempdir_in(scratch_directory()).unwrap();
+        for (path, contents) in files {
+            let path = root.path().join(path);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, contents).unwrap();
+        }
+        direct_driver();
+        let (mut reader, mut writer) = std::io::pipe().unwrap();
+        // Only a process with one thread may enter the user namespace in which anyone can change root.
+        if libc::fork() == 0 {
+            if std::os::unix::fs::chroot(&root).is_err() {
+                libc::unshare(libc::CLONE_NEWUSER);
+                std::os::unix::fs::chroot(&root).expect("this test needs root, or user namespaces");
+            }
+            writer.write_all(probe(&direct_gpu()).as_bytes()).unwrap();
+            libc::_exit(0);
+        }
+        drop(writer);
+        let mut answer = String::new();
+        reader.read_to_string(&mut answer).unwrap();
+        answer
+    });
+    assert_eq!(outcome.stderr, "");
+    outcome.value
+}
+
 #[test]
-fn no_file_is_needed_so_neither_home_nor_dev_shm_nor_a_writable_disk() {
+fn the_thread_count_follows_the_cgroups_quota() {
+    let threads = |files: &[_]| -> i32 {
+        let info = seen_among(files, crate::settings::driver_info);
+        info.rsplit(' ').nth(1).unwrap().parse().unwrap()
+    };
+    let second_version = |parent, own| {
+        threads(&[
+            ("proc/self/cgroup", "0::/ci/job\n"),
+            ("sys/fs/cgroup/ci/job/cgroup.controllers", "cpu\n"),
+            ("sys/fs/cgroup/ci/cpu.max", parent),
+            ("sys/fs/cgroup/ci/job/cpu.max", own),
+        ])
+    };
+    let first_version = |quota| {
+        threads(&[
+            ("proc/self/cgroup", "1:cpu,cpuacct:/job\n"),
+            ("sys/fs/cgroup/cpu/job/cpu.cfs_period_us", "100000\n"),
+            ("sys/fs/cgroup/cpu/job/cpu.cfs_quota_us", quota),
+        ])
+    };
+    let cores = unsafe {
+        let mut mask: libc::cpu_set_t = std::mem::zeroed();
+        assert_eq!(libc::sched_getaffinity(0, size_of_val(&mask), &mut mask), 0);
+        libc::CPU_COUNT(&mask).min(256)
+    };
+    let unlimited = "max 100000\n";
+    assert_eq!([second_version(unlimited, unlimited), first_version("-1\n")], [cores; 2]);
+    assert_eq!(second_version(unlimited, "200000 100000\n"), cores.min(2));
+    assert_eq!(second_version(unlimited, "100000 100000\n"), 1);
+    assert_eq!([second_version("25000 100000\n", unlimited), first_version("100000\n")], [1, 1]);
+}
+
+#[test]
+fn the_heap_follows_the_lowest_memory_limit_of_the_cgroup_and_those_above_it() {
+    let heap = |files: &[_]| seen_among(files, |gpu| heap_size(gpu).to_string());
+    assert_eq!(heap(&[("sys/fs/cgroup/memory.max", "300000000\n")]), "300000000");
+    let nested = [
+        ("proc/self/cgroup", "0::/ci/job/step\n"),
+        ("sys/fs/cgroup/ci/memory.max", "200000000\n"),
+        ("sys/fs/cgroup/ci/job/memory.max", "250000000\n"),
+        ("sys/fs/cgroup/ci/job/step/memory.max", "max\n"),
+    ];
+    assert_eq!(heap(&nested), "200000000");
+    let first_version = [
+        ("proc/self/cgroup", "5:cpu:/other\n4:memory:/job\n0::/\n"),
+        ("sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"),
+        ("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "100000000\n"),
+    ];
+    assert_eq!(heap(&first_version), "100000000");
+}
+
+#[test]
+fn no_file_is_needed_so_no_home_dev_shm_writable_disk_or_window_library() {
     let outcome = Child::new().run(|| {
         sandboxed(|| {
             refuse(libc::SYS_openat, None, libc::ENOENT);
             refuse(libc::SYS_memfd_create, None, libc::ENOSYS);
             assert!(std::fs::File::open("/").is_err());
-            draw_and_check(&direct_gpu());
+            crate::guest::present_some_frames(direct_driver());
         });
     });
     assert_eq!(outcome.stderr, "");
@@ -97,90 +184,14 @@ fn without_threads_device_creation_fails_cleanly() {
 }
 
 #[test]
-fn the_heap_cannot_be_overdrawn_and_takes_back_what_is_freed() {
-    let outcome = Child::new().run(|| unsafe {
+fn a_device_that_gets_no_further_thread_draws_alone_and_says_that_it_has_no_watchdog() {
+    let outcome = Child::new().env("TICKPIPE_THREADS", "4").run(|| {
+        LazyLock::force(&PLAIN_SHADERS);
         let gpu = direct_gpu();
-        let heap =
-            gpu.instance().get_physical_device_memory_properties(gpu.physical_device()).memory_heaps[0].size;
-        let block = vk::MemoryAllocateInfo::builder().allocation_size(1 << 28);
-        let allocate = || gpu.allocate_memory(&block, None).map(|memory| gpu.own(memory));
-        let mut blocks: Vec<_> = (0..heap >> 28).map(|_| allocate().unwrap()).collect();
-        assert_eq!(allocate().err(), Some(vk::ErrorCode::OUT_OF_DEVICE_MEMORY));
-        blocks.pop();
-        allocate().unwrap();
-    });
-    assert_one_line(&outcome.stderr, &["is full"]);
-}
-
-/// Lets the address space grow by only this much, until the returned limit is set again.
-fn cap_memory(more_bytes: u64) -> libc::rlimit {
-    let statm = std::fs::read_to_string("/proc/self/statm").unwrap();
-    let pages: u64 = statm.split(' ').next().unwrap().parse().unwrap();
-    unsafe {
-        let mut old = std::mem::zeroed();
-        libc::getrlimit(libc::RLIMIT_AS, &mut old);
-        assert_eq!(
-            libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: pages * 4096 + more_bytes, ..old }),
-            0
-        );
-        old
-    }
-}
-
-#[test]
-fn allocations_that_fail_give_errors_and_the_device_goes_on() {
-    Child::new().run(|| unsafe {
-        let gpu = direct_gpu();
-        draw_and_check(&gpu);
-        let commands = gpu.record(|_| {});
-        let old_limit = cap_memory(32 << 20);
-
-        let memory = gpu.allocate_memory(&vk::MemoryAllocateInfo::builder().allocation_size(1 << 30), None);
-        assert_eq!(memory, Err(vk::ErrorCode::OUT_OF_DEVICE_MEMORY));
-        let queries = gpu.create_query_pool(&vk::QueryPoolCreateInfo::builder().query_count(1 << 28), None);
-        assert_eq!(queries, Err(vk::ErrorCode::OUT_OF_HOST_MEMORY));
-
-        let types = [(vk::DescriptorType::STORAGE_IMAGE, 1 << 20)];
-        let layout = crate::descriptors::set_layout(&gpu, Default::default(), &types);
-        let pool = gpu.own(gpu.create_descriptor_pool(&Default::default(), None).unwrap());
-        let sets = gpu.allocate_descriptor_sets(
-            &vk::DescriptorSetAllocateInfo::builder().descriptor_pool(*pool).set_layouts(&[*layout; 4]),
-        );
-        assert_eq!(sets, Err(vk::ErrorCode::OUT_OF_HOST_MEMORY));
-
-        let buffer = gpu.zeroed_buffer(1 << 16);
-        let floods: [(u32, &dyn Fn()); 3] = [
-            (2_000_000, &|| commands.draw(0..3, 0..1)),
-            (1_000_000, &|| gpu.cmd_fill_buffer(commands.handle, *buffer.handle, 0, 4, 0)),
-            (4_000, &|| gpu.cmd_update_buffer(commands.handle, *buffer.handle, 0, &[0; 1 << 16])),
-        ];
-        for (count, record) in floods {
-            gpu.begin_command_buffer(commands.handle, &Default::default()).unwrap();
-            (0..count).for_each(|_| record());
-            assert_eq!(gpu.end_command_buffer(commands.handle), Err(vk::ErrorCode::OUT_OF_HOST_MEMORY));
+        for call in [libc::SYS_clone3, libc::SYS_clone] {
+            filter(call, None, libc::EAGAIN, libc::SECCOMP_FILTER_FLAG_TSYNC);
         }
-
-        libc::setrlimit(libc::RLIMIT_AS, &old_limit);
-        draw_and_check(&gpu);
+        (0..2).for_each(|_| draw_and_check(&gpu));
     });
-}
-
-#[test]
-fn a_shader_whose_variables_do_not_fit_loses_the_device_and_says_why() {
-    let outcome = Child::new().env("TICKPIPE_THREADS", "1").env("MALLOC_ARENA_MAX", "1").run(|| {
-        let gpu = direct_gpu();
-        let source = "layout(local_size_x = 1024) in; layout(binding = 0) buffer Data { uint data[]; };
-            void main() { uint own[12000]; own[data[0]] = 1; barrier(); data[1] = own[data[2]]; }";
-        let data = gpu.zeroed_buffer(16);
-        let set = gpu.descriptor_set(&[Binding::Storage(&data)]);
-        let pipeline = gpu.compute_pipeline(&compute_shader(source), &[&set]);
-        let commands = gpu.record(|commands| {
-            commands.bind(&pipeline, &[&set]);
-            commands.dispatch([1; 3]);
-        });
-        draw_and_check(&gpu);
-        cap_memory(24 << 20);
-        assert_eq!(commands.run(), Err(vk::ErrorCode::DEVICE_LOST));
-    });
-    assert_one_line(&outcome.stderr, &["out of memory"]);
+    assert_one_line(&outcome.stderr, &["cannot start a thread", "TICKPIPE_SHADER_TIMEOUT"]);
 }

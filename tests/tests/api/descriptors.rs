@@ -47,7 +47,7 @@ pub(crate) fn pipeline_with(gpu: &Gpu, source: &str, layout: &vk::PipelineLayout
     }
 }
 
-fn whole(buffer: &Buffer) -> vk::DescriptorBufferInfo {
+pub(crate) fn whole(buffer: &Buffer) -> vk::DescriptorBufferInfo {
     vk::DescriptorBufferInfo { buffer: *buffer.handle, offset: 0, range: vk::WHOLE_SIZE }
 }
 

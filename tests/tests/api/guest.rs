@@ -12,6 +12,10 @@ use crate::common::*;
 
 /// Loads the library, draws with a new device, destroys all and unloads.
 fn cycle() {
+    while_loaded(|gpu| draw_and_check(&gpu));
+}
+
+fn while_loaded(work: impl FnOnce(Gpu)) {
     let path = CString::new(library().to_str().unwrap()).unwrap();
     unsafe {
         let library = libc::dlopen(path.as_ptr(), libc::RTLD_NOW);
@@ -21,7 +25,7 @@ fn cycle() {
         let driver = Driver {
             entry: vulkanalia::Entry::from_commands(&vk::StaticCommands { get_instance_proc_addr }),
         };
-        draw_and_check(&Gpu::open(&driver, &Options::default()).unwrap());
+        work(Gpu::open(&driver, &Options::default()).unwrap());
         assert_eq!(libc::dlclose(library), 0);
     }
 }
@@ -57,7 +61,7 @@ fn a_thousand_cycles_leak_no_thread_descriptor_or_memory() {
     assert_eq!(outcome.stderr, "");
 }
 
-fn present_some_frames(driver: &Driver) {
+pub(crate) fn present_some_frames(driver: &Driver) {
     let gpu = Gpu::open(driver, &Options::default().presenting_to(&Window::Headless)).unwrap();
     let surface = gpu.surface(&Window::Headless).unwrap();
     let mut swapchain = surface.swapchain(&SwapchainInfo::default()).unwrap();
@@ -94,6 +98,19 @@ fn start_spinning(gpu: &Gpu) -> (Kernel, Commands) {
 #[test]
 fn the_process_can_exit_with_work_in_flight_and_a_device_never_destroyed() {
     let outcome = Child::new().run(|| std::mem::forget(start_spinning(&open(&Options::default()))));
+    assert_eq!(outcome.stderr, "");
+}
+
+#[test]
+fn the_library_can_be_unloaded_under_a_device_that_was_never_destroyed() {
+    let outcome = Child::new().run(|| {
+        let mut left_behind = None;
+        while_loaded(|gpu| left_behind = Some(start_spinning(&gpu)));
+        let (kernel, _) = left_behind.as_ref().unwrap();
+        let turns = kernel.words()[1];
+        wait_until("the shader has run on", || (kernel.words()[1] != turns).then_some(()));
+        std::mem::forget(left_behind);
+    });
     assert_eq!(outcome.stderr, "");
 }
 

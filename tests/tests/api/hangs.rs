@@ -20,7 +20,11 @@ fn an_endless_compute_shader_loses_the_device_and_wakes_every_waiter() {
         let queries = query_pool(&gpu, vk::QueryType::OCCLUSION, 1);
         set_name(&gpu, *kernel.pipeline.handle, "spin \"forever\"\n");
         let commands = gpu.record(|commands| kernel.dispatch(commands));
-        commands.submit(&[], &[], *fence).unwrap();
+        // The timeline's signal is submitted too, so that no wait is remarked on however slow the machine is.
+        let buffers = [vk::CommandBufferSubmitInfo::builder().command_buffer(commands.handle)];
+        let signals = [vk::SemaphoreSubmitInfo::builder().semaphore(*timeline).value(1)];
+        let info = vk::SubmitInfo2::builder().command_buffer_infos(&buffers).signal_semaphore_infos(&signals);
+        unsafe { gpu.queue_submit2(*gpu.queue(), &[info], *fence) }.unwrap();
         std::thread::scope(|scope| unsafe {
             scope.spawn(|| assert_eq!(gpu.wait_for_fences(&[*fence], true, u64::MAX), Err(LOST)));
             scope.spawn(|| assert_eq!(wait_for_value(&gpu, *timeline, 1, u64::MAX), Err(LOST)));
@@ -168,6 +172,11 @@ fn await_timeline(gpu: &Gpu) {
 fn await_query(gpu: &Gpu) {
     let pool = query_pool(gpu, vk::QueryType::OCCLUSION, 1);
     set_name(gpu, *pool, "samples");
+    // The wait begins while the queue is busy, with work that might have ended the query.
+    let source = SPIN.replace("gate == 0", "turns < 100000");
+    let kernel = Kernel::new(gpu, &source, &[0, 0]);
+    let commands = gpu.record(|commands| kernel.dispatch(commands));
+    commands.submit(&[], &[], vk::Fence::null()).unwrap();
     crate::queries::results(gpu, *pool, 1);
 }
 

@@ -1,145 +1,8 @@
-//! The limits that the device reports can be reached.
+//! The limits that the device reports can be reached. Those on descriptors are in `binding_limits`.
 
 use tickpipe_tests::*;
-use vulkanalia::vk::DescriptorType as Type;
 
 use crate::common::*;
-use crate::descriptors::pipeline_with;
-
-#[test]
-fn all_sets_dynamic_buffers_and_push_constants_at_once() {
-    let gpu = gpu();
-    let limits = gpu.properties().limits;
-    let (count, words) = (limits.max_bound_descriptor_sets, limits.max_push_constants_size / 4);
-    assert_eq!(
-        [
-            limits.max_descriptor_set_uniform_buffers_dynamic,
-            limits.max_descriptor_set_storage_buffers_dynamic
-        ],
-        [count; 2]
-    );
-    let rows: Vec<[u32; 4]> = (0..count).map(|row| [row; 4]).collect();
-    let (inputs, outputs) = (gpu.buffer(&rows), gpu.buffer(&rows));
-    let range = |kind, buffer| Binding::BufferRange { kind, buffer, offset: 0, size: 4 };
-    let bindings =
-        [range(Type::UNIFORM_BUFFER_DYNAMIC, &inputs), range(Type::STORAGE_BUFFER_DYNAMIC, &outputs)];
-    let set = gpu.descriptor_set(&bindings);
-    let (mut source, mut body) =
-        (format!("layout(push_constant) uniform Push {{ uint pushed[{words}]; }};"), String::new());
-    for n in 0..count {
-        source += &format!("layout(set = {n}, binding = 0) uniform I{n} {{ uint i{n}; }};");
-        source += &format!("layout(set = {n}, binding = 1) buffer O{n} {{ uint o{n}; }};");
-        body += &format!("o{n} = 100 * i{n} + pushed[{}];", words - 1 - n);
-    }
-    let (stages, layouts) = (vk::ShaderStageFlags::COMPUTE, vec![*set.layout; count as usize]);
-    let ranges = [vk::PushConstantRange { stage_flags: stages, offset: 0, size: 4 * words }];
-    let layout = vk::PipelineLayoutCreateInfo::builder().set_layouts(&layouts).push_constant_ranges(&ranges);
-    let pipeline = pipeline_with(&gpu, &format!("{source} void main() {{ {body} }}"), &layout);
-    gpu.run(|commands| unsafe {
-        commands.bind(&pipeline, &[]);
-        let (sets, offsets) =
-            (vec![set.handle; count as usize], (0..2 * count).map(|n| n / 2 * 16).collect::<Vec<_>>());
-        gpu.cmd_bind_descriptor_sets(
-            commands.handle,
-            pipeline.bind_point,
-            *pipeline.layout,
-            0,
-            &sets,
-            &offsets,
-        );
-        let pushed: Vec<u32> = (0..words).collect();
-        gpu.cmd_push_constants(commands.handle, *pipeline.layout, stages, 0, bytemuck::cast_slice(&pushed));
-        commands.dispatch([1, 1, 1]);
-    });
-    let found: Vec<u32> = outputs.read::<[u32; 4]>().iter().map(|row| row[0]).collect();
-    assert_eq!(found, (0..count).map(|n| 100 * n + words - 1 - n).collect::<Vec<_>>());
-}
-
-#[test]
-fn the_most_descriptors_of_each_kind_in_one_stage() {
-    let gpu = gpu();
-    let limits = gpu.properties().limits;
-    let count = limits.max_per_stage_descriptor_samplers as usize;
-    let [one, two] = [1_u32, 2].map(|value| gpu.buffer(&[value]));
-    let [dark, light] =
-        [10_u32, 20].map(|value| gpu.image_with(ImageInfo::new(vk::Format::R32_UINT, 1, 1), &[value]));
-    let sampler = gpu.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::REPEAT);
-    let array = |most, last| [vec![most; count - 1], vec![last]].concat();
-    let arrays = [
-        array(Binding::Storage(&one), Binding::Storage(&two)),
-        array(Binding::Uniform(&one), Binding::Uniform(&two)),
-        array(Binding::Texture(*dark.view, *sampler), Binding::Texture(*light.view, *sampler)),
-        array(Binding::StorageImage(*dark.view), Binding::StorageImage(*light.view)),
-    ];
-    let source = format!(
-        "const uint N = {count}, LAST = N - 1;
-         layout(binding = 0) buffer Storage {{ uint value; }} storages[N];
-         layout(binding = 1) uniform Uniform {{ uint value; }} uniforms[N];
-         layout(binding = 2) uniform usampler2D textures[N];
-         layout(binding = 3, r32ui) uniform uimage2D images[N];
-         void main() {{
-             storages[LAST].value += uniforms[LAST].value + texture(textures[LAST], vec2(0)).r + imageLoad(images[LAST], ivec2(0)).r;
-         }}"
-    );
-    dispatch(
-        &gpu,
-        &compute_shader(&source),
-        &arrays.each_ref().map(|array| Binding::Array(array)),
-        [1, 1, 1],
-    );
-    assert_eq!(two.read::<u32>(), [44]);
-}
-
-#[test]
-fn the_ends_of_the_largest_buffer_ranges() {
-    let gpu = direct_gpu();
-    let limits = gpu.properties().limits;
-    let size = u64::from(limits.max_storage_buffer_range);
-    let usage = vk::BufferUsageFlags::from_bits_truncate(0xff);
-    unsafe {
-        // Pages that are never touched cost nothing, so the client's zeroing is avoided.
-        let handle = gpu
-            .own(gpu.create_buffer(&vk::BufferCreateInfo::builder().size(size).usage(usage), None).unwrap());
-        let memory = gpu.allocate(gpu.get_buffer_memory_requirements(*handle));
-        gpu.bind_buffer_memory(*handle, *memory, 0).unwrap();
-        let words = gpu.map_memory(*memory, 0, size, Default::default()).unwrap().cast::<u32>();
-        let (vectors, texels) = (limits.max_uniform_buffer_range / 16, limits.max_texel_buffer_elements);
-        *words.add(4 * vectors as usize - 1) = 30;
-        *words.add(texels as usize - 1) = 4;
-        let view = vk::BufferViewCreateInfo::builder()
-            .buffer(*handle)
-            .format(vk::Format::R32_UINT)
-            .range(4 * u64::from(texels));
-        let (view, small) = (gpu.own(gpu.create_buffer_view(&view, None).unwrap()), gpu.zeroed_buffer(4));
-        let set = gpu.descriptor_set(&[
-            Binding::Storage(&small),
-            Binding::Uniform(&small),
-            Binding::UniformTexels(*view),
-        ]);
-        for (binding, kind, range) in
-            [(0, Type::STORAGE_BUFFER, size), (1, Type::UNIFORM_BUFFER, 16 * u64::from(vectors))]
-        {
-            let infos = [vk::DescriptorBufferInfo { buffer: *handle, offset: 0, range }];
-            let write = vk::WriteDescriptorSet::builder()
-                .dst_set(set.handle)
-                .dst_binding(binding)
-                .descriptor_type(kind);
-            gpu.update_descriptor_sets(&[write.buffer_info(&infos)], &[] as &[vk::CopyDescriptorSet]);
-        }
-        let source = format!(
-            "layout(binding = 0) buffer Storage {{ uint words[]; }};
-             layout(binding = 1) uniform Uniform {{ uvec4 vectors[{vectors}]; }};
-             layout(binding = 2) uniform usamplerBuffer texels;
-             void main() {{ words[words.length() - 1] = vectors[{vectors} - 1].w + texelFetch(texels, {texels} - 1).r; }}"
-        );
-        let pipeline = gpu.compute_pipeline(&compute_shader(&source), &[&set]);
-        gpu.run(|commands| {
-            commands.bind(&pipeline, &[&set]);
-            commands.dispatch([1, 1, 1]);
-        });
-        assert_eq!(*words.add(size as usize / 4 - 1), 34);
-    }
-}
 
 #[test]
 fn the_largest_workgroups_and_counts() {
@@ -255,9 +118,7 @@ fn the_most_allocations_and_samplers() {
 #[test]
 fn the_most_views() {
     let gpu = gpu();
-    let mut multiview = vk::PhysicalDeviceMultiviewProperties::default();
-    let mut head = vk::PhysicalDeviceProperties2::builder().push_next(&mut multiview);
-    unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut head) };
+    let multiview: vk::PhysicalDeviceMultiviewProperties = properties(&gpu);
     let layers = multiview.max_multiview_view_count;
     let view_mask = (1 << layers) - 1;
     let source = "#extension GL_EXT_multiview : require
@@ -277,4 +138,168 @@ fn the_most_views() {
             [[layer as u8 + 1; 4]]
         );
     }
+}
+
+#[test]
+fn the_last_word_of_the_largest_buffer() {
+    let gpu = direct_gpu();
+    let size = properties::<vk::PhysicalDeviceVulkan13Properties>(&gpu).max_buffer_size;
+    assert_eq!(size, properties::<vk::PhysicalDeviceVulkan11Properties>(&gpu).max_memory_allocation_size);
+    unsafe {
+        let info = vk::BufferCreateInfo::builder().size(size).usage(vk::BufferUsageFlags::TRANSFER_DST);
+        let buffer = gpu.own(gpu.create_buffer(&info, None).unwrap());
+        let memory = gpu.allocate(gpu.get_buffer_memory_requirements(*buffer));
+        gpu.bind_buffer_memory(*buffer, *memory, 0).unwrap();
+        gpu.run(|commands| gpu.cmd_fill_buffer(commands.handle, *buffer, size - 4, 4, 77));
+        assert_eq!(
+            *gpu.map_memory(*memory, size - 8, 8, Default::default()).unwrap().cast::<[u32; 2]>(),
+            [0, 77]
+        );
+    }
+}
+
+#[test]
+fn the_last_texel_of_the_largest_cube() {
+    let gpu = direct_gpu();
+    let side = gpu.properties().limits.max_image_dimension_cube;
+    let flat = ImageInfo::new(vk::Format::R8_UINT, side, side);
+    let cube = gpu.image(ImageInfo { layers: 6, view_type: vk::ImageViewType::CUBE, ..flat });
+    let (word, last) = (gpu.buffer(&[42_u32]), side as i32 - 1);
+    let aspect_mask = vk::ImageAspectFlags::COLOR;
+    let regions = [vk::BufferImageCopy::builder()
+        .image_subresource(vk::ImageSubresourceLayers {
+            aspect_mask,
+            mip_level: 0,
+            base_array_layer: 5,
+            layer_count: 1,
+        })
+        .image_offset(vk::Offset3D { x: last, y: last, z: 0 })
+        .image_extent(vk::Extent3D { width: 1, height: 1, depth: 1 })];
+    gpu.run(|commands| unsafe {
+        gpu.cmd_copy_buffer_to_image(
+            commands.handle,
+            *word.handle,
+            cube.handle,
+            vk::ImageLayout::GENERAL,
+            &regions,
+        );
+    });
+    let source = format!(
+        "layout(binding = 0) uniform usamplerCube cube; layout(binding = 1) buffer Result {{ uint result; }};
+         void main() {{ result = 1 + texture(cube, vec3(vec2(1.0 / {side} - 1.0), -1.0)).r; }}"
+    );
+    let sampler = gpu.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::CLAMP_TO_EDGE);
+    let bindings = [Binding::Texture(*cube.view, *sampler), Binding::Storage(&word)];
+    dispatch(&gpu, &compute_shader(&source), &bindings, [1; 3]);
+    assert_eq!(word.read::<u32>(), [43]);
+}
+
+/// Draws in green on a black square of 300 pixels.
+fn drawn_by(
+    gpu: &Gpu,
+    vertex: &str,
+    edit: impl FnOnce(&mut GraphicsState),
+    record: impl FnOnce(&Commands),
+) -> Picture {
+    let fragment =
+        fragment_shader("layout(location = 0) out vec4 color; void main() { color = vec4(0, 1, 0, 1); }");
+    let (vertex, image) = (vertex_shader(vertex), gpu.image(ImageInfo::new(RGBA, 300, 300)));
+    let mut state = GraphicsState::new(&vertex, &fragment, &[RGBA]);
+    edit(&mut state);
+    let (view_mask, pipeline) = (state.view_mask, gpu.graphics_pipeline(&state));
+    gpu.run(|commands| {
+        commands.bind(&pipeline, &[]);
+        commands.render(&Pass { view_mask, ..Pass::new(&[Attachment::clear(&image, [0.0; 4])]) }, || {
+            record(commands)
+        });
+    });
+    Picture::of(&image)
+}
+
+fn green_if(is_covered: bool) -> [u8; 4] {
+    if is_covered { GREEN } else { BLACK }
+}
+
+#[test]
+fn the_largest_point() {
+    let gpu = gpu();
+    let size = gpu.properties().limits.point_size_range[1];
+    let vertex = format!("void main() {{ gl_Position = vec4(0, 0, 0, 1); gl_PointSize = {size}; }}");
+    let as_points =
+        |state: &mut GraphicsState| state.input_assembly.topology = vk::PrimitiveTopology::POINT_LIST;
+    let is_inside = |pixel: u32| (pixel as f32 + 0.5 - 150.0).abs() < size / 2.0;
+    drawn_by(&gpu, &vertex, as_points, |commands| commands.draw(0..1, 0..1))
+        .assert_matches(0, |x, y| green_if(is_inside(x) && is_inside(y)));
+}
+
+#[test]
+fn the_largest_viewport_and_those_at_the_bounds() {
+    let gpu = gpu();
+    let limits = gpu.properties().limits;
+    let ([width, height], [low, high]) =
+        (limits.max_viewport_dimensions.map(|it| it as f32), limits.viewport_bounds_range);
+    let corners = [[low, low], [100.0 - width, 200.0 - height], [high - width, high - height]];
+    let draw = |commands: &Commands| {
+        for [x, y] in corners {
+            commands.set_viewport(vk::Viewport { x, y, width, height, ..Default::default() });
+            commands.draw(0..3, 0..1);
+        }
+    };
+    drawn_by(&gpu, FULL_SCREEN_TRIANGLE, |_| {}, draw).assert_matches(0, |x, y| green_if(x < 100 && y < 200));
+}
+
+#[test]
+fn the_last_cull_distance_and_the_highest_instance_with_multiview() {
+    let gpu = gpu();
+    let count = gpu.properties().limits.max_cull_distances;
+    let instance = properties::<vk::PhysicalDeviceVulkan11Properties>(&gpu).max_multiview_instance_index;
+    let vertex = format!(
+        "out float gl_CullDistance[{count}];
+         void main() {{
+             gl_Position = vec4(vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 4.0 - 1.0, 0.0, 1.0);
+             for (int n = 0; n < {count}; n++) gl_CullDistance[n] = 1.0;
+             if (gl_InstanceIndex != {instance}) gl_CullDistance[{count} - 1] = -1.0;
+         }}"
+    );
+    for first in [instance - 1, instance] {
+        drawn_by(
+            &gpu,
+            &vertex,
+            |state| state.view_mask = 1,
+            |commands| commands.draw(0..3, first..first + 1),
+        )
+        .assert_matches(0, |_, _| green_if(first == instance));
+    }
+}
+
+#[test]
+fn the_ends_and_the_finest_step_of_interpolation_offsets() {
+    let gpu = gpu();
+    let limits = gpu.properties().limits;
+    let step = 0.5_f32.powi(limits.sub_pixel_interpolation_offset_bits as i32);
+    let offsets = [limits.min_interpolation_offset, limits.max_interpolation_offset, step, -step];
+    let [a, b, c, d] = offsets;
+    let source = format!(
+        "layout(location = 0) in vec2 uv; layout(location = 0) out vec4 color;
+         void main() {{ color = vec4(interpolateAtOffset(uv, vec2({a}, {b})), interpolateAtOffset(uv, vec2({c}, {d}))); }}"
+    );
+    let image = draw_full_screen(
+        &gpu,
+        &fragment_shader(&source),
+        &[],
+        ImageInfo::new(vk::Format::R32G32B32A32_SFLOAT, 1, 1),
+    );
+    assert_eq!(image.read::<[f32; 4]>(), [offsets.map(|offset| 0.5 + offset)]);
+}
+
+#[test]
+fn the_largest_step_of_a_timeline() {
+    let gpu = direct_gpu();
+    let step =
+        properties::<vk::PhysicalDeviceVulkan12Properties>(&gpu).max_timeline_semaphore_value_difference;
+    let (timeline, commands) = (timeline(&gpu, 0), gpu.record(|_| {}));
+    assert_eq!(wait_for_value(&gpu, *timeline, step, 0), Ok(vk::SuccessCode::TIMEOUT));
+    submit_between(&commands, *timeline, 0, step);
+    assert_eq!(wait_for_value(&gpu, *timeline, step, u64::MAX), Ok(vk::SuccessCode::SUCCESS));
+    assert_eq!(unsafe { gpu.get_semaphore_counter_value(*timeline) }, Ok(step));
 }

@@ -67,6 +67,9 @@ fn negotiation_settles_on_the_older_version() {
         assert_eq!(unsafe { negotiate(&mut version) }, vk::Result::SUCCESS);
         assert_eq!(version, expected);
     }
+    let outcome = Child::new().run(|| unsafe { negotiate(&mut 4) }.as_raw());
+    assert_eq!(outcome.value, vk::Result::ERROR_INCOMPATIBLE_DRIVER.as_raw());
+    assert_one_line(&outcome.stderr, &["loader is too old"]);
 }
 
 #[test]
@@ -93,6 +96,19 @@ fn without_an_instance_only_global_commands_are_found() {
     assert!(is_found(c"vkCreateInstance") && is_found(c"vkEnumerateInstanceVersion"));
     assert!(is_found(c"vk_icdGetPhysicalDeviceProcAddr"));
     assert!(!is_found(c"vkCreateDevice") && !is_found(c"vkCmdDraw") && !is_found(c""));
+}
+
+#[test]
+fn an_instance_has_the_commands_of_its_enabled_extensions_and_of_the_devices_offered_ones() {
+    let gpu = direct_gpu();
+    let look_up: LookUp = export(c"vk_icdGetInstanceProcAddr");
+    let is_found = |name: &CStr| unsafe { look_up(gpu.instance().handle(), name.as_ptr()) }.is_some();
+    for name in [c"vkGetInstanceProcAddr", c"vkSetDebugUtilsObjectNameEXT", c"vkCmdBeginRenderingKHR"] {
+        assert!(is_found(name), "{name:?}");
+    }
+    for name in [c"vkCreateInstance", c"vkCreateHeadlessSurfaceEXT", c"vkGetPhysicalDeviceFeatures2KHR"] {
+        assert!(!is_found(name), "{name:?}");
+    }
 }
 
 #[test]
@@ -137,5 +153,19 @@ fn every_extension_can_be_enabled_and_brings_its_older_names() {
         commands.iter().filter(is_alias_of_ours).filter(|name| !has_device_command(&gpu, name)).collect();
     // This one belongs to VK_EXT_buffer_device_address, which Vulkan 1.2 did not adopt.
     assert_eq!(missing, [&c"vkGetBufferDeviceAddressEXT"]);
+    // An older name leads to the very function that the tests of the core command run.
+    let look_up: LookUp = export(c"vk_icdGetInstanceProcAddr");
+    let address =
+        |name: &CStr| unsafe { look_up(gpu.instance().handle(), name.as_ptr()) }.map(|it| it as usize);
+    let mut older_names = 0;
+    for name in commands.iter().filter(|name| address(name).is_some()) {
+        let stem = &name.to_bytes()[..name.count_bytes() - 3];
+        if let Some(core) = commands.iter().find(|core| core.to_bytes() == stem && address(core).is_some()) {
+            let is_alias = name.to_bytes().ends_with(b"KHR") || name.to_bytes().ends_with(b"EXT");
+            assert!(!is_alias || address(name) == address(core), "{name:?}");
+            older_names += usize::from(is_alias);
+        }
+    }
+    assert!(older_names > 70, "{older_names}");
     draw_and_check(&gpu);
 }

@@ -31,6 +31,14 @@ fn a_device_is_refused_what_it_lacks_by_name() {
             &vk::DeviceCreateInfo::builder().enabled_extension_names(&[c"VK_EXT_mesh_shader".as_ptr()]),
         )
     });
+    assert_refused(Code::FEATURE_NOT_PRESENT, &["ACCELERATION_STRUCTURE"], |gpu| unsafe {
+        let binding = vk::DescriptorSetLayoutBinding::builder().descriptor_count(1);
+        let bindings = [binding.descriptor_type(vk::DescriptorType::ACCELERATION_STRUCTURE_KHR)];
+        gpu.create_descriptor_set_layout(
+            &vk::DescriptorSetLayoutCreateInfo::builder().bindings(&bindings),
+            None,
+        )
+    });
     assert_refused(Code::INITIALIZATION_FAILED, &["2 queues"], |gpu| {
         let queues = [vk::DeviceQueueCreateInfo::builder().queue_priorities(&[1.0, 1.0])];
         create_device(gpu, &vk::DeviceCreateInfo::builder().queue_create_infos(&queues))
@@ -65,6 +73,20 @@ fn resources_past_a_limit_are_refused() {
     }
     assert_refused(Code::FORMAT_NOT_SUPPORTED, &["ASTC_4X4_UNORM_BLOCK"], |gpu| unsafe {
         gpu.create_image(&image_info(vk::Format::ASTC_4X4_UNORM_BLOCK, 4), None)
+    });
+    assert_refused(Code::OUT_OF_HOST_MEMORY, &["shader module", "over the limit"], |gpu| unsafe {
+        // Zeros that are never touched cost nothing.
+        let code = vec![0; 1 << 28];
+        gpu.create_shader_module(&vk::ShaderModuleCreateInfo::builder().code(&code).code_size(1 << 30), None)
+    });
+    assert_refused(Code::OUT_OF_DEVICE_MEMORY, &["one set may take at most"], |gpu| unsafe {
+        let binding =
+            vk::DescriptorSetLayoutBinding::builder().descriptor_type(vk::DescriptorType::STORAGE_IMAGE);
+        let bindings = [binding.descriptor_count(u32::MAX)];
+        gpu.create_descriptor_set_layout(
+            &vk::DescriptorSetLayoutCreateInfo::builder().bindings(&bindings),
+            None,
+        )
     });
     assert_refused(Code::UNKNOWN, &["needs 256 bytes at offset 64"], |gpu| unsafe {
         let image = gpu.create_image(&image_info(RGBA, 8), None).unwrap();
@@ -135,15 +157,46 @@ fn commands_that_cannot_run_lose_the_device() {
 }
 
 #[test]
+fn a_null_handle_or_pointer_is_named_as_the_programs_mistake() {
+    assert_refused(Code::UNKNOWN, &["vkBindBufferMemory: the buffer is VK_NULL_HANDLE"], |gpu| unsafe {
+        let result = gpu.bind_buffer_memory(vk::Buffer::null(), *gpu.zeroed_buffer(4).memory, 0);
+        draw_and_check(gpu);
+        result
+    });
+    assert_refused(Code::UNKNOWN, &["vkCreateFence: a required pointer is null"], |gpu| unsafe {
+        let create = gpu.commands().create_fence;
+        Err::<(), _>(create(gpu.handle(), std::ptr::null(), std::ptr::null(), &mut vk::Fence::null()).into())
+    });
+    assert_refused(Code::UNKNOWN, &["vkCmdBindPipeline: the pipeline is VK_NULL_HANDLE"], |gpu| unsafe {
+        let commands = gpu.record(|_| {});
+        gpu.begin_command_buffer(commands.handle, &Default::default()).unwrap();
+        gpu.cmd_bind_pipeline(commands.handle, vk::PipelineBindPoint::COMPUTE, vk::Pipeline::null());
+        draw_and_check(gpu);
+        gpu.end_command_buffer(commands.handle)
+    });
+    // This command has no result, and later draws would miss what it did not write.
+    assert_refused(
+        Code::DEVICE_LOST,
+        &["vkUpdateDescriptorSets: the descriptor set is", "lost"],
+        |gpu| unsafe {
+            gpu.update_descriptor_sets(&[vk::WriteDescriptorSet::default()], &[] as &[vk::CopyDescriptorSet]);
+            gpu.wait_idle()
+        },
+    );
+}
+
+#[test]
 fn a_panic_stops_at_the_c_interface_and_loses_the_device() {
-    let outcome = Child::new().run(|| {
+    let outcome = Child::new().run(|| unsafe {
         let gpu = direct_gpu();
-        let point = vk::PipelineBindPoint::COMPUTE;
-        let commands = gpu.record(|commands| unsafe {
-            gpu.cmd_bind_pipeline(commands.handle, point, vk::Pipeline::null())
-        });
-        assert_eq!(commands.run(), Err(Code::DEVICE_LOST));
+        let descriptor_pool = gpu.create_descriptor_pool(&Default::default(), None).unwrap();
+        // A count with no array behind it is a mistake that the driver does not look for.
+        let info =
+            vk::DescriptorSetAllocateInfo { descriptor_pool, descriptor_set_count: 1, ..Default::default() };
+        assert_eq!(gpu.allocate_descriptor_sets(&info), Err(Code::DEVICE_LOST));
+        assert_eq!(gpu.wait_idle(), Err(Code::DEVICE_LOST));
     });
     let report = outcome.stderr.lines().last().unwrap();
-    assert_one_line(report, &["command::bind", "pipeline handle is null", "bug of Tickpipe"]);
+    assert_one_line(report, &["internal error in vkAllocateDescriptorSets", "index", "bug of Tickpipe 0."]);
+    assert!(outcome.stderr.contains("descriptor/set.rs:"), "no place is given in {}", outcome.stderr);
 }

@@ -183,15 +183,19 @@ fn one_bad_pipeline_fails_alone_unless_it_asks_for_an_early_return() {
             let mut feedback = vk::PipelineCreationFeedback::default();
             let mut chain =
                 vk::PipelineCreationFeedbackCreateInfo::builder().pipeline_creation_feedback(&mut feedback);
-            let infos =
-                [info(b"absent\0").flags(flags).build(), info(b"main\0").push_next(&mut chain).build()];
-            let mut handles = [vk::Pipeline::from_raw(1); 2];
+            // The second asks for an early return only if it fails itself.
+            let infos = [
+                info(b"absent\0").flags(flags).build(),
+                info(b"main\0").flags(vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE).build(),
+                info(b"main\0").push_next(&mut chain).build(),
+            ];
+            let mut handles = [vk::Pipeline::from_raw(1); 3];
             let (create, cache) = (gpu.commands().create_compute_pipelines, vk::PipelineCache::null());
             let result =
-                create(gpu.handle(), cache, 2, infos.as_ptr(), std::ptr::null(), handles.as_mut_ptr());
+                create(gpu.handle(), cache, 3, infos.as_ptr(), std::ptr::null(), handles.as_mut_ptr());
             assert_eq!(
                 (result, handles.map(|handle| !handle.is_null())),
-                (vk::Result::ERROR_UNKNOWN, [false, is_made])
+                (vk::Result::ERROR_UNKNOWN, [false, is_made, is_made])
             );
             assert_eq!(
                 feedback.flags.contains(vk::PipelineCreationFeedbackFlags::VALID) && feedback.duration > 0,

@@ -288,3 +288,32 @@ fn the_none_operations_leave_an_unwritten_attachment_as_it_was() {
     run(&gpu, *pass, &[&image], &[], |_| {});
     Picture::of(&image).assert_matches(0, |_, _| GREEN);
 }
+
+#[test]
+fn a_subpass_reads_the_most_input_attachments() {
+    let gpu = gpu();
+    let count = gpu.properties().limits.max_per_stage_descriptor_input_attachments;
+    let images: Vec<_> = (0..=count).map(|_| target(&gpu)).collect();
+    let attachments: Vec<_> =
+        images.iter().map(|image| attachment(image, Load::LOAD, Store::STORE)).collect();
+    let (inputs, color): (Vec<_>, _) = ((0..count).flat_map(reference).collect(), reference(count));
+    let subpass = vk::SubpassDescription2::builder().input_attachments(&inputs).color_attachments(&color);
+    let render_pass = render_pass(&gpu, &attachments, &[subpass], &[]);
+    gpu.run(|commands| images.iter().zip(1..).for_each(|(image, n)| commands.clear(image, floats([n; 4]))));
+    let views: Vec<_> =
+        images[..count as usize].iter().map(|image| Binding::InputAttachment(*image.view)).collect();
+    let set = gpu.descriptor_set(&[Binding::Array(&views)]);
+    let sum: String = (0..count).map(|n| format!("+ subpassLoad(inputs[{n}])")).collect();
+    let fragment = fragment_shader(&format!(
+        "layout(input_attachment_index = 0, binding = 0) uniform subpassInput inputs[{count}];
+         layout(location = 0) out vec4 color;
+         void main() {{ color = {sum}; }}"
+    ));
+    let state = GraphicsState::new(&PLAIN_SHADERS[0], &fragment, &[RGBA]).with_sets(&[&set]);
+    let pipeline = gpu.graphics_pipeline(&GraphicsState { subpass: Some((*render_pass, 0)), ..state });
+    run(&gpu, *render_pass, &images.iter().collect::<Vec<_>>(), &[], |commands| {
+        commands.bind(&pipeline, &[&set]);
+        commands.draw(0..3, 0..1);
+    });
+    assert_eq!(Picture::of(&images[count as usize]).at(0, 0), [(1..=count as u8).sum::<u8>(); 4]);
+}

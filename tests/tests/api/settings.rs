@@ -5,10 +5,7 @@ use tickpipe_tests::*;
 use crate::common::*;
 
 pub(crate) fn driver_info(gpu: &Gpu) -> String {
-    let mut driver = vk::PhysicalDeviceDriverProperties::default();
-    let mut properties = vk::PhysicalDeviceProperties2::builder().push_next(&mut driver);
-    unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut properties) };
-    driver.driver_info.to_string()
+    properties::<vk::PhysicalDeviceDriverProperties>(gpu).driver_info.to_string()
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn plain(name: &str) -> String {
 }
 
 /// The members of a structure and their values, as it prints them.
-fn members(structure: &dyn Debug) -> BTreeMap<String, String> {
+pub(crate) fn members(structure: &dyn Debug) -> BTreeMap<String, String> {
     let text = format!("{structure:#?}").replace("\n        ", " ").replace(",\n    ]", " ]");
     let pairs = text.lines().filter_map(|line| line.trim().trim_end_matches(',').split_once(": "));
     pairs.map(|(name, value)| (plain(name), value.replace("[ ", "").replace(" ]", ""))).collect()

@@ -1,6 +1,6 @@
 //! Blocks of host memory that serve as device memory.
 
-use std::alloc::Layout;
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::NonNull;
 
 use tickpipe_rasterizer::memory::{Memory, SLACK};
@@ -13,15 +13,15 @@ const HUGE_PAGE: usize = 2 << 20;
 const MAPPED_FROM: usize = 64 << 10;
 
 /// Zeroed memory, so that a program which reads what it never wrote still draws the same picture each run.
-pub(crate) struct Allocation {
+pub(super) struct Block {
     span: Memory,
 }
 
-impl Allocation {
-    pub(crate) fn new(size: usize) -> Option<Self> {
+impl Block {
+    pub(super) fn new(size: usize) -> Option<Self> {
         let start = if size < MAPPED_FROM {
             // SAFETY: thanks to the slack, the layout is never empty.
-            NonNull::new(unsafe { std::alloc::alloc_zeroed(small_layout(size)) })?
+            NonNull::new(unsafe { System.alloc_zeroed(small_layout(size)) })?
         } else {
             map(mapped_size(size))?
         };
@@ -29,8 +29,20 @@ impl Allocation {
         Some(Self { span: unsafe { Memory::new(start, size) } })
     }
 
-    pub(crate) fn span(&self) -> Memory {
+    pub(super) fn span(&self) -> Memory {
         self.span
+    }
+
+    /// Zeroes the block. A large one gives its pages back to the system, and keeps only its addresses.
+    pub(super) fn clear(&self) {
+        let (start, size) = (self.span.as_ptr(), self.span.len());
+        // SAFETY: the block is ours, and a mapping if it is this large. The advice fails on locked pages.
+        unsafe {
+            if size < MAPPED_FROM || libc::madvise(start.cast(), mapped_size(size), libc::MADV_DONTNEED) != 0
+            {
+                start.write_bytes(0, size);
+            }
+        }
     }
 
     /// Asks for huge pages under a large resource: a tile's rows lie far apart, and then share a TLB
@@ -45,13 +57,13 @@ impl Allocation {
     }
 }
 
-impl Drop for Allocation {
+impl Drop for Block {
     fn drop(&mut self) {
         let (start, size) = (self.span.as_ptr(), self.span.len());
         // SAFETY: this gives back the block just as `new` took it.
         unsafe {
             if size < MAPPED_FROM {
-                std::alloc::dealloc(start, small_layout(size));
+                System.dealloc(start, small_layout(size));
             } else {
                 libc::munmap(start.cast(), mapped_size(size));
             }

@@ -78,7 +78,7 @@ impl Image {
         owner: Owner,
     ) -> Result<Shared<Self>> {
         // SAFETY: the caller's promise.
-        let image = unsafe { Self::new(info) }?.into_shared();
+        let image = unsafe { Self::new(info) }?.into_shared()?;
         image.bind(span, Some(owner))?;
         Ok(image)
     }
@@ -120,7 +120,7 @@ fn beyond_limits(description: &ImageDescription) -> Error {
 
 unsafe fn create_image(info: &vk::ImageCreateInfo, image: &mut vk::Image) -> Result<()> {
     // SAFETY: the chain is valid.
-    *image = unsafe { Image::new(info) }?.into_handle();
+    *image = unsafe { Image::new(info) }?.into_handle()?;
     Ok(())
 }
 
@@ -194,6 +194,6 @@ unsafe fn create_view(info: &vk::ImageViewCreateInfo, handle: &mut vk::ImageView
     let format =
         supported_format(info.format, "an image view", |format| !format.image_features(tiling).is_empty())?;
     let view = texels::ImageView::new(image, info.view_type, format, info.components, info.subresource_range);
-    *handle = ImageView { descriptor: ViewData::of_image(&view), view }.into_handle();
+    *handle = ImageView { descriptor: ViewData::of_image(&view), view }.into_handle()?;
     Ok(())
 }

@@ -72,7 +72,7 @@ fn create_buffer(info: &vk::BufferCreateInfo, buffer: &mut vk::Buffer) -> Result
             format!("cannot create a buffer of {size} bytes: maxBufferSize is {MAX_ALLOCATION_SIZE}");
         return Err(Error::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, explanation));
     }
-    *buffer = Buffer { size, usage, span: OnceLock::new(), address: OnceLock::new() }.into_handle();
+    *buffer = Buffer { size, usage, span: OnceLock::new(), address: OnceLock::new() }.into_handle()?;
     Ok(())
 }
 
@@ -136,7 +136,7 @@ unsafe fn create_view(info: &vk::BufferViewCreateInfo, view: &mut vk::BufferView
     let memory = unsafe { Buffer::get(info.buffer) }.range(info.offset, info.range);
     let format =
         supported_format(info.format, "a buffer view", |format| !format.buffer_features().is_empty())?;
-    *view =
-        BufferView { descriptor: ViewData::of_buffer(&image::BufferView { memory, format }) }.into_handle();
+    *view = BufferView { descriptor: ViewData::of_buffer(&image::BufferView { memory, format }) }
+        .into_handle()?;
     Ok(())
 }

@@ -18,6 +18,6 @@ pub(crate) struct Sampler {
 api_object!(Sampler, vk::Sampler, "sampler");
 
 fn create_sampler(info: &vk::SamplerCreateInfo, sampler: &mut vk::Sampler) -> Result<()> {
-    *sampler = Sampler { descriptor: SamplerData::new(info) }.into_handle();
+    *sampler = Sampler { descriptor: SamplerData::new(info) }.into_handle()?;
     Ok(())
 }

@@ -6,8 +6,8 @@ use tickpipe_rasterizer::binding::AddressTable;
 
 use crate::error::Result;
 use crate::ffi::{Object, Shared};
-use crate::image::Image;
-use crate::sync::lock;
+use crate::lock::lock;
+use crate::resource::image::Image;
 
 #[derive(Default)]
 pub(crate) struct Registry {

@@ -1,0 +1,8 @@
+//! Buffers, images and samplers: what shaders and transfers read and write.
+//!
+//! A buffer or an image is only a description until it is bound to a span of `memory`.
+
+pub(crate) mod buffer;
+pub(crate) mod image;
+pub(crate) mod registry;
+pub(crate) mod sampler;
