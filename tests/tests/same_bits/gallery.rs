@@ -29,7 +29,8 @@ impl Gallery {
     }
 
     pub(crate) fn add(&mut self, name: &str, bytes: &[u8]) {
-        assert!(bytes.iter().collect::<BTreeSet<_>>().len() >= 16, "{name} is nearly blank");
+        let mut values = BTreeSet::new();
+        assert!(bytes.iter().any(|byte| values.insert(byte) && values.len() == 16), "{name} is nearly blank");
         // FNV-1a, because the standard library's hashes may change between releases.
         let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         let earlier = self.hashes.insert(name.into(), bytes.iter().fold(0xcbf2_9ce4_8422_2325, mix));
