@@ -1,4 +1,4 @@
-//! Any bytes are refused, or become a routine that stays inside its buffers and gives the same bits on every executor.
+//! Any bytes are refused, or become a routine that stays inside its buffers and gives the same bits however it is run.
 #![no_main]
 
 mod mutate;
@@ -10,8 +10,9 @@ use std::time::Duration;
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
 use tickpipe_jit::{Error, Executor, Frame, Outcome, Routine};
-use tickpipe_shader::ir::Function;
-use tickpipe_shader::spirv::{Shader, Stage};
+use tickpipe_shader::interpreter::{Program, State};
+use tickpipe_shader::ir::{Function, Op, Stability};
+use tickpipe_shader::spirv::{Info, Shader, Stage};
 
 use self::world::Memory;
 
@@ -34,9 +35,7 @@ fuzz_target!(|bytes: &[u8]| {
         let function = world::routine_around(&shader);
         function.validate().expect("the front end's IR");
         if shader.info().size < LARGEST_COMPILED {
-            let executors = Executor::ALL.into_iter().filter(|executor| executor.is_available());
-            let results: Vec<Memory> = executors.map_while(|executor| run(&function, executor)).collect();
-            assert!(results.windows(2).all(|pair| pair[0] == pair[1]), "the executors disagree");
+            compare_runs(function, shader.info());
         }
     }
 });
@@ -60,23 +59,54 @@ fn words_of(bytes: &[u8]) -> Vec<u32> {
     bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
 }
 
-/// What the routine leaves in memory, unless it passes a limit or does not end.
-fn run(function: &Function, executor: Executor) -> Option<Memory> {
-    let routine = match Routine::compile(function.clone(), executor) {
+fn compare_runs(function: Function, info: &Info) -> Option<()> {
+    let expected = run_compiled(&function, Executor::Interpreter)?;
+    let native = run_compiled(&function, Executor::best())?;
+    assert!(native == expected, "the executors disagree");
+
+    // The passes may change what inactive lanes hold, and take a shader's word that a buffer stays as it is.
+    let is_promised = |op: Op| matches!(op, Op::Load(load) if load.stability == Stability::AlwaysReadable);
+    let may_break_promise =
+        info.writes_memory && function.instructions.iter().any(|each| is_promised(each.op));
+    if !info.uses_derivatives && !info.uses_subgroups && !may_break_promise {
+        let (program, mut state) = (Program::new(function), State::default());
+        // SAFETY: the routine was built for this memory, and is resumed only when it has been suspended.
+        let unoptimised = run(|arguments, abort, resumes| unsafe {
+            if resumes {
+                program.resume(&mut state, abort)
+            } else {
+                program.run(&mut state, arguments, abort)
+            }
+        })?;
+        assert!(unoptimised == expected, "the passes change the result");
+    }
+    Some(())
+}
+
+fn run_compiled(function: &Function, executor: Executor) -> Option<Memory> {
+    let (routine, mut frame) = match Routine::compile(function.clone(), executor) {
         Err(Error::TooComplex(_)) => return None,
-        compiled => compiled.unwrap(),
+        compiled => (compiled.unwrap(), Frame::default()),
     };
-    let (mut memory, mut frame, abort) = (Memory::new(), Frame::default(), lowered_flag());
-    let arguments = memory.arguments();
     // SAFETY: the routine was built for this memory, and is resumed only when it has been suspended.
-    let outcome = unsafe {
-        let mut outcome = routine.run(&mut frame, arguments, abort);
-        while outcome == Outcome::Suspended {
-            outcome = routine.resume(&mut frame, arguments, abort);
+    run(|arguments, abort, resumes| unsafe {
+        if resumes {
+            routine.resume(&mut frame, arguments, abort)
+        } else {
+            routine.run(&mut frame, arguments, abort)
         }
-        outcome
-    };
-    assert!(memory.guards_are_whole(), "{executor} wrote outside a buffer");
+    })
+}
+
+/// What a routine leaves in memory, unless it does not end. `step` is told whether it is to resume.
+fn run(mut step: impl FnMut(*const u8, &AtomicBool, bool) -> Outcome) -> Option<Memory> {
+    let (mut memory, abort) = (Memory::new(), lowered_flag());
+    let arguments = memory.arguments();
+    let mut outcome = step(arguments, abort, false);
+    while outcome == Outcome::Suspended {
+        outcome = step(arguments, abort, true);
+    }
+    assert!(memory.guards_are_whole(), "the routine wrote outside its buffers");
     (outcome == Outcome::Finished).then_some(memory)
 }
 

@@ -69,7 +69,7 @@ impl<'b> World<'b> {
     }
 
     fn input(&self, slot: u32) -> U32<'b> {
-        self.push_constants().read_words(self.lanes(slot), 1)[0]
+        self.push_constants().base.read(self.lanes(slot))
     }
 }
 
