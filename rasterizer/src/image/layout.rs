@@ -101,9 +101,23 @@ impl ImageLayout {
 
     fn append(&mut self, format: Format, decoded_from: Option<Format>) {
         let chain = Chain { format, decoded_from, offset: self.size };
-        self.size = self.level(chain, self.description.levels).offset;
+        // maintenance4 promises that a wider image needs no less memory, though its rows may have no padding.
+        let narrower = self.narrowed_to_critical_pitch(format).map_or(0, |layout| layout.end_of(chain));
+        self.size = self.end_of(chain).max(narrower.min(MAX_BYTES));
         let used = self.chains.iter().flatten().count();
         self.chains[used] = Some(chain);
+    }
+
+    fn end_of(&self, chain: Chain) -> u64 {
+        self.level(chain, self.description.levels).offset
+    }
+
+    /// The widest image, no wider than this one, whose rows in `format` have a critical pitch.
+    fn narrowed_to_critical_pitch(mut self, format: Format) -> Option<Self> {
+        let step = (CRITICAL_PITCH as u32 >> format.bytes().trailing_zeros()) * format.block_size();
+        let width = &mut self.description.extent.width;
+        *width -= *width % step;
+        (*width > 0).then_some(self)
     }
 
     pub fn description(&self) -> &ImageDescription {

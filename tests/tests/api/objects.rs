@@ -48,6 +48,29 @@ fn requirements_are_known_before_a_resource_exists() {
 }
 
 #[test]
+fn a_larger_image_never_needs_less_memory() {
+    use vk::Format as F;
+    let gpu = direct_gpu();
+    for format in [F::R8_UNORM, RGBA, F::R32G32B32A32_SFLOAT, F::D32_SFLOAT_S8_UINT, F::BC1_RGB_UNORM_BLOCK] {
+        for mip_levels in [1, 5] {
+            let size = |width, height| {
+                let extent = vk::Extent3D { width, height, depth: 1 };
+                let usage = vk::ImageUsageFlags::SAMPLED;
+                let info = vk::ImageCreateInfo { extent, mip_levels, usage, ..image_info(format, 1) };
+                let query = vk::DeviceImageMemoryRequirements::builder().create_info(&info);
+                let mut out = vk::MemoryRequirements2::default();
+                unsafe { gpu.get_device_image_memory_requirements(&query, &mut out) };
+                out.memory_requirements.size
+            };
+            for (width, height) in (1..2200).flat_map(|width| [(width, 31), (width, 32)]) {
+                let larger = size(width + 1, height).min(size(width, height + 1));
+                assert!(size(width, height) <= larger, "{format:?}, {mip_levels} levels, {width}x{height}");
+            }
+        }
+    }
+}
+
+#[test]
 fn the_host_finds_a_linear_images_texels_by_its_layout() {
     let gpu = direct_gpu();
     let (backing, copy) = (gpu.zeroed_buffer(1024), gpu.zeroed_buffer(36));
