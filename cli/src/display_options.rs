@@ -101,7 +101,10 @@ fn remove_earlier_trace(path: &Path) -> Result<()> {
         return Ok(fs::create_dir_all(path::absolute(path)?.with_file_name(""))?);
     }
     match Reader::open(path) {
-        Err(TraceError::NoHeader) => bail!("this file is not a trace, so it is not overwritten"),
-        _ => Ok(fs::remove_file(path)?),
+        Ok(_) | Err(TraceError::Empty | TraceError::Newer(_)) => {}
+        Err(TraceError::Io(error)) => return Err(error.into()),
+        Err(_) => bail!("this file is not a trace, so it is not overwritten"),
     }
+    // A link, which may be /dev/stdout, stays and keeps its meaning.
+    Ok(if path.is_symlink() { fs::write(path, "") } else { fs::remove_file(path) }?)
 }

@@ -4,12 +4,14 @@ use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow, ensure};
 use tickpipe_client::prelude::*;
 use tickpipe_wsi::Settings;
 use tickpipe_wsi::scenario::Named;
-use x11rb::connection::RequestConnection;
+use tickpipe_wsi::window::{UNSUPPORTED_VISUAL, supports_visual};
+use x11rb::connection::Connection;
 use x11rb::protocol::shm;
+use x11rb::protocol::xproto::Screen;
 
 use crate::installation::Installation;
 use crate::terminal::{self, BAD, CAUTION, GOOD};
@@ -88,13 +90,27 @@ fn x11() -> Finding {
     let Some(display) = variable("DISPLAY") else {
         return Finding::Absent("DISPLAY is not set; xvfb-run gives programs an X server".to_owned());
     };
-    match x11rb::connect(Some(&display)) {
-        Err(error) => Finding::Absent(format!("cannot reach {display}: {error}")),
-        Ok((connection, _)) => match connection.extension_information(shm::X11_EXTENSION_NAME) {
-            Ok(Some(_)) => Finding::Fine(format!("{display}, with MIT-SHM")),
-            _ => Finding::Fine(format!("{display}, without MIT-SHM, so presenting is slower")),
-        },
-    }
+    let server = match x11rb::connect(Some(&display)) {
+        Ok((connection, screen)) => describe_x_server(&display, &connection, screen),
+        Err(error) => Err(anyhow!("cannot reach {display}: {error}")),
+    };
+    optional(server.and_then(|server| {
+        require("XCB and Xlib", "libxcb.so.1", "libxcb1")?;
+        require("Xlib", "libX11-xcb.so.1", "libx11-xcb1")?;
+        Ok(server)
+    }))
+}
+
+fn describe_x_server(display: &str, connection: &impl Connection, screen: usize) -> Result<String> {
+    let Screen { root_visual, root_depth, .. } = connection.setup().roots[screen];
+    ensure!(
+        supports_visual(connection.setup(), root_visual),
+        "{display} has a depth of {root_depth}, but {UNSUPPORTED_VISUAL}"
+    );
+    Ok(match connection.extension_information(shm::X11_EXTENSION_NAME) {
+        Ok(Some(_)) => format!("{display}, with MIT-SHM"),
+        _ => format!("{display}, without MIT-SHM, so presenting is slower"),
+    })
 }
 
 fn wayland() -> Finding {
@@ -102,8 +118,21 @@ fn wayland() -> Finding {
         return Finding::Absent("WAYLAND_DISPLAY is not set".to_owned());
     };
     let socket = PathBuf::from(variable("XDG_RUNTIME_DIR").unwrap_or_default()).join(&display);
-    match UnixStream::connect(&socket).with_context(|| format!("cannot reach {}", socket.display())) {
-        Ok(_) => Finding::Fine(display),
-        Err(error) => Finding::Absent(format!("{error:#}")),
-    }
+    let reached = UnixStream::connect(&socket).with_context(|| format!("cannot reach {}", socket.display()));
+    optional(
+        reached
+            .and_then(|_| require("Wayland", "libwayland-client.so.0", "libwayland-client0"))
+            .map(|()| display),
+    )
+}
+
+fn optional(result: Result<String>) -> Finding {
+    result.map_or_else(|error| Finding::Absent(format!("{error:#}")), Finding::Fine)
+}
+
+fn require(programs: &str, library: &str, package: &str) -> Result<()> {
+    // SAFETY: the libraries of the window systems have no initialisers.
+    let loaded = unsafe { libloading::Library::new(library) };
+    ensure!(loaded.is_ok(), "{programs} programs need {library} (Debian: {package})");
+    Ok(())
 }

@@ -1,5 +1,11 @@
-//! The `tickpipe` command. It uses the driver as any program does, through Vulkan's C interface, and
-//! shares with it only the types of scenarios and traces.
+//! The `tickpipe` command: it puts the driver in a program's way, and makes sense of the trace.
+//!
+//! Each subcommand has a module of its name. `run`, `env` and `demo` share the `display_options` and the
+//! `installation` of the library; `report` and `check` share the `analysis` of a trace.
+//!
+//! It may touch the terminal, files and the program that it becomes. It uses the driver as any program
+//! does, through Vulkan's C interface. With `tickpipe-wsi` it shares what the two must agree on: settings,
+//! scenarios, traces, and which windows can be drawn in.
 
 mod analysis;
 mod check;
@@ -8,6 +14,7 @@ mod display_options;
 mod doctor;
 mod env;
 mod installation;
+mod progress;
 mod report;
 mod run;
 mod scenarios;

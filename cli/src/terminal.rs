@@ -1,8 +1,7 @@
-//! Output for people: colour where it is wanted, progress, and names that cannot steer a terminal.
+//! Output for people: colour where it is wanted, and names that cannot steer a terminal.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
-use std::time::{Duration, Instant};
+use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 use clap::builder::styling::{AnsiColor, Style};
@@ -48,34 +47,4 @@ pub(crate) fn table(heading: &str, rows: impl Iterator<Item = String>) -> Vec<St
         lines.insert(0, format!("\n{BOLD}{heading}{BOLD:#}"));
     }
     lines
-}
-
-/// A line on stderr that appears once work has taken a while, if a person is watching.
-pub(crate) struct Progress {
-    next_update: Option<Instant>,
-    shown: bool,
-}
-
-impl Progress {
-    const PAUSE: Duration = Duration::from_millis(250);
-
-    pub(crate) fn new() -> Self {
-        Self { next_update: io::stderr().is_terminal().then(|| Instant::now() + Self::PAUSE), shown: false }
-    }
-
-    pub(crate) fn update(&mut self, message: impl Display) {
-        if self.next_update.is_some_and(|due| Instant::now() >= due) {
-            let _ = write!(io::stderr(), "\r{message}");
-            (self.next_update, self.shown) = (Some(Instant::now() + Self::PAUSE), true);
-        }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        const ERASE_LINE: &str = "\r\x1b[K";
-        if self.shown {
-            let _ = write!(io::stderr(), "{ERASE_LINE}");
-        }
-    }
 }

@@ -158,11 +158,6 @@ impl Gpu {
         // SAFETY: the queue is locked.
         unsafe { self.queue_wait_idle(*self.queue()) }
     }
-
-    /// What the validation layer has said so far. Messages that are taken cause no panic.
-    pub fn take_validation_messages(&self) -> Vec<String> {
-        self.0.instance.take_messages()
-    }
 }
 
 fn choose_extensions(

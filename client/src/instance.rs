@@ -59,10 +59,6 @@ impl Instance {
         self.messenger = Some(unsafe { self.raw.create_debug_utils_messenger_ext(&info, None) }?);
         Ok(())
     }
-
-    pub(crate) fn take_messages(&self) -> Vec<String> {
-        std::mem::take(&mut self.log.messages.lock().unwrap())
-    }
 }
 
 impl Drop for Instance {
@@ -74,7 +70,7 @@ impl Drop for Instance {
             }
             self.raw.destroy_instance(None);
         }
-        let messages = self.take_messages();
+        let messages = self.log.messages.lock().unwrap();
         if !messages.is_empty() && !std::thread::panicking() {
             panic!("the validation layer objected {} times, first with: {}", messages.len(), messages[0]);
         }

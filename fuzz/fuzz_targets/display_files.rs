@@ -11,7 +11,7 @@ use tickpipe_wsi::swapchain::{
 };
 use tickpipe_wsi::trace::Reader;
 use tickpipe_wsi::window::{Alpha, Layout, Window};
-use tickpipe_wsi::{Clock, Display, Scenario, Settings, Surface, Swapchain};
+use tickpipe_wsi::{Display, Scenario, Settings, Surface, Swapchain};
 
 const FRAMES: u64 = 12;
 /// A scenario may hide the window for a day.
@@ -29,8 +29,8 @@ fn play(scenario: Scenario) {
     assert!(scenario.refresh.to_string().ends_with("Hz"));
     let scenario = Scenario { clock: ClockKind::Virtual, ..scenario };
     let settings = Settings { scenario, ..Settings::default() };
-    let (scenario, clock) = (&settings.scenario, Clock::new(&settings.scenario));
-    let display = Display::new(&settings, &clock);
+    let display = Display::new(&settings);
+    let (scenario, clock) = (display.scenario(), display.clock());
     let surface = Surface::new(&display, Window::Headless);
     let layout = Layout { size: Size { width: 1, height: 1 }, row_pitch: 4, length: 4 };
     let mode = scenario.present_modes[0];

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::extensions::EnabledExtensions;
-use crate::ffi::{ApiObject, FirstArgument, Scope, Shared, api_object, array, destroy, entry_points};
+use crate::ffi::{ApiObject, FirstArgument, FromC, Scope, Shared, api_object, array, destroy, entry_points};
 use crate::memory::Heap;
 use crate::physical_device::{PhysicalDevice, check_requested_features};
 use crate::queue::Queue;
@@ -27,8 +27,8 @@ pub(crate) struct Device {
     pub(crate) monitor: Arc<Monitor>,
     /// Comes before the heap, so that its thread has ended when the memory goes.
     pub(crate) queue: Shared<Queue>,
-    pub(crate) heap: Arc<Heap>,
-    pub(crate) registry: Arc<Registry>,
+    heap: Arc<Heap>,
+    registry: Arc<Registry>,
 }
 
 api_object!(Device, vk::Device, "device");
@@ -44,6 +44,19 @@ impl FirstArgument for vk::Device {
     }
 }
 
+/// Lets a command take the one part of the device that it needs, so that no part has to know the whole.
+macro_rules! parts {
+    ($($field:ident: $type:ty),*) => {$(
+        impl FromC<vk::Device> for &$type {
+            unsafe fn from_c(handle: vk::Device) -> Self {
+                // SAFETY: the device is alive.
+                &unsafe { Device::get(handle) }.$field
+            }
+        }
+    )*};
+}
+parts!(monitor: Monitor, queue: Queue, heap: Arc<Heap>, registry: Registry);
+
 unsafe fn create_device(
     physical: Shared<PhysicalDevice>,
     info: &vk::DeviceCreateInfo,
@@ -56,7 +69,7 @@ unsafe fn create_device(
         let names = array(info.enabled_extension_names, info.enabled_extension_count);
         EnabledExtensions::choose(physical.extensions(), names)?
     };
-    let monitor = Arc::new(Monitor::new(physical.wsi.clock()));
+    let monitor = Arc::new(Monitor::new(physical.display.clock()));
     let registry = Arc::default();
     let queue = Queue::start(&physical.settings, &monitor, &registry)?.into_shared()?;
     *device =

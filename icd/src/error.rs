@@ -1,10 +1,9 @@
 //! Result codes, and the lines on stderr that explain them.
 
-use std::any::Any;
 use std::collections::TryReserveError;
 use std::fmt::{self, Display};
 
-pub(crate) use tickpipe_wsi::warn;
+pub(crate) use tickpipe_wsi::{report_panic, warn};
 
 use crate::vk;
 
@@ -79,14 +78,4 @@ impl From<TryReserveError> for Error {
 #[cold]
 pub(crate) fn refuse_call(mistake: impl Display) -> ! {
     std::panic::resume_unwind(Box::new(Error::misuse(mistake)))
-}
-
-pub(crate) fn report_panic(place: &str, panic: &(dyn Any + Send)) {
-    let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    warn(format_args!(
-        "internal error in {place}: {}; the device is lost. If the validation layer finds no fault in the \
-         program, please report this as a bug of Tickpipe {}",
-        cause.unwrap_or("unknown cause"),
-        env!("CARGO_PKG_VERSION"),
-    ));
 }

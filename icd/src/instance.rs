@@ -1,7 +1,9 @@
 //! `VkInstance`: the settings are read here, once, and make the one physical device.
 
+use tickpipe_wsi::Display;
+
 use crate::debug_utils::Messengers;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::extensions::{EnabledExtensions, instance_extensions};
 use crate::ffi::{
     ApiObject, Enumeration, FirstArgument, Scope, Shared, api_object, array, destroy, entry_points,
@@ -9,7 +11,7 @@ use crate::ffi::{
 use crate::physical_device::PhysicalDevice;
 use crate::physical_device::properties::API_VERSION;
 use crate::settings::Settings;
-use crate::{vk, wsi};
+use crate::vk;
 
 entry_points! {
     PFN_vkEnumerateInstanceVersion => enumerate_instance_version(version),
@@ -39,15 +41,18 @@ fn enumerate_instance_version(version: &mut u32) -> Result<()> {
 }
 
 unsafe fn create_instance(info: &vk::InstanceCreateInfo, instance: &mut vk::Instance) -> Result<()> {
-    let wsi = wsi::InstanceState::from_environment()?;
-    let offered = instance_extensions().filter(|extension| !wsi.hides(extension.name));
+    let display = tickpipe_wsi::Settings::from_env()
+        .map(|settings| Display::new(&settings))
+        .map_err(|error| Error::new(vk::Result::ERROR_INITIALIZATION_FAILED, error))?;
+    let offered =
+        instance_extensions().filter(|extension| !display.scenario().hides_extension(extension.name));
     // SAFETY: the array holds that many C strings.
     let extensions = unsafe {
         let names = array(info.enabled_extension_names, info.enabled_extension_count);
         EnabledExtensions::choose(offered, names)?
     };
     let physical =
-        PhysicalDevice { instance_extensions: extensions, settings: Settings::from_environment()?, wsi };
+        PhysicalDevice { instance_extensions: extensions, settings: Settings::from_environment()?, display };
     *instance =
         Instance { physical: physical.into_shared()?, messengers: Messengers::default() }.into_handle()?;
     Ok(())

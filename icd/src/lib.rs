@@ -82,6 +82,7 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     wsi::surface::ENTRY_POINTS,
     wsi::capabilities::ENTRY_POINTS,
     wsi::swapchain::ENTRY_POINTS,
+    wsi::alias::ENTRY_POINTS,
     wsi::present::ENTRY_POINTS,
     wsi::timing::ENTRY_POINTS,
     wsi::calibration::ENTRY_POINTS,

@@ -23,5 +23,5 @@ mod x86;
 
 pub use dump::{check_dump_setting, dumps_tiles};
 pub use executor::Executor;
-pub use routine::{Error, Frame, Routine, assembly};
+pub use routine::{CacheLine, Error, Frame, Routine, assembly};
 pub use tickpipe_shader::interpreter::Outcome;

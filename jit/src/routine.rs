@@ -35,9 +35,10 @@ pub enum Error {
     Invalid(#[from] Invalid),
 }
 
+/// The unit of memory that a routine is handed, so that no vector straddles two lines.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-struct CacheLine([u8; 64]);
+pub struct CacheLine(pub [u8; 64]);
 
 /// Scratch memory for one run at a time. It grows on demand; keep it for the next run.
 #[derive(Default)]

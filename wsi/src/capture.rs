@@ -3,8 +3,7 @@
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
-use crate::background::{Background, Sink, claim_file};
-use crate::message::{WarnOnce, warn};
+use crate::host::{Background, Sink, WarnOnce, claim_file, warn};
 use crate::scenario::Size;
 use crate::window::Pixels;
 
@@ -29,7 +28,7 @@ struct Folder {
 impl Capture {
     /// Makes the folder, or warns and gives `None`.
     pub(crate) fn open(path: &Path) -> Option<Self> {
-        let folder = Folder { path: path.to_owned(), name_taken: WarnOnce::new() };
+        let folder = Folder { path: path.to_owned(), name_taken: WarnOnce::default() };
         std::fs::create_dir_all(path)
             .and_then(|()| Background::start(format!("pictures to {path:?}"), BACKLOG, folder))
             .map_err(|error| warn(format_args!("cannot write pictures to {path:?}: {error}")))

@@ -2,7 +2,8 @@
 
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::scenario::{Named, Scenario, units};
@@ -39,10 +40,8 @@ impl Settings {
     pub fn from_variables(variable: impl Fn(&str) -> Option<OsString>) -> Result<Self, SettingsError> {
         let variables = Variables(&variable);
         let mut scenario = match variables.path("TICKPIPE_SCENARIO") {
-            Some(path) => Scenario::load(path).map_err(|error| SettingsError {
-                variable: "TICKPIPE_SCENARIO",
-                problem: error.to_string(),
-            })?,
+            Some(path) => load_scenario(&path)
+                .map_err(|problem| SettingsError { variable: "TICKPIPE_SCENARIO", problem })?,
             None => Scenario::default(),
         };
         let count_from = |least: u64| move |text: &str| units::count(text, least..=u64::MAX);
@@ -57,6 +56,14 @@ impl Settings {
             frame_limit: variables.parse("TICKPIPE_FRAMES", count_from(1))?,
         })
     }
+}
+
+/// The settings are read many times in a run, and a pipe would be empty from the second time on.
+fn load_scenario(path: &Path) -> Result<Scenario, String> {
+    if path.metadata().is_ok_and(|file| file.file_type().is_fifo()) {
+        return Err(format!("{path:?} is a pipe, which can be read only once; save the scenario as a file"));
+    }
+    Scenario::load(path).map_err(|error| error.to_string())
 }
 
 struct Variables<'a>(&'a dyn Fn(&str) -> Option<OsString>);
@@ -97,7 +104,7 @@ impl Default for FrameSet {
 }
 
 impl FrameSet {
-    pub fn contains(&self, frame: u64) -> bool {
+    pub(crate) fn contains(&self, frame: u64) -> bool {
         self.0.iter().any(|choice| match choice {
             FrameChoice::Range(range) => range.contains(&frame),
             FrameChoice::Every(step) => frame.is_multiple_of(*step),

@@ -1,44 +1,25 @@
-//! A surface: a window on the display, with one queue for the presents of all its swapchains.
+//! A surface: a window on the display, and what a program can ask about it.
 
-use std::sync::{Arc, Mutex, MutexGuard, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
-use crate::clock::{Signal, Time, lock};
-use crate::display::{Birth, Display};
-use crate::presenter::Presenter;
+use crate::clock::lock;
+use crate::display::Display;
+use crate::engine::{Engine, Presenter};
 use crate::scenario::Size;
-use crate::scheduler::{Scheduler, Serial};
-use crate::swapchain::{Chain, Fate};
-use crate::window::{Alpha, Lost, Window};
+use crate::window::{Alpha, Lost, UNSUPPORTED_VISUAL, Window, X11Window};
 
 #[derive(Debug)]
 pub struct Surface {
-    pub(crate) core: Arc<SurfaceCore>,
+    pub(crate) engine: Arc<Engine>,
     /// The presentation thread lives as long as any swapchain of the surface.
-    pub(crate) presenter: Mutex<Weak<Presenter>>,
+    presenter: Mutex<Weak<Presenter>>,
     sizes: Mutex<ImposedSize>,
 }
 
-/// What the program's threads, the queue thread and the presentation thread share.
-#[derive(Debug)]
-pub(crate) struct SurfaceCore {
-    pub(crate) display: Arc<Display>,
-    pub(crate) window: Window,
-    pub(crate) birth: Birth,
-    state: Mutex<SurfaceState>,
-    /// Wakes the presentation thread.
-    pub(crate) work: Signal,
-    /// Wakes the program.
-    pub(crate) progress: Signal,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct SurfaceState {
-    pub(crate) scheduler: Scheduler,
-    /// The current swapchain, and the retired ones that are not yet destroyed.
-    pub(crate) chains: Vec<Chain>,
-    pub(crate) presents: u64,
-    pub(crate) lost: bool,
-}
+/// The surface is lost for good. A line on stderr has said why.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("the surface is lost")]
+pub struct SurfaceLost;
 
 /// What a scenario has done to an X11 window.
 #[derive(Debug, Default)]
@@ -60,57 +41,44 @@ pub struct Capabilities {
 
 impl Surface {
     pub fn new(display: &Arc<Display>, window: Window) -> Self {
-        let core = Arc::new(SurfaceCore {
-            display: Arc::clone(display),
-            window,
-            birth: display.conditions().new_surface(),
-            state: Mutex::default(),
-            work: Signal::new(&display.clock),
-            progress: Signal::new(&display.clock),
-        });
-        display.add_surface(&core);
-        Self { core, presenter: Mutex::default(), sizes: Mutex::default() }
+        Self { engine: Engine::new(display, window), presenter: Mutex::default(), sizes: Mutex::default() }
     }
 
-    pub fn is_supported(&self) -> Result<bool, Lost> {
+    pub fn is_supported(&self) -> Result<bool, SurfaceLost> {
         self.check()?;
-        match &self.core.window {
-            Window::X11(window) => window.is_supported(),
-            _ => Ok(true),
+        let Window::X11(window) = &self.engine.window else { return Ok(true) };
+        let supported = window.is_supported().map_err(|reason| self.lose(&reason))?;
+        // Programs take a no for a want of devices, and would leave the user guessing.
+        if !supported {
+            self.engine.display.warnings.visual.warn(format_args!("cannot present: {UNSUPPORTED_VISUAL}"));
         }
+        Ok(supported)
     }
 
     /// Fails once the surface is known to be lost.
-    pub fn check(&self) -> Result<(), Lost> {
-        if self.core.state().lost {
-            Err(Lost::because("the surface is lost"))
-        } else if self.core.display.conditions().is_surface_lost(self.core.birth) {
-            Err(Lost::because("the scenario has taken the surface away"))
-        } else {
-            Ok(())
+    pub fn check(&self) -> Result<(), SurfaceLost> {
+        if self.engine.display.conditions().is_surface_lost(self.engine.birth) {
+            return Err(self.lose(&Lost::because("the scenario has taken it away")));
         }
+        if self.engine.state().lost { Err(SurfaceLost) } else { Ok(()) }
     }
 
-    pub fn capabilities(&self) -> Result<Capabilities, Lost> {
-        let display = &self.core.display;
+    pub fn capabilities(&self) -> Result<Capabilities, SurfaceLost> {
+        let display = &self.engine.display;
         // A program whose window is minimised polls this.
-        self.core.progress.poll(|| (display.conditions().forced_size != Some(Size::ZERO)).then_some(()));
+        self.engine.progress.poll(|| (display.conditions().forced_size != Some(Size::ZERO)).then_some(()));
         self.check()?;
         let forced = display.conditions().forced_size;
-        let (current_size, alpha) = match &self.core.window {
+        let (current_size, alpha) = match &self.engine.window {
             Window::X11(window) => {
-                let (mut size, alpha) = window.size_and_alpha()?;
-                if let Some(wanted) = lock(&self.sizes).follow(forced, size) {
-                    window.resize(wanted)?;
-                    size = window.size_and_alpha()?.0;
-                }
+                let (size, alpha) = self.impose(forced, window).map_err(|reason| self.lose(&reason))?;
                 (Some(forced.filter(|size| *size == Size::ZERO).unwrap_or(size)), vec![alpha])
             }
             _ => (None, vec![Alpha::Ignored, Alpha::Premultiplied]),
         };
         let only_size = current_size.or(forced);
         // A compositor keeps the image that is on the screen.
-        let needed = if matches!(self.core.window, Window::Wayland(_)) { 2 } else { 1 };
+        let needed = if matches!(self.engine.window, Window::Wayland(_)) { 2 } else { 1 };
         Ok(Capabilities {
             current_size,
             smallest: only_size.unwrap_or(Size { width: 1, height: 1 }),
@@ -121,9 +89,30 @@ impl Surface {
         })
     }
 
+    /// Gives the window the scenario's size, if there is a new one, and tells what it is like then.
+    fn impose(&self, forced: Option<Size>, window: &X11Window) -> Result<(Size, Alpha), Lost> {
+        let (size, alpha) = window.size_and_alpha()?;
+        let Some(wanted) = lock(&self.sizes).follow(forced, size) else { return Ok((size, alpha)) };
+        window.resize(wanted)?;
+        window.size_and_alpha()
+    }
+
     /// The size of the current swapchain.
     pub fn swapchain_size(&self) -> Option<Size> {
-        self.core.state().chains.iter().find(|chain| !chain.retired).map(|chain| chain.size)
+        self.engine.state().chains.iter().find(|chain| !chain.retired).map(|chain| chain.size)
+    }
+
+    /// The presentation thread, which is started if there is none.
+    pub(crate) fn presenter(&self) -> std::io::Result<Arc<Presenter>> {
+        let mut running = lock(&self.presenter);
+        let presenter = running.upgrade().map_or_else(|| Presenter::start(&self.engine).map(Arc::new), Ok)?;
+        *running = Arc::downgrade(&presenter);
+        Ok(presenter)
+    }
+
+    pub(crate) fn lose(&self, reason: &Lost) -> SurfaceLost {
+        self.engine.lose(&mut self.engine.state(), reason);
+        SurfaceLost
     }
 }
 
@@ -141,48 +130,5 @@ impl ImposedSize {
             _ if changed => forced.or_else(|| self.original.take()),
             _ => None,
         }
-    }
-}
-
-impl SurfaceCore {
-    pub(crate) fn state(&self) -> MutexGuard<'_, SurfaceState> {
-        lock(&self.state)
-    }
-
-    pub(crate) fn wake_all(&self) {
-        self.work.notify();
-        self.progress.notify();
-    }
-
-    /// Waits until every queued image has met its fate.
-    pub(crate) fn drain(&self, deadline: Time) {
-        self.progress.wait_until(deadline, || self.state().chains.iter().all(Chain::is_idle).then_some(()));
-    }
-
-    /// Closes the record of a present, frees its image and traces it.
-    pub(crate) fn finish(&self, state: &mut SurfaceState, serial: Serial, fate: Fate) {
-        let Some(chain) = state.chain_of(serial) else { return };
-        let refresh = self.display.conditions().timeline.refresh();
-        if let Some(record) = chain.finish(serial, fate, self.display.clock.now(), refresh) {
-            self.display.trace(|| record.trace_line(chain.birth, self.birth, refresh));
-        }
-        self.progress.notify();
-    }
-
-    /// Discards those of the presents that are still in the queue.
-    pub(crate) fn discard(&self, state: &mut SurfaceState, serials: impl IntoIterator<Item = Serial>) {
-        for serial in serials {
-            if state.scheduler.withdraw(serial, self.display.clock.now()) {
-                self.finish(state, serial, Fate::Discarded);
-            }
-        }
-        self.work.notify();
-    }
-}
-
-impl SurfaceState {
-    /// The swapchain that has this present in flight.
-    pub(crate) fn chain_of(&mut self, serial: Serial) -> Option<&mut Chain> {
-        self.chains.iter_mut().find(|chain| chain.in_flight().any(|record| record.serial == serial))
     }
 }

@@ -1,5 +1,7 @@
 //! Text as people save and type it.
 
+use std::io::{self, BufRead, Read};
+
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
 ///
 /// Bytes of a legacy code page become U+FFFD: harmless in a comment, and refused in a value.
@@ -28,6 +30,27 @@ impl Encoding {
             [0xfe, 0xff, ..] | [0, 1..=255, ..] => Self::Utf16(u16::from_be_bytes),
             _ => Self::Utf8,
         }
+    }
+
+    /// Adds the next line to an empty `line` as UTF-8, with its `\n`. Stops early after `limit` bytes.
+    pub(crate) fn read_line(
+        &self,
+        input: &mut impl BufRead,
+        limit: usize,
+        line: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        let Self::Utf16(unit) = self else {
+            return input.take(limit as u64).read_until(b'\n', line).map(drop);
+        };
+        let (mut units, mut pair) = (Vec::new(), [0; 2]);
+        while units.len() < limit && units.last() != Some(&u16::from(b'\n')) {
+            match input.read_exact(&mut pair) {
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => break,
+                read => units.push(read.map(|()| unit(pair))?),
+            }
+        }
+        line.extend_from_slice(String::from_utf16_lossy(&units).as_bytes());
+        Ok(())
     }
 }
 

@@ -81,7 +81,15 @@ impl Timeline {
     pub(crate) fn add_blackout(&mut self, blackout: Blackout) {
         // One that has ended is kept a while, for the presentation threads that have yet to wake.
         self.blackouts.retain(|old| old.until + Duration::from_secs(10) > blackout.from);
-        self.blackouts.push(blackout);
+        // A repeating event may outlast its own interval, and must not pile up.
+        let continued = self.blackouts.iter_mut().find(|old| {
+            (old.throttle, old.cause) == (blackout.throttle, blackout.cause)
+                && (old.from..=old.until).contains(&blackout.from)
+        });
+        match continued {
+            Some(old) => old.until = old.until.max(blackout.until),
+            None => self.blackouts.push(blackout),
+        }
     }
 
     /// The first vblank at or after `time` that follows `previous`, the last to bring a new image.
@@ -175,5 +183,27 @@ impl Era {
         let step = self.refresh.step().map_or(1, nanos);
         let length = into_cycle.max(nanos(self.refresh.period())).next_multiple_of(step);
         Vblank { time: time + Duration::from_nanos(length - into_cycle), index: anchor.index + repeats + 1 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blackouts_that_overlap_become_one() {
+        let (mut timeline, hour) =
+            (Timeline::new(Time::ZERO, &Scenario::default()), Duration::from_secs(3600));
+        let at = |millis| Time::ZERO + Duration::from_millis(millis);
+        for from in (0..=1000).map(at) {
+            timeline.add_blackout(Blackout {
+                from,
+                until: from + hour,
+                throttle: None,
+                cause: Cause::Occluded,
+            });
+        }
+        assert_eq!(timeline.blackouts.len(), 1);
+        assert_eq!(timeline.obstacle(at(0), None), Some((at(1000) + hour, Cause::Occluded)));
     }
 }

@@ -117,6 +117,7 @@ fn a_refusal_names_the_file_the_line_and_the_remedy() {
         ("[[event]]\nframe = 1", 1, "does nothing"),
         ("[[event]]\nframe = 0\nmiss = 1", 2, "from 1 up"),
         ("refresh = 120 hz", 1, "go in quotes"),
+        (&"[[event]\nframe = 1\n".repeat(20), 1, "not valid TOML"),
         ("refresh = -60", 1, "from 1 to 2000 Hz"),
         ("refresh = '30..100 step 240'", 1, "a step that both ends divide"),
         ("frame_cost = 4", 1, "with its unit"),
@@ -137,7 +138,28 @@ fn input_past_the_limits_is_refused() {
     let refusal = |text: String| Scenario::parse("big", text.as_bytes()).unwrap_err().problem;
     assert!(refusal("#".repeat((1 << 20) + 1)).contains("1 MiB"));
     assert!(refusal("[[event]]\nframe = 1\nmiss = 1\n".repeat(10_001)).contains("10000 events"));
-    assert!(refusal(format!("seed = {}", "[".repeat(500_000))).contains("not valid TOML"));
+    assert!(refusal(format!("seed = {}", "[".repeat(500_000))).contains("8 deep"));
+    assert!(refusal(format!("{}a = 1", "a . ".repeat(9))).contains("8 deep"));
+    assert!(refusal(format!("seed = [{}]", "{},".repeat(1 << 16))).contains("65536 brackets"));
+}
+
+#[test]
+fn the_most_events_fit_however_they_are_spelled() {
+    let event = "[[event]]\nframe = 1.0\nevery = 2.0\nocclude = '0.5 s' # [...\nthrottle = 1.5\n";
+    assert_eq!(meaning(event.repeat(10_000)).events.len(), 10_000);
+}
+
+#[test]
+fn a_file_cut_anywhere_is_read_or_refused_at_its_end() {
+    for length in 0..VERSION_1.len() {
+        let start = &VERSION_1.as_bytes()[..length];
+        if let Err(error) = Scenario::parse("cut", start) {
+            let text = String::from_utf8_lossy(start);
+            let last_event =
+                text[..text.rfind("[[event]]").unwrap_or(text.trim_end().len() - 1)].matches('\n');
+            assert!(error.line > Some(last_event.count()), "{length}: {error}");
+        }
+    }
 }
 
 proptest! {

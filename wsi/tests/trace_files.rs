@@ -57,6 +57,7 @@ fn a_refusal_names_its_cause() {
         (r#"{"header":{"version":2,"layout":"new"}}"#.to_owned(), "format version 2, from a newer Tickpipe"),
         (VERSION_1.replacen("\"pid\":", "\"pid\" ", 1), "line 1: expected `:`"),
         (VERSION_1.replacen("\"width\":", "\"width\":-", 1), "line 2: invalid value"),
+        (VERSION_1.replacen("\"scanout\":", "\"scanned\":", 1), "was shown has no `scanout`"),
         (VERSION_1.repeat(2), "a second header"),
         (format!("{VERSION_1}{}", "x".repeat(9 << 20)), "8 MiB at most"),
     ] {

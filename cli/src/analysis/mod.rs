@@ -7,12 +7,14 @@ mod summary;
 mod timeline;
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use tickpipe_wsi::trace::{Cause, Event, Header, Line, Reader};
 
-use crate::terminal::{self, Progress};
+use crate::progress::Watched;
+use crate::terminal;
 pub(crate) use cadence::Pattern;
 pub(crate) use summary::{Spread, Summary};
 pub(crate) use timeline::{Shown, Timeline};
@@ -44,11 +46,10 @@ impl Source {
 
 impl Recording {
     fn read(path: &Path, skip: u64) -> Result<Self> {
-        let mut reader = Reader::open(path)?;
+        let mut reader = Reader::new(Watched::new(File::open(path)?))?;
         let mut timelines = BTreeMap::<u64, Timeline>::new();
         let mut events = Vec::new();
-        let mut progress = Progress::new();
-        for (line, number) in reader.by_ref().zip(1_u64..) {
+        for line in reader.by_ref() {
             match line? {
                 Line::Swapchain(swapchain) => {
                     timelines.entry(swapchain.surface).or_default().swapchains.push(swapchain)
@@ -59,12 +60,11 @@ impl Recording {
                 Line::Event(event) => events.push(event),
                 Line::Present(_) | Line::Header(_) => {}
             }
-            if number.is_multiple_of(4096) {
-                progress.update(format_args!("Reading line {number}"));
-            }
         }
-        drop(progress);
-        if let Some(line) = reader.cut_off_at() {
+        let (header, cut_off_at) = (reader.header().clone(), reader.cut_off_at());
+        // The progress line has to go before anything else is said.
+        drop(reader);
+        if let Some(line) = cut_off_at {
             terminal::warn(format_args!(
                 "{}: the trace breaks off in line {line}; read up to there",
                 path.display()
@@ -74,12 +74,7 @@ impl Recording {
         let mut timelines: Vec<_> =
             timelines.into_values().filter(|timeline| !timeline.presents.is_empty()).collect();
         timelines.iter_mut().for_each(Timeline::sort);
-        Ok(Self {
-            header: reader.header().clone(),
-            timelines,
-            events,
-            truncated: reader.cut_off_at().is_some(),
-        })
+        Ok(Self { header, timelines, events, truncated: cut_off_at.is_some() })
     }
 
     /// Nanoseconds from the start of the run to `time`.

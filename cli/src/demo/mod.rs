@@ -12,13 +12,12 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow};
 use tickpipe_client::prelude::*;
+use tickpipe_wsi::scenario::{Size, units};
 
 use crate::display_options::DisplayOptions;
 use crate::installation::Installation;
 use crate::terminal::{self, count};
 use frames::Frames;
-
-const LARGEST_SIDE: u32 = 16384;
 
 /// Watch a scene pace itself from the display's feedback, for ten seconds
 #[derive(clap::Args)]
@@ -35,10 +34,9 @@ pub(crate) struct Arguments {
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], String> {
-    let side = |digits: &str| digits.trim().parse().ok().filter(|side| (1..=LARGEST_SIDE).contains(side));
-    let size =
-        text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
-    size.ok_or(format!("expected a size such as 640x480, with sides up to {LARGEST_SIDE}"))
+    let size = units::size(text).ok().filter(|size| *size != Size::ZERO);
+    size.map(|size| [size.width, size.height])
+        .ok_or(format!("expected a size such as 640x480, with sides up to {}", Size::LARGEST.width))
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {

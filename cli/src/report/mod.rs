@@ -15,6 +15,7 @@ use serde::Serialize;
 use tickpipe_wsi::scenario::ClockKind;
 
 use crate::analysis::{Recording, Source, Summary, seconds};
+use crate::progress::Watched;
 use crate::terminal;
 
 /// Say how smoothly a trace's frames were shown, and why not
@@ -91,12 +92,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-type Output = BufWriter<File>;
+type Output = BufWriter<Watched<File>>;
 
 fn write_file(path: &Path, trace: &Path, write: impl FnOnce(&mut Output) -> io::Result<()>) -> Result<()> {
     let identity = |path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
     ensure!(identity(path) != identity(trace), "{} is the trace itself; name another file", path.display());
-    let written = File::create(path).map(BufWriter::new).and_then(|mut file| {
+    let written = File::create(path).map(Watched::new).map(BufWriter::new).and_then(|mut file| {
         write(&mut file)?;
         file.flush()
     });

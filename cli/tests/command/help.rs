@@ -31,3 +31,10 @@ fn bash_completes_an_option() {
         COMP_WORDS=(tickpipe check --max-m) COMP_CWORD=2; _tickpipe tickpipe --max-m check; echo "${COMPREPLY[@]}""#;
     assert_eq!(shell(script).succeeds(), "--max-missed\n");
 }
+
+#[test]
+fn every_shell_in_the_manual_has_completions() {
+    for shell in ["zsh", "fish", "elvish", "powershell"] {
+        assert_contains(&tickpipe(&format!("completions {shell}")).succeeds(), "max-missed");
+    }
+}

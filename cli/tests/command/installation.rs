@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use tickpipe_tests::{Xvfb, library, scratch_directory};
+use tickpipe_tests::{Weston, Xvfb, library, scratch_directory};
 
 use crate::support::*;
 
@@ -97,4 +97,26 @@ fn the_doctor_says_what_is_wrong() {
         &tickpipe("doctor").env("LD_LIBRARY_PATH", ".").exits_with(1).stdout,
         "Debian: libvulkan1",
     );
+}
+
+#[test]
+fn the_doctor_says_what_a_window_system_lacks() {
+    let (shallow, deep) = (Xvfb::start_with(&["-screen", "0", "64x64x16"]), Xvfb::start());
+    assert_contains(
+        &tickpipe("doctor").env("DISPLAY", &shallow.display).succeeds(),
+        "has a depth of 16, but",
+    );
+
+    let compositor = Weston::start();
+    let doctor = || {
+        let mut command = tickpipe("doctor");
+        command.env("DISPLAY", &deep.display).env("WAYLAND_DISPLAY", &compositor.socket);
+        command.env("LD_LIBRARY_PATH", ".").env("VK_LOADER_LAYERS_DISABLE", "~implicit~").succeeds()
+    };
+    assert_contains(&doctor(), "Wayland   ok");
+    write("libX11-xcb.so.1", "not a library");
+    write("libwayland-client.so.0", "not a library");
+    let text = doctor();
+    assert_contains(&text, "X11       absent  Xlib programs need libX11-xcb.so.1");
+    assert_contains(&text, "Wayland   absent  Wayland programs need libwayland-client.so.0");
 }

@@ -5,6 +5,7 @@ mod demo;
 mod examples;
 mod help;
 mod installation;
+mod limits;
 mod manual;
 mod page;
 mod report;

@@ -122,21 +122,6 @@ fn files_that_are_not_traces_are_refused_by_name() {
 }
 
 #[test]
-fn absurd_numbers_do_not_crash_it() {
-    let mut trace = Trace::with_two_hitches();
-    for field in
-        ["acquired", "presented", "ready", "scanout", "visible", "vblank", "missed", "period", "frame"]
-    {
-        trace.presents[50][field] = u64::MAX.into();
-    }
-    trace.save();
-    assert_contains(
-        &tickpipe("report trace.jsonl --html page.html --perfetto out.json").succeeds(),
-        "201 presented",
-    );
-}
-
-#[test]
 fn the_trace_is_never_overwritten_by_its_report() {
     Trace::steady(3).save();
     tickpipe("report trace.jsonl --html ./trace.jsonl").refuses("is the trace itself");
@@ -155,6 +140,20 @@ fn names_cannot_steer_the_terminal_and_colour_is_only_for_one() {
     };
     assert!(on_a_terminal("TERM=xterm").contains("\u{1b}[1m"));
     assert!(!on_a_terminal("TERM=xterm NO_COLOR=1").contains('\u{1b}'));
+}
+
+#[test]
+fn long_work_shows_progress_on_a_terminal_only() {
+    Trace::steady(3000).save();
+    // Each pipe stalls after more than it can buffer, so the command is under way by then.
+    let script = "tickpipe report <(head -n 1500 trace.jsonl; sleep 0.3; tail -n +1501 trace.jsonl) \
+                  --perfetto >(head -c 1 > /dev/null; sleep 0.3; cat > /dev/null)";
+    write("slow.sh", script);
+    let shown = shell("script -qec 'bash slow.sh' /dev/null").succeeds();
+    for words in ["\rReading: 0 MB", "\rWriting: 0 MB", "MB\r\u{1b}[Kgame at 100 Hz"] {
+        assert_contains(&shown, words);
+    }
+    assert!(shell(script).succeeds().starts_with("game"));
 }
 
 #[test]

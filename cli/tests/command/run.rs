@@ -51,10 +51,26 @@ fn an_earlier_trace_cannot_pass_for_this_runs() {
 
 #[test]
 fn a_file_that_is_no_trace_is_left_alone() {
-    write("notes.txt", "precious\n");
-    tickpipe("run --trace notes.txt -- true").refuses("not a trace");
+    let others_header = r#"{"header":{"version":1,"title":"precious"}}"#;
+    for contents in ["precious\n", others_header, &"one long line".repeat(1 << 20)] {
+        write("notes.txt", contents);
+        tickpipe("run --trace notes.txt -- true").refuses("not a trace");
+        assert!(read("notes.txt") == contents);
+    }
     tickpipe("run --trace . -- true").refuses("directory");
-    assert_eq!(read("notes.txt"), "precious\n");
+}
+
+#[test]
+fn a_link_to_an_earlier_trace_stays_a_link() {
+    crate::traces::Trace::steady(10).save();
+    shell("ln -s trace.jsonl link; tickpipe run --trace link -- true; test -L link").succeeds();
+    assert_eq!(read("trace.jsonl"), "");
+}
+
+#[test]
+fn a_scenario_in_a_pipe_is_refused_rather_than_lost_on_the_way() {
+    shell("tickpipe run --scenario <(echo 'refresh = 50') -- true").refuses("is a pipe");
+    assert_eq!(shell("tickpipe scenarios <(echo 'refresh = 50')").succeeds(), "refresh = 50\n");
 }
 
 #[test]

@@ -212,8 +212,7 @@ impl Executor {
     }
 
     fn decode_written_blocks(&mut self) -> Replayed {
-        for image in self.registry.block_images() {
-            let texels = image.texels()?;
+        for (texels, _owner) in self.registry.block_images() {
             self.render(|renderer| renderer.decode_blocks(&texels))?;
         }
         Ok(())

@@ -35,7 +35,7 @@ impl Watchdog {
             running: Arc::default(),
             command: IDLE + 1,
             thread: None,
-            unwatched: WarnOnce::new(),
+            unwatched: WarnOnce::default(),
         }
     }
 

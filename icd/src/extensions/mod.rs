@@ -1,12 +1,15 @@
 //! Extensions: listing them, and checking those that a program enables.
 
+mod display;
 mod table;
 
 use std::ffi::c_char;
 
+pub(crate) use display::display_extensions_with;
+
 use crate::error::{Error, Result};
 use crate::ffi::{Enumeration, entry_points, text};
-use crate::{vk, wsi};
+use crate::vk;
 
 entry_points! {
     PFN_vkEnumerateInstanceExtensionProperties => enumerate_instance_extensions(layer, [properties]),
@@ -45,11 +48,11 @@ impl Extension {
 }
 
 pub(crate) fn instance_extensions() -> impl Iterator<Item = &'static Extension> + Clone {
-    table::INSTANCE_EXTENSIONS.iter().chain(wsi::INSTANCE_EXTENSIONS)
+    table::INSTANCE_EXTENSIONS.iter().chain(display::INSTANCE_EXTENSIONS)
 }
 
 pub(crate) fn device_extensions() -> impl Iterator<Item = &'static Extension> + Clone {
-    table::DEVICE_EXTENSIONS.iter().chain(wsi::DEVICE_EXTENSIONS)
+    table::DEVICE_EXTENSIONS.iter().chain(display::DEVICE_EXTENSIONS)
 }
 
 /// The extensions that a program has switched on.
@@ -80,7 +83,9 @@ fn enumerate_instance_extensions(
     layer: Option<&c_char>,
     properties: Enumeration<vk::ExtensionProperties>,
 ) -> Result<()> {
-    let hidden = wsi::hidden_instance_extensions();
+    // `vkCreateInstance` reports bad settings.
+    let settings = tickpipe_wsi::Settings::from_env().ok();
+    let hidden = |name| settings.as_ref().is_some_and(|settings| settings.scenario.hides_extension(name));
     list_extensions(instance_extensions().filter(|extension| !hidden(extension.name)), layer, properties)
 }
 

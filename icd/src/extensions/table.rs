@@ -1,4 +1,4 @@
-//! The extensions that we offer, but for those of the window system, which `wsi` lists.
+//! The extensions that we offer, but for those of the `display`.
 //!
 //! A command that is listed here but has no entry point of its own is an older name of the core
 //! command without the suffix.

@@ -49,13 +49,6 @@ impl Heap {
         Ok(Allocation { block: Some(block), size, charged: AtomicU64::new(size), heap: Arc::clone(self) })
     }
 
-    /// Wraps the `owner` of `size` freed bytes for keeping, or lets it go if too much is kept already.
-    pub(super) fn linger<T>(self: &Arc<Self>, owner: T, size: u64) -> Option<Lingering<T>> {
-        let earlier = self.lingering.fetch_add(size, Relaxed);
-        let lingering = Lingering { _owner: owner, size, heap: Arc::clone(self) };
-        (earlier < MOST_LINGERING).then_some(lingering)
-    }
-
     fn find_block(&self, size: usize) -> Option<Block> {
         // With eight sizes to each power of two, a freed block soon finds another use.
         let size = size.next_multiple_of((size.next_power_of_two() / 16).max(64));
@@ -101,8 +94,16 @@ pub(super) struct Allocation {
 }
 
 impl Allocation {
-    /// Makes its room in the heap available again, even if the driver still holds on to the block.
-    pub(super) fn count_as_freed(&self) {
+    /// Makes its room in the heap available again. Gives leave to keep the block for pending work, unless
+    /// too much is kept already.
+    pub(super) fn free(&self) -> Option<Lingering> {
+        self.uncharge();
+        let earlier = self.heap.lingering.fetch_add(self.size, Relaxed);
+        let lingering = Lingering { size: self.size, heap: Arc::clone(&self.heap) };
+        (earlier < MOST_LINGERING).then_some(lingering)
+    }
+
+    fn uncharge(&self) {
         self.heap.used.fetch_sub(self.charged.swap(0, Relaxed), Relaxed);
     }
 
@@ -117,21 +118,20 @@ impl Allocation {
 
 impl Drop for Allocation {
     fn drop(&mut self) {
-        self.count_as_freed();
+        self.uncharge();
         if let Some(block) = self.block.take() {
             self.heap.keep(block);
         }
     }
 }
 
-/// Memory that the application has freed, but that pending work may still use.
-pub(super) struct Lingering<T> {
-    _owner: T,
+/// Counts bytes that the application has freed, but that pending work may still use.
+pub(super) struct Lingering {
     size: u64,
     heap: Arc<Heap>,
 }
 
-impl<T> Drop for Lingering<T> {
+impl Drop for Lingering {
     fn drop(&mut self) {
         self.heap.lingering.fetch_sub(self.size, Relaxed);
     }

@@ -5,20 +5,21 @@ mod heap;
 
 use std::ffi::c_void;
 use std::fmt::Display;
+use std::sync::Arc;
 
 use tickpipe_rasterizer::memory::Memory;
 
 use self::heap::Allocation;
 pub(crate) use self::heap::Heap;
-use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, Owned, api_object, entry_points, extension_mut};
 use crate::physical_device::limits::MEMORY_ALIGNMENT;
+use crate::queue::Queue;
 use crate::vk;
 
 entry_points! {
-    PFN_vkAllocateMemory => allocate_memory(device, info, _, memory),
-    PFN_vkFreeMemory => free_memory(device, memory, _),
+    PFN_vkAllocateMemory => allocate_memory(heap, info, _, memory),
+    PFN_vkFreeMemory => free_memory(queue, memory, _),
     PFN_vkMapMemory => map_memory(_, memory, offset, _, _, data),
     PFN_vkUnmapMemory => unmap_memory(_, _),
     PFN_vkFlushMappedMemoryRanges => keep_coherent(_, _, _),
@@ -68,20 +69,19 @@ pub(crate) unsafe fn write_requirements(size: u64, out: &mut vk::MemoryRequireme
 }
 
 fn allocate_memory(
-    device: &Device,
+    heap: &Arc<Heap>,
     info: &vk::MemoryAllocateInfo,
     memory: &mut vk::DeviceMemory,
 ) -> Result<()> {
-    *memory = DeviceMemory { allocation: device.heap.allocate(info.allocation_size)? }.into_handle()?;
+    *memory = DeviceMemory { allocation: heap.allocate(info.allocation_size)? }.into_handle()?;
     Ok(())
 }
 
-fn free_memory(device: &Device, memory: Owned<DeviceMemory>) {
-    let Some(memory) = memory.0 else { return };
-    memory.allocation.count_as_freed();
-    let size = memory.span().len() as u64;
-    if let Some(lingering) = device.heap.linger(memory, size) {
-        device.queue.drop_after_pending_work(lingering);
+fn free_memory(queue: &Queue, memory: Owned<DeviceMemory>) {
+    if let Some(memory) = memory.0
+        && let Some(lingering) = memory.allocation.free()
+    {
+        queue.drop_after_pending_work((memory, lingering));
     }
 }
 

@@ -1,6 +1,5 @@
 //! `VkPhysicalDevice`: everything that a program can ask before it creates a device.
 
-mod feature_table;
 mod features;
 pub(crate) mod formats;
 mod heap_size;
@@ -9,15 +8,20 @@ pub(crate) mod properties;
 mod property_chain;
 
 use std::ffi::c_char;
+use std::sync::Arc;
 
-pub(crate) use features::{Feature, FeatureSet, check_requested_features, features, members};
+use tickpipe_wsi::Display;
+
+pub(crate) use features::check_requested_features;
 pub(crate) use heap_size::heap_size;
 
 use crate::error::Result;
-use crate::extensions::{EnabledExtensions, Extension, device_extensions, list_extensions};
+use crate::extensions::{
+    EnabledExtensions, Extension, device_extensions, display_extensions_with, list_extensions,
+};
 use crate::ffi::{Enumeration, FirstArgument, Scope, api_object, entry_points};
 use crate::settings::Settings;
-use crate::{vk, wsi};
+use crate::vk;
 
 entry_points! {
     PFN_vkEnumerateDeviceExtensionProperties => enumerate_extensions(device, layer, [properties]),
@@ -43,7 +47,8 @@ entry_points! {
 pub(crate) struct PhysicalDevice {
     pub(crate) instance_extensions: EnabledExtensions,
     pub(crate) settings: Settings,
-    pub(crate) wsi: wsi::InstanceState,
+    /// All the devices and surfaces of an instance share it.
+    pub(crate) display: Arc<Display>,
 }
 
 api_object!(PhysicalDevice, vk::PhysicalDevice, "physical device");
@@ -54,7 +59,18 @@ impl FirstArgument for vk::PhysicalDevice {
 
 impl PhysicalDevice {
     pub(crate) fn extensions(&self) -> impl Iterator<Item = &'static Extension> + Clone {
-        device_extensions().filter(|extension| !self.wsi.hides(extension.name))
+        device_extensions().filter(|extension| !self.hides(extension.name))
+    }
+
+    /// Whether the scenario has hidden this extension.
+    pub(crate) fn hides(&self, extension: &str) -> bool {
+        self.display.scenario().hides_extension(extension)
+    }
+
+    /// Whether the scenario has hidden every extension that brings this feature structure.
+    pub(crate) fn hides_features(&self, structure: vk::StructureType) -> bool {
+        let owners = display_extensions_with(structure);
+        !owners.is_empty() && owners.iter().all(|extension| self.hides(extension))
     }
 }
 

@@ -7,7 +7,7 @@ use tickpipe_rasterizer::image;
 use tickpipe_rasterizer::memory::Memory;
 use tickpipe_rasterizer::sample::ViewData;
 
-use crate::device::Device;
+use super::registry::Registry;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, api_object, destroy, entry_points};
 use crate::memory::{self, DeviceMemory};
@@ -21,8 +21,8 @@ entry_points! {
     PFN_vkGetBufferMemoryRequirements => get_requirements(_, buffer, requirements),
     PFN_vkGetBufferMemoryRequirements2 => get_requirements2(_, info, requirements),
     PFN_vkGetDeviceBufferMemoryRequirements => get_requirements_in_advance(_, info, requirements),
-    PFN_vkBindBufferMemory => bind_memory(device, buffer, memory, offset),
-    PFN_vkBindBufferMemory2 => bind_memory2(device, [bindings]),
+    PFN_vkBindBufferMemory => bind_memory(registry, buffer, memory, offset),
+    PFN_vkBindBufferMemory2 => bind_memory2(registry, [bindings]),
     PFN_vkGetBufferDeviceAddress => get_device_address(_, info),
     PFN_vkCreateBufferView => create_view(_, info, _, view),
     PFN_vkDestroyBufferView => destroy::<BufferView>(_, view, _),
@@ -94,7 +94,7 @@ unsafe fn get_requirements_in_advance(
 }
 
 fn bind_memory(
-    device: &Device,
+    registry: &Registry,
     buffer: &Object<Buffer>,
     memory: &Object<DeviceMemory>,
     offset: u64,
@@ -102,7 +102,7 @@ fn bind_memory(
     let span = memory.part_for(buffer, offset, buffer.size)?;
     buffer.span.set(span).map_err(|_| Error::misuse(format!("{buffer} is bound to memory a second time")))?;
     if buffer.usage.contains(vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS) {
-        let table = device.registry.address_table()?;
+        let table = registry.address_table()?;
         let value = table.insert(span).ok_or_else(|| {
             let explanation = format!("at most {MAX_ADDRESSED_BUFFERS} buffers can have a device address");
             Error::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, explanation)
@@ -112,11 +112,11 @@ fn bind_memory(
     Ok(())
 }
 
-unsafe fn bind_memory2(device: &Device, bindings: &[vk::BindBufferMemoryInfo]) -> Result<()> {
+unsafe fn bind_memory2(registry: &Registry, bindings: &[vk::BindBufferMemoryInfo]) -> Result<()> {
     bindings.iter().try_for_each(|info| {
         // SAFETY: both handles are alive.
         let (buffer, memory) = unsafe { (Buffer::get(info.buffer), DeviceMemory::get(info.memory)) };
-        bind_memory(device, buffer, memory, info.memory_offset)
+        bind_memory(registry, buffer, memory, info.memory_offset)
     })
 }
 

@@ -1,19 +1,18 @@
-//! `VkImage` and `VkImageView`.
+//! `VkImage` and `VkImageView`. `vkBindImageMemory2` can name a swapchain, so it is in `wsi::alias`.
 
-use std::any::Any;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use tickpipe_rasterizer::image::{self as texels, ImageDescription, ImageLayout};
 use tickpipe_rasterizer::memory::Memory;
 use tickpipe_rasterizer::sample::ViewData;
 
-use crate::device::Device;
+use super::registry::{Owner, Registry};
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, Shared, api_object, destroy, entry_points, extension};
 use crate::memory::{self, DeviceMemory};
 use crate::physical_device::formats::supported_format;
 use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
-use crate::{vk, wsi};
+use crate::vk;
 
 entry_points! {
     PFN_vkCreateImage => create_image(_, info, _, image),
@@ -22,13 +21,10 @@ entry_points! {
     PFN_vkGetImageMemoryRequirements2 => get_requirements2(_, info, requirements),
     PFN_vkGetDeviceImageMemoryRequirements => get_requirements_in_advance(_, info, requirements),
     PFN_vkGetImageSubresourceLayout => get_subresource_layout(_, image, subresource, layout),
-    PFN_vkBindImageMemory => bind_memory(device, image, memory, offset),
-    PFN_vkBindImageMemory2 => bind_memory2(device, [bindings]),
+    PFN_vkBindImageMemory => bind_memory(registry, image, memory, offset),
     PFN_vkCreateImageView => create_view(_, info, _, view),
     PFN_vkDestroyImageView => destroy::<ImageView>(_, view, _),
 }
-
-type Owner = Arc<dyn Any + Send + Sync>;
 
 pub(crate) struct Image {
     layout: ImageLayout,
@@ -96,6 +92,11 @@ impl Object<Image> {
         Ok(self.bound()?.texels)
     }
 
+    /// Makes it another view of the memory of `original`, which then lives as long as it does.
+    pub(crate) fn bind_as_alias_of(&self, original: Shared<Image>) -> Result<()> {
+        self.bind(original.bound()?.span, Some(original))
+    }
+
     fn bound(&self) -> Result<&Bound> {
         self.bound.get().ok_or_else(|| Error::misuse(format!("{self} is used before it has memory")))
     }
@@ -154,8 +155,8 @@ fn get_subresource_layout(
     *layout = image.layout.subresource(*subresource);
 }
 
-fn bind_memory(
-    device: &Device,
+pub(crate) fn bind_memory(
+    registry: &Registry,
     image: Shared<Image>,
     memory: Shared<DeviceMemory>,
     offset: u64,
@@ -165,19 +166,8 @@ fn bind_memory(
         return image.bind(span, None);
     }
     image.bind(span, Some(memory))?;
-    device.registry.add_block_image(&image);
+    registry.add_block_image(image.texels()?, image);
     Ok(())
-}
-
-unsafe fn bind_memory2(device: &Device, bindings: &[vk::BindImageMemoryInfo]) -> Result<()> {
-    // SAFETY: the handles are alive and the chains valid; without a swapchain there is a memory object.
-    bindings.iter().try_for_each(|info| unsafe {
-        let image = Image::share(info.image);
-        match extension(info.next).and_then(|alias| wsi::swapchain_image(alias)) {
-            Some(original) => image.bind(original.bound()?.span, Some(original)),
-            None => bind_memory(device, image, DeviceMemory::share(info.memory), info.memory_offset),
-        }
-    })
 }
 
 pub(crate) struct ImageView {

@@ -1,13 +1,16 @@
 //! The resources that a queue must be able to find although no command names them.
 
+use std::any::Any;
 use std::sync::{Arc, Mutex, Weak};
 
 use tickpipe_rasterizer::binding::AddressTable;
+use tickpipe_rasterizer::image::Image;
 
 use crate::error::Result;
-use crate::ffi::{Object, Shared};
 use crate::lock::lock;
-use crate::resource::image::Image;
+
+/// Keeps an image's memory alive.
+pub(crate) type Owner = Arc<dyn Any + Send + Sync>;
 
 #[derive(Default)]
 pub(crate) struct Registry {
@@ -15,7 +18,7 @@ pub(crate) struct Registry {
     addresses: Mutex<Option<Arc<AddressTable>>>,
     /// Compressed images whose blocks a shader or a render pass can write. Samplers read a decoded
     /// copy, which the queue refreshes at barriers.
-    block_images: Mutex<Vec<Weak<Object<Image>>>>,
+    block_images: Mutex<Vec<(Image, Weak<dyn Any + Send + Sync>)>>,
 }
 
 impl Registry {
@@ -29,13 +32,14 @@ impl Registry {
         lock(&self.addresses).clone()
     }
 
-    pub(crate) fn add_block_image(&self, image: &Shared<Image>) {
-        lock(&self.block_images).push(Arc::downgrade(image));
+    /// The image is forgotten once no one else holds its `owner`.
+    pub(super) fn add_block_image(&self, image: Image, owner: Owner) {
+        lock(&self.block_images).push((image, Arc::downgrade(&owner)));
     }
 
-    pub(crate) fn block_images(&self) -> Vec<Shared<Image>> {
+    pub(crate) fn block_images(&self) -> Vec<(Image, Owner)> {
         let mut images = lock(&self.block_images);
-        images.retain(|image| image.strong_count() > 0);
-        images.iter().filter_map(Weak::upgrade).collect()
+        images.retain(|(_, owner)| owner.strong_count() > 0);
+        images.iter().filter_map(|(image, owner)| Some((*image, owner.upgrade()?))).collect()
     }
 }

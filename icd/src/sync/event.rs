@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Monitor;
-use crate::device::Device;
 use crate::error::Result;
 use crate::ffi::{ApiObject, api_object, destroy, entry_points};
 use crate::vk;
@@ -11,9 +10,9 @@ use crate::vk;
 entry_points! {
     PFN_vkCreateEvent => create_event(_, _, _, event),
     PFN_vkDestroyEvent => destroy::<Event>(_, event, _),
-    PFN_vkGetEventStatus => get_event_status(device, event),
-    PFN_vkSetEvent => set_event(device, event),
-    PFN_vkResetEvent => reset_event(device, event),
+    PFN_vkGetEventStatus => get_event_status(monitor, event),
+    PFN_vkSetEvent => set_event(monitor, event),
+    PFN_vkResetEvent => reset_event(monitor, event),
 }
 
 #[derive(Default)]
@@ -39,18 +38,18 @@ fn create_event(event: &mut vk::Event) -> Result<()> {
     Ok(())
 }
 
-fn get_event_status(device: &Device, event: &Event) -> Result<()> {
-    let is_set = device.monitor.poll(|| event.is_set()).is_ok();
-    device.monitor.check_device()?;
+fn get_event_status(monitor: &Monitor, event: &Event) -> Result<()> {
+    let is_set = monitor.poll(|| event.is_set()).is_ok();
+    monitor.check_device()?;
     Err(if is_set { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET }.into())
 }
 
-fn set_event(device: &Device, event: &Event) -> Result<()> {
-    event.change(true, &device.monitor);
+fn set_event(monitor: &Monitor, event: &Event) -> Result<()> {
+    event.change(true, monitor);
     Ok(())
 }
 
-fn reset_event(device: &Device, event: &Event) -> Result<()> {
-    event.change(false, &device.monitor);
+fn reset_event(monitor: &Monitor, event: &Event) -> Result<()> {
+    event.change(false, monitor);
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use crossbeam::atomic::AtomicCell;
 
-use crate::device::Device;
+use super::Monitor;
 use crate::error::Result;
 use crate::ffi::{ApiObject, Object, api_object, destroy, entry_points};
 use crate::vk;
@@ -11,8 +11,8 @@ entry_points! {
     PFN_vkCreateFence => create_fence(_, info, _, fence),
     PFN_vkDestroyFence => destroy::<Fence>(_, fence, _),
     PFN_vkResetFences => reset_fences(_, [fences]),
-    PFN_vkGetFenceStatus => get_fence_status(device, fence),
-    PFN_vkWaitForFences => wait_for_fences(device, [fences], wait_all, timeout),
+    PFN_vkGetFenceStatus => get_fence_status(monitor, fence),
+    PFN_vkWaitForFences => wait_for_fences(monitor, [fences], wait_all, timeout),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,11 +59,16 @@ unsafe fn reset_fences(fences: &[vk::Fence]) -> Result<()> {
     Ok(())
 }
 
-fn get_fence_status(device: &Device, fence: &Fence) -> Result<()> {
-    device.monitor.poll(|| fence.is(State::Signaled))
+fn get_fence_status(monitor: &Monitor, fence: &Fence) -> Result<()> {
+    monitor.poll(|| fence.is(State::Signaled))
 }
 
-unsafe fn wait_for_fences(device: &Device, fences: &[vk::Fence], wait_all: bool, timeout: u64) -> Result<()> {
+unsafe fn wait_for_fences(
+    monitor: &Monitor,
+    fences: &[vk::Fence],
+    wait_all: bool,
+    timeout: u64,
+) -> Result<()> {
     // SAFETY: the fences stay alive during the wait.
     let fences = || fences.iter().map(|&fence| unsafe { Fence::get(fence) });
     let enough = |test: &dyn Fn(&Object<Fence>) -> bool| {
@@ -74,5 +79,5 @@ unsafe fn wait_for_fences(device: &Device, fences: &[vk::Fence], wait_all: bool,
         let will_end = enough(&|fence| !fence.is(State::Idle));
         (!will_end).then(|| format!("vkWaitForFences is waiting for {idle}, which has not been submitted"))
     };
-    device.monitor.wait(timeout, || enough(&|fence| fence.is(State::Signaled)), obstacle)
+    monitor.wait(timeout, || enough(&|fence| fence.is(State::Signaled)), obstacle)
 }

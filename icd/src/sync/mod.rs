@@ -10,5 +10,5 @@ pub(crate) mod semaphore;
 
 pub(crate) use event::Event;
 pub(crate) use fence::Fence;
-pub(crate) use monitor::{FOREVER, Monitor};
+pub(crate) use monitor::{FOREVER, Monitor, warn_if_stuck};
 pub(crate) use semaphore::Semaphore;

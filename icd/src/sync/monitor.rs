@@ -1,7 +1,7 @@
 //! The one place where threads wait for a device.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 use std::time::Duration;
 
@@ -10,6 +10,7 @@ use tickpipe_wsi::clock::{Clock, Signal, nanos};
 use tickpipe_wsi::without_signals;
 
 use crate::error::{Result, warn};
+use crate::lock::lock;
 use crate::{host_memory, vk};
 
 pub(crate) const FOREVER: u64 = u64::MAX;
@@ -24,6 +25,8 @@ pub(crate) struct Monitor {
     lost: AtomicBool,
     /// Ends running shaders.
     abort: Arc<AtomicBool>,
+    /// These end the waits that sleep elsewhere: those of swapchains.
+    alarms: Mutex<Vec<Weak<dyn Fn() + Send + Sync>>>,
 }
 
 impl Monitor {
@@ -33,6 +36,7 @@ impl Monitor {
             signal: Signal::new(clock),
             lost: AtomicBool::new(false),
             abort: Arc::default(),
+            alarms: Mutex::default(),
         }
     }
 
@@ -46,6 +50,14 @@ impl Monitor {
         self.lost.store(true, Ordering::SeqCst);
         self.abort.store(true, Ordering::SeqCst);
         self.notify();
+        lock(&self.alarms).iter().filter_map(Weak::upgrade).for_each(|alarm| alarm());
+    }
+
+    /// Has `alarm` called when the device is lost, if it still exists then.
+    pub(crate) fn on_loss(&self, alarm: Weak<dyn Fn() + Send + Sync>) {
+        let mut alarms = lock(&self.alarms);
+        alarms.retain(|alarm| alarm.strong_count() > 0);
+        alarms.push(alarm);
     }
 
     pub(crate) fn abort_flag(&self) -> &Arc<AtomicBool> {
@@ -72,9 +84,7 @@ impl Monitor {
         obstacle: impl Fn() -> Option<String> + Sync,
     ) -> Result<()> {
         let wait = || self.signal.wait_for(timeout_ns, || self.outcome(&ready));
-        let may_hang = timeout_ns > nanos(PATIENCE) && obstacle().is_some();
-        let outcome = if may_hang { warn_if_slow(wait, obstacle) } else { wait() };
-        outcome.unwrap_or(Err(vk::Result::TIMEOUT.into()))
+        warn_if_stuck(timeout_ns, wait, obstacle).unwrap_or(Err(vk::Result::TIMEOUT.into()))
     }
 
     fn outcome(&self, ready: impl Fn() -> bool) -> Option<Result<()>> {
@@ -85,8 +95,17 @@ impl Monitor {
     }
 }
 
+/// Runs a wait with this timeout, and prints its `obstacle`, if it has one, should it drag on.
+///
 /// Patience is counted on another thread, because it must run out even while virtual time stands still.
-fn warn_if_slow<T>(wait: impl FnOnce() -> T, obstacle: impl Fn() -> Option<String> + Sync) -> T {
+pub(crate) fn warn_if_stuck<T>(
+    timeout_ns: u64,
+    wait: impl FnOnce() -> T,
+    obstacle: impl Fn() -> Option<String> + Sync,
+) -> T {
+    if timeout_ns <= nanos(PATIENCE) || obstacle().is_none() {
+        return wait();
+    }
     thread::scope(|scope| {
         let (_dropped_after_the_wait, ended) = crossbeam::channel::bounded::<()>(0);
         let obstacle = &obstacle;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 
-use crate::device::Device;
+use super::Monitor;
 use crate::error::{Result, warn};
 use crate::ffi::{ApiObject, Object, api_object, array, destroy, entry_points, extension};
 use crate::vk;
@@ -10,9 +10,9 @@ use crate::vk;
 entry_points! {
     PFN_vkCreateSemaphore => create_semaphore(_, info, _, semaphore),
     PFN_vkDestroySemaphore => destroy::<Semaphore>(_, semaphore, _),
-    PFN_vkGetSemaphoreCounterValue => get_counter_value(device, semaphore, value),
-    PFN_vkSignalSemaphore => signal_semaphore(device, info),
-    PFN_vkWaitSemaphores => wait_semaphores(device, info, timeout),
+    PFN_vkGetSemaphoreCounterValue => get_counter_value(monitor, semaphore, value),
+    PFN_vkSignalSemaphore => signal_semaphore(monitor, info),
+    PFN_vkWaitSemaphores => wait_semaphores(monitor, info, timeout),
 }
 
 pub(crate) enum Semaphore {
@@ -90,21 +90,21 @@ unsafe fn create_semaphore(info: &vk::SemaphoreCreateInfo, handle: &mut vk::Sema
     Ok(())
 }
 
-fn get_counter_value(device: &Device, semaphore: &Semaphore, value: &mut u64) -> Result<()> {
+fn get_counter_value(monitor: &Monitor, semaphore: &Semaphore, value: &mut u64) -> Result<()> {
     // On the virtual clock, this lets time pass for a loop that watches the counter.
-    let _ = device.monitor.poll(|| !semaphore.will_reach(semaphore.value().saturating_add(1)));
+    let _ = monitor.poll(|| !semaphore.will_reach(semaphore.value().saturating_add(1)));
     *value = semaphore.value();
-    device.monitor.check_device()
+    monitor.check_device()
 }
 
-unsafe fn signal_semaphore(device: &Device, info: &vk::SemaphoreSignalInfo) -> Result<()> {
+unsafe fn signal_semaphore(monitor: &Monitor, info: &vk::SemaphoreSignalInfo) -> Result<()> {
     // SAFETY: the semaphore is alive.
     unsafe { Semaphore::get(info.semaphore) }.signal(info.value);
-    device.monitor.notify();
+    monitor.notify();
     Ok(())
 }
 
-unsafe fn wait_semaphores(device: &Device, info: &vk::SemaphoreWaitInfo, timeout: u64) -> Result<()> {
+unsafe fn wait_semaphores(monitor: &Monitor, info: &vk::SemaphoreWaitInfo, timeout: u64) -> Result<()> {
     // SAFETY: both arrays have that many elements, and the semaphores stay alive during the wait.
     let waits = unsafe {
         let semaphores =
@@ -125,5 +125,5 @@ unsafe fn wait_semaphores(device: &Device, info: &vk::SemaphoreWaitInfo, timeout
             format!("vkWaitSemaphores is waiting for {semaphore} to reach {value}, which no submitted work signals")
         })
     };
-    device.monitor.wait(timeout, || enough(Semaphore::has_reached), obstacle)
+    monitor.wait(timeout, || enough(Semaphore::has_reached), obstacle)
 }

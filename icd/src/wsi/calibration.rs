@@ -20,7 +20,7 @@ entry_points! {
 /// The local domains belong to VK_EXT_present_timing, and go when a scenario hides it.
 fn get_time_domains(device: &PhysicalDevice, out: Enumeration<vk::TimeDomainKHR>) -> Result<()> {
     let mut domains = vec![TimeDomain::Device, TimeDomain::Monotonic, TimeDomain::MonotonicRaw];
-    if !device.wsi.hides("VK_EXT_present_timing") {
+    if !device.hides("VK_EXT_present_timing") {
         domains.extend([TimeDomain::StageLocal, TimeDomain::SwapchainLocal]);
     }
     out.fill(domains.into_iter().map(TimeDomain::to_vulkan))
@@ -41,6 +41,8 @@ unsafe fn get_timestamps(
     Ok(())
 }
 
+/// # Safety
+/// The chain is valid, and a swapchain in it outlives the result.
 unsafe fn reading(info: &vk::CalibratedTimestampInfoKHR) -> Result<Reading<'_>> {
     let domain = TimeDomain::from_vulkan(info.time_domain).ok_or_else(|| {
         Error::misuse(format!("the time domain {:?} cannot be calibrated", info.time_domain))

@@ -92,8 +92,10 @@ unsafe fn get_capabilities2(
     Ok(())
 }
 
+/// # Safety
+/// The chain is valid.
 unsafe fn write_timing_capabilities(chain: *mut c_void) {
-    // SAFETY: the chain is valid.
+    // SAFETY: the caller's promise.
     unsafe {
         if let Some(timing) = extension_mut::<vk::PresentTimingSurfaceCapabilitiesEXT>(chain) {
             timing.present_timing_supported = vk::TRUE;
@@ -131,8 +133,8 @@ unsafe fn get_formats2(
 /// FIFO_LATEST_READY is offered only while one of its two extensions is.
 pub(super) fn present_modes(device: &PhysicalDevice) -> Vec<vk::PresentModeKHR> {
     let hidden =
-        device.wsi.hides_features(vk::PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR::default().s_type);
-    let modes = device.wsi.display.scenario().present_modes.iter();
+        device.hides_features(vk::PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR::default().s_type);
+    let modes = device.display.scenario().present_modes.iter();
     modes
         .filter(|mode| !hidden || **mode != PresentMode::FifoLatestReady)
         .map(|mode| mode.to_vulkan())

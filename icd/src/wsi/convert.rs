@@ -1,7 +1,7 @@
 //! Between Vulkan's values and the display's.
 
+use tickpipe_wsi::SurfaceLost;
 use tickpipe_wsi::scenario::{Fault, Named, PresentMode, Size, Stage, TimeDomain};
-use tickpipe_wsi::window::Lost;
 
 use crate::error::Error;
 use crate::vk;
@@ -71,9 +71,9 @@ impl InVulkan for Fault {
     }
 }
 
-impl From<Lost> for Error {
-    fn from(reason: Lost) -> Self {
-        Self::new(vk::Result::ERROR_SURFACE_LOST_KHR, format_args!("a surface is lost: {reason}"))
+impl From<SurfaceLost> for Error {
+    fn from(_: SurfaceLost) -> Self {
+        vk::Result::ERROR_SURFACE_LOST_KHR.into()
     }
 }
 

@@ -11,7 +11,7 @@ use super::swapchain::Swapchain;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, array, entry_points};
 use crate::queue::{Batch, Queue, SemaphoreValue};
-use crate::sync::{Fence, Semaphore};
+use crate::sync::{Fence, Semaphore, warn_if_stuck};
 use crate::vk;
 
 entry_points! {
@@ -185,7 +185,15 @@ fn timing_request(info: &vk::PresentTimingInfoEXT) -> TimingRequest {
 
 fn wait_for_present(swapchain: &Object<Swapchain>, id: u64, timeout: u64) -> Result<()> {
     swapchain.monitor.check_device()?;
-    match swapchain.chain.wait_for_present(id, timeout) {
+    let obstacle = || {
+        let line = || {
+            format!(
+                "vkWaitForPresentKHR is waiting for the id {id}, which was never presented to {swapchain}"
+            )
+        };
+        swapchain.chain.lacks_present(id).then(line)
+    };
+    match warn_if_stuck(timeout, || swapchain.chain.wait_for_present(id, timeout), obstacle) {
         Ok(fault) => swapchain.status(fault),
         Err(error) => swapchain.failed_wait(error, vk::Result::TIMEOUT),
     }

@@ -3,9 +3,9 @@
 use std::ffi::c_ulong;
 use std::ops::Deref;
 
-use tickpipe_wsi::window::{WaylandWindow, Window, X11Connection, X11Window};
+use tickpipe_wsi::window::{Lost, WaylandWindow, Window, X11Connection, X11Window};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, warn};
 use crate::ffi::{ApiObject, api_object, bool32, destroy, entry_points};
 use crate::instance::Instance;
 use crate::vk;
@@ -33,12 +33,12 @@ impl Deref for Surface {
 }
 
 fn create_surface(instance: &Instance, window: Window, handle: &mut vk::SurfaceKHR) -> Result<()> {
-    *handle = Surface(tickpipe_wsi::Surface::new(&instance.physical.wsi.display, window)).into_handle()?;
+    *handle = Surface(tickpipe_wsi::Surface::new(&instance.physical.display, window)).into_handle()?;
     Ok(())
 }
 
 /// These commands may fail only for want of memory, or for an unknown reason.
-fn cannot_create(reason: impl std::fmt::Display) -> Error {
+fn cannot_create(reason: Lost) -> Error {
     Error::new(vk::Result::ERROR_UNKNOWN, format_args!("cannot create a surface: {reason}"))
 }
 
@@ -72,19 +72,24 @@ unsafe fn create_wayland_surface(
     handle: &mut vk::SurfaceKHR,
 ) -> Result<()> {
     // SAFETY: the application keeps both alive while it uses the surface.
-    let window = unsafe { WaylandWindow::new(info.display, info.surface) };
+    let window = unsafe { WaylandWindow::new(info.display, info.surface) }.map_err(cannot_create)?;
     create_surface(instance, Window::Wayland(window), handle)
 }
 
 unsafe fn supports_xcb_visual(connection: *mut vk::xcb_connection_t, visual: u32) -> vk::Bool32 {
     // SAFETY: the connection is open during the call.
-    bool32(unsafe { X11Connection::from_xcb(connection) }.is_ok_and(|server| server.supports_visual(visual)))
+    supports_visual(unsafe { X11Connection::from_xcb(connection) }, visual)
 }
 
 unsafe fn supports_xlib_visual(display: *mut vk::Display, visual: c_ulong) -> vk::Bool32 {
     // SAFETY: the display is open during the call.
-    let connection = unsafe { X11Connection::from_xlib(display.cast()) };
-    bool32(connection.is_ok_and(|server| server.supports_visual(visual as u32)))
+    supports_visual(unsafe { X11Connection::from_xlib(display.cast()) }, visual as u32)
+}
+
+/// The commands have no error to return, so a missing library shows only in the line.
+fn supports_visual(server: std::result::Result<X11Connection, Lost>, visual: u32) -> vk::Bool32 {
+    let server = server.inspect_err(|reason| warn(format_args!("cannot present: {reason}")));
+    bool32(server.is_ok_and(|server| server.supports_visual(visual)))
 }
 
 /// Every compositor has `wl_shm`, with the formats that we use.

@@ -14,7 +14,7 @@ use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Enumeration, Object, Owned, Shared, api_object, array, entry_points};
 use crate::resource::image::Image;
-use crate::sync::{Fence, Monitor, Semaphore};
+use crate::sync::{Fence, Monitor, Semaphore, warn_if_stuck};
 use crate::vk;
 
 entry_points! {
@@ -32,7 +32,9 @@ pub(crate) struct Swapchain {
     pub(super) chain: tickpipe_wsi::Swapchain,
     pub(super) display: Arc<tickpipe_wsi::Display>,
     pub(super) monitor: Arc<Monitor>,
-    images: Vec<Shared<Image>>,
+    pub(super) images: Vec<Shared<Image>>,
+    /// Ends the swapchain's waits if the device is lost.
+    _alarm: Arc<dyn Fn() + Send + Sync>,
 }
 api_object!(Swapchain, vk::SwapchainKHR, "swapchain");
 
@@ -50,10 +52,12 @@ impl Object<Swapchain> {
             WaitError::Fault(fault) => self.status(Some(fault)),
             WaitError::Timeout => Err(timed_out.into()),
             // VUID-vkAcquireNextImageKHR-surface-07783
-            WaitError::AllImagesAcquired => Err(Error::misuse(format!(
-                "vkAcquireNextImageKHR would wait for ever: every image that {self} can give is already acquired"
-            ))),
+            WaitError::AllImagesAcquired => Err(Error::misuse(self.no_image_left())),
         }
+    }
+
+    fn no_image_left(&self) -> String {
+        format!("vkAcquireNextImageKHR waits in vain: every image that {self} can give is already acquired")
     }
 }
 
@@ -77,8 +81,11 @@ unsafe fn create_swapchain(
     })?;
     let images =
         chain.images().iter().map(|pixels| image_over(pixels, config.layout, info)).collect::<Result<_>>()?;
-    let display = Arc::clone(&device.physical.wsi.display);
-    *handle = Swapchain { chain, display, monitor: Arc::clone(&device.monitor), images }.into_handle()?;
+    let display = Arc::clone(&device.physical.display);
+    let alarm: Arc<dyn Fn() + Send + Sync> = Arc::new(chain.device_loss_alarm());
+    device.monitor.on_loss(Arc::downgrade(&alarm));
+    *handle = Swapchain { chain, display, monitor: Arc::clone(&device.monitor), images, _alarm: alarm }
+        .into_handle()?;
     Ok(())
 }
 
@@ -96,7 +103,7 @@ fn config(device: &Device, info: &vk::SwapchainCreateInfoKHR) -> Result<Config> 
             info.image_array_layers, info.image_format
         )));
     }
-    let scenario = device.physical.wsi.display.scenario();
+    let scenario = device.physical.display.scenario();
     if info.min_image_count > scenario.max_images {
         return Err(refuse(format!("{} images; the most is {}", info.min_image_count, scenario.max_images)));
     }
@@ -153,15 +160,6 @@ fn get_images(swapchain: &Swapchain, images: Enumeration<vk::Image>) -> Result<(
     images.fill(swapchain.images.iter().map(|image| image.handle()))
 }
 
-/// The image whose memory an alias is to be bound to.
-///
-/// # Safety
-/// The swapchain is alive or null.
-pub(crate) unsafe fn swapchain_image(info: &vk::BindImageMemorySwapchainInfoKHR) -> Option<Shared<Image>> {
-    // SAFETY: the caller's promise.
-    unsafe { Swapchain::get_optional(info.swapchain) }?.images.get(info.image_index as usize).cloned()
-}
-
 fn acquire(
     swapchain: &Object<Swapchain>,
     timeout: u64,
@@ -170,7 +168,8 @@ fn acquire(
     index: &mut u32,
 ) -> Result<()> {
     swapchain.monitor.check_device()?;
-    let (image, fault) = match swapchain.chain.acquire(timeout) {
+    let obstacle = || swapchain.chain.all_images_acquired().then(|| swapchain.no_image_left());
+    let (image, fault) = match warn_if_stuck(timeout, || swapchain.chain.acquire(timeout), obstacle) {
         Ok(acquired) => acquired,
         Err(error) if timeout == 0 => return swapchain.failed_wait(error, vk::Result::NOT_READY),
         Err(error) => return swapchain.failed_wait(error, vk::Result::TIMEOUT),

@@ -79,6 +79,9 @@ unsafe fn get_past_timing(
 
 /// The incoming `presentStageCount` is not looked at: programs leave it as the last call set it,
 /// which after a partial record is less than the room that they have.
+///
+/// # Safety
+/// `out` has room for all stages that were asked for.
 unsafe fn write_report(out: &mut vk::PastPresentationTimingEXT, report: &Report) {
     out.present_id = report.present_id;
     out.target_time = report.target;
@@ -88,7 +91,7 @@ unsafe fn write_report(out: &mut vk::PastPresentationTimingEXT, report: &Report)
     out.present_stage_count = report.stages.len() as u32;
     let stages =
         report.stages.iter().map(|&(stage, time)| vk::PresentStageTimeEXT { stage: stage.to_vulkan(), time });
-    // SAFETY: the caller promises room for all stages that were asked for.
+    // SAFETY: the caller's promise.
     let _ = unsafe { Enumeration::new(&mut out.present_stage_count, out.present_stages) }.fill(stages);
 }
 

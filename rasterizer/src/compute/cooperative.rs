@@ -5,16 +5,12 @@
 
 use std::sync::atomic::AtomicBool;
 
-use tickpipe_jit::{Frame, Outcome, Routine};
+use tickpipe_jit::{CacheLine, Frame, Outcome, Routine};
 use tickpipe_shader::builder::Lanes;
 use tickpipe_shader::spirv::Info;
 
 use super::routine::Arguments;
 use crate::memory::SLACK;
-
-#[derive(Clone, Copy)]
-#[repr(C, align(64))]
-struct CacheLine([u8; 64]);
 
 struct Coroutine {
     frame: Frame,

@@ -139,22 +139,24 @@ fn waits_that_nothing_submitted_can_end_are_named_on_either_clock() {
         "the queue is waiting for semaphore \"gate\" to reach 1",
         "the queue is waiting for event \"go\"",
     ];
-    for clock in ["real", "virtual"] {
-        let outcome = Child::new().env("TICKPIPE_CLOCK", clock).run(|| {
-            let waits: [fn(&Gpu); 5] =
-                [await_fence, await_timeline, await_query, stall_on_timeline, stall_on_event];
-            for wait in waits {
-                let gpu = direct_gpu();
-                std::thread::spawn(move || wait(&gpu));
-            }
-            let said = || std::fs::read_to_string("/proc/self/fd/2").unwrap().lines().count();
-            wait_until("each wait is explained", || (said() >= waits.len()).then_some(()));
+    let outcome = Child::new().run(|| {
+        // The waiting threads then find the shader in the tests' cache.
+        compute_shader(INCREMENT);
+        let waits: [fn(&Gpu); 5] =
+            [await_fence, await_timeline, await_query, stall_on_timeline, stall_on_event];
+        // The driver reads the variable while it creates an instance, and at no other time.
+        let gpus = ["real", "virtual"].map(|clock| {
+            unsafe { std::env::set_var("TICKPIPE_CLOCK", clock) };
+            waits.map(|wait| (wait, direct_gpu()))
         });
-        assert_eq!(outcome.stderr.lines().count(), expected.len(), "{}", outcome.stderr);
-        for line in expected {
-            assert!(outcome.stderr.contains(line), "{line:?} is not in {}", outcome.stderr);
+        for (wait, gpu) in gpus.into_iter().flatten() {
+            std::thread::spawn(move || wait(&gpu));
         }
-    }
+        let said = || std::fs::read_to_string("/proc/self/fd/2").unwrap().lines().count();
+        wait_until("each wait is explained", || (said() >= 2 * waits.len()).then_some(()));
+    });
+    assert_eq!(outcome.stderr.lines().count(), 2 * expected.len(), "{}", outcome.stderr);
+    assert_eq!(expected.map(|line| outcome.stderr.matches(line).count()), [2; 5], "{}", outcome.stderr);
 }
 
 fn await_fence(gpu: &Gpu) {
@@ -173,8 +175,7 @@ fn await_query(gpu: &Gpu) {
     let pool = query_pool(gpu, vk::QueryType::OCCLUSION, 1);
     set_name(gpu, *pool, "samples");
     // The wait begins while the queue is busy, with work that might have ended the query.
-    let source = SPIN.replace("gate == 0", "turns < 100000");
-    let kernel = Kernel::new(gpu, &source, &[0, 0]);
+    let kernel = Kernel::new(gpu, INCREMENT, &[0]);
     let commands = gpu.record(|commands| kernel.dispatch(commands));
     commands.submit(&[], &[], vk::Fence::null()).unwrap();
     crate::queries::results(gpu, *pool, 1);

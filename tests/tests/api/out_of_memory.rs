@@ -41,11 +41,12 @@ fn cap_memory(more_bytes: u64) -> libc::rlimit {
 
 #[test]
 fn allocations_that_fail_give_errors_and_the_device_goes_on() {
-    Child::new().run(|| unsafe {
+    frugal_child().run(|| unsafe {
         let gpu = direct_gpu();
         draw_and_check(&gpu);
         let commands = gpu.record(|_| {});
-        let old_limit = cap_memory(32 << 20);
+        wait_until_other_threads_sleep();
+        let old_limit = cap_memory(2 << 20);
 
         let memory = gpu.allocate_memory(&vk::MemoryAllocateInfo::builder().allocation_size(1 << 30), None);
         assert_eq!(memory, Err(vk::ErrorCode::OUT_OF_DEVICE_MEMORY));
@@ -62,9 +63,9 @@ fn allocations_that_fail_give_errors_and_the_device_goes_on() {
 
         let buffer = gpu.zeroed_buffer(1 << 16);
         let floods: [(u32, &dyn Fn()); 3] = [
-            (2_000_000, &|| commands.draw(0..3, 0..1)),
-            (1_000_000, &|| gpu.cmd_fill_buffer(commands.handle, *buffer.handle, 0, 4, 0)),
-            (4_000, &|| gpu.cmd_update_buffer(commands.handle, *buffer.handle, 0, &[0; 1 << 16])),
+            (300_000, &|| commands.draw(0..3, 0..1)),
+            (100_000, &|| gpu.cmd_fill_buffer(commands.handle, *buffer.handle, 0, 4, 0)),
+            (400, &|| gpu.cmd_update_buffer(commands.handle, *buffer.handle, 0, &[0; 1 << 16])),
         ];
         for (count, record) in floods {
             gpu.begin_command_buffer(commands.handle, &Default::default()).unwrap();

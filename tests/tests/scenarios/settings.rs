@@ -57,3 +57,13 @@ fn the_seed_variable_overrides_the_scenarios() {
     let (overridden, same, other) = (ready_times(1, "2"), ready_times(2, ""), ready_times(1, ""));
     assert!(overridden == same && overridden != other);
 }
+
+#[test]
+fn a_deeply_nested_scenario_is_refused_on_a_small_stack() {
+    let level = format!("{{{}a = ", "a.".repeat(70));
+    let outcome = scenario(&format!("seed = {}1{}", level.repeat(70), "}".repeat(70))).run(|| {
+        let refused = || Gpu::open(driver(), &Options::default()).is_err();
+        std::thread::Builder::new().stack_size(128 << 10).spawn(refused).unwrap().join().unwrap()
+    });
+    assert!(outcome.value && outcome.stderr.contains("scenario.toml:1: brackets"), "{}", outcome.stderr);
+}

@@ -8,12 +8,14 @@ mod companion_rules;
 mod ext_query_rules;
 mod ext_target_rules;
 mod google_rules;
+mod guest;
 mod mistakes;
 mod modes;
 mod soak;
 mod surfaces;
 mod targets;
 mod wayland;
+mod windows;
 mod x11;
 
 use tickpipe_tests::*;
@@ -34,6 +36,16 @@ const SUCCESS: VkResult<vk::SuccessCode> = Ok(vk::SuccessCode::SUCCESS);
 fn quietly(test: impl FnOnce()) {
     let stderr = scenario("").run(test).stderr;
     assert!(!stderr.contains("tickpipe:"), "{stderr}");
+}
+
+/// The driver's lines must be exactly one for each of `expected`, containing it.
+#[track_caller]
+fn assert_warnings(stderr: &str, expected: &[&str]) {
+    let lines: Vec<_> = stderr.lines().filter(|line| line.starts_with("tickpipe: ")).collect();
+    assert!(
+        lines.len() == expected.len() && lines.iter().zip(expected).all(|(line, part)| line.contains(part)),
+        "{stderr}"
+    );
 }
 
 fn ids(records: &[TimingRecord]) -> Vec<u64> {

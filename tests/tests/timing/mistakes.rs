@@ -4,16 +4,6 @@ use std::time::Duration;
 
 use crate::*;
 
-/// The driver's lines must be exactly one for each of `expected`, containing it.
-#[track_caller]
-fn assert_warnings(stderr: &str, expected: &[&str]) {
-    let lines: Vec<_> = stderr.lines().filter(|line| line.starts_with("tickpipe: ")).collect();
-    assert!(
-        lines.len() == expected.len() && lines.iter().zip(expected).all(|(line, part)| line.contains(part)),
-        "{stderr}"
-    );
-}
-
 fn on_both_clocks(expected: &[&str], test: impl Fn() + Copy) {
     for clock in ["real", "virtual"] {
         let child = Child::new().env("TICKPIPE_CLOCK", clock).time_limit(Duration::from_secs(60));
@@ -86,6 +76,47 @@ fn an_acquire_with_every_image_acquired_names_the_swapchain() {
         );
         assert_eq!(screen.acquire().err(), Some(vk::ErrorCode::UNKNOWN));
     });
+}
+
+/// The line comes after seconds of real time, so all cases wait side by side.
+#[test]
+fn long_waits_that_nothing_will_end_name_the_swapchain_and_go_on() {
+    let outcome = Child::new().run(|| {
+        let waits: [fn(Screen); 2] = [
+            |mut screen| {
+                (0..4).for_each(|_| _ = screen.acquire().unwrap());
+                let _ = screen.acquire_within(u64::MAX - 1);
+            },
+            |screen| _ = screen.wait_for(7, u64::MAX),
+        ];
+        let waiters = waits.map(|wait| std::thread::spawn(move || wait(Screen::open())));
+        let lines = || std::fs::read_to_string("/proc/self/fd/2").unwrap().lines().count();
+        wait_until("both waits have been reported", || (lines() == 2).then_some(()));
+        assert!(!waiters.iter().any(|waiter| waiter.is_finished()));
+    });
+    for words in ["every image that swapchain 0x", "the id 7, which was never presented to swapchain 0x"] {
+        assert!(outcome.stderr.contains(words), "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_device_that_is_lost_elsewhere_ends_the_swapchains_waits() {
+    let endless = compute_shader(
+        "layout(binding = 0) coherent buffer Flag { uint stop; }; void main() { while (atomicAdd(stop, 0) == 0) {} }",
+    );
+    let outcome = Child::new().env("TICKPIPE_SHADER_TIMEOUT", "100 ms").run(|| {
+        let screen = Screen::open();
+        let (gpu, flag) = (&screen.gpu, screen.gpu.buffer(&[0_u32]));
+        let set = gpu.descriptor_set(&[Binding::Storage(&flag)]);
+        let pipeline = gpu.compute_pipeline(&endless, &[&set]);
+        let commands = gpu.record(|commands| {
+            commands.bind(&pipeline, &[&set]);
+            commands.dispatch([1; 3]);
+        });
+        commands.submit(&[], &[], vk::Fence::null()).unwrap();
+        assert_eq!(screen.wait_for(1, u64::MAX), Err(vk::ErrorCode::DEVICE_LOST));
+    });
+    assert!(outcome.stderr.contains("TICKPIPE_SHADER_TIMEOUT"), "{}", outcome.stderr);
 }
 
 #[test]

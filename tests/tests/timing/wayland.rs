@@ -1,8 +1,6 @@
 //! Wayland windows, on weston.
 
-use crate::x11::{
-    assert_a_stop_shows_and_blocks_nothing_else, assert_surface_is_lost, pattern_is_at, show_pattern,
-};
+use crate::windows::*;
 use crate::*;
 
 #[test]
@@ -53,6 +51,8 @@ fn a_stopped_compositor_shows_in_the_records_and_blocks_nothing_else() {
 #[test]
 fn a_killed_compositor_loses_the_surface() {
     let outcome = Child::new().run(|| {
+        // SAFETY: as in a C program, a write to the dead compositor would now end the process.
+        unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
         let compositor = Weston::start();
         let window = compositor.create_window();
         let mut screen = Screen::in_window(&window.for_vulkan(), SwapchainInfo::default());
@@ -60,5 +60,26 @@ fn a_killed_compositor_loses_the_surface() {
         compositor.signal(libc::SIGKILL);
         assert_surface_is_lost(screen);
     });
-    assert!(outcome.stderr.contains("the Wayland compositor is broken"), "{}", outcome.stderr);
+    assert_warnings(&outcome.stderr, &["the Wayland compositor is broken"]);
+}
+
+#[test]
+fn images_that_cannot_be_shared_are_out_of_memory_and_smaller_ones_work() {
+    let outcome = Child::new().run(|| {
+        let compositor = Weston::start();
+        let window = compositor.create_window();
+        let mut screen = Screen::in_window(&window.for_vulkan(), SwapchainInfo::default());
+        let limit = libc::rlimit { rlim_cur: 100_000, rlim_max: 100_000 };
+        // SAFETY: the limit is valid, and holds for this child alone.
+        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_FSIZE, &limit) }, 0);
+        let large = SwapchainInfo { size: [300, 300], ..Default::default() };
+        assert_eq!(
+            screen.surface.swapchain_replacing(&large, Some(&screen)).err(),
+            Some(vk::ErrorCode::OUT_OF_HOST_MEMORY)
+        );
+        screen.swapchain = screen.surface.swapchain(&screen.info).unwrap();
+        screen.show_google(0);
+        screen.google(1);
+    });
+    assert_warnings(&outcome.stderr, &["cannot allocate a swapchain"]);
 }

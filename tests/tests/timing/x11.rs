@@ -1,50 +1,14 @@
 //! X11 windows, watched by a second client. The server is real, and so is the clock.
 
 use std::ffi::{CString, c_char, c_void};
+use std::os::fd::AsRawFd;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{self, ConnectionExt};
+
+use crate::windows::*;
 use crate::*;
-
-/// A picture in which every pixel tells where it is.
-fn pattern(x: u32, y: u32) -> [u8; 4] {
-    [x as u8, y as u8, (x / 256 * 16 + y / 256) as u8, 255]
-}
-
-pub(crate) fn show_pattern(screen: &mut Swapchain, present: &Present) {
-    let [width, height] = screen.size();
-    let pixels = Picture::from_fn(width, height, pattern).pixels;
-    let source = screen.gpu().buffer(&Vec::from_iter(pixels.iter().map(|&[r, g, b, a]| [b, g, r, a])));
-    let frame = screen.acquire().unwrap();
-    let copy = |commands: &Commands, image: &Image| {
-        let region = vk::BufferImageCopy {
-            image_subresource: vk::ImageSubresourceLayers {
-                aspect_mask: vk::ImageAspectFlags::COLOR,
-                layer_count: 1,
-                ..Default::default()
-            },
-            image_extent: vk::Extent3D { width, height, depth: 1 },
-            ..Default::default()
-        };
-        // SAFETY: the buffer holds the whole image, and lives until the queue is idle.
-        unsafe {
-            commands.gpu().cmd_copy_buffer_to_image(
-                commands.handle,
-                *source.handle,
-                image.handle,
-                vk::ImageLayout::GENERAL,
-                &[region],
-            )
-        };
-    };
-    screen.render(frame, copy).unwrap();
-    assert_eq!(screen.present(frame, present), SUCCESS);
-    screen.gpu().wait_idle().unwrap();
-}
-
-pub(crate) fn pattern_is_at(picture: &Picture, [left, top]: [u32; 2], [width, height]: [u32; 2]) -> bool {
-    let fits = left + width <= picture.width && top + height <= picture.height;
-    fits && (0..height).all(|y| (0..width).all(|x| picture.at(left + x, top + y) == pattern(x, y)))
-}
 
 fn assert_pattern_appears(window: &Window, watched: XWindow) {
     let mut screen = Screen::in_window(window, SwapchainInfo::default());
@@ -153,46 +117,6 @@ fn a_watcher_never_sees_a_frame_early_or_torn_or_absent_after_its_visible_time()
     }
 }
 
-/// Stops a server, presents, and checks that the record shows the wait and that nothing else has to.
-pub(crate) fn assert_a_stop_shows_and_blocks_nothing_else(window: &Window, signal: impl Fn(libc::c_int)) {
-    let info = SwapchainInfo { size: [600, 600], ..Default::default() };
-    let mut screen = Screen::in_window(window, info.clone());
-    let mut other = Screen::on(&screen.gpu, &Window::Headless, info);
-    screen.run(2);
-    signal(libc::SIGSTOP);
-    screen.sleep(20 * MILLISECOND);
-    screen.show(screen.aim(0));
-    screen.sleep(200 * MILLISECOND);
-    other.run(3);
-    assert_eq!(screen.timing_records().unwrap(), []);
-    let resumed = screen.time();
-    signal(libc::SIGCONT);
-    let record = screen.records(1).remove(0);
-    assert!(
-        record.time(VISIBLE).unwrap() >= resumed && record.time(SCANOUT).unwrap() + screen.period() > resumed
-    );
-
-    signal(libc::SIGSTOP);
-    screen.show(screen.aim(0));
-    screen.sleep(50 * MILLISECOND);
-    drop((screen, other));
-    signal(libc::SIGCONT);
-}
-
-/// Presents until the surface is lost, then checks that it stays so and that no record is left open.
-pub(crate) fn assert_surface_is_lost(mut screen: Screen) {
-    let mut queued = 0;
-    let error = wait_until("presenting fails", || {
-        let result = screen.try_show(Present { timing: Some(screen.aim(0)), ..Default::default() });
-        queued += usize::from(result.is_ok());
-        result.err()
-    });
-    assert_eq!(error, vk::ErrorCode::SURFACE_LOST_KHR);
-    screen.records(queued);
-    assert_eq!(screen.wait_for(screen.last_id, u64::MAX), Err(error));
-    assert_eq!((screen.surface.capabilities().err(), screen.recreate().err()), (Some(error), Some(error)));
-}
-
 #[test]
 fn a_stopped_server_shows_in_the_records_and_blocks_nothing_else() {
     for arguments in [&[][..], &["-extension", "MIT-SHM"]] {
@@ -225,14 +149,13 @@ fn a_destroyed_window_or_a_killed_server_loses_the_surface() {
             }
             assert_surface_is_lost(screen);
             if !kill {
-                use x11rb::connection::Connection;
                 assert!(
                     client.connection.poll_for_event().unwrap().is_none(),
                     "an error reached the program"
                 );
             }
         });
-        assert!(outcome.stderr.contains(reason), "{}", outcome.stderr);
+        assert_warnings(&outcome.stderr, &[reason]);
     }
 }
 
@@ -250,4 +173,104 @@ fn a_resize_makes_the_swapchain_out_of_date_and_its_successor_fills_the_window()
     show_pattern(&mut screen, &Present::default());
     screen.google(1);
     assert!(screen.size() == [150, 90] && pattern_is_at(&window.screenshot(), [0, 0], [150, 90]));
+}
+
+#[test]
+fn a_server_that_dies_between_two_system_calls_raises_no_sigpipe() {
+    let first_calls: [fn(&mut Screen); 3] = [
+        |screen| assert_eq!(screen.surface.capabilities().err(), Some(vk::ErrorCode::SURFACE_LOST_KHR)),
+        |screen| assert_eq!(screen.try_show(Present::default()), SUCCESS),
+        |_| {},
+    ];
+    for first_call in first_calls {
+        Child::new().run(|| {
+            let server = Xvfb::start();
+            let client = server.connect();
+            let window = client.create_window(64, 64).for_vulkan();
+            let mut screen = Screen::in_window(&window, SwapchainInfo::default());
+            // The socket now looks healthy to `poll`, and a write to it fails.
+            server.signal(libc::SIGSTOP);
+            // SAFETY: the descriptor stays open, and the signal's default is this child's alone.
+            unsafe {
+                libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+                libc::shutdown(client.connection.as_raw_fd(), libc::SHUT_WR);
+            }
+            first_call(&mut screen);
+        });
+    }
+}
+
+#[test]
+fn a_loss_that_a_query_finds_holds_for_the_swapchain_too_and_is_told_once() {
+    let outcome = Child::new().run(|| {
+        let server = Xvfb::start();
+        let client = server.connect();
+        let window = client.create_window(64, 64);
+        let mut screen = Screen::in_window(&window.for_vulkan(), SwapchainInfo::default());
+        window.destroy();
+        let errors =
+            [screen.surface.capabilities().err(), screen.surface.formats().err(), screen.acquire().err()];
+        assert_eq!(errors, [Some(vk::ErrorCode::SURFACE_LOST_KHR); 3]);
+    });
+    assert_warnings(&outcome.stderr, &["a surface is lost"]);
+}
+
+#[test]
+fn without_mit_shm_a_frame_uses_up_no_resource_id() {
+    let server = Xvfb::start_with(&["-extension", "MIT-SHM"]);
+    let client = server.connect();
+    let mut screen = Screen::in_window(&client.create_window(64, 64).for_vulkan(), SwapchainInfo::default());
+    let before = client.connection.generate_id().unwrap();
+    screen.run(3);
+    assert_eq!(client.connection.generate_id().unwrap(), before + 1);
+}
+
+#[test]
+fn a_window_of_depth_32_gets_its_alpha() {
+    let server = Xvfb::start();
+    let client = server.connect();
+    let (xcb, root) = (&client.connection, &client.connection.setup().roots[0]);
+    let visual = root.allowed_depths.iter().find(|depth| depth.depth == 32).unwrap().visuals[0].visual_id;
+    let [id, colormap] = [(); 2].map(|()| xcb.generate_id().unwrap());
+    xcb.create_colormap(xproto::ColormapAlloc::NONE, colormap, root.root, visual).unwrap();
+    let values = xproto::CreateWindowAux::new().colormap(colormap).border_pixel(0);
+    xcb.create_window(32, id, root.root, 0, 0, 8, 8, 0, xproto::WindowClass::INPUT_OUTPUT, visual, &values)
+        .unwrap();
+    xcb.map_window(id).unwrap().check().unwrap();
+
+    let mut screen = Screen::in_window(&client.window(id).for_vulkan(), SwapchainInfo::default());
+    let modes = screen.surface.capabilities().unwrap().supported_composite_alpha;
+    assert_eq!(modes, vk::CompositeAlphaFlagsKHR::PRE_MULTIPLIED | vk::CompositeAlphaFlagsKHR::INHERIT);
+    screen.color = [0.2, 0.4, 0.0, 0.6];
+    screen.run(1);
+    let pixel = xcb.get_image(xproto::ImageFormat::Z_PIXMAP, id, 7, 7, 1, 1, !0).unwrap().reply().unwrap();
+    assert_eq!(pixel.data, [0, 102, 51, 153]);
+}
+
+#[test]
+fn a_window_of_another_depth_is_refused_with_the_remedy() {
+    use vulkanalia::vk::KhrSurfaceExtensionInstanceCommands;
+    for geometry in ["64x64x8", "64x64x16", "64x64x30"] {
+        let outcome = Child::new().run(|| {
+            let server = Xvfb::start_with(&["-screen", "0", geometry]);
+            let client = server.connect();
+            let window = client.create_window(8, 8).for_vulkan();
+            let gpu = open(&Options::default().presenting_to(&window));
+            let surface = gpu.surface(&window).unwrap();
+            // SAFETY: the surface is alive.
+            let supported = unsafe {
+                gpu.instance().get_physical_device_surface_support_khr(
+                    gpu.physical_device(),
+                    0,
+                    surface.handle,
+                )
+            };
+            assert_eq!(supported, Ok(false));
+            assert_eq!(
+                surface.swapchain(&SwapchainInfo::default()).err(),
+                Some(vk::ErrorCode::SURFACE_LOST_KHR)
+            );
+        });
+        assert_warnings(&outcome.stderr, &["cannot present: an X11 window needs", "a depth of 24 or 32"]);
+    }
 }

@@ -14,8 +14,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use crate::host::without_signals;
 use crate::scenario::{ClockKind, FrameCost, Scenario};
-use crate::without_signals;
 use frame_cost::FrameMeter;
 pub use signal::Signal;
 use simulation::Simulation;
@@ -52,7 +52,7 @@ impl Clock {
         self.0.as_ref().map(|clock| &clock.simulation)
     }
 
-    pub fn is_virtual(&self) -> bool {
+    pub(crate) fn is_virtual(&self) -> bool {
         self.0.is_some()
     }
 
@@ -77,7 +77,7 @@ impl Clock {
         }
     }
 
-    pub fn sleep_until(&self, deadline: Time) {
+    fn sleep_until(&self, deadline: Time) {
         Signal::new(self).wait_until(deadline, || None::<()>);
     }
 

@@ -8,25 +8,32 @@ use std::time::Duration;
 
 use crate::capture::Capture;
 use crate::clock::{Clock, Time, lock, nanos};
-use crate::message::WarnOnce;
+use crate::host::WarnOnce;
 use crate::scenario::{Action, Scenario};
 use crate::settings::Settings;
-use crate::surface::SurfaceCore;
 use crate::trace::{self, Line};
 pub(crate) use conditions::{Birth, Conditions};
 use script::Script;
 
-/// Where swapchains show their images. Its locks are taken after those of a surface.
+/// Where swapchains show their images. Its locks are taken after those of an engine.
 #[derive(Debug)]
 pub struct Display {
     pub(crate) settings: Settings,
     pub(crate) clock: Clock,
     conditions: Mutex<Conditions>,
     script: Mutex<Script>,
-    surfaces: Mutex<Vec<Weak<SurfaceCore>>>,
+    viewers: Mutex<Vec<Weak<dyn Viewer>>>,
     /// Opened with the first swapchain, so that a program which only probes leaves no files.
     outputs: OnceLock<Outputs>,
     pub(crate) warnings: Warnings,
+}
+
+/// Whatever shows images on the display: the engine of a surface.
+pub(crate) trait Viewer: Send + Sync {
+    /// The conditions have changed.
+    fn wake(&self);
+    /// Waits until every queued image has met its fate.
+    fn drain(&self, deadline: Time);
 }
 
 #[derive(Debug)]
@@ -40,6 +47,7 @@ pub(crate) struct Warnings {
     pub(crate) far_target: WarnOnce,
     pub(crate) host_clock: WarnOnce,
     pub(crate) unknown_domain: WarnOnce,
+    pub(crate) visual: WarnOnce,
 }
 
 /// One call of `vkQueuePresentKHR`.
@@ -52,7 +60,8 @@ pub struct Frame {
 }
 
 impl Display {
-    pub fn new(settings: &Settings, clock: &Clock) -> Arc<Self> {
+    pub fn new(settings: &Settings) -> Arc<Self> {
+        let clock = Clock::new(&settings.scenario);
         // On the real clock the grid runs through time zero, so all instances and processes share it.
         let period = nanos(settings.scenario.refresh.period());
         let now = clock.now();
@@ -60,13 +69,17 @@ impl Display {
             if clock.is_virtual() { now } else { Time::from_nanos(now.as_nanos() / period * period) };
         Arc::new(Self {
             settings: settings.clone(),
-            clock: clock.clone(),
+            clock,
             conditions: Mutex::new(Conditions::new(origin, &settings.scenario)),
             script: Mutex::new(Script::new(&settings.scenario)),
-            surfaces: Mutex::default(),
+            viewers: Mutex::default(),
             outputs: OnceLock::new(),
             warnings: Warnings::default(),
         })
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.clock
     }
 
     pub fn scenario(&self) -> &Scenario {
@@ -120,8 +133,8 @@ impl Display {
         if let Action::FrameCost(cost) = action {
             self.clock.set_frame_cost(cost);
         }
-        for surface in self.live_surfaces() {
-            surface.wake_all();
+        for viewer in self.live_viewers() {
+            viewer.wake();
         }
     }
 
@@ -132,14 +145,14 @@ impl Display {
         });
     }
 
-    pub(crate) fn add_surface(&self, surface: &Arc<SurfaceCore>) {
-        let mut surfaces = lock(&self.surfaces);
-        surfaces.retain(|surface| surface.strong_count() > 0);
-        surfaces.push(Arc::downgrade(surface));
+    pub(crate) fn add_viewer(&self, viewer: Weak<dyn Viewer>) {
+        let mut viewers = lock(&self.viewers);
+        viewers.retain(|viewer| viewer.strong_count() > 0);
+        viewers.push(viewer);
     }
 
-    fn live_surfaces(&self) -> Vec<Arc<SurfaceCore>> {
-        lock(&self.surfaces).iter().filter_map(Weak::upgrade).collect()
+    fn live_viewers(&self) -> Vec<Arc<dyn Viewer>> {
+        lock(&self.viewers).iter().filter_map(Weak::upgrade).collect()
     }
 
     /// Starts the script's time and opens the outputs, if this is the first swapchain.
@@ -178,8 +191,8 @@ impl Display {
     /// The frame limit is reached: shows what is queued, completes the files and exits.
     fn end_process(&self) -> ! {
         let deadline = self.clock.now() + Duration::from_secs(10);
-        for surface in self.live_surfaces() {
-            surface.drain(deadline);
+        for viewer in self.live_viewers() {
+            viewer.drain(deadline);
         }
         self.flush();
         // SAFETY: no preconditions. Exit handlers are skipped, because the program does not expect

@@ -1,5 +1,6 @@
 //! Scenarios: what kind of display the program meets, and what happens to it during the run.
 
+mod bounds;
 mod event;
 mod names;
 mod parse;
@@ -21,7 +22,7 @@ pub use refresh::Refresh;
 /// The largest scenario file that is read.
 const SIZE_LIMIT: u64 = 1 << 20;
 /// The most images that a swapchain can have.
-pub const IMAGE_LIMIT: u32 = 64;
+const IMAGE_LIMIT: u32 = 64;
 
 /// A display and its script. The default is a faultless 60 Hz panel on the real clock.
 #[derive(Clone, Debug, PartialEq)]

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{
     Action, Event, IMAGE_LIMIT, Named, PresentMode, Scenario, ScenarioError, Size, Stage, TimeDomain,
-    Trigger, units,
+    Trigger, bounds, units,
 };
 use crate::text;
 
@@ -81,11 +81,7 @@ fn tidy(source: &str) -> String {
 }
 
 fn read(source: &str, scenario: &mut Scenario) -> Result<(), Problem> {
-    let table = DeTable::parse(source).map_err(|error| {
-        let message = error.message().replace(char::is_control, " ");
-        let problem = format!("not valid TOML: {message} (words and values with a unit go in quotes)");
-        Problem(error.span().map_or(0, |span| span.start), problem)
-    })?;
+    let table = parse_toml(source)?;
     check_version(table.get_ref())?;
     let entries = entries(table.get_ref(), KEYS)?;
     for entry in &entries {
@@ -97,6 +93,21 @@ fn read(source: &str, scenario: &mut Scenario) -> Result<(), Problem> {
         }
         _ => Ok(()),
     }
+}
+
+fn parse_toml(source: &str) -> Result<Spanned<DeTable<'_>>, Problem> {
+    let parse = |source| {
+        DeTable::parse(source).map_err(|error| {
+            let message = error.message().replace(char::is_control, " ");
+            let problem = format!("not valid TOML: {message} (words and values with a unit go in quotes)");
+            Problem(error.span().map_or(0, |span| span.start), problem)
+        })
+    };
+    let Some((offset, excess)) = bounds::first_excess(source) else { return parse(source) };
+    // Brackets that were left open add up, and then the first of them is the mistake.
+    let earlier_lines = &source[..source[..offset].rfind('\n').unwrap_or(0)];
+    let mistake = parse(earlier_lines).err().filter(|Problem(place, _)| *place < earlier_lines.len());
+    Err(mistake.unwrap_or(Problem(offset, excess)))
 }
 
 /// Comes before all else, because a newer file's unknown keys are not the user's mistake.

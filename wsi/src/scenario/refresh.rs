@@ -5,7 +5,6 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use super::units;
-use crate::clock::nanos;
 use crate::text;
 
 /// Every cycle is a whole number of nanoseconds: exactly the one that the driver reports.
@@ -60,7 +59,7 @@ impl Refresh {
         let step = units::period(step).ok()?;
         // Each period was rounded to a nanosecond on its own; the multiples must be exact.
         let multiple = |cycle: Duration| {
-            let steps = nanos(cycle) as f64 / nanos(step) as f64;
+            let steps = cycle.div_duration_f64(step);
             (steps > 0.5 && (steps - steps.round()).abs() < 0.01).then(|| step * steps.round() as u32)
         };
         Some(Self::Stepped { shortest: multiple(shortest)?, longest: multiple(longest)?, step })

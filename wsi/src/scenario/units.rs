@@ -138,7 +138,8 @@ pub(super) fn flag(spelling: &str) -> Result<bool, String> {
     }
 }
 
-pub(super) fn size(spelling: &str) -> Result<Size, String> {
+/// A width and a height that are both at least 1, or both 0.
+pub fn size(spelling: &str) -> Result<Size, String> {
     let side = |side: &str| side.trim().parse().ok().filter(|side| *side <= Size::LARGEST.width);
     let (width, height) = spelling.split_once(['x', 'X', '\u{d7}']).unwrap_or((spelling, "0"));
     match (side(width), side(height)) {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::Swapchain;
 use crate::clock::{Clock, Time, read_host_clock};
 use crate::display::{Birth, Display};
-use crate::scenario::{Named, Stage, TimeDomain};
+use crate::scenario::{Stage, TimeDomain};
 
 const HOUR: i128 = 3600 * 1_000_000_000;
 const DAY: i128 = 24 * HOUR;
@@ -18,21 +18,6 @@ const VIRTUAL_RAW_OFFSET: i64 = 1_250_000_000;
 /// The known offset of the real raw clock is kept until it is off by this much. Were it measured
 /// afresh each time, its noise would break "a reported time plus n periods".
 const RAW_TOLERANCE: i64 = 2_000;
-
-/// The id by which a program names a time domain of a swapchain.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct DomainId(pub u64);
-
-impl DomainId {
-    /// Ids begin at 1, so that one which the program forgot to set is noticed.
-    pub fn of(domain: TimeDomain) -> Self {
-        Self(domain as u64 + 1)
-    }
-
-    pub(super) fn domain(self) -> Option<TimeDomain> {
-        TimeDomain::all().find(|domain| Self::of(*domain) == self)
-    }
-}
 
 #[derive(Debug)]
 pub(super) struct LocalClocks {

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::record::{Record, Stages};
-use super::{DomainId, Swapchain};
+use super::Swapchain;
 use crate::clock::Time;
 use crate::display::Frame;
-use crate::scenario::{Fault, PresentMode, Stage, TimeDomain};
+use crate::engine::{Engine, GoogleTime, Record, TimingRequest};
+use crate::scenario::{Fault, PresentMode, TimeDomain};
 use crate::scheduler::{Aim, Request, Serial, Target};
-use crate::surface::SurfaceCore;
 use crate::window::Pixels;
 
 /// A target further ahead than this is taken for a mistake, and never comes.
@@ -30,27 +29,6 @@ pub struct Present {
     pub timing: Option<TimingRequest>,
 }
 
-/// `VkPresentTimeGOOGLE`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct GoogleTime {
-    pub id: u32,
-    /// 0 for any time.
-    pub desired: u64,
-}
-
-/// `VkPresentTimingInfoEXT`.
-#[derive(Clone, Copy, Debug)]
-pub struct TimingRequest {
-    /// 0 for any time.
-    pub target: u64,
-    pub relative: bool,
-    pub nearest: bool,
-    pub domain: DomainId,
-    /// Whose clock a target in the stage-local domain is on.
-    pub target_stage: Stage,
-    pub queries: Stages,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PresentError {
     Fault(Fault),
@@ -62,7 +40,7 @@ pub enum PresentError {
 /// A queued image whose rendering has not ended. Dropping it unused means that the device is lost.
 #[derive(Debug)]
 pub struct Ticket {
-    surface: Arc<SurfaceCore>,
+    engine: Arc<Engine>,
     serial: Serial,
     frame: u64,
     place: usize,
@@ -73,8 +51,8 @@ pub struct Ticket {
 impl Swapchain {
     /// Queues an image, and tells whether the swapchain is suboptimal.
     pub fn present(&self, frame: Frame, present: Present) -> Result<(Ticket, Option<Fault>), PresentError> {
-        let display = &self.surface.display;
-        let mut state = self.surface.state();
+        let display = &self.engine.display;
+        let mut state = self.engine.state();
         if self.chain(&mut state).window_resized {
             self.chain(&mut state).strike(Fault::OutOfDate);
         }
@@ -85,7 +63,7 @@ impl Swapchain {
         let chain = self.chain(&mut state);
         let acquired = chain.acquired_at(present.image).ok_or(PresentError::NotAcquired)?;
         let wants_slot = present.timing.is_some_and(|timing| !timing.queries.is_empty());
-        if refusal.is_none() && wants_slot && chain.feedback.is_full() {
+        if refusal.is_none() && wants_slot && chain.results.is_full() {
             return Err(PresentError::QueueFull);
         }
         chain.mode = present.mode.unwrap_or(chain.mode);
@@ -111,7 +89,7 @@ impl Swapchain {
         if let Some(fault) = refusal {
             chain.release(present.image);
             let refresh = display.conditions().timeline.refresh();
-            display.trace(|| record.trace_line(self.birth, self.surface.birth, refresh));
+            display.trace(|| record.trace_line(self.birth, self.engine.birth, refresh));
             return Err(PresentError::Fault(fault));
         }
         chain.enqueue(record);
@@ -119,13 +97,13 @@ impl Swapchain {
             Request { serial, mode: record.mode, target, presented: now, ready: None, skip: frame.skip };
         state.scheduler.push(request);
         let image = Some(Arc::clone(&self.images[present.image as usize]));
-        let surface = Arc::clone(&self.surface);
-        Ok((Ticket { surface, serial, frame: frame.number, place: present.place, image }, fault))
+        let engine = Arc::clone(&self.engine);
+        Ok((Ticket { engine, serial, frame: frame.number, place: present.place, image }, fault))
     }
 
     /// Brings the program's targets onto the display's clock, as scanout times.
     fn target(&self, present: &Present, now: Time, follows_an_image: bool) -> Target {
-        let display = &self.surface.display;
+        let display = &self.engine.display;
         let desired = present.google.filter(|google| google.desired != 0).map(|google| google.desired);
         let aim = present.timing.and_then(|timing| {
             let domain = timing.domain.domain().unwrap_or_else(|| {
@@ -157,7 +135,7 @@ impl Swapchain {
 
     /// Looks for the two usual mistakes in an absolute target, which the program gave as `given`.
     fn vet(&self, given: u64, target: Time, now: Time) -> Option<Time> {
-        let display = &self.surface.display;
+        let display = &self.engine.display;
         let near = |time: Time| Duration::from_nanos(given.abs_diff(time.as_nanos())) < NEAR_HOST_TIME;
         if display.clock.is_virtual() && near(Time::host()) && !near(now) {
             display.warnings.host_clock.warn(
@@ -173,7 +151,7 @@ impl Swapchain {
         if target - now <= HORIZON {
             return target;
         }
-        self.surface.display.warnings.far_target.warn(format_args!(
+        self.engine.display.warnings.far_target.warn(format_args!(
             "a present target lies {} s ahead (is it in the right time domain?); an image aimed more than \
              an hour ahead is never shown",
             (target - now).as_secs()
@@ -186,11 +164,11 @@ impl Ticket {
     /// Call when the present's semaphores have signalled.
     pub fn ready(mut self) {
         let Some(image) = self.image.take() else { return };
-        let display = &self.surface.display;
+        let display = &self.engine.display;
         if let Some(capture) = display.capture_of(self.frame) {
             capture.save(self.frame, self.place, &image);
         }
-        let mut state = self.surface.state();
+        let mut state = self.engine.state();
         // Read under the lock, so that the scheduler never learns of a time that it has acted past.
         let now = display.clock.now();
         state.scheduler.mark_ready(self.serial, now);
@@ -198,18 +176,18 @@ impl Ticket {
             chain.update(self.serial, |record| record.ready = Some(now));
         }
         drop(state);
-        self.surface.work.notify();
+        self.engine.work.notify();
     }
 }
 
 impl Drop for Ticket {
     fn drop(&mut self) {
         if self.image.is_some() {
-            let mut state = self.surface.state();
+            let mut state = self.engine.state();
             if let Some(chain) = state.chain_of(self.serial) {
                 chain.strike(Fault::DeviceLost);
             }
-            self.surface.discard(&mut state, [self.serial]);
+            self.engine.discard(&mut state, [self.serial]);
         }
     }
 }

@@ -1,16 +1,16 @@
 //! Reads a trace line by line, in constant memory.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::{Header, Line, VERSION};
-use crate::text::{self, Encoding};
+use serde::Deserialize;
+
+use super::{Header, Line, Outcome, VERSION};
+use crate::text::Encoding;
 
 /// The header holds the scenario, which is 1 MiB at most before JSON escapes it.
-const LINE_LIMIT: u64 = 8 << 20;
-/// A trace that some tool has saved as UTF-16 is converted in memory, up to this size.
-const UTF16_LIMIT: u64 = 256 << 20;
+const LINE_LIMIT: usize = 8 << 20;
 
 /// Why a trace cannot be read. The caller adds the file's name.
 #[derive(Debug, thiserror::Error)]
@@ -29,9 +29,21 @@ pub enum TraceError {
     Malformed { line: u64, problem: String },
 }
 
+/// What the first line has in every version.
+#[derive(Deserialize)]
+struct Opening {
+    header: Versioned,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: u64,
+}
+
 /// An iterator over the lines after the header.
 pub struct Reader {
     input: Box<dyn BufRead>,
+    encoding: Encoding,
     header: Header,
     buffer: Vec<u8>,
     line: u64,
@@ -44,29 +56,38 @@ impl Reader {
     }
 
     pub fn new(input: impl Read + 'static) -> Result<Self, TraceError> {
-        let input = as_utf8(BufReader::with_capacity(1 << 16, input))?;
-        let mut reader =
-            Self { input, header: Header::default(), buffer: Vec::new(), line: 0, cut_off_at: None };
+        let mut input = Box::new(BufReader::with_capacity(1 << 16, input));
+        let encoding = Encoding::detect(input.fill_buf()?);
+        let mut reader = Self {
+            input,
+            encoding,
+            header: Header::default(),
+            buffer: Vec::new(),
+            line: 0,
+            cut_off_at: None,
+        };
         if !reader.fill_buffer()? {
             return Err(TraceError::Empty);
         }
-        // The version is looked at first: a newer header may have any other shape.
-        let first: serde_json::Value = match serde_json::from_slice(reader.content()) {
-            Ok(first) => first,
-            Err(error) if error.is_eof() || !reader.content().starts_with(b"{\"header\"") => {
-                return Err(TraceError::NoHeader);
+        Ok(Self { header: reader.read_header()?, ..reader })
+    }
+
+    fn read_header(&self) -> Result<Header, TraceError> {
+        let refuse = |error: serde_json::Error| {
+            if error.is_eof() || !self.content().starts_with(b"{\"header\"") {
+                return TraceError::NoHeader;
             }
-            Err(error) => return Err(reader.malformed(&error.to_string())),
+            self.malformed(&error.to_string())
         };
-        match first["header"]["version"].as_u64() {
-            Some(version) if version > u64::from(VERSION) => return Err(TraceError::Newer(version)),
-            None if first.get("header").is_none() => return Err(TraceError::NoHeader),
-            _ => {}
+        // The version is looked at first: a newer header may have any other shape.
+        let Opening { header: Versioned { version } } =
+            serde_json::from_slice(self.content()).map_err(refuse)?;
+        if version > u64::from(VERSION) {
+            return Err(TraceError::Newer(version));
         }
-        match serde_json::from_value(first) {
-            Ok(Line::Header(header)) => Ok(Self { header, ..reader }),
-            Ok(_) => Err(TraceError::NoHeader),
-            Err(error) => Err(reader.malformed(&error.to_string())),
+        match serde_json::from_slice(self.content()).map_err(refuse)? {
+            Line::Header(header) => Ok(header),
+            _ => Err(TraceError::NoHeader),
         }
     }
 
@@ -84,9 +105,10 @@ impl Reader {
         loop {
             self.buffer.clear();
             self.line += 1;
-            match self.input.by_ref().take(LINE_LIMIT).read_until(b'\n', &mut self.buffer)? as u64 {
+            self.encoding.read_line(&mut self.input, LINE_LIMIT, &mut self.buffer)?;
+            match self.buffer.len() {
                 0 => return Ok(false),
-                LINE_LIMIT => return Err(self.malformed("a line may be 8 MiB at most")),
+                LINE_LIMIT.. => return Err(self.malformed("a line may be 8 MiB at most")),
                 _ if self.content().is_empty() => {}
                 _ => return Ok(true),
             }
@@ -103,6 +125,9 @@ impl Reader {
         }
         let error = match serde_json::from_slice(self.content()) {
             Ok(Line::Header(_)) => return Err(self.malformed("a second header; a file holds one trace")),
+            Ok(Line::Present(present)) if present.outcome == Outcome::Shown && present.scanout.is_none() => {
+                return Err(self.malformed("a frame that was shown has no `scanout`"));
+            }
             Ok(line) => return Ok(Some(line)),
             Err(error) => error,
         };
@@ -129,15 +154,4 @@ impl Iterator for Reader {
     fn next(&mut self) -> Option<Self::Item> {
         self.read_line().transpose()
     }
-}
-
-fn as_utf8(mut input: impl BufRead + 'static) -> io::Result<Box<dyn BufRead>> {
-    if matches!(Encoding::detect(input.fill_buf()?), Encoding::Utf8) {
-        return Ok(Box::new(input));
-    }
-    let mut bytes = Vec::new();
-    if input.take(UTF16_LIMIT).read_to_end(&mut bytes)? as u64 == UTF16_LIMIT {
-        return Err(io::Error::other("a trace in UTF-16 may be 256 MiB at most; save it as UTF-8"));
-    }
-    Ok(Box::new(Cursor::new(text::decode(&bytes))))
 }

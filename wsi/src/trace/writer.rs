@@ -5,9 +5,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use super::{Header, Line, VERSION};
-use crate::background::{Background, Sink, claim_file};
 use crate::clock::{Time, nanos};
-use crate::message::warn;
+use crate::host::{Background, Sink, claim_file, warn};
 use crate::scenario::Scenario;
 
 const BACKLOG: usize = 2048;

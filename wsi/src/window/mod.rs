@@ -1,6 +1,8 @@
 //! The window systems. Each takes an image straight from the memory in which it was drawn.
 
+mod library;
 mod pixels;
+mod port;
 mod socket;
 mod wayland;
 mod x11;
@@ -10,8 +12,9 @@ use std::sync::Arc;
 
 use crate::scenario::Size;
 pub use pixels::{Layout, Pixels};
+pub(crate) use port::Port;
 pub use wayland::WaylandWindow;
-pub use x11::{X11Connection, X11Window};
+pub use x11::{UNSUPPORTED_VISUAL, X11Connection, X11Window, supports_visual};
 
 /// The program's window.
 #[derive(Debug)]
@@ -25,7 +28,7 @@ pub enum Window {
 /// The window or its server is gone, or cannot be drawn on. It holds the reason.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Lost(pub(crate) String);
+pub struct Lost(String);
 
 impl Lost {
     pub(crate) fn because(reason: impl fmt::Display) -> Self {

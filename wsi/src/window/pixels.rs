@@ -55,7 +55,8 @@ impl Pixels {
 
     fn map(layout: Layout, file: Option<File>) -> io::Result<Self> {
         let Layout { size, row_pitch, length } = layout;
-        assert!(row_pitch >= size.width as usize * 4 && length >= row_pitch * size.height as usize);
+        let rows = row_pitch.checked_mul(size.height as usize);
+        assert!(row_pitch >= size.width as usize * 4 && rows.is_some_and(|rows| rows <= length));
         let (flags, descriptor) = match &file {
             Some(file) => (libc::MAP_SHARED, file.as_raw_fd()),
             None => (libc::MAP_PRIVATE | libc::MAP_ANONYMOUS, -1),

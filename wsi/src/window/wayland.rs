@@ -17,6 +17,7 @@ use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
 
+use super::library::load;
 use super::socket::{self, Ready};
 use super::{Alpha, GiveUp, Lost, Output, Pixels};
 use crate::scenario::Size;
@@ -38,8 +39,11 @@ unsafe impl Sync for WaylandWindow {}
 impl WaylandWindow {
     /// # Safety
     /// The two are a `wl_display` and a `wl_surface` of it, and outlive the result's swapchains.
-    pub unsafe fn new(display: *mut c_void, surface: *mut c_void) -> Self {
-        Self { display, surface }
+    pub unsafe fn new(display: *mut c_void, surface: *mut c_void) -> Result<Self, Lost> {
+        // wayland-client would panic without it, as in a program that has its own copy linked in.
+        // SAFETY: the library has no initialisers, and the symbol's address is not used.
+        unsafe { load::<*const c_void>("libwayland-client.so.0", "wl_display_create_queue")? };
+        Ok(Self { display, surface })
     }
 
     pub(super) fn connect(&self, images: &[Arc<Pixels>], alpha: Alpha) -> Result<WaylandOutput, Lost> {

@@ -6,11 +6,13 @@ use std::ptr;
 
 use libloading::Library;
 use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt as _, GetGeometryReply, ImageOrder, VisualClass};
+use x11rb::protocol::xproto::{ConnectionExt as _, GetGeometryReply};
 use x11rb::x11_utils::TryParse;
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
 
+use super::visual::supports_visual;
 use crate::scenario::Size;
+use crate::window::library::load;
 use crate::window::socket::{self, Ready};
 use crate::window::{GiveUp, Lost};
 
@@ -32,10 +34,10 @@ impl X11Connection {
     /// # Safety
     /// `connection` is an `xcb_connection_t` that stays open while the result is used.
     pub unsafe fn from_xcb(connection: *mut c_void) -> Result<Self, Lost> {
-        load_libxcb().map_err(Lost::because)?;
-        // SAFETY: the library is loaded already, and the function has this signature in xcbext.h.
+        // SAFETY: the library has no initialisers, and the function has this signature in xcbext.h.
         let (libxcb, poll_for_reply) =
             unsafe { load::<PollForReply>("libxcb.so.1", "xcb_poll_for_reply64")? };
+        load_libxcb().map_err(Lost::because)?;
         // SAFETY: the caller's promise; the connection is only borrowed.
         let xcb = unsafe { XCBConnection::from_raw_xcb_connection(connection, false) };
         let xcb =
@@ -54,21 +56,8 @@ impl X11Connection {
         }
     }
 
-    /// Whether windows of this visual store their pixels as our images do: blue, green, red and one more byte.
     pub fn supports_visual(&self, id: u32) -> bool {
-        let setup = self.xcb.setup();
-        let has_32_bit_pixels = |depth: u8| {
-            setup.pixmap_formats.iter().any(|format| format.depth == depth && format.bits_per_pixel == 32)
-        };
-        let depths = setup.roots.iter().flat_map(|screen| &screen.allowed_depths);
-        let mut visuals =
-            depths.filter(|depth| has_32_bit_pixels(depth.depth)).flat_map(|depth| &depth.visuals);
-        setup.image_byte_order == ImageOrder::LSB_FIRST
-            && visuals.any(|visual| {
-                visual.visual_id == id
-                    && [VisualClass::TRUE_COLOR, VisualClass::DIRECT_COLOR].contains(&visual.class)
-                    && (visual.red_mask, visual.green_mask, visual.blue_mask) == (0xff_0000, 0xff00, 0xff)
-            })
+        supports_visual(self.xcb.setup(), id)
     }
 
     /// A round trip that can be abandoned.
@@ -110,17 +99,5 @@ impl X11Connection {
             libc::free(error);
             Some(bytes.and_then(|bytes| Some(GetGeometryReply::try_parse(&bytes).ok()?.0)))
         }
-    }
-}
-
-/// # Safety
-/// Loading the library is harmless, and `Function` is the symbol's type.
-unsafe fn load<Function: Copy>(name: &str, symbol: &str) -> Result<(Library, Function), Lost> {
-    let refuse = |error| Lost::because(format_args!("cannot load {name}: {error}"));
-    // SAFETY: the caller's promise.
-    unsafe {
-        let library = Library::new(name).map_err(refuse)?;
-        let function = *library.get::<Function>(symbol).map_err(refuse)?;
-        Ok((library, function))
     }
 }

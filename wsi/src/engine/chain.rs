@@ -1,16 +1,15 @@
-//! The part of a swapchain that changes, kept under its surface's lock.
+//! The part of a swapchain that changes, kept under the engine's lock.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::Config;
-use super::feedback::Feedback;
 use super::record::{Fate, Record};
+use super::results::Results;
 use crate::clock::Time;
 use crate::display::Birth;
-use crate::presenter::Port;
 use crate::scenario::{Fault, PresentMode, Refresh, Scenario, Size};
 use crate::scheduler::{Plan, Serial};
+use crate::window::Port;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum ImageState {
@@ -30,11 +29,11 @@ pub(crate) struct Chain {
     /// The next present tells the program. Were it told at any moment, a program that acquires
     /// several images in a row could be refused halfway, which few expect.
     pub(crate) window_resized: bool,
-    pub(super) fault: Option<Fault>,
-    pub(super) mode: PresentMode,
-    pub(super) feedback: Feedback,
-    pub(super) has_queued: bool,
-    pub(super) has_shown: bool,
+    pub(crate) fault: Option<Fault>,
+    pub(crate) mode: PresentMode,
+    pub(crate) results: Results,
+    pub(crate) has_queued: bool,
+    pub(crate) has_shown: bool,
     images: Vec<ImageState>,
     /// In the order in which they became free.
     free: VecDeque<u32>,
@@ -46,20 +45,27 @@ pub(crate) struct Chain {
 }
 
 impl Chain {
-    pub(super) fn new(birth: Birth, config: &Config, port: Port, scenario: &Scenario) -> Self {
+    pub(crate) fn new(
+        birth: Birth,
+        size: Size,
+        images: u32,
+        mode: PresentMode,
+        port: Port,
+        scenario: &Scenario,
+    ) -> Self {
         Self {
             birth,
-            size: config.layout.size,
+            size,
             port: Arc::new(port),
             retired: false,
             window_resized: false,
             fault: None,
-            mode: config.mode,
-            feedback: Feedback::new(scenario),
+            mode,
+            results: Results::new(scenario),
             has_queued: false,
             has_shown: false,
-            images: vec![ImageState::Free; config.images as usize],
-            free: (0..config.images).collect(),
+            images: vec![ImageState::Free; images as usize],
+            free: (0..images).collect(),
             held: Vec::new(),
             in_flight: VecDeque::new(),
             presented_id: 0,
@@ -70,21 +76,21 @@ impl Chain {
         self.fault = self.fault.max(Some(fault));
     }
 
-    pub(super) fn acquire(&mut self, now: Time) -> Option<u32> {
+    pub(crate) fn acquire(&mut self, now: Time) -> Option<u32> {
         let image = self.free.pop_front()?;
         self.images[image as usize] = ImageState::Acquired(now);
         Some(image)
     }
 
     /// When the program got the image, if it has it.
-    pub(super) fn acquired_at(&self, image: u32) -> Option<Time> {
+    pub(crate) fn acquired_at(&self, image: u32) -> Option<Time> {
         match self.images.get(image as usize) {
             Some(ImageState::Acquired(time)) => Some(*time),
             _ => None,
         }
     }
 
-    pub(super) fn release(&mut self, image: u32) {
+    pub(crate) fn release(&mut self, image: u32) {
         if self.acquired_at(image).is_some() {
             self.free_image(image as usize);
         }
@@ -112,15 +118,16 @@ impl Chain {
         (self.held.len() > 1 && !self.retired).then(|| Arc::clone(&self.port))
     }
 
-    pub(super) fn no_image_can_come(&self) -> bool {
-        self.is_idle() && self.held.len() <= 1
+    /// Whether the program itself holds every image that could be acquired.
+    pub(crate) fn no_image_can_come(&self) -> bool {
+        self.free.is_empty() && self.is_idle() && self.held.len() <= 1
     }
 
     pub(crate) fn in_flight(&self) -> impl Iterator<Item = &Record> {
         self.in_flight.iter()
     }
 
-    pub(super) fn serials(&self) -> Vec<Serial> {
+    pub(crate) fn serials(&self) -> Vec<Serial> {
         self.in_flight().map(|record| record.serial).collect()
     }
 
@@ -129,39 +136,44 @@ impl Chain {
     }
 
     /// The presents with a target that never comes.
-    pub(super) fn unreachable_presents(&self) -> Vec<Serial> {
+    pub(crate) fn unreachable_presents(&self) -> Vec<Serial> {
         self.in_flight().filter(|record| record.is_unreachable()).map(|record| record.serial).collect()
     }
 
     /// Whether the oldest present will never be shown, nor be replaced by one that is queued.
-    pub(super) fn is_blocked_for_ever(&self) -> bool {
+    pub(crate) fn is_blocked_for_ever(&self) -> bool {
         self.in_flight.front().is_some_and(|oldest| {
             oldest.is_unreachable() && (oldest.mode != PresentMode::Mailbox || self.in_flight.len() == 1)
         })
     }
 
-    pub(super) fn waits_for_ever(&self, id: u64) -> bool {
-        self.is_blocked_for_ever() && self.in_flight().any(|record| record.present_id >= Some(id))
+    pub(crate) fn waits_for_ever(&self, id: u64) -> bool {
+        self.is_blocked_for_ever() && self.has_in_flight(id)
     }
 
-    pub(super) fn has_presented(&self, id: u64) -> bool {
+    /// Whether a present with this id, or a later one, has yet to meet its fate.
+    pub(crate) fn has_in_flight(&self, id: u64) -> bool {
+        self.in_flight().any(|record| record.present_id >= Some(id))
+    }
+
+    pub(crate) fn has_presented(&self, id: u64) -> bool {
         let older_one_waits =
             self.in_flight().any(|record| record.present_id.is_some_and(|other| other <= id));
         self.presented_id >= id && !older_one_waits
     }
 
-    pub(super) fn enqueue(&mut self, record: Record) {
+    pub(crate) fn enqueue(&mut self, record: Record) {
         self.images[record.image as usize] = ImageState::Queued;
         self.has_queued = true;
-        self.feedback.open(&record);
+        self.results.open(&record);
         self.in_flight.push_back(record);
     }
 
     /// Changes the record of a present in flight, and gives a copy of the result.
-    pub(super) fn update(&mut self, serial: Serial, change: impl FnOnce(&mut Record)) -> Option<Record> {
+    pub(crate) fn update(&mut self, serial: Serial, change: impl FnOnce(&mut Record)) -> Option<Record> {
         let record = self.in_flight.iter_mut().find(|record| record.serial == serial)?;
         change(record);
-        self.feedback.update(record);
+        self.results.update(record);
         Some(*record)
     }
 
@@ -188,7 +200,7 @@ impl Chain {
         if !matches!(fate, Fate::Discarded) {
             self.presented_id = self.presented_id.max(record.present_id.unwrap_or(0));
         }
-        self.feedback.close(&record, refresh);
+        self.results.close(&record, refresh);
         Some(record)
     }
 }

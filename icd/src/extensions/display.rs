@@ -1,23 +1,10 @@
-//! The extensions and features of the display.
+//! The extensions of the display, which a scenario may hide.
 
-use crate::extensions::Extension;
-use crate::physical_device::features;
+use super::Extension;
 use crate::vk;
 
-features! {
-    PhysicalDevicePresentTimingFeaturesEXT has [
-        present_timing, present_at_absolute_time, present_at_relative_time
-    ];
-    PhysicalDevicePresentIdFeaturesKHR has [present_id];
-    PhysicalDevicePresentId2FeaturesKHR has [present_id2];
-    PhysicalDevicePresentWaitFeaturesKHR has [present_wait];
-    PhysicalDevicePresentWait2FeaturesKHR has [present_wait2];
-    PhysicalDeviceSwapchainMaintenance1FeaturesKHR has [swapchain_maintenance1];
-    PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR has [present_mode_fifo_latest_ready];
-}
-
-/// The extensions that bring one of the feature structures above.
-pub(super) fn extensions_with(structure: vk::StructureType) -> &'static [&'static str] {
+/// The extensions that bring a feature structure, if it is one of the display's.
+pub(crate) fn display_extensions_with(structure: vk::StructureType) -> &'static [&'static str] {
     use vk::StructureType as Type;
     match structure {
         Type::PHYSICAL_DEVICE_PRESENT_TIMING_FEATURES_EXT => &["VK_EXT_present_timing"],
@@ -35,7 +22,7 @@ pub(super) fn extensions_with(structure: vk::StructureType) -> &'static [&'stati
     }
 }
 
-pub(crate) const INSTANCE_EXTENSIONS: &[Extension] = &[
+pub(super) const INSTANCE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_KHR_surface", 25).commands(&[
         "vkDestroySurfaceKHR",
         "vkGetPhysicalDeviceSurfaceSupportKHR",
@@ -56,7 +43,7 @@ pub(crate) const INSTANCE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_KHR_surface_maintenance1", 1),
 ];
 
-pub(crate) const DEVICE_EXTENSIONS: &[Extension] = &[
+pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_KHR_swapchain", 70).commands(&[
         "vkCreateSwapchainKHR",
         "vkDestroySwapchainKHR",

@@ -1,6 +1,36 @@
 //! Every feature structure that we know, and what we answer in it.
 
-use super::{Feature, features, members};
+use super::{Feature, FeatureSet};
+use crate::vk;
+
+/// Lists every member of a structure: first the features that we have, then those that we lack.
+macro_rules! members {
+    ($structure:ident [$($has:ident),*] [$($lacks:ident),*]) => {
+        &[
+            $(members!($structure.$has = true),)*
+            $(members!($structure.$lacks = false),)*
+        ]
+    };
+    ($structure:ident.$member:ident = $supported:literal) => {
+        Feature {
+            name: stringify!($member),
+            offset: std::mem::offset_of!(vk::$structure, $member),
+            supported: $supported,
+        }
+    };
+}
+
+/// Declares `FEATURES`, as lines of `Structure has [a, b] lacks [c];`.
+macro_rules! features {
+    ($($structure:ident $(has [$($has:ident),* $(,)?])? $(lacks [$($lacks:ident),* $(,)?])?;)*) => {
+        pub(super) const FEATURES: &[FeatureSet] = &[$(
+            FeatureSet {
+                structure_type: || vk::$structure::default().s_type,
+                features: members!($structure [$($($has),*)?] [$($($lacks),*)?]),
+            }
+        ),*];
+    };
+}
 
 #[rustfmt::skip]
 pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
@@ -170,4 +200,15 @@ features! {
     PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT has [primitive_topology_list_restart] lacks [
         primitive_topology_patch_list_restart
     ];
+
+    // The display.
+    PhysicalDevicePresentTimingFeaturesEXT has [
+        present_timing, present_at_absolute_time, present_at_relative_time
+    ];
+    PhysicalDevicePresentIdFeaturesKHR has [present_id];
+    PhysicalDevicePresentId2FeaturesKHR has [present_id2];
+    PhysicalDevicePresentWaitFeaturesKHR has [present_wait];
+    PhysicalDevicePresentWait2FeaturesKHR has [present_wait2];
+    PhysicalDeviceSwapchainMaintenance1FeaturesKHR has [swapchain_maintenance1];
+    PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR has [present_mode_fifo_latest_ready];
 }

@@ -9,7 +9,8 @@ use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, SendTimeoutError, Sender};
 
-use crate::message::warn;
+use super::message::warn;
+use super::signals::without_signals;
 
 /// How long the program may be held up by a writer that makes no progress, once.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -52,7 +53,7 @@ impl<Item: Send + 'static> Background<Item> {
         };
         // This also keeps the SIGPIPE and SIGXFSZ of its writes from the host.
         let thread =
-            crate::without_signals(|| thread::Builder::new().name("tickpipe-write".to_owned()).spawn(work))?;
+            without_signals(|| thread::Builder::new().name("tickpipe-write".to_owned()).spawn(work))?;
         Ok(Self { subject, sender: Some(sender), thread: Some(thread), stuck: AtomicBool::new(false) })
     }
 

@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
-use super::present::{GoogleTime, TimingRequest};
 use crate::clock::{Time, nanos};
 use crate::display::Birth;
-use crate::scenario::{Named, PresentMode, Refresh, Stage};
+use crate::scenario::{Named, PresentMode, Refresh, Stage, TimeDomain};
 use crate::scheduler::{Serial, Verdict};
 use crate::trace::{self, Line, Outcome};
 
@@ -19,21 +18,57 @@ pub(crate) enum Fate {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Record {
     pub(crate) serial: Serial,
-    pub(super) frame: u64,
-    pub(super) image: u32,
-    pub(super) mode: PresentMode,
-    pub(super) present_id: Option<u64>,
-    pub(super) google: Option<GoogleTime>,
-    pub(super) timing: Option<TimingRequest>,
+    pub(crate) frame: u64,
+    pub(crate) image: u32,
+    pub(crate) mode: PresentMode,
+    pub(crate) present_id: Option<u64>,
+    pub(crate) google: Option<GoogleTime>,
+    pub(crate) timing: Option<TimingRequest>,
     /// As a scanout time. A relative target has one only once the image is latched.
-    pub(super) target: Option<Time>,
-    pub(super) panel_latency: Duration,
-    pub(super) acquired: Time,
-    pub(super) presented: Time,
-    pub(super) ready: Option<Time>,
-    pub(super) dequeued: Option<Time>,
+    pub(crate) target: Option<Time>,
+    pub(crate) panel_latency: Duration,
+    pub(crate) acquired: Time,
+    pub(crate) presented: Time,
+    pub(crate) ready: Option<Time>,
+    pub(crate) dequeued: Option<Time>,
     /// What became of it, and when that was known.
-    pub(super) fate: Option<(Fate, Time)>,
+    pub(crate) fate: Option<(Fate, Time)>,
+}
+
+/// `VkPresentTimeGOOGLE`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GoogleTime {
+    pub id: u32,
+    /// 0 for any time.
+    pub desired: u64,
+}
+
+/// `VkPresentTimingInfoEXT`.
+#[derive(Clone, Copy, Debug)]
+pub struct TimingRequest {
+    /// 0 for any time.
+    pub target: u64,
+    pub relative: bool,
+    pub nearest: bool,
+    pub domain: DomainId,
+    /// Whose clock a target in the stage-local domain is on.
+    pub target_stage: Stage,
+    pub queries: Stages,
+}
+
+/// The id by which a program names a time domain of a swapchain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DomainId(pub u64);
+
+impl DomainId {
+    /// Ids begin at 1, so that one which the program forgot to set is noticed.
+    pub fn of(domain: TimeDomain) -> Self {
+        Self(domain as u64 + 1)
+    }
+
+    pub(crate) fn domain(self) -> Option<TimeDomain> {
+        TimeDomain::all().find(|domain| Self::of(*domain) == self)
+    }
 }
 
 /// A set of stages.
@@ -41,11 +76,11 @@ pub(crate) struct Record {
 pub struct Stages(u8);
 
 impl Stages {
-    pub fn is_empty(self) -> bool {
+    pub(crate) fn is_empty(self) -> bool {
         self.0 == 0
     }
 
-    pub(super) fn iter(self) -> impl Iterator<Item = Stage> {
+    pub(crate) fn iter(self) -> impl Iterator<Item = Stage> {
         Stage::all().filter(move |stage| self.0 & (1 << *stage as u8) != 0)
     }
 }
@@ -57,18 +92,18 @@ impl FromIterator<Stage> for Stages {
 }
 
 impl Record {
-    pub(super) fn is_unreachable(&self) -> bool {
+    pub(crate) fn is_unreachable(&self) -> bool {
         self.target == Some(Time::NEVER)
     }
 
-    pub(super) fn close(&mut self, fate: Fate, now: Time) {
+    pub(crate) fn close(&mut self, fate: Fate, now: Time) {
         if let Fate::Replaced { dequeued } = fate {
             self.dequeued = dequeued;
         }
         self.fate = Some((fate, now));
     }
 
-    pub(super) fn verdict(&self) -> Option<Verdict> {
+    pub(crate) fn verdict(&self) -> Option<Verdict> {
         match self.fate {
             Some((Fate::Shown(verdict), _)) => Some(verdict),
             _ => None,
@@ -76,7 +111,7 @@ impl Record {
     }
 
     /// When the image passes a stage, if that is known. It can lie ahead, by the panel's latency.
-    pub(super) fn time_of(&self, stage: Stage) -> Option<Time> {
+    pub(crate) fn time_of(&self, stage: Stage) -> Option<Time> {
         match stage {
             Stage::Ready => self.ready,
             Stage::Dequeued => self.dequeued,

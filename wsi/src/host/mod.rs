@@ -1,0 +1,10 @@
+//! Being a guest in someone else's process: speaking, starting threads and writing files without harm.
+
+mod background;
+mod message;
+mod signals;
+
+pub(crate) use background::{Background, Sink, claim_file};
+pub use message::{WarnOnce, report_panic, warn};
+pub use signals::without_signals;
+pub(crate) use signals::without_sigpipe;

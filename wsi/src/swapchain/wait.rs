@@ -1,0 +1,79 @@
+//! The two waits of a program: for an image, and for a present to take effect.
+
+use super::Swapchain;
+use crate::engine::State;
+use crate::scenario::Fault;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WaitError {
+    Fault(Fault),
+    Timeout,
+    /// The wait had no limit, and the program itself holds every image that could come.
+    AllImagesAcquired,
+}
+
+impl Swapchain {
+    /// Waits for a free image, with a Vulkan timeout. Gives its index, and whether it is suboptimal.
+    pub fn acquire(&self, timeout: u64) -> Result<(u32, Option<Fault>), WaitError> {
+        let acquired = self.engine.progress.wait_for(timeout, || {
+            let mut state = self.engine.state();
+            let retired = self.chain(&mut state).retired.then_some(Fault::OutOfDate);
+            let fault = self.fault(&mut state).max(retired);
+            if let Some(fault) = fault.filter(|fault| *fault > Fault::Suboptimal) {
+                return Some(Err(WaitError::Fault(fault)));
+            }
+            let chain = self.chain(&mut state);
+            match chain.acquire(self.engine.display.clock.now()) {
+                Some(image) => Some(Ok((image, fault))),
+                None if timeout != u64::MAX => None,
+                None if chain.no_image_can_come() => Some(Err(WaitError::AllImagesAcquired)),
+                None => self.break_endless_wait(&mut state).map(Err),
+            }
+        });
+        acquired.unwrap_or(Err(WaitError::Timeout))
+    }
+
+    /// Whether the program itself holds every image that could come.
+    pub fn all_images_acquired(&self) -> bool {
+        self.chain(&mut self.engine.state()).no_image_can_come()
+    }
+
+    /// Waits until the present with this id, or a later one, has been shown or replaced.
+    pub fn wait_for_present(&self, id: u64, timeout: u64) -> Result<Option<Fault>, WaitError> {
+        let outcome = self.engine.progress.wait_for(timeout, || {
+            let mut state = self.engine.state();
+            let fault = self.fault(&mut state);
+            let chain = self.chain(&mut state);
+            let coming = chain.has_in_flight(id);
+            match fault {
+                Some(Fault::DeviceLost) => Some(Err(WaitError::Fault(Fault::DeviceLost))),
+                _ if chain.has_presented(id) => Some(Ok(fault.filter(|fault| *fault == Fault::Suboptimal))),
+                Some(fault) if fault > Fault::Suboptimal && !coming => Some(Err(WaitError::Fault(fault))),
+                _ if timeout == u64::MAX && chain.waits_for_ever(id) => {
+                    self.break_endless_wait(&mut state).map(Err)
+                }
+                _ => None,
+            }
+        });
+        outcome.unwrap_or(Err(WaitError::Timeout))
+    }
+
+    /// Whether only a present that is yet to be made can end a wait for this id.
+    pub fn lacks_present(&self, id: u64) -> bool {
+        let mut state = self.engine.state();
+        let chain = self.chain(&mut state);
+        !chain.has_presented(id) && !chain.has_in_flight(id)
+    }
+
+    /// A wait without limit behind a target that never comes would hang, so the swapchain goes out of date.
+    fn break_endless_wait(&self, state: &mut State) -> Option<WaitError> {
+        let chain = self.chain(state);
+        if !chain.is_blocked_for_ever() {
+            return None;
+        }
+        chain.strike(Fault::OutOfDate);
+        let queued = chain.serials();
+        self.engine.discard(state, queued);
+        Some(WaitError::Fault(Fault::OutOfDate))
+    }
+}

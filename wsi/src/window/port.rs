@@ -1,0 +1,46 @@
+//! An output that two threads share.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{Lost, Output};
+use crate::clock::lock;
+use crate::scenario::Size;
+
+/// A swapchain's way to its window, which can be closed while the presentation thread waits on it.
+pub(crate) struct Port {
+    output: Mutex<Option<Box<dyn Output>>>,
+    closing: AtomicBool,
+}
+
+impl Port {
+    pub(crate) fn new(output: Box<dyn Output>) -> Self {
+        Self { output: Mutex::new(Some(output)), closing: AtomicBool::new(false) }
+    }
+
+    /// After this the window system's objects are untouched, so the program may destroy them.
+    pub(crate) fn close(&self) {
+        self.closing.store(true, Ordering::SeqCst);
+        lock(&self.output).take();
+    }
+
+    pub(crate) fn is_closing(&self) -> bool {
+        self.closing.load(Ordering::SeqCst)
+    }
+
+    pub(crate) fn show(&self, image: usize) -> Result<Option<Size>, Lost> {
+        let mut output = lock(&self.output);
+        let output = output.as_mut().ok_or_else(|| Lost::because("the swapchain is destroyed"))?;
+        output.show(image, &|| self.is_closing())
+    }
+
+    pub(crate) fn held_images(&self) -> Result<Vec<usize>, Lost> {
+        lock(&self.output).as_mut().map_or(Ok(Vec::new()), |output| output.held_images())
+    }
+}
+
+impl std::fmt::Debug for Port {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Port").field("closing", &self.closing).finish_non_exhaustive()
+    }
+}
