@@ -32,18 +32,19 @@ const TOPICS: [(&str, Topic); 6] = [
     ("tiles", Topic::Tiles),
 ];
 
-fn read_setting() -> Result<Vec<Topic>, String> {
-    let setting = std::env::var_os(VARIABLE).unwrap_or_default();
+/// A dump changes no result, so a word that is not known costs only a line.
+fn read_setting() -> Vec<Topic> {
+    let setting = std::env::var_os(VARIABLE).unwrap_or_default().to_string_lossy().to_lowercase();
     let topic = |word: &str| {
         let known = TOPICS.iter().find(|(name, _)| *name == word).map(|&(_, topic)| topic);
-        known.ok_or_else(|| format!("{VARIABLE} has {word:?}, but accepts only ir, passes, asm, time, perf and tiles, with commas between"))
+        if known.is_none() {
+            let accepted = TOPICS.map(|(name, _)| name).join(", ");
+            print(format_args!("{word:?} in {VARIABLE} is ignored; it accepts {accepted}"));
+        }
+        known
     };
-    setting.to_string_lossy().split(',').filter(|word| !word.is_empty()).map(topic).collect()
-}
-
-/// Says what is wrong with `TICKPIPE_DUMP`, if anything.
-pub fn check_dump_setting() -> Result<(), String> {
-    read_setting().map(drop)
+    let is_separator = |c: char| c.is_whitespace() || ",;\"'\u{feff}".contains(c);
+    setting.split(is_separator).filter(|word| !word.is_empty()).filter_map(topic).collect()
 }
 
 /// Whether `TICKPIPE_DUMP` asks for `tiles`.
@@ -52,7 +53,7 @@ pub fn dumps_tiles() -> bool {
 }
 
 pub(crate) fn wants(topic: Topic) -> bool {
-    static WANTED: LazyLock<Vec<Topic>> = LazyLock::new(|| read_setting().unwrap_or_default());
+    static WANTED: LazyLock<Vec<Topic>> = LazyLock::new(read_setting);
     WANTED.contains(&topic)
 }
 

@@ -21,7 +21,7 @@ mod routine;
 mod select;
 mod x86;
 
-pub use dump::{check_dump_setting, dumps_tiles};
+pub use dump::dumps_tiles;
 pub use executor::Executor;
 pub use routine::{CacheLine, Error, Frame, Routine, assembly};
 pub use tickpipe_shader::interpreter::Outcome;

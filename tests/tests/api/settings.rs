@@ -65,3 +65,37 @@ fn a_timeout_may_be_spelled_as_people_do() {
         assert_eq!(outcome.stderr, "");
     }
 }
+
+#[test]
+fn a_dump_shows_what_it_is_asked_for_and_names_a_word_that_it_does_not_know() {
+    let marks =
+        ["as built: ", "optimised: ", "tickpipe: after ", " code of ", "the back end took", "ignored"];
+    for (value, expected) in [
+        ("ir", [true, true, false, false, false, false]),
+        ("passes", [true, false, true, false, false, false]),
+        ("\"ASM, time\"\r", [false, false, false, cfg!(target_arch = "x86_64"), true, false]),
+        ("time,assembly", [false, false, false, false, true, true]),
+    ] {
+        let outcome = Child::new().env("TICKPIPE_DUMP", value).run(|| draw_and_check(&direct_gpu()));
+        assert_eq!(marks.map(|mark| outcome.stderr.contains(mark)), expected, "{value}");
+    }
+}
+
+#[test]
+fn the_map_for_perf_names_executable_memory() {
+    let outcome = Child::new().env("TICKPIPE_DUMP", "perf").run(|| {
+        let gpu = direct_gpu();
+        let kernel = Kernel::new(&gpu, INCREMENT, &[0]);
+        gpu.run(|commands| kernel.dispatch(commands));
+        let path = format!("/tmp/perf-{}.map", std::process::id());
+        let map = std::fs::read_to_string(&path).unwrap();
+        std::fs::remove_file(path).unwrap();
+        (map, std::fs::read_to_string("/proc/self/maps").unwrap())
+    });
+    let (map, mappings) = outcome.value;
+    let hex = |digits: &str| u64::from_str_radix(digits, 16).unwrap();
+    let routine: Vec<&str> = map.lines().last().unwrap().split(' ').collect();
+    let (start, end) = (hex(routine[0]), hex(routine[0]) + hex(routine[1]));
+    let mut executable = mappings.lines().filter_map(|line| line.split_once(" r-xp ")?.0.split_once('-'));
+    assert!(routine[2] == "tickpipe" && executable.any(|(from, to)| hex(from) <= start && end <= hex(to)));
+}
