@@ -97,7 +97,7 @@ struct Shared {
 
 impl Gpu {
     /// The family of the one queue. The first family of every software driver can do everything.
-    pub const QUEUE_FAMILY: u32 = 0;
+    pub(crate) const QUEUE_FAMILY: u32 = 0;
 
     pub fn open(driver: &Driver, options: &Options) -> Result<Self> {
         let instance = Instance::new(driver, options)?;

@@ -31,7 +31,7 @@ impl<'a> Attachment<'a> {
         Self::clear_to(image, vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth, stencil } })
     }
 
-    pub fn clear_to(image: &'a Image, value: vk::ClearValue) -> Self {
+    fn clear_to(image: &'a Image, value: vk::ClearValue) -> Self {
         let mut attachment = Self::load(image);
         attachment.info.load_op = vk::AttachmentLoadOp::CLEAR;
         attachment.info.clear_value = value;

@@ -24,7 +24,7 @@ pub(crate) use variant::Variant;
 
 pub const MAX_SETS: usize = 8;
 /// Dynamic uniform and storage buffers in one pipeline layout, together.
-pub const MAX_DYNAMIC_OFFSETS: usize = 32;
+const MAX_DYNAMIC_OFFSETS: usize = 32;
 pub const MAX_PUSH_CONSTANT_BYTES: usize = 256;
 const MAX_SET_BYTES: u32 = 1 << 28;
 /// Buffers of one device that have a device address at the same time.

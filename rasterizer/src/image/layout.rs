@@ -8,7 +8,7 @@ pub const MAX_EXTENT: u32 = 16384;
 pub const MAX_LAYERS: u32 = 2048;
 const MAX_LEVELS: u32 = MAX_EXTENT.ilog2() + 1;
 /// Generated code addresses texels with 31-bit offsets.
-pub const MAX_BYTES: u64 = 1 << 31;
+const MAX_BYTES: u64 = 1 << 31;
 /// The alignment of every level: a cache line.
 pub const ALIGNMENT: u64 = 64;
 
@@ -78,7 +78,7 @@ impl ImageDescription {
 }
 
 impl ImageLayout {
-    /// `None` if the image passes a limit, [`MAX_BYTES`] among them.
+    /// `None` if the image passes a limit, that on its bytes among them.
     pub fn new(description: ImageDescription) -> Option<Self> {
         if !description.is_within_limits() {
             return None;

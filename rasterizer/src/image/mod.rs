@@ -14,7 +14,7 @@ use vulkanalia_sys as vk;
 use crate::format::Format;
 use crate::memory::Memory;
 pub(crate) use layout::Chain;
-pub use layout::{ALIGNMENT, ImageDescription, ImageLayout, MAX_BYTES, MAX_EXTENT, MAX_LAYERS};
+pub use layout::{ALIGNMENT, ImageDescription, ImageLayout, MAX_EXTENT, MAX_LAYERS};
 pub use view::{BufferView, ImageView};
 
 /// An image and the memory that it is bound to.

@@ -1,5 +1,4 @@
-//! Long runs under the `hostile` preset, with swapchains recreated throughout. The full lengths are
-//! run by `cargo test --release --test timing soak -- --ignored`.
+//! Long runs, with swapchains recreated throughout. The full lengths are ignored unless asked for.
 
 use std::collections::VecDeque;
 use std::time::Duration;
