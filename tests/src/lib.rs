@@ -15,6 +15,7 @@
 //! library that cargo built beside them, or the driver whose manifest `TEST_DRIVER` names.
 
 mod child;
+mod chromium;
 mod device;
 mod files;
 mod picture;
@@ -27,6 +28,7 @@ mod wayland;
 mod x11;
 
 pub use child::{Child, Outcome};
+pub use chromium::dump_page;
 pub use device::{
     FULL_SCREEN_TRIANGLE, dispatch, draw_full_screen, driver, gpu, gpu_with, library, manifest, open, options,
 };

@@ -1,7 +1,7 @@
 //! The report's page, in headless Chromium.
 
 use serde_json::{Value, json};
-use tickpipe_tests::scratch_directory;
+use tickpipe_tests::{dump_page, scratch_directory};
 
 use crate::support::*;
 use crate::traces::Trace;
@@ -18,22 +18,10 @@ fn in_the_page(trace: &Trace, script: &str) -> Value {
         format!("{page}<script>{}\nprobe(() => {{ {script} }});</script>", include_str!("page_probe.js")),
     );
 
-    // Chromium keeps a socket in its profile, whose path must be short.
-    let profile = tempfile::tempdir().unwrap();
     let mut chromium = command("chromium");
-    chromium.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
-    chromium.args([
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--window-size=1200,900",
-    ]);
-    chromium.arg(format!("--user-data-dir={}", profile.path().display()));
-    // SAFETY: the call has no preconditions.
-    if unsafe { libc::geteuid() } == 0 {
-        chromium.arg("--no-sandbox");
-    }
-    let document =
-        chromium.arg("--dump-dom").arg(scratch_directory().join("probed.html")).exits_with(0).stdout;
+    chromium.args(["--disable-gpu", "--window-size=1200,900"]);
+    let _profile = dump_page(&mut chromium, &scratch_directory().join("probed.html"));
+    let document = chromium.exits_with(0).stdout;
     let answer =
         document.rsplit_once("<output>").expect("the probe's answer").1.split_once("</output>").unwrap().0;
     let mut answer: Value = serde_json::from_str(answer).unwrap();

@@ -16,29 +16,10 @@ struct Report {
 
 /// The page's picture, which must come from a renderer with this name.
 fn draw_with(mut chromium: Command, back_end: &str, renderer: &str) -> Picture {
-    // Not under the build directory, because it holds a socket, whose path has to be short.
-    let profile = tempfile::tempdir().unwrap();
-    chromium
-        .args([
-            "--enable-gpu",
-            "--use-gl=angle",
-            &format!("--use-angle={back_end}"),
-            "--ignore-gpu-blocklist",
-        ])
-        .args([
-            "--headless",
-            "--no-first-run",
-            "--disable-background-networking",
-            "--disable-component-update",
-        ])
-        .args(["--disable-sync", "--disable-quic", &format!("--user-data-dir={}", profile.path().display())])
-        .args(["--dump-dom", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/webgl.html")])
-        .env_remove("DISPLAY")
-        .stdin(Stdio::null());
-    // SAFETY: the call has no preconditions.
-    if unsafe { libc::geteuid() } == 0 {
-        chromium.arg("--no-sandbox");
-    }
+    chromium.args(["--enable-gpu", "--use-gl=angle", "--ignore-gpu-blocklist"]);
+    chromium.arg(format!("--use-angle={back_end}")).env_remove("DISPLAY").stdin(Stdio::null());
+    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/webgl.html");
+    let _profile = dump_page(&mut chromium, page.as_ref());
     let output = die_with_parent(&mut chromium).output().expect("chromium");
     let (page, complaints) =
         (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
