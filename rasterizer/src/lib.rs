@@ -23,6 +23,7 @@ pub mod compute;
 pub mod draw;
 mod error;
 mod fields;
+mod float_mode;
 pub mod format;
 pub mod image;
 mod lock;
@@ -38,10 +39,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use error::Error;
+pub use float_mode::DefaultFloatMode;
 pub use tickpipe_jit::Executor;
 /// The front end, whose shaders and errors pipeline creation deals in.
 pub use tickpipe_shader::spirv;
-pub use workers::reset_float_mode;
 
 use self::draw::Drawing;
 use self::routines::Routines;
@@ -55,7 +56,7 @@ pub struct Settings {
 }
 
 /// Carries out commands. Its methods are spread over [`draw`], [`compute`] and [`transfer`].
-/// The thread that calls them must have called [`reset_float_mode`].
+/// The thread that calls them must be in the [`DefaultFloatMode`].
 pub struct Renderer {
     workers: Workers,
     routines: Routines,

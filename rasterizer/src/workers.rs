@@ -12,17 +12,7 @@ use std::thread::{self, JoinHandle};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tickpipe_jit::{Frame, Routine};
 
-use crate::Error;
-
-/// Puts the calling thread in the default floating-point mode. A new thread inherits whatever mode the
-/// application left set, and pictures must not depend on it.
-pub fn reset_float_mode() {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: this is the mode that Rust code assumes: round to nearest, denormals kept, no traps.
-    unsafe {
-        std::arch::asm!("ldmxcsr [{}]", in(reg) &0x1f80_u32, options(nostack, readonly));
-    }
-}
+use crate::{DefaultFloatMode, Error};
 
 /// What one thread keeps from job to job.
 #[repr(align(128))]
@@ -137,7 +127,7 @@ impl Pool {
             .spawn_handler(|worker| {
                 let builder = thread::Builder::new().name(format!("tickpipe-draw{}", worker.index() + 1));
                 handles.push(builder.spawn(|| {
-                    reset_float_mode();
+                    let _float_mode = DefaultFloatMode::enter();
                     worker.run();
                 })?);
                 Ok(())

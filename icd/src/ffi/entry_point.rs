@@ -3,7 +3,8 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::float_mode::DefaultFloatMode;
+use tickpipe_rasterizer::DefaultFloatMode;
+
 use crate::error::{Error, Result, report_panic, warn};
 use crate::vk;
 

@@ -14,7 +14,6 @@
 mod arguments;
 mod chain;
 mod entry_point;
-mod float_mode;
 mod handle;
 
 pub(crate) use arguments::{Enumeration, FromC, FromCArray, array, array_mut, bool32, bytes, text};

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use tickpipe_rasterizer::DefaultFloatMode;
 use tickpipe_wsi::Time;
 
 use super::{Backlog, Batch, SemaphoreValue};
@@ -19,7 +20,7 @@ pub(super) struct QueueThread {
 
 impl QueueThread {
     pub(super) fn run(mut self) {
-        tickpipe_rasterizer::reset_float_mode();
+        let _float_mode = DefaultFloatMode::enter();
         while let Some(mut batch) = self.next_batch() {
             // A failure on this thread loses the device: there is no call left to return it from.
             match catch_unwind(AssertUnwindSafe(|| self.run_batch(&mut batch))) {

@@ -118,3 +118,17 @@ mod x86_64 {
         assert_as_usual_in_mode(MASK_ONLY_UNDERFLOW_AND_INEXACT);
     }
 }
+
+#[cfg(target_arch = "aarch64")]
+#[test]
+fn in_a_host_that_truncates_and_flushes_denormals() {
+    // The fields of FPCR, the register that holds the floating-point mode.
+    const FLUSH_TO_ZERO: u64 = 1 << 24;
+    const ROUND_TOWARD_ZERO: u64 = 3 << 22;
+    let outcome = Child::new().time_limit(std::time::Duration::from_secs(600)).run(|| {
+        // SAFETY: from here on this process does no floating-point arithmetic of its own.
+        unsafe { std::arch::asm!("msr fpcr, {}", in(reg) FLUSH_TO_ZERO | ROUND_TOWARD_ZERO) };
+        draw_everything(&Options::default())
+    });
+    assert_as_usual(&outcome.value);
+}
