@@ -12,6 +12,8 @@ pub(super) const MAX_NESTING: u32 = 1024;
 pub(super) const MAX_TYPE_DEPTH: u32 = 255;
 /// Instructions and the scalars that they read and yield, counted after inlining.
 pub(super) const MAX_OPERATIONS: u32 = 4_000_000;
+/// The instructions of IR that those become. One operation can be dozens, so this is what bounds memory.
+pub(super) const MAX_INSTRUCTIONS: usize = 8_000_000;
 /// Bytes in all the variables of one invocation, counted after inlining.
 pub(super) const MAX_PRIVATE_BYTES: u32 = 1 << 20;
 /// The same for all the invocations of a workgroup together, if it has barriers or shared memory.

@@ -74,7 +74,7 @@ impl Shader {
         inputs: &dyn Inputs<'b>,
         resources: &dyn Resources<'b>,
     ) -> Outputs<'b> {
-        emit::emit(&self.module, b, inputs, resources)
+        emit::emit(&self.module, b, inputs, resources, budget::Budget::default())
             .expect("the survey took the same walk and met no error")
             .0
     }

@@ -6,6 +6,7 @@ use crate::control_flow::nested_ifs;
 use crate::function::{Assembly, around, map};
 
 const STACK_BYTES: usize = 64 << 10;
+/// Of address space. Each thread that is still starting takes 64 MiB of it for `malloc`.
 const MORE_MEMORY_BYTES: u64 = 1 << 30;
 /// Of the processor's time, so that a busy machine does not count.
 const SECONDS: u64 = 20;
@@ -43,8 +44,7 @@ fn lines(count: u32, line: impl Fn(u32) -> String) -> String {
 }
 
 /// Calls that double at each of 60 levels, down to a function with this body, which goes on from block `%leaf`.
-#[track_caller]
-fn assert_refused_when_called_without_end(declarations: &str, leaf: &str) {
+fn called_without_end(declarations: &str, leaf: &str) -> Vec<u32> {
     let level = |n: u32| {
         format!(
             "%f{n} = OpFunction %void None %action\n %l{n} = OpLabel
@@ -57,8 +57,12 @@ fn assert_refused_when_called_without_end(declarations: &str, leaf: &str) {
             "%f60 = OpFunction %void None %action\n %leaf = OpLabel\n {leaf}\n OpReturn\n OpFunctionEnd"
         );
     let body = "%nothing = OpFunctionCall %void %f0\n %result = OpCopyObject %uint %x";
-    let module = Assembly { declarations, body, functions: &functions, ..Assembly::default() }.assemble();
-    assert_refused(&module, &["at word", "limit of 4000000 operations"]);
+    Assembly { declarations, body, functions: &functions, ..Assembly::default() }.assemble()
+}
+
+#[track_caller]
+fn assert_refused_when_called_without_end(declarations: &str, leaf: &str) {
+    assert_refused(&called_without_end(declarations, leaf), &["at word", "limit of 4000000 operations"]);
 }
 
 #[test]
@@ -66,12 +70,26 @@ fn calls_that_double_at_each_level() {
     assert_refused_when_called_without_end("", "");
 }
 
-#[test]
-fn instructions_that_become_the_most_code() {
+/// Each step applies `function` to the last step's result, as every one of its operands.
+#[track_caller]
+fn assert_refused_for_its_code(function: &str, operands: usize) {
     let first = "%word = OpAccessChain %to_word %inputs %0u %0u\n %bits = OpLoad %uint %word
         %v0 = OpCompositeConstruct %vec4 %bits %bits %bits %bits\n";
-    let chain = lines(50, |n| format!("%v{} = OpExtInst %vec4 %glsl Tan %v{n}", n + 1));
-    assert_refused_when_called_without_end("%vec4 = OpTypeVector %float 4", &(first.to_owned() + &chain));
+    let chain = lines(50, |n| {
+        format!("%v{} = OpExtInst %vec4 %glsl {function} {}", n + 1, format!("%v{n} ").repeat(operands))
+    });
+    let module = called_without_end("%vec4 = OpTypeVector %float 4", &(first.to_owned() + &chain));
+    assert_refused(&module, &["at word", "limit of 8000000 instructions"]);
+}
+
+#[test]
+fn tangents_that_become_too_much_code() {
+    assert_refused_for_its_code("Tan", 1);
+}
+
+#[test]
+fn powers_that_become_too_much_code() {
+    assert_refused_for_its_code("Pow", 2);
 }
 
 #[test]

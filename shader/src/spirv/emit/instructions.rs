@@ -17,6 +17,7 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn instruction(&mut self, instruction: &Instruction) -> Result<()> {
         use Op::*;
         self.budget.charge(1 + instruction.operands.len() / 8)?;
+        self.budget.check_code(self.b.instruction_count())?;
         // SPIR-V numbers each family of instructions in one run.
         let is_between =
             |first: Op, last: Op| (first as u32..=last as u32).contains(&(instruction.op as u32));

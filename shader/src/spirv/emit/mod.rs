@@ -58,6 +58,7 @@ pub(super) fn emit<'b>(
     b: &'b Builder,
     inputs: &dyn Inputs<'b>,
     resources: &dyn Resources<'b>,
+    budget: Budget,
 ) -> Result<(Outputs<'b>, Info)> {
     let workgroup_size = if module.stage == Stage::Compute { module.workgroup_size()? } else { [1; 3] };
     let mut emitter = Emitter {
@@ -65,7 +66,7 @@ pub(super) fn emit<'b>(
         b,
         inputs,
         resources,
-        budget: Budget::default(),
+        budget,
         found: Info { workgroup_size, ..Info::default() },
         values: IdMap::new(module.bound),
         alive: b.variable(b.bool(true)),
