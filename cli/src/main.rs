@@ -18,6 +18,7 @@ mod progress;
 mod report;
 mod run;
 mod scenarios;
+mod screen;
 mod terminal;
 
 use std::process::ExitCode;

@@ -5,10 +5,13 @@ use std::io::ErrorKind;
 use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitCode};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use tickpipe_wsi::Settings;
+use tickpipe_wsi::scenario::Size;
 
-use crate::display_options::DisplayOptions;
+use crate::display_options::{DisplayOptions, Variables};
 use crate::installation::Installation;
+use crate::screen::{self, Screen};
 use crate::terminal;
 
 /// The statuses that shells give for the same troubles.
@@ -20,10 +23,13 @@ const NOT_FOUND: u8 = 127;
 #[command(after_help = "The exit status is the program's.
 
 Example:
-  tickpipe run --refresh 144 --clock virtual --trace cube.jsonl --frames 600 -- vkcube")]
+  tickpipe run --screen 1280x720 --refresh 144 --clock virtual --trace cube.jsonl --frames 600 -- vkcube")]
 pub(crate) struct Arguments {
     #[command(flatten)]
     display: DisplayOptions,
+    /// Give the program an X server of its own, of this size, that follows the scenario (needs Xvfb)
+    #[arg(long, value_name = "WxH", value_parser = screen::size)]
+    screen: Option<Size>,
     /// The program and its arguments
     #[arg(required = true, trailing_var_arg = true, value_hint = clap::ValueHint::CommandWithArguments)]
     program: Vec<OsString>,
@@ -34,7 +40,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let variables = arguments.display.variables(&Installation::find_or_create()?)?;
     arguments.display.prepare_trace()?;
     let program = &arguments.program[0];
-    let error = Command::new(program)
+    let mut command = Command::new(program);
+    if let Some(size) = arguments.screen {
+        let refresh = settings(&variables)?.scenario.refresh;
+        // SAFETY: `run` starts no thread.
+        unsafe { Screen::start(size, refresh) }.context("--screen")?.offer_to(&mut command);
+    }
+    let error = command
         .args(&arguments.program[1..])
         .envs(variables)
         // These filters, set for some other driver's sake, would hide ours.
@@ -43,4 +55,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         .exec();
     terminal::warn(format_args!("cannot run {}: {error}", program.display()));
     Ok(ExitCode::from(if error.kind() == ErrorKind::NotFound { NOT_FOUND } else { NOT_EXECUTABLE }))
+}
+
+/// What the driver will read from the program's environment.
+fn settings(variables: &Variables) -> Result<Settings> {
+    let given = |wanted: &str| variables.iter().find(|(name, _)| *name == wanted).map(|(_, value)| value);
+    Ok(Settings::from_variables(|name| given(name).cloned().or_else(|| std::env::var_os(name)))?)
 }

@@ -10,6 +10,7 @@ mod manual;
 mod page;
 mod report;
 mod run;
+mod screen;
 mod support;
 mod traces;
 mod vkcube;
