@@ -42,6 +42,9 @@ pub(crate) struct DisplayOptions {
     /// End the program, with status 0, after this many frames
     #[arg(long, value_name = "N")]
     frames: Option<String>,
+    /// Pose as a driver with this conformance version, such as 1.3.0.0, for programs that hide one with none
+    #[arg(long, value_name = "VERSION")]
+    conformance_version: Option<String>,
 }
 
 impl DisplayOptions {
@@ -62,6 +65,7 @@ impl DisplayOptions {
             ("TICKPIPE_CAPTURE", absolute(&self.capture)?.map(OsString::from)),
             ("TICKPIPE_CAPTURE_FRAMES", self.capture_frames.as_ref().map(OsString::from)),
             ("TICKPIPE_FRAMES", self.frames.as_ref().map(OsString::from)),
+            ("TICKPIPE_CONFORMANCE_VERSION", self.conformance_version.as_ref().map(OsString::from)),
         ];
         let given: Variables = options.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
         validate(&given)?;

@@ -6,9 +6,9 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use tickpipe_client::prelude::*;
-use tickpipe_wsi::Settings;
 use tickpipe_wsi::scenario::Named;
 use tickpipe_wsi::window::{UNSUPPORTED_VISUAL, supports_visual};
+use tickpipe_wsi::{ConformanceVersion, Settings};
 use x11rb::connection::Connection;
 use x11rb::protocol::shm;
 use x11rb::protocol::xproto::Screen;
@@ -34,6 +34,7 @@ pub(crate) fn run() -> Result<ExitCode> {
         Ok(installation) => examine_driver(&installation),
         Err(error) => vec![("Manifest", Err(error).into())],
     };
+    findings.extend(conformance().map(|finding| ("Claims", finding)));
     findings.extend([("Display", display().into()), ("X11", x11()), ("Wayland", wayland())]);
 
     let lines = findings.iter().map(|(topic, finding)| {
@@ -75,6 +76,20 @@ fn describe_device(driver: &Driver) -> Result<String> {
     unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut properties) };
     let version = vulkanalia::Version::from(properties.properties.api_version);
     Ok(format!("{} {}; Vulkan {version}", driver.driver_name, driver.driver_info))
+}
+
+/// Settings that cannot be read are the display's finding.
+fn conformance() -> Option<Finding> {
+    Some(match Settings::from_env().ok()?.conformance_version {
+        Some(version) if version.0[0] > 0 => {
+            Finding::Fine(format!("poses as having conformance version {version}, as asked"))
+        }
+        _ => Finding::Absent(format!(
+            "no conformance version; SDL3's GPU API, pygfx and Deno need --conformance-version {0} or \
+             TICKPIPE_CONFORMANCE_VERSION={0}",
+            ConformanceVersion::SUGGESTED
+        )),
+    })
 }
 
 fn display() -> Result<String> {

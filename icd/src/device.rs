@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::extensions::EnabledExtensions;
 use crate::ffi::{ApiObject, FirstArgument, FromC, Scope, Shared, api_object, array, destroy, entry_points};
 use crate::memory::Heap;
-use crate::physical_device::{PhysicalDevice, check_requested_features};
+use crate::physical_device::{PhysicalDevice, check_requested_features, note_device_wanted};
 use crate::queue::Queue;
 use crate::resource::registry::Registry;
 use crate::sync::Monitor;
@@ -62,6 +62,7 @@ unsafe fn create_device(
     info: &vk::DeviceCreateInfo,
     device: &mut vk::Device,
 ) -> Result<()> {
+    note_device_wanted();
     // SAFETY: the chain and the arrays are valid.
     let extensions = unsafe {
         check_requested_features(info)?;

@@ -41,9 +41,9 @@ fn enumerate_instance_version(version: &mut u32) -> Result<()> {
 }
 
 unsafe fn create_instance(info: &vk::InstanceCreateInfo, instance: &mut vk::Instance) -> Result<()> {
-    let display = tickpipe_wsi::Settings::from_env()
-        .map(|settings| Display::new(&settings))
+    let options = tickpipe_wsi::Settings::from_env()
         .map_err(|error| Error::new(vk::Result::ERROR_INITIALIZATION_FAILED, error))?;
+    let display = Display::new(&options);
     let offered =
         instance_extensions().filter(|extension| !display.scenario().hides_extension(extension.name));
     // SAFETY: the array holds that many C strings.
@@ -51,8 +51,12 @@ unsafe fn create_instance(info: &vk::InstanceCreateInfo, instance: &mut vk::Inst
         let names = array(info.enabled_extension_names, info.enabled_extension_count);
         EnabledExtensions::choose(offered, names)?
     };
-    let physical =
-        PhysicalDevice { instance_extensions: extensions, settings: Settings::from_environment()?, display };
+    let physical = PhysicalDevice {
+        instance_extensions: extensions,
+        settings: Settings::from_environment()?,
+        conformance_version: options.conformance_version,
+        display,
+    };
     *instance =
         Instance { physical: physical.into_shared()?, messengers: Messengers::default() }.into_handle()?;
     Ok(())

@@ -1,4 +1,4 @@
-//! The `TICKPIPE_*` environment variables, but for the display's, which `wsi` reads.
+//! The `TICKPIPE_*` environment variables, but for those with an option of the command, which `wsi` reads.
 
 use std::num::NonZeroUsize;
 use std::time::Duration;

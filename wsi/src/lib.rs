@@ -17,6 +17,7 @@
 
 mod capture;
 pub mod clock;
+mod conformance;
 mod dice;
 mod display;
 mod engine;
@@ -32,6 +33,7 @@ mod vblank;
 pub mod window;
 
 pub use clock::{Clock, Signal, Time};
+pub use conformance::ConformanceVersion;
 pub use display::{Display, Frame};
 pub use host::{WarnOnce, report_panic, warn, without_signals};
 pub use scenario::Scenario;

@@ -1,4 +1,4 @@
-//! The display's `TICKPIPE_*` variables. An empty variable counts as unset.
+//! The `TICKPIPE_*` variables that the command has options for. An empty variable counts as unset.
 
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
@@ -6,6 +6,7 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use crate::conformance::ConformanceVersion;
 use crate::scenario::{Named, Scenario, units};
 use crate::text;
 
@@ -21,6 +22,8 @@ pub struct Settings {
     pub capture_frames: FrameSet,
     /// `TICKPIPE_FRAMES`: the process ends with status 0 when it presents one frame more than this.
     pub frame_limit: Option<u64>,
+    /// `TICKPIPE_CONFORMANCE_VERSION`: what the driver is to pose as having.
+    pub conformance_version: Option<ConformanceVersion>,
 }
 
 /// One line that names the variable and what it accepts.
@@ -54,6 +57,7 @@ impl Settings {
             capture: variables.path("TICKPIPE_CAPTURE"),
             capture_frames: variables.parse("TICKPIPE_CAPTURE_FRAMES", str::parse)?.unwrap_or_default(),
             frame_limit: variables.parse("TICKPIPE_FRAMES", count_from(1))?,
+            conformance_version: variables.parse("TICKPIPE_CONFORMANCE_VERSION", str::parse)?,
         })
     }
 }

@@ -79,11 +79,18 @@ fn the_doctor_says_what_would_be_used() {
         "interpreter",
         "3 threads",
         "144 Hz",
+        "need --conformance-version 1.3.0.0 or TICKPIPE_CONFORMANCE_VERSION=1.3.0.0",
         "with MIT-SHM",
         "WAYLAND_DISPLAY is not set",
     ] {
         assert_contains(&text, words);
     }
+}
+
+#[test]
+fn the_doctor_says_when_the_driver_poses() {
+    let text = tickpipe("doctor").env("TICKPIPE_CONFORMANCE_VERSION", "1.4").succeeds();
+    assert_contains(&text, "poses as having conformance version 1.4.0.0");
 }
 
 #[test]

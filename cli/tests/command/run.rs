@@ -23,6 +23,19 @@ fn wgpu_is_told_to_accept_the_driver_unless_the_user_says_otherwise() {
 }
 
 #[test]
+fn a_conformance_version_is_reported_only_on_request() {
+    for (line, version) in [
+        ("tickpipe run -- vulkaninfo --summary", "0.0.0.0"),
+        (r#"eval "$(tickpipe env)"; vulkaninfo --summary"#, "0.0.0.0"),
+        ("tickpipe run --conformance-version 1.3.2 -- vulkaninfo --summary", "1.3.2.0"),
+    ] {
+        let printed = shell(line).exits_with(0);
+        assert_contains(&printed.stdout, &format!("conformanceVersion = {version}"));
+        assert!(!printed.stderr.contains("tickpipe:"), "{}", printed.stderr);
+    }
+}
+
+#[test]
 fn signals_reach_the_program() {
     let mut process = tickpipe("run -- sh -c").arg("touch started; exec sleep 60").spawn().unwrap();
     wait_until("the program starts", || scratch_directory().join("started").exists().then_some(()));
@@ -79,6 +92,7 @@ fn bad_values_are_refused_before_the_program_starts() {
     for (options, words) in [
         ("--refresh fast", "--refresh: \"fast\""),
         ("--clock sundial", "--clock:"),
+        ("--conformance-version new", "--conformance-version: \"new\""),
         ("--frames 0", "--frames:"),
         ("--capture here --capture-frames some", "--capture-frames:"),
         ("--scenario hostle", "hostile"),

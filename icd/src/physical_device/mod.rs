@@ -1,5 +1,6 @@
 //! `VkPhysicalDevice`: everything that a program can ask before it creates a device.
 
+mod conformance;
 mod features;
 pub(crate) mod formats;
 mod heap_size;
@@ -10,8 +11,9 @@ mod property_chain;
 use std::ffi::c_char;
 use std::sync::Arc;
 
-use tickpipe_wsi::Display;
+use tickpipe_wsi::{ConformanceVersion, Display};
 
+pub(crate) use conformance::note_device_wanted;
 pub(crate) use features::check_requested_features;
 pub(crate) use heap_size::heap_size;
 
@@ -47,6 +49,8 @@ entry_points! {
 pub(crate) struct PhysicalDevice {
     pub(crate) instance_extensions: EnabledExtensions,
     pub(crate) settings: Settings,
+    /// Only if the user has chosen one.
+    pub(crate) conformance_version: Option<ConformanceVersion>,
     /// All the devices and surfaces of an instance share it.
     pub(crate) display: Arc<Display>,
 }

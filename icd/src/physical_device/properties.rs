@@ -1,7 +1,7 @@
 //! The device's properties. Each is stated once, in the structure of the Vulkan version that has it.
 
-use super::PhysicalDevice;
 use super::limits::*;
+use super::{PhysicalDevice, conformance};
 use crate::vk;
 
 pub(crate) const API_VERSION: u32 = vk::make_version(1, 3, 0);
@@ -74,8 +74,7 @@ pub(super) fn vulkan_1_2(device: &PhysicalDevice) -> vk::PhysicalDeviceVulkan12P
         driver_id: DRIVER_ID,
         driver_name: vk::StringArray::from_bytes(b"Tickpipe"),
         driver_info: vk::StringArray::from_bytes(info.as_bytes()),
-        // All zero, because the driver has not been through Khronos's conformance process.
-        conformance_version: vk::ConformanceVersion::default(),
+        conformance_version: conformance::version(device),
         denorm_behavior_independence: vk::ShaderFloatControlsIndependence::NONE,
         rounding_mode_independence: vk::ShaderFloatControlsIndependence::NONE,
         supported_depth_resolve_modes: vk::ResolveModeFlags::SAMPLE_ZERO,

@@ -4,6 +4,7 @@
 use std::ffi::c_void;
 
 use super::PhysicalDevice;
+use super::conformance::note_version_read;
 use super::limits::{MAX_PUSH_DESCRIPTORS, limits};
 use super::properties::{get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3};
 use crate::ffi::extension_mut;
@@ -69,6 +70,11 @@ unsafe fn answer_vulkan_1_2(device: &PhysicalDevice, chain: *mut c_void) {
     // SAFETY: the chain is valid and ours to write.
     if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceVulkan12Properties>(chain) } {
         *out = vk::PhysicalDeviceVulkan12Properties { next: out.next, ..all };
+        note_version_read(device);
+    }
+    // SAFETY: the chain is valid and ours to write.
+    if unsafe { extension_mut::<vk::PhysicalDeviceDriverProperties>(chain) }.is_some() {
+        note_version_read(device);
     }
     answer! { chain, all,
         PhysicalDeviceDriverProperties { driver_id, driver_name, driver_info, conformance_version }

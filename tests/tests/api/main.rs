@@ -4,6 +4,7 @@
 mod binding_limits;
 mod commands;
 mod common;
+mod conformance_version;
 mod containers;
 mod descriptors;
 mod dynamic_state;

@@ -16,6 +16,9 @@ fn a_bad_value_fails_instance_creation_with_one_line() {
         ("TICKPIPE_THREADS", "two\nlines", "1 to 256"),
         ("TICKPIPE_SIMD", "sse", "interpreter"),
         ("TICKPIPE_DEVICE_TYPE", "fast", "discrete"),
+        ("TICKPIPE_CONFORMANCE_VERSION", "yes", "1.3.0.0"),
+        ("TICKPIPE_CONFORMANCE_VERSION", "1.3.256", "0 to 255"),
+        ("TICKPIPE_CONFORMANCE_VERSION", "1.3.0.0.0", "four numbers"),
         ("TICKPIPE_SHADER_TIMEOUT", "-1", "off"),
         ("TICKPIPE_SHADER_TIMEOUT", "5 fortnights", "off"),
     ] {
