@@ -7,7 +7,7 @@ use std::path::{self, Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use tickpipe_wsi::Settings;
 use tickpipe_wsi::scenario::Preset;
-use tickpipe_wsi::trace::{Reader, TraceError};
+use tickpipe_wsi::trace::{Reader, TraceError, numbered_traces};
 
 use crate::installation::Installation;
 
@@ -80,7 +80,11 @@ impl DisplayOptions {
     /// Clears the way for the trace, so that `check` cannot pass on what an earlier run left.
     pub(crate) fn prepare_trace(&self) -> Result<()> {
         let Some(path) = &self.trace else { return Ok(()) };
-        remove_earlier_trace(path).with_context(|| format!("--trace {}", path.display()))
+        let numbered = numbered_traces(path);
+        let remove = |path: &PathBuf| {
+            remove_earlier_trace(path).with_context(|| format!("--trace {}", path.display()))
+        };
+        [path].into_iter().chain(&numbered).try_for_each(remove)
     }
 }
 

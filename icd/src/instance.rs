@@ -31,6 +31,12 @@ pub(crate) struct Instance {
 
 api_object!(Instance, vk::Instance, "instance");
 
+impl Drop for Instance {
+    fn drop(&mut self) {
+        self.physical.display.switch_off();
+    }
+}
+
 impl FirstArgument for vk::Instance {
     const SCOPE: Scope = Scope::Instance;
 }

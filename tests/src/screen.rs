@@ -15,7 +15,8 @@ const POLLS: usize = 30_000;
 pub fn scenario(text: &str) -> Child {
     let path = scratch_directory().join("the scenario.toml");
     if !crate::process::is_child() {
-        std::fs::write(&path, text).unwrap();
+        // An empty file would get a warning.
+        std::fs::write(&path, if text.is_empty() { "version = 1" } else { text }).unwrap();
     }
     Child::new().env("TICKPIPE_SCENARIO", path).env("TICKPIPE_CLOCK", "virtual")
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::conformance::ConformanceVersion;
+use crate::host::WarnOnce;
 use crate::scenario::{Named, Scenario, units};
 use crate::text;
 
@@ -36,7 +37,15 @@ pub struct SettingsError {
 
 impl Settings {
     pub fn from_env() -> Result<Self, SettingsError> {
-        Self::from_variables(|name| std::env::var_os(name))
+        // A program has the settings read many times.
+        static EMPTY_SCENARIO: WarnOnce = WarnOnce::new();
+        let settings = Self::from_variables(|name| std::env::var_os(name))?;
+        let file = std::env::var_os("TICKPIPE_SCENARIO").filter(|file| !file.is_empty());
+        if let Some(file) = file.filter(|_| settings.scenario.is_blank()) {
+            EMPTY_SCENARIO
+                .warn(format_args!("the scenario {file:?} is empty, so the display is the default one"));
+        }
+        Ok(settings)
     }
 
     /// Reads the settings from wherever `variable` finds them.

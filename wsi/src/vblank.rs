@@ -13,6 +13,7 @@ use crate::trace::Cause;
 
 /// How many past refresh rates are remembered, to judge images that were queued under them.
 const ERAS_KEPT: usize = 8;
+const INTERRUPTIONS_KEPT: usize = 64;
 
 /// The start of a refresh cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,11 +38,21 @@ pub(crate) struct Blackout {
     pub(crate) cause: Cause,
 }
 
+/// The scenario has made the program replace its swapchain, which it can do from `until` on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Interruption {
+    pub(crate) from: Time,
+    /// Later than `from` if the window was minimised.
+    pub(crate) until: Time,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Timeline {
     /// Oldest first, and never empty.
     eras: VecDeque<Era>,
     blackouts: Vec<Blackout>,
+    /// Oldest first. They hold up no image, but explain why one came late.
+    interruptions: VecDeque<Interruption>,
     jitter: Duration,
     miss_chance: f64,
     dice: Dice,
@@ -52,6 +63,7 @@ impl Timeline {
         Self {
             eras: [Era { origin: Vblank { time: origin, index: 0 }, refresh: scenario.refresh }].into(),
             blackouts: Vec::new(),
+            interruptions: VecDeque::new(),
             jitter: scenario.jitter,
             miss_chance: scenario.miss_chance,
             dice: Dice { seed: scenario.seed },
@@ -90,6 +102,29 @@ impl Timeline {
             Some(old) => old.until = old.until.max(blackout.until),
             None => self.blackouts.push(blackout),
         }
+    }
+
+    /// Notes a scripted result. While the window is minimised, that says all.
+    pub(crate) fn interrupt(&mut self, time: Time) {
+        if self.interruptions.back().is_some_and(|last| last.until == Time::NEVER) {
+            return;
+        }
+        if self.interruptions.len() == INTERRUPTIONS_KEPT {
+            self.interruptions.pop_front();
+        }
+        self.interruptions.push_back(Interruption { from: time, until: time });
+    }
+
+    /// Notes a scripted change of size, which begins or ends a minimised stretch.
+    pub(crate) fn interrupt_by_resize(&mut self, time: Time, minimised: bool) {
+        self.interrupt(time);
+        if let Some(last) = self.interruptions.back_mut() {
+            last.until = if minimised { Time::NEVER } else { time };
+        }
+    }
+
+    pub(crate) fn interruptions(&self) -> impl Iterator<Item = &Interruption> {
+        self.interruptions.iter()
     }
 
     /// The first vblank at or after `time` that follows `previous`, the last to bring a new image.

@@ -6,6 +6,9 @@ use tickpipe_wsi::trace::*;
 
 /// Written by the first release. Later ones must read it as it is.
 const VERSION_1: &str = include_str!("fixtures/trace-v1.jsonl");
+const VERSION_2: &str = include_str!("fixtures/trace-v2.jsonl");
+/// Of a process that hung and was killed.
+const VERSION_2_KILLED: &str = include_str!("fixtures/trace-v2-killed.jsonl");
 
 /// The lines after the header, and the line at which the file broke off.
 fn read(bytes: impl Into<Vec<u8>>) -> Result<(Vec<Line>, Option<u64>), TraceError> {
@@ -13,12 +16,11 @@ fn read(bytes: impl Into<Vec<u8>>) -> Result<(Vec<Line>, Option<u64>), TraceErro
     Ok((reader.by_ref().collect::<Result<_, _>>()?, reader.cut_off_at()))
 }
 
-#[test]
-fn format_version_1_is_read_whole() {
-    let header = Line::Header(Reader::new(VERSION_1.as_bytes()).unwrap().header().clone());
-    let lines = [vec![header], read(VERSION_1).unwrap().0].concat();
-    assert_eq!(lines.len(), VERSION_1.lines().count());
-    for (line, stored) in lines.iter().zip(VERSION_1.lines()) {
+fn assert_read_whole(text: &'static str) {
+    let header = Line::Header(Reader::new(text.as_bytes()).unwrap().header().clone());
+    let lines = [vec![header], read(text).unwrap().0].concat();
+    assert_eq!(lines.len(), text.lines().count());
+    for (line, stored) in lines.iter().zip(text.lines()) {
         let (line, stored) =
             (serde_json::to_value(line).unwrap(), serde_json::from_str::<serde_json::Value>(stored).unwrap());
         let (kind, fields) = stored.as_object().unwrap().iter().next().unwrap();
@@ -27,6 +29,11 @@ fn format_version_1_is_read_whole() {
             "{stored}"
         );
     }
+}
+
+#[test]
+fn every_format_version_is_read_whole() {
+    [VERSION_1, VERSION_2, VERSION_2_KILLED].into_iter().for_each(assert_read_whole);
 }
 
 #[test]
@@ -54,7 +61,7 @@ fn a_refusal_names_its_cause() {
     for (text, cause) in [
         (String::new(), "empty"),
         ("refresh = 60".to_owned(), "not a Tickpipe trace"),
-        (r#"{"header":{"version":2,"layout":"new"}}"#.to_owned(), "format version 2, from a newer Tickpipe"),
+        (r#"{"header":{"version":3,"layout":"new"}}"#.to_owned(), "format version 3, from a newer Tickpipe"),
         (VERSION_1.replacen("\"pid\":", "\"pid\" ", 1), "line 1: expected `:`"),
         (VERSION_1.replacen("\"width\":", "\"width\":-", 1), "line 2: invalid value"),
         (VERSION_1.replacen("\"scanout\":", "\"scanned\":", 1), "was shown has no `scanout`"),

@@ -58,7 +58,7 @@ impl Recording {
                     timelines.entry(present.surface).or_default().presents.push(present);
                 }
                 Line::Event(event) => events.push(event),
-                Line::Present(_) | Line::Header(_) => {}
+                _ => {}
             }
         }
         let (header, cut_off_at) = (reader.header().clone(), reader.cut_off_at());
@@ -100,6 +100,7 @@ pub(crate) fn explain(cause: Option<Cause>) -> &'static str {
         Some(Cause::Occluded) => "the window was hidden",
         Some(Cause::WindowSystem) => "the window system was slow",
         Some(Cause::DriverLate) => "the host woke the driver late",
+        Some(Cause::Minimised) => "the window was minimised",
         None => "the trace gives no cause",
     }
 }

@@ -63,6 +63,17 @@ fn an_earlier_trace_cannot_pass_for_this_runs() {
 }
 
 #[test]
+fn an_earlier_runs_numbered_traces_go_and_other_files_stay() {
+    let mut trace = crate::traces::Trace::steady(10);
+    ["t.2.jsonl", "t.4.jsonl", "t.144.jsonl", "t.02.jsonl"].iter().for_each(|name| write(name, trace.text()));
+    write("t.3.jsonl", "precious");
+    trace.header["numbered"] = true.into();
+    write("t.9.jsonl", trace.text());
+    let left = shell("tickpipe run --trace t.jsonl -- true; echo t.*").succeeds();
+    assert_eq!(left, "t.02.jsonl t.144.jsonl t.3.jsonl\n");
+}
+
+#[test]
 fn a_file_that_is_no_trace_is_left_alone() {
     let others_header = r#"{"header":{"version":1,"title":"precious"}}"#;
     for contents in ["precious\n", others_header, &"one long line".repeat(1 << 20)] {

@@ -5,6 +5,7 @@ use std::ffi::c_void;
 use tickpipe_wsi::Frame;
 use tickpipe_wsi::scenario::{Named, PresentMode, Stage};
 use tickpipe_wsi::swapchain::{DomainId, GoogleTime, Present, PresentError, Ticket, TimingRequest};
+use tickpipe_wsi::trace::Call;
 
 use super::convert::InVulkan;
 use super::swapchain::Swapchain;
@@ -94,7 +95,7 @@ fn queue_image(
     present: Present,
     tickets: &mut Vec<Ticket>,
 ) -> Result<()> {
-    swapchain.monitor.check_device()?;
+    swapchain.check_device(Call::Present)?;
     match swapchain.chain.present(frame, present) {
         Ok((ticket, fault)) => {
             tickets.push(ticket);

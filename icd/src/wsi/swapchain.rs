@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tickpipe_rasterizer::memory::{Memory, SLACK};
 use tickpipe_wsi::scenario::{Fault, PresentMode, Size};
 use tickpipe_wsi::swapchain::{Config, CreateError, WaitError};
+use tickpipe_wsi::trace::{Call, Refusal};
 use tickpipe_wsi::window::{Alpha, Layout, Pixels};
 
 use super::capabilities::{FORMATS, present_modes};
@@ -45,6 +46,11 @@ impl Object<Swapchain> {
             self.monitor.lose_device();
         }
         fault.map_or(Ok(()), |fault| Err(fault.to_vulkan().into()))
+    }
+
+    /// Fails an acquire or a present if the device is lost, and has that traced.
+    pub(super) fn check_device(&self, call: Call) -> Result<()> {
+        self.monitor.check_device().inspect_err(|_| self.chain.note_failure(call, Refusal::DeviceLost))
     }
 
     pub(super) fn failed_wait(&self, error: WaitError, timed_out: vk::Result) -> Result<()> {
@@ -167,7 +173,7 @@ fn acquire(
     fence: Option<&Fence>,
     index: &mut u32,
 ) -> Result<()> {
-    swapchain.monitor.check_device()?;
+    swapchain.check_device(Call::Acquire)?;
     let obstacle = || swapchain.chain.all_images_acquired().then(|| swapchain.no_image_left());
     let (image, fault) = match warn_if_stuck(timeout, || swapchain.chain.acquire(timeout), obstacle) {
         Ok(acquired) => acquired,

@@ -164,3 +164,13 @@ fn a_resize_changes_the_real_x11_window() {
         assert_eq!((picture.width, picture.height, picture.at(79, 49)), (80, 50, [255; 4]));
     });
 }
+
+#[test]
+fn an_event_at_the_very_start_strikes_the_first_swapchain() {
+    event("time = '0 s'\nresult = 'out-of-date'").run(|| {
+        let mut screen = Screen::open();
+        assert_eq!(results(&mut screen, 1), [Err(Error::OUT_OF_DATE_KHR)]);
+        screen.recreate().unwrap();
+        assert_eq!(results(&mut screen, 1), [SUCCESS]);
+    });
+}

@@ -6,22 +6,22 @@ use serde_json::{Value, json};
 
 use crate::*;
 
-fn trace_path() -> PathBuf {
+pub(crate) fn trace_path() -> PathBuf {
     scratch_directory().join("a trace.jsonl")
 }
 
-fn traced(text: &str) -> Child {
+pub(crate) fn traced(text: &str) -> Child {
     scenario(text).env("TICKPIPE_TRACE", trace_path())
 }
 
 /// The whole lines of one kind.
-fn lines(path: &Path, kind: &str) -> Vec<Value> {
+pub(crate) fn lines(path: &Path, kind: &str) -> Vec<Value> {
     let text = std::fs::read_to_string(path).unwrap_or_default();
     let whole = text.split_inclusive('\n').filter(|line| line.ends_with('\n'));
     whole.filter_map(|line| serde_json::from_str::<Value>(line).unwrap().get(kind).cloned()).collect()
 }
 
-fn fields(line: &Value, names: &[&str]) -> Value {
+pub(crate) fn fields(line: &Value, names: &[&str]) -> Value {
     names.iter().map(|name| line[name].clone()).collect()
 }
 
@@ -40,7 +40,7 @@ fn a_trace_tells_what_the_program_was_told() {
         &lines(&path, "header")[0],
         &["version", "clock", "refresh", "period", "seed", "scenario_text"],
     );
-    assert_eq!(header, json!([1, "virtual", "50 Hz", 20_000_000, 9, text]));
+    assert_eq!(header, json!([2, "virtual", "50 Hz", 20_000_000, 9, text]));
     assert_eq!(
         fields(&lines(&path, "swapchain")[0], &["platform", "width", "images", "mode"]),
         json!(["headless", 64, 4, "fifo"])
@@ -170,9 +170,22 @@ fn vkcube_outcomes(scenario: &str, frames: u32) -> Vec<Value> {
 #[test]
 fn the_frame_limit_ends_a_program_with_its_frames_shown_and_traced() {
     assert_eq!(vkcube_outcomes("", 12), ["shown"; 12]);
+    assert_eq!(lines(&trace_path(), "end")[0]["how"], "frame-limit");
 }
 
 #[test]
 fn a_program_that_waits_for_window_events_lives_through_being_minimised() {
     assert_eq!(vkcube_outcomes("resizing", 130)[125..], ["shown"; 5]);
+}
+
+#[test]
+fn an_empty_scenario_file_gets_one_warning() {
+    for text in [" ", "\u{feff}# refresh = 144\r\n\r\n"] {
+        let outcome = scenario(text).run(|| (0..2).for_each(|_| _ = Screen::open().run(1)));
+        assert!(
+            outcome.stderr.lines().count() == 1 && outcome.stderr.contains("is empty"),
+            "{}",
+            outcome.stderr
+        );
+    }
 }

@@ -1,6 +1,8 @@
 //! Scenarios, the virtual clock, traces and captures, each seen from outside through Vulkan calls.
 
+mod blame;
 mod displays;
+mod endings;
 mod events;
 mod feedback;
 mod files;

@@ -72,7 +72,10 @@ impl Conditions {
     pub(super) fn apply(&mut self, time: Time, action: Action) {
         match action {
             Action::Miss(count) => self.skip_vblanks(time, count),
-            Action::Result(fault) => self.strike(fault),
+            Action::Result(fault) => {
+                self.timeline.interrupt(time);
+                self.strike(fault);
+            }
             Action::Refresh(refresh) if refresh != self.timeline.refresh() => {
                 self.timeline.change_refresh(time, refresh);
                 self.refresh_changes += 1;
@@ -85,7 +88,7 @@ impl Conditions {
             Action::Resize { size, length } => {
                 let lasting = self.resize_end.map_or(self.forced_size, |(_, lasting)| lasting);
                 self.resize_end = length.map(|length| (time + length, lasting));
-                self.resize(Some(size));
+                self.resize(time, Some(size));
             }
             Action::LoseTimeDomain(domain) => note(&mut self.lost_domains, domain, self.youngest_swapchain),
             Action::Refresh(_) | Action::FrameCost(_) => {}
@@ -93,13 +96,14 @@ impl Conditions {
     }
 
     pub(super) fn end_resize_if_due(&mut self, now: Time) {
-        if let Some((_, size)) = self.resize_end.take_if(|(end, _)| *end <= now) {
-            self.resize(size);
+        if let Some((end, size)) = self.resize_end.take_if(|(end, _)| *end <= now) {
+            self.resize(end, size);
         }
     }
 
-    fn resize(&mut self, size: Option<Size>) {
+    fn resize(&mut self, time: Time, size: Option<Size>) {
         if std::mem::replace(&mut self.forced_size, size) != size {
+            self.timeline.interrupt_by_resize(time, size == Some(Size::ZERO));
             self.strike(Fault::OutOfDate);
         }
     }

@@ -1,17 +1,18 @@
 //! The display of one Vulkan instance: its clock, its vblanks, its script and its outputs.
 
 mod conditions;
+mod exit;
 mod script;
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Once, OnceLock, Weak};
 use std::time::Duration;
 
 use crate::capture::Capture;
 use crate::clock::{Clock, Time, lock, nanos};
 use crate::host::WarnOnce;
-use crate::scenario::{Action, Scenario};
+use crate::scenario::{Action, Scenario, Size};
 use crate::settings::Settings;
-use crate::trace::{self, Line};
+use crate::trace::{self, Ending, Line};
 pub(crate) use conditions::{Birth, Conditions};
 use script::Script;
 
@@ -25,6 +26,7 @@ pub struct Display {
     viewers: Mutex<Vec<Weak<dyn Viewer>>>,
     /// Opened with the first swapchain, so that a program which only probes leaves no files.
     outputs: OnceLock<Outputs>,
+    host_pacing: Once,
     pub(crate) warnings: Warnings,
 }
 
@@ -74,6 +76,7 @@ impl Display {
             script: Mutex::new(Script::new(&settings.scenario)),
             viewers: Mutex::default(),
             outputs: OnceLock::new(),
+            host_pacing: Once::new(),
             warnings: Warnings::default(),
         })
     }
@@ -140,8 +143,20 @@ impl Display {
 
     fn announce(&self, time: Time, frame: u64, action: Action) {
         self.trace(|| {
-            let (time, value) = (time.as_nanos(), action.to_string());
-            Line::Event(trace::Event { time, frame, action: action.key().to_owned(), value })
+            let hidden_until = match action {
+                Action::Occlude { length, .. } => Some(time + length),
+                Action::Resize { size: Size::ZERO, length } => {
+                    Some(length.map_or(Time::NEVER, |it| time + it))
+                }
+                _ => None,
+            };
+            Line::Event(trace::Event {
+                time: time.as_nanos(),
+                frame,
+                action: action.key().to_owned(),
+                value: action.to_string(),
+                hidden_until: hidden_until.map(Time::as_nanos),
+            })
         });
     }
 
@@ -156,17 +171,34 @@ impl Display {
     }
 
     /// Starts the script's time and opens the outputs, if this is the first swapchain.
-    pub(crate) fn switch_on(&self) {
+    pub(crate) fn switch_on(self: &Arc<Self>) {
         let start = self.clock.now();
-        self.outputs.get_or_init(|| Outputs {
-            trace: self
-                .settings
-                .trace
-                .as_ref()
-                .and_then(|path| trace::Writer::open(path, self.scenario(), start)),
-            capture: self.settings.capture.as_ref().and_then(|folder| Capture::open(folder)),
+        self.outputs.get_or_init(|| {
+            let Settings { scenario, trace, capture, .. } = &self.settings;
+            let trace =
+                trace.as_ref().and_then(|path| trace::Writer::open(path, scenario, &self.clock, start));
+            if trace.is_some() {
+                exit::watch(self);
+            }
+            Outputs { trace, capture: capture.as_ref().and_then(|folder| Capture::open(folder)) }
         });
         lock(&self.script).start(start);
+    }
+
+    /// The instance is destroyed.
+    pub fn switch_off(&self) {
+        self.end(Ending::InstanceDestroyed);
+    }
+
+    /// Completes the files. The trace takes no line after this.
+    fn end(&self, how: Ending) {
+        self.trace(|| Line::End(trace::End { time: self.clock.now().as_nanos(), how }));
+        self.flush();
+    }
+
+    /// Marks the trace, once, as that of a program which keeps the host's time on a virtual display.
+    pub(crate) fn note_host_pacing(&self) {
+        self.host_pacing.call_once(|| self.trace(|| Line::HostPaced {}));
     }
 
     pub(crate) fn trace(&self, line: impl FnOnce() -> Line) {
@@ -194,7 +226,7 @@ impl Display {
         for viewer in self.live_viewers() {
             viewer.drain(deadline);
         }
-        self.flush();
+        self.end(Ending::FrameLimit);
         // SAFETY: no preconditions. Exit handlers are skipped, because the program does not expect
         // them in the middle of a frame; its buffered output is kept.
         unsafe {

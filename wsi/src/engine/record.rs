@@ -151,6 +151,7 @@ impl Record {
             },
             missed: verdict.map_or(0, |verdict| verdict.missed),
             cause: verdict.and_then(|verdict| verdict.cause),
+            scripted: verdict.map_or(0, |verdict| verdict.scripted),
         })
     }
 }

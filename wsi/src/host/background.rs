@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use crossbeam::channel::{self, Receiver, SendTimeoutError, Sender};
+use crossbeam::channel::{self, Receiver, RecvTimeoutError, SendTimeoutError, Sender};
 
 use super::message::warn;
 use super::signals::without_signals;
@@ -18,6 +18,8 @@ const PATIENCE: Duration = Duration::from_secs(20);
 /// Where a background writer puts its items.
 pub(crate) trait Sink: Send + 'static {
     type Item: Send + 'static;
+    /// How often `flush` is called while no item comes.
+    const FLUSH_EVERY: Duration = Duration::MAX;
 
     fn write(&mut self, item: Self::Item) -> io::Result<()>;
     /// Called whenever no item is waiting.
@@ -27,7 +29,7 @@ pub(crate) trait Sink: Send + 'static {
 enum Message<Item> {
     Write(Item),
     /// Dropped once all before it is written.
-    Flush(#[expect(dead_code)] Sender<()>),
+    Flush(Sender<()>),
 }
 
 #[derive(Debug)]
@@ -98,16 +100,17 @@ impl<Item> Drop for Background<Item> {
 }
 
 fn serve<S: Sink>(receiver: &Receiver<Message<S::Item>>, mut sink: S) -> io::Result<()> {
-    for message in receiver {
-        match message {
-            Message::Write(item) => sink.write(item)?,
-            Message::Flush(_) => sink.flush()?,
+    loop {
+        match receiver.recv_timeout(S::FLUSH_EVERY) {
+            Ok(Message::Write(item)) => sink.write(item)?,
+            Ok(Message::Flush(_done)) => sink.flush()?,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Ok(()),
         }
         if receiver.is_empty() {
             sink.flush()?;
         }
     }
-    Ok(())
 }
 
 /// Opens `wanted`, or if that holds data or is in use, the first of `NAME.2.EXT`, `NAME.3.EXT`... that
@@ -121,13 +124,18 @@ pub(crate) fn claim_file(wanted: &Path) -> io::Result<(File, PathBuf)> {
         if !file.metadata()?.is_file() || !in_use() && file.metadata()?.len() == 0 {
             return Ok((file, path));
         }
-        let mut name = wanted.file_stem().unwrap_or_default().to_owned();
-        name.push(format!(".{number}"));
-        if let Some(extension) = wanted.extension() {
-            name.push(".");
-            name.push(extension);
-        }
-        path = wanted.with_file_name(name);
+        path = numbered(wanted, number);
     }
     Err(io::ErrorKind::AlreadyExists.into())
+}
+
+/// Where an output goes when `wanted` is taken: `NAME.NUMBER.EXT`.
+pub(crate) fn numbered(wanted: &Path, number: u64) -> PathBuf {
+    let mut name = wanted.file_stem().unwrap_or_default().to_owned();
+    name.push(format!(".{number}"));
+    if let Some(extension) = wanted.extension() {
+        name.push(".");
+        name.push(extension);
+    }
+    wanted.with_file_name(name)
 }

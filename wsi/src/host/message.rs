@@ -29,6 +29,10 @@ pub fn report_panic(place: &str, panic: &(dyn Any + Send)) {
 pub struct WarnOnce(AtomicBool);
 
 impl WarnOnce {
+    pub const fn new() -> Self {
+        Self(AtomicBool::new(false))
+    }
+
     pub fn warn(&self, message: impl Display) {
         if !self.0.swap(true, Ordering::Relaxed) {
             warn(message);

@@ -4,7 +4,7 @@ mod background;
 mod message;
 mod signals;
 
-pub(crate) use background::{Background, Sink, claim_file};
+pub(crate) use background::{Background, Sink, claim_file, numbered};
 pub use message::{WarnOnce, report_panic, warn};
 pub use signals::without_signals;
 pub(crate) use signals::without_sigpipe;

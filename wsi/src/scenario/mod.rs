@@ -146,6 +146,11 @@ impl Scenario {
         parse::scenario(name, &text::decode(bytes))
     }
 
+    /// Whether its text has nothing but comments and space.
+    pub(crate) fn is_blank(&self) -> bool {
+        parse::tidy(&self.source).lines().map(str::trim).all(|line| line.is_empty() || line.starts_with('#'))
+    }
+
     /// Whether the driver must not offer the extension with this Vulkan name.
     pub fn hides_extension(&self, name: &str) -> bool {
         self.hide_extensions.iter().any(|hidden| hidden.takes_away(name))

@@ -74,7 +74,7 @@ pub(super) fn scenario(name: &str, source: &str) -> Result<Scenario, ScenarioErr
 }
 
 /// Undoes what word processors and web pages do to pasted text.
-fn tidy(source: &str) -> String {
+pub(super) fn tidy(source: &str) -> String {
     let source =
         source.replace(['\u{201c}', '\u{201d}', '\u{201e}'], "\"").replace(['\u{2018}', '\u{2019}'], "'");
     source.replace(['\u{a0}', '\u{202f}'], " ").replace(['\u{200b}', '\u{feff}', '\u{1a}'], "")

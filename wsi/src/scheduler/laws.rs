@@ -63,7 +63,15 @@ impl Rig {
         self.frames.push(frame);
         self.now = self.now.max(ready);
         let Frame { mode, target, .. } = frame;
-        self.scheduler.push(Request { serial, mode, target, presented: ready, ready: Some(ready), skip: 0 });
+        self.scheduler.push(Request {
+            serial,
+            swapchain: 1,
+            mode,
+            target,
+            presented: ready,
+            ready: Some(ready),
+            skip: 0,
+        });
     }
 
     fn run_until(&mut self, end: Time) {

@@ -8,12 +8,14 @@
 //! 3. **Feedback closes.** Aiming n periods after a reported scanout gives exactly n cycles.
 //! 4. **True.** Stages never run backwards or lie in the future, and a slow copy shows in the result.
 
+mod excuse;
 #[cfg(test)]
 mod laws;
 mod plan;
 mod verdict;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::time::Duration;
 
 use crate::clock::Time;
@@ -49,6 +51,8 @@ pub(crate) enum Aim {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Request {
     pub(crate) serial: Serial,
+    /// The number of its swapchain.
+    pub(crate) swapchain: u64,
     pub(crate) mode: PresentMode,
     pub(crate) target: Target,
     pub(crate) presented: Time,
@@ -72,6 +76,7 @@ pub(crate) enum Decision {
 /// The image that is on the screen.
 #[derive(Clone, Copy, Debug)]
 struct OnScreen {
+    swapchain: u64,
     cycle: Vblank,
     scanout: Time,
     transfer_end: Time,
@@ -83,8 +88,8 @@ pub(crate) struct Scheduler {
     on_screen: Option<OnScreen>,
     /// How long the last few copies to the window took.
     recent_transfers: VecDeque<Duration>,
-    /// No image is shown before this time, because of a request's `skip`.
-    skip_until: Time,
+    /// No image is shown before the end of this stretch, because of a request's `skip`.
+    skipped: Range<Time>,
     /// When the head of the queue was last withdrawn: the next one could not go earlier.
     unblocked: Time,
 }
@@ -131,10 +136,10 @@ impl Scheduler {
         let Some(head) = self.queue.front().filter(|head| head.skip > 0) else { return };
         let Some(plan) = self.plan(head, timeline) else { return };
         let refresh = timeline.refresh_at(plan.scanout);
-        self.skip_until = plan.scanout + refresh.period() * head.skip;
+        self.skipped = plan.scanout..plan.scanout + refresh.period() * head.skip;
         if let (Refresh::Fixed(period), Some(_)) = (refresh, plan.vblank) {
             // Between two vblanks, where jitter cannot change the count.
-            self.skip_until = self.skip_until - period / 2;
+            self.skipped.end = self.skipped.end - period / 2;
         }
         self.queue[0].skip = 0;
     }
@@ -186,8 +191,13 @@ impl Scheduler {
     /// Learns how the copy went, and gives what to report.
     pub(crate) fn shown(&mut self, plan: &Plan, transfer: Transfer, timeline: &Timeline) -> Verdict {
         let verdict = Verdict::new(plan, transfer, self.on_screen.map(|image| image.cycle), timeline);
-        self.on_screen =
-            Some(OnScreen { cycle: verdict.cycle, scanout: verdict.scanout, transfer_end: transfer.end });
+        let verdict = self.excuse(plan, verdict, timeline);
+        self.on_screen = Some(OnScreen {
+            swapchain: plan.request.swapchain,
+            cycle: verdict.cycle,
+            scanout: verdict.scanout,
+            transfer_end: transfer.end,
+        });
         self.recent_transfers.push_front(transfer.end - transfer.start);
         self.recent_transfers.truncate(TRANSFERS_KEPT);
         verdict

@@ -142,8 +142,8 @@ impl Scheduler {
     }
 
     fn obstacle(&self, time: Time, timeline: &Timeline) -> Option<(Time, Cause)> {
-        if time < self.skip_until {
-            return Some((self.skip_until, Cause::DisplayMiss));
+        if time < self.skipped.end {
+            return Some((self.skipped.end, Cause::DisplayMiss));
         }
         timeline.obstacle(time, self.on_screen.map(|image| image.scanout)).filter(|_| time != Time::NEVER)
     }

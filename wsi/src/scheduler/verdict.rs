@@ -27,6 +27,8 @@ pub(crate) struct Verdict {
     pub(crate) margin: Duration,
     pub(crate) missed: u64,
     pub(crate) cause: Option<Cause>,
+    /// How many of the missed vblanks the scenario had taken away.
+    pub(crate) scripted: u64,
 }
 
 impl Verdict {
@@ -55,6 +57,7 @@ impl Verdict {
             margin: plan.earliest - latch_lead(refresh) - ready,
             missed,
             cause: (missed > 0).then(|| blame(plan, transfer, cycle, refresh)),
+            scripted: 0,
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::engine::{Chain, Engine, Fate, Presenter, State};
 pub use crate::engine::{DomainId, GoogleTime, TimingRequest};
 use crate::scenario::{Fault, PresentMode};
 use crate::surface::{Surface, SurfaceLost};
-use crate::trace::{self, Line};
+use crate::trace::{self, Call, Line, Refusal};
 use crate::window::{Alpha, Layout, Pixels, Port};
 use domains::LocalClocks;
 pub use domains::{Reading, calibrate};
@@ -69,8 +69,9 @@ impl Swapchain {
         let images = images.collect::<Result<Vec<_>, _>>()?;
         let output = engine.window.connect(&images, config.alpha).map_err(|reason| surface.lose(&reason))?;
         let presenter = surface.presenter()?;
-        display.switch_on();
+        // Born before the script starts, so that an event at 0 s strikes it.
         let birth = display.conditions().new_swapchain();
+        display.switch_on();
         let chain = Chain::new(
             birth,
             config.layout.size,
@@ -93,6 +94,7 @@ impl Swapchain {
                 mode: config.mode,
             })
         });
+        drop(display.conditions());
         let clocks = LocalClocks::new(display, birth, now);
         Ok(Self { engine: Arc::clone(engine), birth, images, clocks, _presenter: presenter })
     }
@@ -127,6 +129,15 @@ impl Swapchain {
         }
     }
 
+    /// Traces a call that fails.
+    pub fn note_failure(&self, call: Call, result: Refusal) {
+        let (display, swapchain, surface) = (&self.engine.display, self.birth.0, self.engine.birth.0);
+        display.trace(|| {
+            let time = display.clock.now().as_nanos();
+            Line::Failure(trace::Failure { swapchain, surface, time, call, result, count: 1 })
+        });
+    }
+
     fn chain<'a>(&self, state: &'a mut State) -> &'a mut Chain {
         let chain = state.chains.iter_mut().find(|chain| chain.birth == self.birth);
         chain.expect("a swapchain's state lives as long as it does")
@@ -154,6 +165,9 @@ impl Drop for Swapchain {
         left.into_iter().for_each(|serial| engine.finish(&mut state, serial, Fate::Discarded));
         state.chains.retain(|chain| chain.birth != self.birth);
         drop(state);
+        let (swapchain, surface, time) =
+            (self.birth.0, engine.birth.0, engine.display.clock.now().as_nanos());
+        engine.display.trace(|| Line::Destroyed(trace::Destroyed { swapchain, surface, time }));
         engine.display.flush();
     }
 }

@@ -9,6 +9,7 @@ use crate::display::Frame;
 use crate::engine::{Engine, GoogleTime, Record, TimingRequest};
 use crate::scenario::{Fault, PresentMode, TimeDomain};
 use crate::scheduler::{Aim, Request, Serial, Target};
+use crate::trace::{Call, Refusal};
 use crate::window::Pixels;
 
 /// A target further ahead than this is taken for a mistake, and never comes.
@@ -51,6 +52,17 @@ pub struct Ticket {
 impl Swapchain {
     /// Queues an image, and tells whether the swapchain is suboptimal.
     pub fn present(&self, frame: Frame, present: Present) -> Result<(Ticket, Option<Fault>), PresentError> {
+        self.enqueue(frame, present).inspect_err(|error| {
+            let refusal = match *error {
+                PresentError::Fault(fault) => Refusal::of(fault),
+                PresentError::QueueFull => Some(Refusal::QueueFull),
+                PresentError::NotAcquired => Some(Refusal::Misuse),
+            };
+            refusal.into_iter().for_each(|refusal| self.note_failure(Call::Present, refusal));
+        })
+    }
+
+    fn enqueue(&self, frame: Frame, present: Present) -> Result<(Ticket, Option<Fault>), PresentError> {
         let display = &self.engine.display;
         let mut state = self.engine.state();
         if self.chain(&mut state).window_resized {
@@ -93,8 +105,15 @@ impl Swapchain {
             return Err(PresentError::Fault(fault));
         }
         chain.enqueue(record);
-        let request =
-            Request { serial, mode: record.mode, target, presented: now, ready: None, skip: frame.skip };
+        let request = Request {
+            serial,
+            swapchain: self.birth.0,
+            mode: record.mode,
+            target,
+            presented: now,
+            ready: None,
+            skip: frame.skip,
+        };
         state.scheduler.push(request);
         let image = Some(Arc::clone(&self.images[present.image as usize]));
         let engine = Arc::clone(&self.engine);
@@ -142,6 +161,7 @@ impl Swapchain {
                 "a present target comes from the host's clock, but the display's is virtual; such targets \
                  are ignored (take the time from the driver's feedback or calibrated timestamps)",
             );
+            display.note_host_pacing();
             return None;
         }
         Some(self.within_horizon(target, now))

@@ -3,6 +3,7 @@
 use super::Swapchain;
 use crate::engine::State;
 use crate::scenario::Fault;
+use crate::trace::{Call, Refusal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WaitError {
@@ -30,7 +31,14 @@ impl Swapchain {
                 None => self.break_endless_wait(&mut state).map(Err),
             }
         });
-        acquired.unwrap_or(Err(WaitError::Timeout))
+        acquired.unwrap_or(Err(WaitError::Timeout)).inspect_err(|error| {
+            let refusal = match *error {
+                WaitError::Fault(fault) => Refusal::of(fault),
+                WaitError::AllImagesAcquired => Some(Refusal::Misuse),
+                WaitError::Timeout => None,
+            };
+            refusal.into_iter().for_each(|refusal| self.note_failure(Call::Acquire, refusal));
+        })
     }
 
     /// Whether the program itself holds every image that could come.

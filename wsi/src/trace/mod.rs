@@ -1,20 +1,26 @@
-//! Traces: JSON Lines, with a header and then a line for each swapchain, present and event.
+//! Traces: JSON Lines, with a header and then a line for each swapchain, present, failure and event.
 //!
 //! Each line is an object with one key, which names its kind: `{"present":{...}}`. Times are
 //! nanoseconds on the run's clock and are the display's truth, whatever the scenario did to the
 //! feedback. A field that does not apply is left out.
 
+mod failures;
+mod numbered;
+mod pulse;
 mod reader;
 mod writer;
 
 use serde::{Deserialize, Serialize};
 
 use crate::scenario::{ClockKind, PresentMode};
+pub use failures::{Call, Failure, Refusal};
+pub use numbered::numbered_traces;
+pub use pulse::Alive;
 pub use reader::{Reader, TraceError};
 pub(crate) use writer::Writer;
 
 /// The format that this release writes, and the newest that it reads.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -23,6 +29,13 @@ pub enum Line {
     Swapchain(Swapchain),
     Present(Present),
     Event(Event),
+    Failure(Failure),
+    Destroyed(Destroyed),
+    /// The program kept time by the host's clock while the display's was virtual, so the times of this
+    /// trace are not those that it would have had.
+    HostPaced {},
+    Alive(Alive),
+    End(End),
 }
 
 /// The first line.
@@ -44,6 +57,9 @@ pub struct Header {
     /// The name of the preset or file.
     pub scenario: String,
     pub scenario_text: String,
+    /// Whether it has a number in its name because the file that was asked for was taken.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub numbered: bool,
 }
 
 /// A swapchain was created.
@@ -60,6 +76,14 @@ pub struct Swapchain {
     pub height: u32,
     pub images: u32,
     pub mode: PresentMode,
+}
+
+/// A swapchain was destroyed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Destroyed {
+    pub swapchain: u64,
+    pub surface: u64,
+    pub time: u64,
 }
 
 /// One present, written when its fate is known: an image that was replaced may precede an older one.
@@ -115,6 +139,13 @@ pub struct Present {
     /// Why, if `missed` is not 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<Cause>,
+    /// How many of the missed vblanks the scenario had taken away.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub scripted: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -144,6 +175,8 @@ pub enum Cause {
     WindowSystem,
     /// The host woke the presentation thread too late.
     DriverLate,
+    /// The scenario had minimised the window.
+    Minimised,
 }
 
 /// An event of the scenario happened.
@@ -156,4 +189,24 @@ pub struct Event {
     pub action: String,
     /// Its value, for people.
     pub value: String,
+    /// If it hides or minimises the window: until when, unless a later resize comes first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hidden_until: Option<u64>,
+}
+
+/// The last line, unless the process was killed or crashed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct End {
+    pub time: u64,
+    pub how: Ending,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ending {
+    InstanceDestroyed,
+    /// The process exited and left its instance behind.
+    Exit,
+    /// `TICKPIPE_FRAMES` ended the process.
+    FrameLimit,
 }
