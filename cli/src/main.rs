@@ -1,7 +1,7 @@
 //! The `tickpipe` command: it puts the driver in a program's way, and makes sense of the trace.
 //!
 //! Each subcommand has a module of its name. `run`, `env` and `demo` share the `display_options` and the
-//! `installation` of the library; `report` and `check` share the `analysis` of a trace.
+//! `installation` of the library; `report`, `check` and `compare` share the `analysis` of a trace.
 //!
 //! It may touch the terminal, files and the program that it becomes. It uses the driver as any program
 //! does, through Vulkan's C interface. With `tickpipe-wsi` it shares what the two must agree on: settings,
@@ -9,6 +9,7 @@
 
 mod analysis;
 mod check;
+mod compare;
 mod demo;
 mod display_options;
 mod doctor;
@@ -42,6 +43,7 @@ enum Command {
     Run(run::Arguments),
     Report(report::Arguments),
     Check(check::Arguments),
+    Compare(compare::Arguments),
     Scenarios(scenarios::Arguments),
     Env(env::Arguments),
     /// Say what the driver would use on this machine, and what is missing
@@ -62,6 +64,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
         Command::Scenarios(arguments) => scenarios::run(&arguments),
         Command::Env(arguments) => env::run(&arguments),
         Command::Doctor => doctor::run(),

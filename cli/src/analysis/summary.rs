@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use tickpipe_wsi::trace::{Cause, Outcome};
+use tickpipe_wsi::trace::{Cause, Outcome, Present};
 
-use super::{Pattern, Recording, Shown, Timeline, milliseconds, seconds};
+use super::{Bin, Pattern, Recording, Shown, Timeline, histogram, milliseconds, seconds};
 
 const WORST_FRAMES: usize = 10;
 
@@ -23,14 +23,20 @@ pub(crate) struct Summary {
     pub(crate) rate_hz: Option<f64>,
     pub(crate) cadence: Option<Cadence>,
     pub(crate) missed_vblanks: u64,
+    /// Those of the missed vblanks that the scenario had taken away.
+    pub(crate) scripted_vblanks: u64,
     pub(crate) late_frames: u64,
     pub(crate) missed_by_cause: BTreeMap<Cause, u64>,
     pub(crate) interval_ms: Option<Spread>,
     pub(crate) judder_ms: Option<Spread>,
     pub(crate) latency_ms: Option<Spread>,
     pub(crate) margin_ms: Option<Spread>,
+    pub(crate) behind_ms: Option<Spread>,
+    pub(crate) histogram: Vec<Bin<u64>>,
     /// The late frames that missed most vblanks.
     pub(crate) worst_frames: Vec<LateFrame>,
+    /// The longest stretches of frames that were never shown.
+    pub(crate) worst_drops: Vec<Drops>,
 }
 
 #[derive(Serialize)]
@@ -55,6 +61,16 @@ pub(crate) struct LateFrame {
     pub(crate) cause: Option<Cause>,
     pub(crate) interval_ms: Option<f64>,
     pub(crate) latency_ms: f64,
+}
+
+/// Frames in a row that met the same fate, and were never shown.
+#[derive(Serialize)]
+pub(crate) struct Drops {
+    /// The first, and when it was presented.
+    pub(crate) frame: u64,
+    pub(crate) time_s: f64,
+    pub(crate) frames: u64,
+    pub(crate) outcome: Outcome,
 }
 
 impl Spread {
@@ -85,6 +101,8 @@ impl Summary {
         }
         let span =
             shown.first().zip(shown.last()).map(|(first, last)| last.scanout.saturating_sub(first.scanout));
+        let total = |vblanks: fn(&Shown) -> u64| late.iter().map(vblanks).fold(0, u64::saturating_add);
+        let bins = histogram([&timeline.intervals()]).into_iter();
         Self {
             surface: timeline.surface(),
             swapchains: timeline.swapchains.len() as u64,
@@ -95,15 +113,25 @@ impl Summary {
             duration_s: seconds(span.unwrap_or(0)),
             rate_hz: timeline.rate(),
             cadence: Cadence::of(&shown),
-            missed_vblanks: timeline.missed_vblanks(),
+            missed_vblanks: total(|frame| frame.missed),
+            scripted_vblanks: total(|frame| frame.present.scripted),
             late_frames: late.len() as u64,
             missed_by_cause,
             interval_ms: Spread::of(shown.iter().filter_map(|frame| frame.interval)),
             judder_ms: Spread::of(shown.iter().filter_map(|frame| frame.judder)),
-            latency_ms: Spread::of(shown.iter().map(Shown::latency)),
+            latency_ms: Spread::of(shown.iter().map(|frame| frame.latency)),
             margin_ms: Spread::of(shown.iter().filter_map(|frame| frame.present.margin)),
+            behind_ms: Spread::of(shown.iter().filter_map(|frame| frame.behind)),
+            histogram: bins
+                .map(|Bin { min_ms, max_ms, frames: [frames] }| Bin { min_ms, max_ms, frames })
+                .collect(),
             worst_frames: worst(recording, late),
+            worst_drops: worst_drops(recording, timeline),
         }
+    }
+
+    pub(crate) fn dropped(&self) -> u64 {
+        self.replaced + self.discarded
     }
 }
 
@@ -129,7 +157,20 @@ fn worst(recording: &Recording, mut late: Vec<Shown>) -> Vec<LateFrame> {
         missed: frame.present.missed,
         cause: frame.present.cause,
         interval_ms: frame.interval.map(milliseconds),
-        latency_ms: milliseconds(frame.latency()),
+        latency_ms: milliseconds(frame.latency),
     };
     late.iter().map(describe).collect()
+}
+
+fn worst_drops(recording: &Recording, timeline: &Timeline) -> Vec<Drops> {
+    let stretches = timeline.presents.chunk_by(|one, next| one.outcome == next.outcome);
+    let mut stretches: Vec<_> = stretches.filter(|stretch| stretch[0].outcome != Outcome::Shown).collect();
+    stretches.sort_by_key(|stretch| Reverse(stretch.len()));
+    let describe = |stretch: &[Present]| Drops {
+        frame: stretch[0].frame,
+        time_s: seconds(recording.elapsed(stretch[0].presented)),
+        frames: stretch.len() as u64,
+        outcome: stretch[0].outcome,
+    };
+    stretches.into_iter().take(WORST_FRAMES).map(describe).collect()
 }

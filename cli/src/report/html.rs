@@ -4,25 +4,38 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
-use tickpipe_wsi::trace::{Outcome, Present};
+use serde_json::{Value, json};
+use tickpipe_wsi::trace::{Cause, Outcome, Present};
 
 use super::{Output, Report};
-use crate::analysis::{Recording, Timeline, explain};
+use crate::analysis::{Recording, Timeline, explain, fate};
 
 const MARKUP: &str = include_str!("page/page.html");
 const STYLE: &str = include_str!("page/page.css");
-const SCRIPTS: [&str; 4] = [
+const SCRIPTS: [&str; 6] = [
     include_str!("page/frames.js"),
-    include_str!("page/charts.js"),
+    include_str!("page/chart.js"),
+    include_str!("page/plots.js"),
+    include_str!("page/timeline.js"),
     include_str!("page/summary.js"),
     include_str!("page/controls.js"),
 ];
 
 #[derive(Serialize)]
-struct Data<'a> {
+struct Data<'a, Comparison> {
+    runs: Vec<Run<'a>>,
+    comparison: Option<Comparison>,
+    explanations: BTreeMap<Cause, &'static str>,
+    fates: Value,
+}
+
+/// One trace.
+#[derive(Serialize)]
+struct Run<'a> {
     report: &'a Report<'a>,
+    warnings: Vec<String>,
+    headlines: Vec<(&'static str, String)>,
     surfaces: Vec<Columns>,
-    explanations: BTreeMap<tickpipe_wsi::trace::Cause, &'static str>,
 }
 
 /// A surface's frames by field. Each entry is the difference from the last that was not null, and
@@ -34,13 +47,22 @@ struct Columns {
     remarks: BTreeMap<u64, &'static str>,
 }
 
-pub(super) fn write(output: &mut Output, recording: &Recording, report: &Report) -> io::Result<()> {
-    let causes = report.surfaces.iter().flat_map(|summary| summary.missed_by_cause.keys());
-    let data = Data {
+pub(crate) fn write<'a>(
+    output: &mut Output,
+    reports: impl Iterator<Item = &'a Report<'a>>,
+    comparison: Option<impl Serialize>,
+) -> io::Result<()> {
+    let run = |report: &'a Report| Run {
         report,
-        surfaces: recording.timelines.iter().map(|timeline| Columns::new(recording, timeline)).collect(),
-        explanations: causes.map(|&cause| (cause, explain(Some(cause)))).collect(),
+        warnings: report.warnings(),
+        headlines: report.headlines(),
+        surfaces: report.recording.timelines.iter().map(|it| Columns::new(report.recording, it)).collect(),
     };
+    let runs: Vec<_> = reports.map(run).collect();
+    let causes = runs.iter().flat_map(|run| &run.report.surfaces).flat_map(|it| it.missed_by_cause.keys());
+    let explanations = causes.map(|&cause| (cause, explain(Some(cause)))).collect();
+    let fates = json!({ "replaced": fate(Outcome::Replaced), "discarded": fate(Outcome::Discarded) });
+    let data = Data { runs, comparison, explanations, fates };
     // With no `<` in it, no name from the trace can end the element that holds the JSON.
     let json = serde_json::to_string(&data)?.replace('<', "\\u003c");
     write!(output, "{MARKUP}<style>\n{STYLE}</style>\n")?;
@@ -74,8 +96,7 @@ impl Columns {
         ]);
         let remarks = timeline.presents.iter().filter_map(|present| match present.outcome {
             Outcome::Shown => (present.missed > 0).then(|| (present.frame, explain(present.cause))),
-            Outcome::Replaced => Some((present.frame, "replaced")),
-            Outcome::Discarded => Some((present.frame, "discarded")),
+            dropped => Some((present.frame, fate(dropped))),
         });
         Self { differences, remarks: remarks.collect() }
     }

@@ -8,9 +8,10 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::{Value, json};
+use tickpipe_wsi::trace::Outcome;
 
 use super::Output;
-use crate::analysis::{Recording, Timeline, explain, milliseconds};
+use crate::analysis::{Recording, Timeline, describe_failures, explain, milliseconds};
 
 const SCREEN_THREAD: u64 = 1;
 
@@ -35,26 +36,57 @@ struct Writer<'a> {
     separator: &'static str,
 }
 
-pub(super) fn write(output: &mut Output, recording: &Recording) -> io::Result<()> {
+pub(super) fn write(output: &mut Output, recordings: &[Recording]) -> io::Result<()> {
     output.write_all(br#"{"displayTimeUnit":"ms","traceEvents":["#)?;
-    let mut writer = Writer { output, recording, process: 0, separator: "\n" };
-    for (timeline, process) in recording.timelines.iter().zip(1..) {
-        writer.process = process;
-        let name = format!("{}, surface {}", recording.header.program, timeline.surface());
-        writer.event('M', "process_name", SCREEN_THREAD, 0, None, &json!({ "name": name }))?;
-        writer.screen(timeline)?;
-        writer.images(timeline)?;
-    }
-    writer.process += 1;
-    writer.event('M', "process_name", SCREEN_THREAD, 0, None, &json!({ "name": "Scenario" }))?;
-    for event in &recording.events {
-        let name = format!("{} = {}", event.action, event.value);
-        writer.event('i', &name, SCREEN_THREAD, event.time, None, &json!({ "frame": event.frame }))?;
+    let mut writer = Writer { output, recording: &recordings[0], process: 0, separator: "\n" };
+    for recording in recordings {
+        writer.recording = recording;
+        let trace =
+            if recordings.len() > 1 { format!("{}: ", recording.path.display()) } else { String::new() };
+        for timeline in &recording.timelines {
+            writer.begin_process(&format!(
+                "{trace}{}, surface {}",
+                recording.header.program,
+                timeline.surface()
+            ))?;
+            writer.screen(timeline)?;
+            writer.images(timeline)?;
+        }
+        writer.begin_process(&format!("{trace}Scenario"))?;
+        writer.incidents()?;
     }
     output.write_all(b"\n]}\n")
 }
 
 impl Writer<'_> {
+    fn begin_process(&mut self, name: &str) -> io::Result<()> {
+        self.process += 1;
+        self.event('M', "process_name", SCREEN_THREAD, 0, None, &json!({ "name": name }))
+    }
+
+    /// The scenario's events, the calls that failed and the end of the run.
+    fn incidents(&mut self) -> io::Result<()> {
+        let recording = self.recording;
+        self.event('M', "thread_name", SCREEN_THREAD, 0, None, &json!({ "name": "Events" }))?;
+        for event in &recording.events {
+            let name = format!("{} = {}", event.action, event.value);
+            self.event('i', &name, SCREEN_THREAD, event.time, None, &json!({ "frame": event.frame }))?;
+        }
+        for failure in &recording.failures {
+            let name = format!("Failed: {}", describe_failures(failure.count, failure.call, failure.result));
+            self.event(
+                'i',
+                &name,
+                SCREEN_THREAD,
+                failure.time,
+                None,
+                &json!({ "surface": failure.surface }),
+            )?;
+        }
+        let end = recording.finish.time();
+        end.map_or(Ok(()), |time| self.event('i', "End of the run", SCREEN_THREAD, time, None, &json!({})))
+    }
+
     fn event(
         &mut self,
         kind: char,
@@ -92,7 +124,7 @@ impl Writer<'_> {
                 ),
             };
             self.event('X', name, SCREEN_THREAD, frame.scanout, Some(end), &args)?;
-            let counters = json!({ "interval": milliseconds(frame.interval.unwrap_or(0)), "latency": milliseconds(frame.latency()) });
+            let counters = json!({ "interval": milliseconds(frame.interval.unwrap_or(0)), "latency": milliseconds(frame.latency) });
             self.event('C', "ms", SCREEN_THREAD, frame.scanout, None, &counters)?;
         }
         Ok(())
@@ -124,6 +156,10 @@ impl Writer<'_> {
                 if let Some((start, end)) = start.zip(end).filter(|(start, end)| start < end) {
                     self.event('X', name, thread, start, Some(end), &args)?;
                 }
+            }
+            if present.outcome != Outcome::Shown {
+                let time = present.dequeued.or(present.ready).unwrap_or(present.presented);
+                self.event('i', "Dropped", thread, time, None, &args)?;
             }
         }
         Ok(())

@@ -59,6 +59,9 @@ fn absurd_numbers_in_any_field_or_order_crash_nothing() {
         "period",
         "frame",
         "margin",
+        "target",
+        "scripted",
+        "swapchain",
     ];
     for (place, field) in fields.into_iter().enumerate() {
         trace.presents[50][field] = u64::MAX.into();
@@ -68,10 +71,15 @@ fn absurd_numbers_in_any_field_or_order_crash_nothing() {
     trace.presents.reverse();
     trace.save();
     assert_contains(
-        &capped("tickpipe report trace.jsonl --html page.html --perfetto out.json").succeeds(),
+        &capped("tickpipe report trace.jsonl --html page.html --perfetto out.json --csv out.csv --markdown out.md").succeeds(),
         "200 presented",
     );
     let limits = "--max-missed 4 --cadence 1 --max-latency 1s --max-judder 1s --min-rate 90";
     let verdicts = capped(&format!("tickpipe check trace.jsonl {limits}")).exits_with(1).stdout;
     assert_eq!(verdicts.matches("FAILED").count(), 5, "{verdicts}");
+    trace.header["version"] = 2.into();
+    trace.save();
+    let more = "--max-gap 1s --max-behind 1s --max-dropped 0 --ignore-scripted";
+    capped(&format!("tickpipe check trace.jsonl {limits} {more}")).exits_with(1);
+    capped("tickpipe compare trace.jsonl trace.jsonl --html page.html").succeeds();
 }

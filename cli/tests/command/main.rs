@@ -1,8 +1,10 @@
 //! The `tickpipe` command, run as its users run it.
 
+mod broken_runs;
 mod check;
 mod demo;
 mod examples;
+mod exports;
 mod help;
 mod installation;
 mod limits;

@@ -9,7 +9,11 @@ use crate::traces::Trace;
 /// Opens the trace's page, and gives what `script` returns there. `page_probe.js` has its helpers.
 fn in_the_page(trace: &Trace, script: &str) -> Value {
     trace.save();
-    tickpipe("report trace.jsonl --html page.html").succeeds();
+    in_the_page_of("report trace.jsonl", script)
+}
+
+fn in_the_page_of(arguments: &str, script: &str) -> Value {
+    tickpipe(&format!("{arguments} --html page.html")).succeeds();
     let catch_errors =
         "<script>const errors = []; onerror = (message) => errors.push(message);</script><header>";
     let page = read("page.html").replacen("<header>", catch_errors, 1);
@@ -104,4 +108,69 @@ fn surfaces_with_one_frame_or_none_shown_can_be_chosen() {
 fn a_trace_with_no_frames_says_so() {
     let trace = Trace { presents: Vec::new(), ..Trace::steady(1) };
     assert_eq!(in_the_page(&trace, r##"return text("#notice");"##), "The trace has no frames.");
+}
+
+#[test]
+fn a_long_stall_leaves_the_plots_their_shape() {
+    let mut trace = Trace::with_intervals([[2, 3].repeat(50), vec![5000], [2, 3].repeat(50)].concat());
+    trace.presents[101]["acquired"] = trace.presents[100]["acquired"].clone();
+    let script = r##"
+        setView(0, 2000);
+        const alone = [height("intervals", "program"), height("latency", "program")];
+        click("#show-all");
+        const heightOfTheRest = (id) => height(id, "program", 0.03);
+        return [alone, [heightOfTheRest("intervals"), heightOfTheRest("latency")], text("#histogram")];"##;
+    let found = in_the_page(&trace, script);
+    for plot in 0..2 {
+        let (alone, with_the_stall) = (found[0][plot].as_i64().unwrap(), found[1][plot].as_i64().unwrap());
+        assert!(alone > 80 && (alone - with_the_stall).abs() <= 3, "{found}");
+    }
+    assert_eq!(found[2], "20.0010030.0010050000.001");
+}
+
+#[test]
+fn dropped_frames_can_be_found_from_the_overview_and_the_table() {
+    let mut trace = Trace::steady(3000);
+    for frame in [700, 2000, 2001] {
+        trace.presents[frame - 1]["outcome"] = "replaced".into();
+    }
+    let script = r##"
+        const frame = () => text("#detail").split(":")[0];
+        const found = [pixels("overview", "dropped") > 0, pixels("timeline", "dropped") > 0, frame()];
+        click("#next-drop");
+        found.push(frame());
+        click("#drops button");
+        found.push(frame());
+        click("#show-all");
+        return [...found, pixels("timeline", "dropped") > 0];"##;
+    assert_eq!(
+        in_the_page(&trace, script),
+        json!([true, true, "Frame 2000", "Frame 700", "Frame 2000", true])
+    );
+}
+
+#[test]
+fn a_dead_window_is_announced_and_drawn() {
+    let mut trace = Trace::steady(20);
+    trace.header["version"] = 2.into();
+    write("trace.jsonl", trace.text() + r#"{"end":{"time":15000000000,"how":"exit"}}"#);
+    let script = r##"return [text("#notice"), text("#range"), pixels("timeline", "late") > 10000];"##;
+    let notice =
+        "Warning: on surface 1 the window died after frame 20: it showed nothing for the last 9.71 s.";
+    assert_eq!(in_the_page_of("report trace.jsonl", script), json!([notice, "0.075 s to 10.000 s", true]));
+}
+
+#[test]
+fn a_comparison_shows_both_runs() {
+    Trace::with_two_hitches().save();
+    write("slow.jsonl", Trace::with_intervals([3; 70]).text());
+    let script = r##"
+        const found = [text("#changes .worse"), text("#figures dd"), pixels("intervals", "rendering") > 0];
+        byId("surface").selectedIndex = 0;
+        byId("surface").dispatchEvent(new Event("change"));
+        return [...found, text("#figures dd"), text(".other-run")];"##;
+    assert_eq!(
+        in_the_page_of("compare slow.jsonl trace.jsonl", script),
+        json!(["Missed vblanks04+4worse", "98.04 fps", true, "33.33 fps", "trace.jsonl"])
+    );
 }

@@ -13,13 +13,24 @@ function pointer(type, id, share, fields) {
   byId(id).dispatchEvent(new kind(type, { clientX: left + GUTTER + share * (width - GUTTER), ...fields }));
 }
 
-/** How many of a chart's pixels have one of the page's colours. @param {string} id @param {string} name */
-function pixels(id, name) {
+/** Where a chart has one of the page's colours. @param {string} id @param {string} name @returns {{x: number, y: number}[]} */
+function places(id, name) {
   draw();
   const canvas = byId(id);
   const wanted = parseInt(getComputedStyle(canvas).getPropertyValue(`--${name}`).slice(1), 16);
   const bytes = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-  return bytes.filter((red, i) => i % 4 === 0 && ((red << 16) | (bytes[i + 1] << 8) | bytes[i + 2]) === wanted).length;
+  const has = (/** @type {number} */ i) => ((bytes[4 * i] << 16) | (bytes[4 * i + 1] << 8) | bytes[4 * i + 2]) === wanted;
+  const all = Array.from({ length: bytes.length / 4 }, (_, i) => i);
+  return all.filter(has).map((i) => ({ x: i % canvas.width, y: Math.floor(i / canvas.width) }));
+}
+
+/** @param {string} id @param {string} name */
+const pixels = (id, name) => places(id, name).length;
+
+/** How high a colour reaches in a chart. @param {string} id @param {string} name @param {number} share Of its width, from the left. */
+function height(id, name, share = 1) {
+  const { width, height } = byId(id);
+  return height - places(id, name).find(({ x }) => x < GUTTER + share * (width - GUTTER)).y;
 }
 
 /** Leaves what `look` returns as JSON that needs no escaping in HTML. @param {() => *} look */

@@ -14,12 +14,15 @@ fn summary_of(trace: &Trace) -> Value {
 fn the_json_has_every_figure() {
     Trace::with_two_hitches().save();
     let spread = |min, median, p99, max| json!({ "min": min, "median": median, "p99": p99, "max": max });
+    let bin = |ms, frames| json!({ "min_ms": ms, "max_ms": ms, "frames": frames });
     let surface = json!({
         "surface": 1, "swapchains": 0, "frames": 201, "shown": 201, "replaced": 0, "discarded": 0,
         "duration_s": 2.04, "rate_hz": 200.0 / 2.04, "cadence": { "pattern": [1], "breaks": 2 },
         "missed_vblanks": 4, "late_frames": 2, "missed_by_cause": { "presented-late": 1, "display-miss": 3 },
         "interval_ms": spread(10.0, 10.0, 10.0, 40.0), "judder_ms": spread(0.0, 0.0, 30.0, 30.0),
         "latency_ms": spread(26.0, 26.0, 26.0, 26.0), "margin_ms": spread(7.0, 7.0, 7.0, 7.0),
+        "scripted_vblanks": 3, "behind_ms": null, "worst_drops": [],
+        "histogram": [bin(10.0, 198), bin(20.0, 1), bin(40.0, 1)],
         "worst_frames": [
             { "frame": 151, "time_s": 1.64, "missed": 3, "cause": "display-miss", "interval_ms": 40.0, "latency_ms": 26.0 },
             { "frame": 51, "time_s": 0.61, "missed": 1, "cause": "presented-late", "interval_ms": 20.0, "latency_ms": 26.0 },
@@ -28,6 +31,8 @@ fn the_json_has_every_figure() {
     let expected = json!({
         "program": "game", "scenario": "default", "refresh": "100 Hz", "clock": "virtual", "truncated": false,
         "surfaces": [surface], "events": [{ "time_s": 1.6, "frame": 151, "action": "miss", "value": "3" }],
+        "longest_gap": { "frame": 150, "surface": 1, "time_s": 1.6, "length_ms": 40.0 },
+        "host_paced": false, "failures": [], "dead_windows": [], "end": null,
     });
     assert_eq!(report_of("trace.jsonl"), serde_json::from_str::<Value>(&expected.to_string()).unwrap());
 }
@@ -74,6 +79,31 @@ fn frames_are_put_in_order_and_unshown_ones_left_out_of_the_rate() {
     let summary = summary_of(&trace);
     assert_eq!([&summary["shown"], &summary["replaced"], &summary["discarded"]], [9, 1, 1]);
     assert_eq!([&summary["rate_hz"], &summary["interval_ms"]["max"]], [80.0, 30.0]);
+}
+
+#[test]
+fn the_longest_stretches_of_dropped_frames_come_first() {
+    let mut trace = Trace::steady(30);
+    trace.presents[4]["outcome"] = "discarded".into();
+    trace.presents[10..13].iter_mut().for_each(|present| present["outcome"] = "replaced".into());
+    let stretches = json!([
+        { "frame": 11, "time_s": 0.18, "frames": 3, "outcome": "replaced" },
+        { "frame": 5, "time_s": 0.12, "frames": 1, "outcome": "discarded" },
+    ]);
+    assert_eq!(summary_of(&trace)["worst_drops"], stretches);
+    assert_contains(
+        &tickpipe("report trace.jsonl").succeeds(),
+        "11      0.180 s       3  replaced by a newer frame",
+    );
+}
+
+#[test]
+fn the_histogram_keeps_to_a_dozen_bins_and_loses_no_frame() {
+    let summary = summary_of(&Trace::with_intervals((1..=300).chain([100_000])));
+    let bins = summary["histogram"].as_array().unwrap();
+    assert!((6..=12).contains(&bins.len()), "{bins:?}");
+    assert_eq!(bins.iter().map(|bin| bin["frames"].as_u64().unwrap()).sum::<u64>(), 301);
+    assert_eq!(bins.last(), Some(&json!({ "min_ms": 1e6, "max_ms": 1e6, "frames": 1 })));
 }
 
 #[test]

@@ -4,8 +4,14 @@
 const FRAMES_IN_CLOSE_UP = 36;
 const NARROWEST_VIEW = 0.5;
 
+/** Every surface of every trace. */
+const choices = data.runs.flatMap((run, number) => run.surfaces.map((_, place) => ({ run, number, place })));
+
+let run = data.runs[0];
 /** @type {Frames} */
 let surface;
+/** In a comparison, its counterpart in the other run. @type {Frames|undefined} */
+let counterpart;
 /** @type {Span} */
 let view;
 let drawPending = false;
@@ -15,9 +21,9 @@ let lastVisit = -Infinity;
 function draw() {
   drawPending = false;
   drawOverview(surface, view);
-  drawTimeline(surface, data.report.events, view);
-  drawPlot("intervals", surface, surface.shown.interval, view);
-  drawPlot("latency", surface, surface.shown.latency, view);
+  drawTimeline(surface, run.report.events, view);
+  drawPlot("intervals", "interval", view, surface, counterpart);
+  drawPlot("latency", "latency", view, surface, counterpart);
 }
 
 /** Shows `length` milliseconds from `from`, as far as the run allows. @param {number} from @param {number} length */
@@ -44,20 +50,36 @@ function pan(share) {
   setView(view.from + viewLength() * share, viewLength());
 }
 
-/** @param {number} time */
-function goTo(time) {
-  const position = search(surface.shown.time, time - 0.002);
-  const length = Math.max(FRAMES_IN_CLOSE_UP * surface.pace, 3 * (surface.shown.interval[position] || 0));
+/** @param {number} time @param {number} length @param {number|undefined} index Of the frame to describe. */
+function visit(time, length, index) {
   lastVisit = time;
   setView(time - length / 2, length);
-  if (position < surface.shown.index.length) byId("detail").textContent = surface.describe(surface.shown.index[position]);
+  if (index !== undefined) byId("detail").textContent = surface.describe(index);
   byId("charts").scrollIntoView({ block: "nearest" });
 }
 
+/** Shows the first scanout from `time` on, and the stall before it. @param {number} time */
+function goTo(time) {
+  const position = search(surface.shown.time, time - 0.002);
+  const length = Math.max(FRAMES_IN_CLOSE_UP * surface.pace, 3 * (surface.shown.interval[position] || 0));
+  visit(time, length, surface.shown.index[position]);
+}
+
+/** @param {number} index Of a frame that was dropped. */
+function goToDrop(index) {
+  visit(surface.presented[index], FRAMES_IN_CLOSE_UP * surface.pace, index);
+}
+
+/** Where to search on from. */
+const searchStart = () => (lastVisit >= view.from && lastVisit <= view.to ? lastVisit + 0.002 : view.from);
+
 function goToNextLate() {
-  const stillInView = lastVisit >= view.from && lastVisit <= view.to;
-  const position = surface.nextLate(stillInView ? lastVisit + 0.002 : view.from);
+  const position = surface.nextLate(searchStart());
   if (position >= 0) goTo(surface.shown.time[position]);
+}
+
+function goToNextDrop() {
+  if (surface.dropped.index.length) goToDrop(surface.dropped.index[surface.nextDrop(searchStart())]);
 }
 
 /** How far across a chart the pointer is, from 0 to 1. @param {MouseEvent} event */
@@ -113,6 +135,7 @@ function listenToButtonsAndKeys() {
     { button: "zoom-out", keys: ["-"], act: () => zoom(2) },
     { button: "show-all", keys: ["0"], act: () => setView(0, Infinity) },
     { button: "next-late", keys: ["n", "N"], act: goToNextLate },
+    { button: "next-drop", keys: ["d", "D"], act: goToNextDrop },
     { keys: ["ArrowLeft"], act: () => pan(-0.2) },
     { keys: ["ArrowRight"], act: () => pan(0.2) },
   ];
@@ -122,22 +145,41 @@ function listenToButtonsAndKeys() {
   });
 }
 
-/** Opens on the surface's worst frame, or on its start if none was late. @param {number} number */
+/** The choices of the earlier run of a comparison, and of the later. */
+const sides = () => [true, false].map((before) => choices.filter(({ number }) => number < data.comparison.runs_before === before));
+
+/** Opens on the surface's worst frame, or on its start if none was late or dropped. @param {number} number */
 function showSurface(number) {
-  const summary = data.report.surfaces[number];
-  surface = new Frames(data.surfaces[number]);
+  const choice = choices[number];
+  run = choice.run;
+  const summary = run.report.surfaces[choice.place];
+  surface = new Frames(run, choice.place);
+  byId("surface").selectedIndex = number;
+  showHeader(run);
   showFigures(summary);
-  showTables(summary, goTo);
+  showTables(run, summary, goTo, (frame) => goToDrop(search(surface.number, frame)));
+  if (data.comparison) {
+    const [own, others] = sides()[0].includes(choice) ? sides() : sides().reverse();
+    const other = others[own.indexOf(choice)];
+    counterpart = other && new Frames(other.run, other.place);
+    showComparison(...data.comparison.pairs[own.indexOf(choice)], other?.run);
+  } else {
+    showHistogram(summary.histogram);
+  }
   byId("next-late").disabled = summary.late_frames === 0;
-  if (summary.late_frames > 0) goTo(summary.worst_frames[0].time_s * 1000);
+  byId("next-drop").disabled = summary.worst_drops.length === 0;
+  if (!Number.isNaN(surface.diedAt)) setView(0, Infinity);
+  else if (summary.late_frames > 0) goTo(summary.worst_frames[0].time_s * 1000);
+  else if (summary.worst_drops.length > 0) goToDrop(search(surface.number, summary.worst_drops[0].frame));
   else setView(0, FRAMES_IN_CLOSE_UP * surface.pace);
   scrollTo(0, 0);
   draw();
 }
 
-showHeader();
-if (data.surfaces.length > 0) {
-  showSurface(0);
+showChoices(choices);
+showHeader(run);
+if (choices.length > 0) {
+  showSurface(data.comparison ? Math.max(choices.indexOf(sides()[1][0]), 0) : 0);
   listenToPointer();
   listenToButtonsAndKeys();
   byId("surface").addEventListener("change", (event) => showSurface(event.target.selectedIndex));

@@ -7,6 +7,9 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 
+/** A value is a stall if it is this many times what nine in ten stay under. */
+const STALL = 5;
+
 /** Undoes the difference coding. @param {(number|null)[]} differences @returns {Float64Array} */
 function accumulate(differences) {
   const values = new Float64Array(differences.length);
@@ -29,9 +32,16 @@ function search(sorted, wanted) {
   return low;
 }
 
+/** What this share of the values stay under, or NaN if there are none. @param {Float64Array} values @param {number} share */
+function percentile(values, share) {
+  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
+  return sorted[Math.floor((sorted.length - 1) * share)] ?? NaN;
+}
+
 class Frames {
-  /** @param {{differences: Object<string, (number|null)[]>, remarks: Object<string, string>}} columns */
-  constructor({ differences, remarks }) {
+  /** @param {Object} run One of the data's runs. @param {number} place Of a surface in it. */
+  constructor(run, place) {
+    const { differences, remarks } = run.surfaces[place];
     const presented = accumulate(differences.presented);
     const times = (/** @type {string} */ name) => accumulate(differences[name]).map((time, i) => (time + presented[i]) / 1000);
     this.remarks = remarks;
@@ -48,7 +58,8 @@ class Frames {
     this.images = this.image.reduce((most, image) => Math.max(most, image), 0) + 1;
 
     // The frames that reached the screen, with their indices in the arrays above.
-    const index = new Uint32Array(presented.length).map((_, i) => i).filter((i) => !Number.isNaN(this.scanout[i]));
+    const all = new Uint32Array(presented.length).map((_, i) => i);
+    const index = all.filter((i) => !Number.isNaN(this.scanout[i]));
     const column = (/** @type {(i: number, position: number) => number} */ value) =>
       new Float64Array(index.length).map((_, position) => value(index[position], position));
     this.shown = {
@@ -58,12 +69,19 @@ class Frames {
       interval: column((i, position) => this.scanout[i] - this.scanout[index[position - 1]]),
       latency: column((i) => (this.visible[i] || this.scanout[i]) - this.acquired[i]),
     };
+    const unshown = all.filter((i) => Number.isNaN(this.scanout[i]));
+    this.dropped = { index: unshown, time: Float64Array.from(unshown, (i) => this.presented[i]) };
+    /** Above these, the plots do not follow. */
+    this.ceiling = Object.fromEntries(["interval", "latency"].map((name) => [name, STALL * percentile(this.shown[name], 0.9) || 1]));
 
+    const { dead_windows: deadWindows, end: runEnd, surfaces } = run.report;
+    /** When its last frame was shown, if it then died. */
+    this.diedAt = deadWindows.find(({ surface }) => surface === surfaces[place].surface)?.time_s * 1000;
     const end = Math.max(this.presented.at(-1), this.shown.time.at(-1) ?? 0);
     /** The usual time from one frame to the next. */
-    this.pace = Math.max((end - this.acquired[0]) / presented.length, 0.01);
+    this.pace = Math.max(Math.min((end - this.acquired[0]) / presented.length, 2 * percentile(this.shown.interval, 0.5) || Infinity), 0.01);
     /** @type {Span} */
-    this.whole = { from: this.acquired[0], to: end + this.pace };
+    this.whole = { from: this.acquired[0], to: Math.max(end + this.pace, Number.isNaN(this.diedAt) ? 0 : runEnd.time_s * 1000) };
   }
 
   /** The indices of the frames whose lives may touch `span`. @param {Span} span @returns {[number, number]} */
@@ -78,6 +96,14 @@ class Frames {
     const start = search(this.shown.time, time);
     const after = this.shown.missed.subarray(start).findIndex((missed) => missed > 0);
     return after >= 0 ? start + after : this.shown.missed.findIndex((missed) => missed > 0);
+  }
+
+  /** The position in `dropped` of the first after `time` that follows a shown frame, going round. @param {number} time */
+  nextDrop(time) {
+    const { index } = this.dropped;
+    let position = search(this.dropped.time, time);
+    while (position < index.length && index[position - 1] === index[position] - 1) position++;
+    return position < index.length ? position : 0;
   }
 
   /** One frame's story in a line. @param {number} i */
