@@ -25,6 +25,8 @@ pub struct Settings {
     pub frame_limit: Option<u64>,
     /// `TICKPIPE_CONFORMANCE_VERSION`: what the driver is to pose as having.
     pub conformance_version: Option<ConformanceVersion>,
+    /// `TICKPIPE_SCREEN_SOCKET`: where the screen of `tickpipe run` hears what the scenario does.
+    pub screen_socket: Option<String>,
 }
 
 /// One line that names the variable and what it accepts.
@@ -67,6 +69,7 @@ impl Settings {
             capture_frames: variables.parse("TICKPIPE_CAPTURE_FRAMES", str::parse)?.unwrap_or_default(),
             frame_limit: variables.parse("TICKPIPE_FRAMES", count_from(1))?,
             conformance_version: variables.parse("TICKPIPE_CONFORMANCE_VERSION", str::parse)?,
+            screen_socket: variables.parse(crate::screen::SOCKET_VARIABLE, |name| Ok(name.to_owned()))?,
         })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, Weak};
 use crate::clock::lock;
 use crate::display::Display;
 use crate::engine::{Engine, Presenter};
-use crate::scenario::Size;
+use crate::scenario::{Size, TargetKind};
 use crate::window::{Alpha, Lost, UNSUPPORTED_VISUAL, Window, X11Window};
 
 #[derive(Debug)]
@@ -57,7 +57,7 @@ impl Surface {
 
     /// Fails once the surface is known to be lost.
     pub fn check(&self) -> Result<(), SurfaceLost> {
-        if self.engine.display.conditions().is_surface_lost(self.engine.birth) {
+        if self.engine.display.conditions().of(self.engine.birth).is_surface_lost(self.engine.birth) {
             return Err(self.lose(&Lost::because("the scenario has taken it away")));
         }
         if self.engine.state().lost { Err(SurfaceLost) } else { Ok(()) }
@@ -66,9 +66,9 @@ impl Surface {
     pub fn capabilities(&self) -> Result<Capabilities, SurfaceLost> {
         let display = &self.engine.display;
         // A program whose window is minimised polls this.
-        self.engine.progress.poll(|| (display.conditions().forced_size != Some(Size::ZERO)).then_some(()));
+        self.engine.progress.poll(|| (self.forced_size() != Some(Size::ZERO)).then_some(()));
         self.check()?;
-        let forced = display.conditions().forced_size;
+        let forced = self.forced_size();
         let (current_size, alpha) = match &self.engine.window {
             Window::X11(window) => {
                 let (size, alpha) = self.impose(forced, window).map_err(|reason| self.lose(&reason))?;
@@ -89,9 +89,21 @@ impl Surface {
         })
     }
 
+    pub fn takes_targets(&self, kind: TargetKind) -> bool {
+        self.engine.display.scenario().present_targets.contains(&kind)
+    }
+
+    fn forced_size(&self) -> Option<Size> {
+        self.engine.display.conditions().of(self.engine.birth).forced_size
+    }
+
     /// Gives the window the scenario's size, if there is a new one, and tells what it is like then.
     fn impose(&self, forced: Option<Size>, window: &X11Window) -> Result<(Size, Alpha), Lost> {
         let (size, alpha) = window.size_and_alpha()?;
+        // The command's screen minimises the window properly.
+        if forced == Some(Size::ZERO) && self.engine.display.has_screen() {
+            return Ok((size, alpha));
+        }
         let Some(wanted) = lock(&self.sizes).follow(forced, size) else { return Ok((size, alpha)) };
         window.resize(wanted)?;
         window.size_and_alpha()

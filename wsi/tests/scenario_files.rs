@@ -7,6 +7,7 @@ use proptest::test_runner::RngSeed;
 use tickpipe_wsi::scenario::*;
 
 const VERSION_1: &str = include_str!("fixtures/scenario-v1.toml");
+const VERSION_2: &str = include_str!("fixtures/scenario-v2.toml");
 
 /// What a file means, without the text that it came from.
 fn meaning(bytes: impl AsRef<[u8]>) -> Scenario {
@@ -16,12 +17,13 @@ fn meaning(bytes: impl AsRef<[u8]>) -> Scenario {
 #[test]
 fn format_version_1_is_read_whole() {
     let (nanos, millis) = (Duration::from_nanos, Duration::from_millis);
-    let at_60 = |action| Event { trigger: Trigger::Frame { first: 60, every: None }, action };
+    let at_60 = |action| Event { trigger: Trigger::Frame { first: 60, every: None }, surface: None, action };
     let step = nanos(4_166_667);
     let expected = Scenario {
         refresh: Refresh::Fixed(nanos(16_683_350)),
         clock: ClockKind::Virtual,
         frame_cost: FrameCost { least: millis(4), most: nanos(6_500_000) },
+        names_frame_cost: true,
         seed: 7,
         panel_latency: nanos(16_670_000),
         jitter: nanos(200_000),
@@ -37,9 +39,14 @@ fn format_version_1_is_read_whole() {
         present_modes: vec![PresentMode::Fifo, PresentMode::FifoLatestReady],
         hide_extensions: vec![Extension::from_name("VK_KHR_present_id").unwrap()],
         events: vec![
-            Event { trigger: Trigger::Frame { first: 50, every: Some(100) }, action: Action::Miss(3) },
+            Event {
+                trigger: Trigger::Frame { first: 50, every: Some(100) },
+                surface: None,
+                action: Action::Miss(3),
+            },
             Event {
                 trigger: Trigger::Time { first: millis(2500), every: Some(millis(60_000)) },
+                surface: None,
                 action: Action::Result(Fault::OutOfDate),
             },
             at_60(Action::Refresh(Refresh::Stepped { shortest: step * 2, longest: step * 8, step })),
@@ -51,6 +58,28 @@ fn format_version_1_is_read_whole() {
         ..Scenario::default()
     };
     assert_eq!(meaning(VERSION_1), expected);
+}
+
+#[test]
+fn format_version_2_is_read_whole() {
+    let start = Trigger::Time { first: Duration::ZERO, every: None };
+    let of_the_second = |action| Event { trigger: start, surface: Some(2), action };
+    let expected = Scenario {
+        present_targets: vec![TargetKind::Relative],
+        refresh_unknown: Some(UnknownRefresh::NotReady),
+        first_acquire_delay: Duration::from_micros(2500),
+        events: vec![
+            of_the_second(Action::Refresh(Refresh::Fixed(Duration::from_millis(20)))),
+            of_the_second(Action::Occlude { length: Duration::from_secs(3), throttle: None }),
+            Event {
+                trigger: Trigger::Frame { first: 60, every: None },
+                surface: None,
+                action: Action::Miss(3),
+            },
+        ],
+        ..Scenario::default()
+    };
+    assert_eq!(meaning(VERSION_2), expected);
 }
 
 #[test]
@@ -88,6 +117,9 @@ fn a_value_means_the_same_however_it_is_typed() {
         ("refresh = 120", "Refresh = '120 hz'"),
         ("refresh = 59.94", "refresh = '59,94Hz'"),
         ("refresh = 50", "refresh = '20 ms'"),
+        ("refresh_unknown = 'zero'", "refresh_unknown = true"),
+        ("refresh_unknown = 'not-ready'", "refresh-unknown = 'VK_NOT_READY'"),
+        ("", "refresh_unknown = false\npresent_targets = 'Absolute, Relative'"),
         ("refresh = '48..144'", "refresh = '48-144 Hz'"),
         ("frame_cost = '16.67 ms'", "frame-cost = '16,67 ms'"),
         ("frame_cost = '1 s'", "frame_cost = '1000000 \u{b5}s'"),
@@ -126,7 +158,14 @@ fn a_refusal_names_the_file_the_line_and_the_remedy() {
         ("present_modes = ['mailbox']", 1, "requires \"fifo\""),
         ("min_images = 5\nmax_images = 3", 2, "less than min_images"),
         ("seed = 1\nSEED = 2", 2, "given twice"),
-        ("new_key = 1\nversion = 2", 2, "a newer Tickpipe"),
+        ("surface = 2", 1, "belongs in an [[event]]"),
+        ("[[event]]\nframe = 1\nsurface = 2", 1, "does nothing"),
+        ("[[event]]\nframe = 1\nmiss = 1\nsurface = 0", 4, "from 1 to 100"),
+        ("[[event]]\nframe = 1\nsurface = 1\nframe_cost = '1 ms'", 4, "for all surfaces"),
+        ("present_targets = ['relativ']", 1, "did you mean \"relative\"?"),
+        ("refresh_unknown = 'always'", 1, "zero, not-ready"),
+        ("first_acquire_delay = '2 s'", 1, "the most is 1s"),
+        ("new_key = 1\nversion = 3", 2, "a newer Tickpipe"),
     ] {
         let message = Scenario::parse("my.toml", text.as_bytes()).unwrap_err().to_string();
         assert!(message.starts_with(&format!("my.toml:{line}: ")) && message.contains(remedy), "{message}");

@@ -1,11 +1,13 @@
-//! `tickpipe run --screen`: an X server of the program's own, which has the scenario's refresh rate.
+//! `tickpipe run --screen`: an X server of the program's own, which follows the scenario.
 //!
 //! `run` turns into the program, so it cannot tidy up afterwards. It leaves that to a `keeper` process,
-//! which starts the `server` behind a `cookie`, sets the rate of its `monitor`, and ends it when the
-//! program has ended.
+//! which starts the `server` behind a `cookie` and ends it when the program has ended. Meanwhile its
+//! `follower` hears from the driver, sets the rate of the `monitor`, and hides windows as a `manager` would.
 
 mod cookie;
+mod follower;
 mod keeper;
+mod manager;
 mod monitor;
 mod server;
 
@@ -15,7 +17,9 @@ use std::process::Command;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use tickpipe_wsi::scenario::{Refresh, Size, units};
+use tickpipe_wsi::screen::SOCKET_VARIABLE;
 
+use follower::Follower;
 use monitor::Monitor;
 use server::Server;
 
@@ -28,6 +32,7 @@ const BACKEND_CHOICES: [&str; 5] =
 pub(crate) struct Screen {
     display: String,
     cookie_file: PathBuf,
+    socket: String,
 }
 
 impl Screen {
@@ -39,8 +44,9 @@ impl Screen {
         let open = || {
             let server = Server::start(size)?;
             let connection = server.connect()?;
-            Monitor::find(&connection, size)?.set_period(&connection, refresh.period())?;
-            Ok((Self { display: server.display(), cookie_file: server.cookie_file() }, server))
+            let monitor = Monitor::find(&connection, size)?;
+            let socket = Follower::new(connection, monitor, refresh.period())?.listen()?;
+            Ok((Self { display: server.display(), cookie_file: server.cookie_file(), socket }, server))
         };
         // SAFETY: the caller's promise.
         unsafe { keeper::keep(open) }
@@ -48,7 +54,10 @@ impl Screen {
 
     /// Leads the program to this screen, and away from any other.
     pub(crate) fn offer_to(&self, program: &mut Command) {
-        program.env("DISPLAY", &self.display).env("XAUTHORITY", &self.cookie_file);
+        program
+            .env("DISPLAY", &self.display)
+            .env("XAUTHORITY", &self.cookie_file)
+            .env(SOCKET_VARIABLE, &self.socket);
         program.env("XDG_SESSION_TYPE", "x11").env_remove("WAYLAND_SOCKET");
         // Without the variable libwayland tries its default socket. An empty one leads nowhere.
         let runtime_directory = std::env::var_os("XDG_RUNTIME_DIR").map(PathBuf::from);

@@ -65,6 +65,7 @@ impl Monitor {
             &outputs,
         );
         ensure!(change?.reply()?.status == SetConfig::SUCCESS, "Xvfb refuses the mode {name}");
+        // This also changes the output, which is all that SDL listens for.
         if let Some((old, _)) = self.current.replace((mode, period)) {
             connection.randr_delete_output_mode(self.output, old)?.check()?;
             connection.randr_destroy_mode(old)?.check()?;

@@ -13,6 +13,7 @@ mod page;
 mod report;
 mod run;
 mod screen;
+mod screen_events;
 mod support;
 mod traces;
 mod vkcube;

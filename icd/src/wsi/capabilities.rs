@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 
-use tickpipe_wsi::scenario::{PresentMode, Size};
+use tickpipe_wsi::scenario::{PresentMode, Size, TargetKind};
 use tickpipe_wsi::window::Alpha;
 
 use super::convert::{InVulkan, extent};
@@ -69,8 +69,9 @@ unsafe fn get_capabilities2(
 ) -> Result<()> {
     // SAFETY: the surface is alive, and both chains and their arrays are valid.
     unsafe {
-        get_capabilities(Surface::get(info.surface), &mut out.surface_capabilities)?;
-        write_timing_capabilities(out.next);
+        let surface = Surface::get(info.surface);
+        get_capabilities(surface, &mut out.surface_capabilities)?;
+        write_timing_capabilities(surface, out.next);
         if let Some(scaling) = extension_mut::<vk::SurfacePresentScalingCapabilitiesKHR>(out.next) {
             // Images are never scaled.
             *scaling = vk::SurfacePresentScalingCapabilitiesKHR {
@@ -94,13 +95,13 @@ unsafe fn get_capabilities2(
 
 /// # Safety
 /// The chain is valid.
-unsafe fn write_timing_capabilities(chain: *mut c_void) {
+unsafe fn write_timing_capabilities(surface: &Surface, chain: *mut c_void) {
     // SAFETY: the caller's promise.
     unsafe {
         if let Some(timing) = extension_mut::<vk::PresentTimingSurfaceCapabilitiesEXT>(chain) {
             timing.present_timing_supported = vk::TRUE;
-            timing.present_at_absolute_time_supported = vk::TRUE;
-            timing.present_at_relative_time_supported = vk::TRUE;
+            timing.present_at_absolute_time_supported = bool32(surface.takes_targets(TargetKind::Absolute));
+            timing.present_at_relative_time_supported = bool32(surface.takes_targets(TargetKind::Relative));
             timing.present_stage_queries = vk::PresentStageFlagsEXT::all();
         }
         if let Some(ids) = extension_mut::<vk::SurfaceCapabilitiesPresentId2KHR>(chain) {

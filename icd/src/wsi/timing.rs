@@ -1,6 +1,7 @@
 //! The queries of VK_EXT_present_timing and VK_GOOGLE_display_timing.
 
 use tickpipe_wsi::clock::nanos;
+use tickpipe_wsi::scenario::UnknownRefresh;
 use tickpipe_wsi::swapchain::{DomainId, Report, ReportOptions};
 
 use super::convert::InVulkan;
@@ -33,7 +34,7 @@ fn get_timing_properties(
     }
     properties.refresh_duration = refresh.map_or(0, |refresh| nanos(refresh.period()));
     properties.refresh_interval = refresh.map_or(0, |refresh| refresh.step().map_or(u64::MAX, nanos));
-    refresh.map(drop).ok_or(vk::Result::NOT_READY.into())
+    if refresh == Err(UnknownRefresh::NotReady) { Err(vk::Result::NOT_READY.into()) } else { Ok(()) }
 }
 
 unsafe fn get_time_domains(

@@ -67,3 +67,18 @@ fn a_deeply_nested_scenario_is_refused_on_a_small_stack() {
     });
     assert!(outcome.value && outcome.stderr.contains("scenario.toml:1: brackets"), "{}", outcome.stderr);
 }
+
+#[test]
+fn a_frame_cost_on_the_real_clock_gets_one_warning() {
+    for (text, clock, warnings) in [
+        ("frame_cost = '1 ms'", "real", 1),
+        ("[[event]]\nframe = 99\nframe_cost = '9 ms'", "real", 1),
+        ("frame_cost = '9 ms'", "virtual", 0),
+        ("seed = 1", "real", 0),
+    ] {
+        let two_instances = || (0..2).for_each(|_| drop(Screen::open()));
+        let stderr = scenario(text).env("TICKPIPE_CLOCK", clock).run(two_instances).stderr;
+        assert_eq!(stderr.matches("frame_cost has no effect on the real clock").count(), warnings);
+        assert_eq!(stderr.lines().count(), warnings);
+    }
+}

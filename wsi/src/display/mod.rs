@@ -2,18 +2,21 @@
 
 mod conditions;
 mod exit;
+pub mod screen;
 mod script;
+mod surface_conditions;
 
 use std::sync::{Arc, Mutex, MutexGuard, Once, OnceLock, Weak};
 use std::time::Duration;
 
 use crate::capture::Capture;
 use crate::clock::{Clock, Time, lock, nanos};
-use crate::host::WarnOnce;
-use crate::scenario::{Action, Scenario, Size};
+use crate::host::{WarnOnce, warn};
+use crate::scenario::{Action, Event, Scenario, Size};
 use crate::settings::Settings;
 use crate::trace::{self, Ending, Line};
 pub(crate) use conditions::{Birth, Conditions};
+use screen::Screen;
 use script::Script;
 
 /// Where swapchains show their images. Its locks are taken after those of an engine.
@@ -23,6 +26,8 @@ pub struct Display {
     pub(crate) clock: Clock,
     conditions: Mutex<Conditions>,
     script: Mutex<Script>,
+    /// Its lock is taken last.
+    screen: Mutex<Screen>,
     viewers: Mutex<Vec<Weak<dyn Viewer>>>,
     /// Opened with the first swapchain, so that a program which only probes leaves no files.
     outputs: OnceLock<Outputs>,
@@ -49,6 +54,7 @@ pub(crate) struct Warnings {
     pub(crate) far_target: WarnOnce,
     pub(crate) host_clock: WarnOnce,
     pub(crate) unknown_domain: WarnOnce,
+    pub(crate) unsupported_target: WarnOnce,
     pub(crate) visual: WarnOnce,
 }
 
@@ -74,6 +80,7 @@ impl Display {
             clock,
             conditions: Mutex::new(Conditions::new(origin, &settings.scenario)),
             script: Mutex::new(Script::new(&settings.scenario)),
+            screen: Mutex::default(),
             viewers: Mutex::default(),
             outputs: OnceLock::new(),
             host_pacing: Once::new(),
@@ -97,16 +104,19 @@ impl Display {
         }
         drop(self.conditions());
         let mut script = lock(&self.script);
-        let actions = script.next_frame();
+        let events = script.next_frame();
         let mut frame = Frame { number: script.frames(), skip: 0 };
         let now = self.clock.now();
-        for action in actions {
-            self.announce(now, frame.number, action);
-            match action {
-                Action::Miss(count) => frame.skip = frame.skip.saturating_add(count),
+        for event in events {
+            self.announce(now, frame.number, event);
+            match (event.action, event.surface) {
+                (Action::Miss(count), None) => frame.skip = frame.skip.saturating_add(count),
+                (Action::Miss(count), Some(surface)) => {
+                    lock(&self.conditions).delay_next_image(Birth(surface), count);
+                }
                 // The clock follows these itself.
-                Action::FrameCost(_) => {}
-                _ => self.play(now, action),
+                (Action::FrameCost(_), _) => {}
+                _ => self.play(now, event),
             }
         }
         frame
@@ -116,24 +126,26 @@ impl Display {
     pub(crate) fn conditions(&self) -> MutexGuard<'_, Conditions> {
         let now = self.clock.now();
         let mut script = lock(&self.script);
-        while let Some((time, action)) = script.take_due(now) {
-            self.announce(time, script.frames(), action);
-            self.play(time, action);
+        while let Some((time, event)) = script.take_due(now) {
+            self.announce(time, script.frames(), event);
+            self.play(time, event);
         }
         let mut conditions = lock(&self.conditions);
-        conditions.end_resize_if_due(now);
+        conditions.end_stretches(now);
+        lock(&self.screen).follow(&conditions);
         conditions
     }
 
     pub(crate) fn next_event(&self) -> Time {
-        lock(&self.script).next_time()
+        let next_end = if self.has_screen() { lock(&self.conditions).next_end() } else { Time::NEVER };
+        lock(&self.script).next_time().min(next_end)
     }
 
-    fn play(&self, time: Time, action: Action) {
+    fn play(&self, time: Time, event: Event) {
         let mut conditions = lock(&self.conditions);
-        conditions.end_resize_if_due(time);
-        conditions.apply(time, action);
-        if let Action::FrameCost(cost) = action {
+        conditions.end_stretches(time);
+        conditions.apply(time, event);
+        if let Action::FrameCost(cost) = event.action {
             self.clock.set_frame_cost(cost);
         }
         for viewer in self.live_viewers() {
@@ -141,7 +153,7 @@ impl Display {
         }
     }
 
-    fn announce(&self, time: Time, frame: u64, action: Action) {
+    fn announce(&self, time: Time, frame: u64, Event { action, surface, .. }: Event) {
         self.trace(|| {
             let hidden_until = match action {
                 Action::Occlude { length, .. } => Some(time + length),
@@ -153,11 +165,21 @@ impl Display {
             Line::Event(trace::Event {
                 time: time.as_nanos(),
                 frame,
+                surface,
                 action: action.key().to_owned(),
                 value: action.to_string(),
                 hidden_until: hidden_until.map(Time::as_nanos),
             })
         });
+    }
+
+    /// Whether the command's screen tells the program of hidden windows, as a window manager would.
+    pub(crate) fn has_screen(&self) -> bool {
+        lock(&self.screen).is_connected()
+    }
+
+    pub(crate) fn add_x11_window(&self, id: u32, surface: Birth, viewer: Weak<dyn Viewer>) {
+        lock(&self.screen).add_window(id, surface, viewer);
     }
 
     pub(crate) fn add_viewer(&self, viewer: Weak<dyn Viewer>) {
@@ -174,7 +196,11 @@ impl Display {
     pub(crate) fn switch_on(self: &Arc<Self>) {
         let start = self.clock.now();
         self.outputs.get_or_init(|| {
-            let Settings { scenario, trace, capture, .. } = &self.settings;
+            let Settings { scenario, trace, capture, screen_socket, .. } = &self.settings;
+            if let Some(socket) = screen_socket {
+                lock(&self.screen).connect(socket);
+            }
+            self.warn_of_idle_frame_cost();
             let trace =
                 trace.as_ref().and_then(|path| trace::Writer::open(path, scenario, &self.clock, start));
             if trace.is_some() {
@@ -185,13 +211,35 @@ impl Display {
         lock(&self.script).start(start);
     }
 
+    fn warn_of_idle_frame_cost(&self) {
+        static WARNING: WarnOnce = WarnOnce::new();
+        if self.scenario().names_frame_cost && !self.clock.is_virtual() {
+            WARNING.warn(
+                "the scenario's frame_cost has no effect on the real clock, where a frame takes as long as \
+                 drawing it does (choose another with --clock or TICKPIPE_CLOCK)",
+            );
+        }
+    }
+
+    fn warn_of_unused_surface(&self) {
+        let unused = self.outputs.get().and_then(|_| lock(&self.conditions).unused_surface());
+        if let Some(Birth(number)) = unused {
+            warn(format_args!(
+                "the scenario names surface {number}, which never had a swapchain (surfaces count from 1 in \
+                 the order of their creation, as in `tickpipe report`)"
+            ));
+        }
+    }
+
     /// The instance is destroyed.
     pub fn switch_off(&self) {
+        lock(&self.screen).disconnect();
         self.end(Ending::InstanceDestroyed);
     }
 
     /// Completes the files. The trace takes no line after this.
     fn end(&self, how: Ending) {
+        self.warn_of_unused_surface();
         self.trace(|| Line::End(trace::End { time: self.clock.now().as_nanos(), how }));
         self.flush();
     }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::clock::Time;
-use crate::scenario::{Action, Event, Scenario, Trigger};
+use crate::scenario::{Event, Scenario, Trigger};
 
 #[derive(Debug)]
 pub(super) struct Script {
@@ -36,10 +36,10 @@ impl Script {
         self.frames
     }
 
-    pub(super) fn next_frame(&mut self) -> Vec<Action> {
+    pub(super) fn next_frame(&mut self) -> Vec<Event> {
         self.frames += 1;
         let due = self.events.iter().filter(|event| event.trigger.fires_at_frame(self.frames));
-        due.map(|event| event.action).collect()
+        due.copied().collect()
     }
 
     pub(super) fn next_time(&self) -> Time {
@@ -47,7 +47,7 @@ impl Script {
     }
 
     /// The next timed event whose time has come, with that time.
-    pub(super) fn take_due(&mut self, now: Time) -> Option<(Time, Action)> {
+    pub(super) fn take_due(&mut self, now: Time) -> Option<(Time, Event)> {
         if self.next_time() > now {
             return None;
         }
@@ -55,6 +55,6 @@ impl Script {
         if let Trigger::Time { every: Some(every), .. } = self.events[place].trigger {
             self.timers.push(Reverse((time + every, place)));
         }
-        Some((time, self.events[place].action))
+        Some((time, self.events[place]))
     }
 }

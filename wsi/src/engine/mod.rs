@@ -57,6 +57,9 @@ impl Engine {
             progress: Signal::new(&display.clock),
         });
         display.add_viewer(Arc::<Self>::downgrade(&engine));
+        if let Window::X11(window) = &engine.window {
+            display.add_x11_window(window.id, engine.birth, Arc::<Self>::downgrade(&engine));
+        }
         engine
     }
 
@@ -75,7 +78,7 @@ impl Engine {
     /// Closes the record of a present, frees its image and traces it.
     pub(crate) fn finish(&self, state: &mut State, serial: Serial, fate: Fate) {
         let Some(chain) = state.chain_of(serial) else { return };
-        let refresh = self.display.conditions().timeline.refresh();
+        let refresh = self.display.conditions().of(self.birth).timeline.refresh();
         if let Some(record) = chain.finish(serial, fate, self.display.clock.now(), refresh) {
             self.display.trace(|| record.trace_line(chain.birth, self.birth, refresh));
         }

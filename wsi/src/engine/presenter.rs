@@ -64,11 +64,12 @@ fn run(engine: &Engine, stop: &AtomicBool) {
         }
         let mut state = engine.state();
         let conditions = display.conditions();
-        let decision = state.scheduler.decide(display.clock.now(), &conditions.timeline);
+        let decision = state.scheduler.decide(display.clock.now(), &conditions.of(engine.birth).timeline);
         drop(conditions);
         match decision {
             Decision::Wait(latch) => {
-                let next_event = if state.scheduler.is_idle() { Time::NEVER } else { display.next_event() };
+                let watched = !state.scheduler.is_idle() || display.has_screen();
+                let next_event = if watched { display.next_event() } else { Time::NEVER };
                 drop(state);
                 engine.work.wait_for_news(seen, latch.min(next_event).min(reclaim_images(engine)));
             }
@@ -103,7 +104,11 @@ fn show(engine: &Engine, plan: &Plan, port: &Port, image: usize) {
                 chain.set_held_images(held);
                 chain.window_resized = window_size.is_some_and(|size| size != chain.size);
             }
-            Fate::Shown(state.scheduler.shown(plan, transfer, &engine.display.conditions().timeline))
+            Fate::Shown(state.scheduler.shown(
+                plan,
+                transfer,
+                &engine.display.conditions().of(engine.birth).timeline,
+            ))
         }
         Err(reason) => {
             if !port.is_closing() {

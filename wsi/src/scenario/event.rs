@@ -5,9 +5,11 @@ use std::time::Duration;
 
 use super::{FrameCost, Named, Refresh, Size, TimeDomain};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Event {
     pub trigger: Trigger,
+    /// The one surface that it is about, counted from 1 in the order of creation.
+    pub surface: Option<u64>,
     pub action: Action,
 }
 

@@ -15,7 +15,7 @@ use std::time::Duration;
 
 use crate::text;
 pub use event::{Action, Event, Fault, Trigger};
-pub use names::{ClockKind, Extension, Named, PresentMode, Stage, TimeDomain};
+pub use names::{ClockKind, Extension, Named, PresentMode, Stage, TargetKind, TimeDomain, UnknownRefresh};
 pub use presets::{PRESETS, Preset};
 pub use refresh::Refresh;
 
@@ -34,6 +34,8 @@ pub struct Scenario {
     pub refresh: Refresh,
     pub clock: ClockKind,
     pub frame_cost: FrameCost,
+    /// Whether the text gives a frame cost, for the start or in an event.
+    pub names_frame_cost: bool,
     pub seed: u64,
     /// From the first pixel out to the first pixel visible.
     pub panel_latency: Duration,
@@ -49,6 +51,12 @@ pub struct Scenario {
     pub zero_stages: Vec<Stage>,
     /// Whether the refresh duration is unknown until a swapchain has shown an image.
     pub refresh_unknown_at_first: bool,
+    /// If the refresh duration is never known: how the driver says so.
+    pub refresh_unknown: Option<UnknownRefresh>,
+    /// The kinds of target that surfaces take.
+    pub present_targets: Vec<TargetKind>,
+    /// From a swapchain's first acquire until it has an image to give.
+    pub first_acquire_delay: Duration,
     /// Whether each stage has an epoch of its own in the stage-local time domain.
     pub stage_clocks: bool,
     /// How much faster the local clocks run than the host's, in parts per million.
@@ -98,6 +106,7 @@ impl Default for Scenario {
             refresh: Refresh::default(),
             clock: ClockKind::Real,
             frame_cost: FrameCost { least: frame_cost, most: frame_cost },
+            names_frame_cost: false,
             seed: 0,
             panel_latency: Duration::ZERO,
             jitter: Duration::ZERO,
@@ -106,6 +115,9 @@ impl Default for Scenario {
             feedback_loss: 0.0,
             zero_stages: Vec::new(),
             refresh_unknown_at_first: false,
+            refresh_unknown: None,
+            present_targets: TargetKind::all().collect(),
+            first_acquire_delay: Duration::ZERO,
             stage_clocks: false,
             drift_ppm: 0.0,
             min_images: 2,

@@ -48,6 +48,29 @@ impl Named for ClockKind {
     const NAMES: &[(&str, Self)] = &[("real", Self::Real), ("virtual", Self::Virtual)];
 }
 
+/// The two kinds of target in VK_EXT_present_timing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TargetKind {
+    Absolute,
+    Relative,
+}
+
+impl Named for TargetKind {
+    const NAMES: &[(&str, Self)] = &[("absolute", Self::Absolute), ("relative", Self::Relative)];
+}
+
+/// The two ways in which VK_EXT_present_timing lets a driver say that it does not know the refresh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnknownRefresh {
+    /// The query succeeds, with a duration and an interval of 0.
+    Zero,
+    NotReady,
+}
+
+impl Named for UnknownRefresh {
+    const NAMES: &[(&str, Self)] = &[("zero", Self::Zero), ("not-ready", Self::NotReady)];
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum PresentMode {

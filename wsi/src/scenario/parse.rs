@@ -8,13 +8,15 @@ use toml::de::{DeTable, DeValue};
 
 use super::{
     Action, Event, IMAGE_LIMIT, Named, PresentMode, Scenario, ScenarioError, Size, Stage, TimeDomain,
-    Trigger, bounds, units,
+    Trigger, UnknownRefresh, bounds, units,
 };
 use crate::text;
 
 /// The newest format of scenario that this release reads.
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const EVENT_LIMIT: usize = 10_000;
+/// The highest number by which an event can name a surface.
+const SURFACE_LIMIT: u64 = 100;
 const KEYS: &[&str] = &[
     "version",
     "refresh",
@@ -28,6 +30,9 @@ const KEYS: &[&str] = &[
     "feedback_loss",
     "zero_stages",
     "refresh_unknown_at_first",
+    "refresh_unknown",
+    "present_targets",
+    "first_acquire_delay",
     "stage_clocks",
     "drift",
     "min_images",
@@ -40,6 +45,7 @@ const EVENT_KEYS: &[&str] = &[
     "frame",
     "time",
     "every",
+    "surface",
     "miss",
     "result",
     "refresh",
@@ -87,6 +93,8 @@ fn read(source: &str, scenario: &mut Scenario) -> Result<(), Problem> {
     for entry in &entries {
         read_setting(entry, scenario)?;
     }
+    scenario.names_frame_cost = find(&entries, "frame_cost").is_some()
+        || scenario.events.iter().any(|event| matches!(event.action, Action::FrameCost(_)));
     match find(&entries, "max_images") {
         Some(entry) if scenario.max_images < scenario.min_images => {
             Err(entry.refuse(format!("it is less than min_images, {}", scenario.min_images)))
@@ -140,6 +148,16 @@ fn read_setting(entry: &Entry, scenario: &mut Scenario) -> Result<(), Problem> {
         "feedback_loss" => scenario.feedback_loss = entry.parse(|share| units::share(share, 1.0))?,
         "zero_stages" => scenario.zero_stages = entry.words::<Stage>()?,
         "refresh_unknown_at_first" => scenario.refresh_unknown_at_first = entry.parse(units::flag)?,
+        "refresh_unknown" => {
+            scenario.refresh_unknown = match entry.parse(units::flag) {
+                Ok(unknown) => unknown.then_some(UnknownRefresh::Zero),
+                Err(_) => Some(entry.parse(Named::from_name)?),
+            }
+        }
+        "present_targets" => scenario.present_targets = entry.words()?,
+        "first_acquire_delay" => {
+            scenario.first_acquire_delay = entry.duration(Duration::ZERO..=Duration::from_secs(1))?
+        }
         "stage_clocks" => scenario.stage_clocks = entry.parse(units::flag)?,
         "drift" => scenario.drift_ppm = entry.parse(units::ppm)?,
         "min_images" => scenario.min_images = entry.count(images)? as u32,
@@ -168,9 +186,10 @@ fn read_events(entry: &Entry, events: &mut Vec<Event>) -> Result<(), Problem> {
         };
         let entries = entries(table, EVENT_KEYS)?;
         let trigger = read_trigger(offset, &entries)?;
+        let surface = find(&entries, "surface").map(|entry| entry.count(1..=SURFACE_LIMIT)).transpose()?;
         let before = events.len();
         for entry in &entries {
-            events.extend(read_action(entry, &entries)?.map(|action| Event { trigger, action }));
+            events.extend(read_action(entry, &entries)?.map(|action| Event { trigger, surface, action }));
         }
         if events.len() == before {
             let actions = "miss, result, refresh, frame_cost, occlude, resize or lose_time_domain";
@@ -203,6 +222,9 @@ fn read_action(entry: &Entry, entries: &[Entry]) -> Result<Option<Action>, Probl
         "miss" => Action::Miss(entry.count(1..=100_000)? as u32),
         "result" => Action::Result(entry.parse(Named::from_name)?),
         "refresh" => Action::Refresh(entry.parse(str::parse)?),
+        "frame_cost" if find(entries, "surface").is_some() => {
+            return Err(entry.refuse("it holds for all surfaces; give it an event without surface"));
+        }
         "frame_cost" => Action::FrameCost(entry.parse(units::frame_cost)?),
         "occlude" => Action::Occlude {
             length: entry.parse(units::duration)?,

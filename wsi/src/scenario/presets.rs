@@ -25,6 +25,7 @@ pub const PRESETS: &[Preset] = presets![
     "drifting-clocks",
     "occluded",
     "resizing",
+    "sparse-timing",
     "no-timing",
     "hostile",
 ];

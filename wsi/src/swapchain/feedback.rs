@@ -3,7 +3,7 @@
 use super::Swapchain;
 use crate::clock::Time;
 use crate::engine::{GoogleTiming, Record};
-use crate::scenario::{Named, Refresh, Stage, TimeDomain};
+use crate::scenario::{Named, Refresh, Stage, TimeDomain, UnknownRefresh};
 
 /// `VkPastPresentationTimingEXT`.
 #[derive(Clone, Debug)]
@@ -35,24 +35,31 @@ pub struct Reports {
 impl Swapchain {
     /// The display's refresh, as VK_GOOGLE_display_timing always knows it.
     pub fn refresh(&self) -> Refresh {
-        self.engine.display.conditions().timeline.refresh()
+        self.engine.display.conditions().of(self.engine.birth).timeline.refresh()
     }
 
-    /// The refresh unless the scenario keeps it unknown, and the timing properties counter.
-    pub fn timing_properties(&self) -> (Option<Refresh>, u64) {
-        let known = self.engine.progress.poll(|| self.knows_refresh().then_some(())).is_some();
+    /// The refresh as far as the scenario lets it be known, and the timing properties counter.
+    pub fn timing_properties(&self) -> (Result<Refresh, UnknownRefresh>, u64) {
+        self.engine.progress.poll(|| self.current_timing_properties().0.ok());
+        self.current_timing_properties()
+    }
+
+    fn current_timing_properties(&self) -> (Result<Refresh, UnknownRefresh>, u64) {
+        let scenario = self.engine.display.scenario();
+        let too_early = scenario.refresh_unknown_at_first && !self.chain(&mut self.engine.state()).has_shown;
         let conditions = self.engine.display.conditions();
-        (known.then(|| conditions.timeline.refresh()), u64::from(known) + conditions.refresh_changes)
-    }
-
-    fn knows_refresh(&self) -> bool {
-        !self.engine.display.scenario().refresh_unknown_at_first
-            || self.chain(&mut self.engine.state()).has_shown
+        let own = conditions.of(self.engine.birth);
+        match (scenario.refresh_unknown, too_early) {
+            (None, false) => (Ok(own.timeline.refresh()), 1 + own.refresh_changes),
+            (None, true) => (Err(UnknownRefresh::NotReady), own.refresh_changes),
+            (Some(UnknownRefresh::Zero), false) => (Err(UnknownRefresh::Zero), 1),
+            (Some(_), _) => (Err(UnknownRefresh::NotReady), 0),
+        }
     }
 
     /// The time domains on offer, and their counter.
     pub fn time_domains(&self) -> (Vec<TimeDomain>, u64) {
-        let lost = self.engine.display.conditions().lost_domains(self.birth);
+        let lost = self.engine.display.conditions().of(self.engine.birth).lost_domains(self.birth);
         (TimeDomain::all().filter(|domain| !lost.contains(domain)).collect(), 1 + lost.len() as u64)
     }
 
@@ -84,7 +91,7 @@ impl Swapchain {
 
     fn collect_reports(&self, options: ReportOptions) -> Reports {
         let display = &self.engine.display;
-        let timing_counter = u64::from(self.knows_refresh()) + display.conditions().refresh_changes;
+        let (_, timing_counter) = self.current_timing_properties();
         let (domains, domains_counter) = self.time_domains();
         let refresh = self.refresh();
         let mut state = self.engine.state();

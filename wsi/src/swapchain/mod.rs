@@ -9,9 +9,10 @@ mod feedback;
 mod present;
 mod wait;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use crate::clock::Time;
 use crate::display::{Birth, Viewer};
 use crate::engine::{Chain, Engine, Fate, Presenter, State};
 pub use crate::engine::{DomainId, GoogleTime, TimingRequest};
@@ -53,6 +54,8 @@ pub struct Swapchain {
     birth: Birth,
     images: Vec<Arc<Pixels>>,
     clocks: LocalClocks,
+    /// When the first image can be acquired, if the scenario delays it and the program has asked.
+    first_image: OnceLock<Time>,
     _presenter: Arc<Presenter>,
 }
 
@@ -70,7 +73,7 @@ impl Swapchain {
         let output = engine.window.connect(&images, config.alpha).map_err(|reason| surface.lose(&reason))?;
         let presenter = surface.presenter()?;
         // Born before the script starts, so that an event at 0 s strikes it.
-        let birth = display.conditions().new_swapchain();
+        let birth = display.conditions().new_swapchain(engine.birth);
         display.switch_on();
         let chain = Chain::new(
             birth,
@@ -96,7 +99,14 @@ impl Swapchain {
         });
         drop(display.conditions());
         let clocks = LocalClocks::new(display, birth, now);
-        Ok(Self { engine: Arc::clone(engine), birth, images, clocks, _presenter: presenter })
+        Ok(Self {
+            engine: Arc::clone(engine),
+            birth,
+            images,
+            clocks,
+            first_image: OnceLock::new(),
+            _presenter: presenter,
+        })
     }
 
     pub fn images(&self) -> &[Arc<Pixels>] {
@@ -145,7 +155,8 @@ impl Swapchain {
 
     /// The worst that is wrong with the swapchain, by the window system's doing or the scenario's.
     fn fault(&self, state: &mut State) -> Option<Fault> {
-        state.fault().max(self.chain(state).fault).max(self.engine.display.conditions().fault(self.birth))
+        let scripted = self.engine.display.conditions().of(self.engine.birth).fault(self.birth);
+        state.fault().max(self.chain(state).fault).max(scripted)
     }
 }
 

@@ -7,7 +7,7 @@ use super::Swapchain;
 use crate::clock::Time;
 use crate::display::Frame;
 use crate::engine::{Engine, GoogleTime, Record, TimingRequest};
-use crate::scenario::{Fault, PresentMode, TimeDomain};
+use crate::scenario::{Fault, Named, PresentMode, TargetKind, TimeDomain};
 use crate::scheduler::{Aim, Request, Serial, Target};
 use crate::trace::{Call, Refusal};
 use crate::window::Pixels;
@@ -100,7 +100,7 @@ impl Swapchain {
         };
         if let Some(fault) = refusal {
             chain.release(present.image);
-            let refresh = display.conditions().timeline.refresh();
+            let refresh = display.conditions().of(self.engine.birth).timeline.refresh();
             display.trace(|| record.trace_line(self.birth, self.engine.birth, refresh));
             return Err(PresentError::Fault(fault));
         }
@@ -112,7 +112,7 @@ impl Swapchain {
             target,
             presented: now,
             ready: None,
-            skip: frame.skip,
+            skip: frame.skip.saturating_add(display.conditions().take_image_delay(self.engine.birth)),
         };
         state.scheduler.push(request);
         let image = Some(Arc::clone(&self.images[present.image as usize]));
@@ -133,7 +133,7 @@ impl Swapchain {
                 display.warnings.unknown_domain.warn(warning);
                 TimeDomain::StageLocal
             });
-            if timing.target == 0 || timing.relative && !follows_an_image {
+            if timing.target == 0 || !self.takes_target(&timing) || timing.relative && !follows_an_image {
                 return None;
             }
             if timing.relative {
@@ -150,6 +150,20 @@ impl Swapchain {
             aim,
             nearest: present.timing.is_some_and(|timing| timing.nearest),
         }
+    }
+
+    /// VUID-VkPresentTimingInfoEXT-targetTime-12236 and 12237.
+    fn takes_target(&self, timing: &TimingRequest) -> bool {
+        let display = &self.engine.display;
+        let kind = if timing.relative { TargetKind::Relative } else { TargetKind::Absolute };
+        let supported = display.scenario().present_targets.contains(&kind);
+        if !supported {
+            display.warnings.unsupported_target.warn(format_args!(
+                "the surface's capabilities say that it takes no {} targets; those of this program are ignored",
+                kind.name()
+            ));
+        }
+        supported
     }
 
     /// Looks for the two usual mistakes in an absolute target, which the program gave as `given`.

@@ -1,6 +1,9 @@
 //! The two waits of a program: for an image, and for a present to take effect.
 
+use std::time::Duration;
+
 use super::Swapchain;
+use crate::clock::nanos;
 use crate::engine::State;
 use crate::scenario::Fault;
 use crate::trace::{Call, Refusal};
@@ -16,6 +19,7 @@ pub enum WaitError {
 impl Swapchain {
     /// Waits for a free image, with a Vulkan timeout. Gives its index, and whether it is suboptimal.
     pub fn acquire(&self, timeout: u64) -> Result<(u32, Option<Fault>), WaitError> {
+        let timeout = self.wait_for_first_image(timeout);
         let acquired = self.engine.progress.wait_for(timeout, || {
             let mut state = self.engine.state();
             let retired = self.chain(&mut state).retired.then_some(Fault::OutOfDate);
@@ -23,8 +27,12 @@ impl Swapchain {
             if let Some(fault) = fault.filter(|fault| *fault > Fault::Suboptimal) {
                 return Some(Err(WaitError::Fault(fault)));
             }
+            let now = self.engine.display.clock.now();
+            if self.first_image.get().is_some_and(|first| now < *first) {
+                return None;
+            }
             let chain = self.chain(&mut state);
-            match chain.acquire(self.engine.display.clock.now()) {
+            match chain.acquire(now) {
                 Some(image) => Some(Ok((image, fault))),
                 None if timeout != u64::MAX => None,
                 None if chain.no_image_can_come() => Some(Err(WaitError::AllImagesAcquired)),
@@ -39,6 +47,25 @@ impl Swapchain {
             };
             refusal.into_iter().for_each(|refusal| self.note_failure(Call::Acquire, refusal));
         })
+    }
+
+    /// Sits out the scenario's delay, and gives what is left of the timeout.
+    ///
+    /// The delay counts from the first acquire, so that even a program which is slow to ask meets it.
+    fn wait_for_first_image(&self, timeout: u64) -> u64 {
+        let display = &self.engine.display;
+        let delay = display.scenario().first_acquire_delay;
+        if delay.is_zero() {
+            return timeout;
+        }
+        let start = display.clock.now();
+        let wait =
+            (*self.first_image.get_or_init(|| start + delay) - start).min(Duration::from_nanos(timeout));
+        if !wait.is_zero() {
+            let failed = || (self.fault(&mut self.engine.state()) > Some(Fault::Suboptimal)).then_some(());
+            self.engine.progress.wait_until(start + wait, failed);
+        }
+        if timeout == u64::MAX { timeout } else { timeout - nanos(wait) }
     }
 
     /// Whether the program itself holds every image that could come.

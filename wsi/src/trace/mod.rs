@@ -185,6 +185,9 @@ pub struct Event {
     pub time: u64,
     /// The number of frames presented until then.
     pub frame: u64,
+    /// The one surface that it is about, if it is not about all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub surface: Option<u64>,
     /// Its key in the scenario, such as `miss`.
     pub action: String,
     /// Its value, for people.

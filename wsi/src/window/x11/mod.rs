@@ -22,7 +22,7 @@ pub use visual::{UNSUPPORTED_VISUAL, supports_visual};
 #[derive(Debug)]
 pub struct X11Window {
     connection: Arc<X11Connection>,
-    id: u32,
+    pub(crate) id: u32,
 }
 
 impl X11Window {
