@@ -103,7 +103,9 @@ fn variable(name: &str) -> Option<String> {
 
 fn x11() -> Finding {
     let Some(display) = variable("DISPLAY") else {
-        return Finding::Absent("DISPLAY is not set; xvfb-run gives programs an X server".to_owned());
+        return Finding::Absent(
+            "DISPLAY is not set; `tickpipe run --screen` gives a program an X server".to_owned(),
+        );
     };
     let server = match x11rb::connect(Some(&display)) {
         Ok((connection, screen)) => describe_x_server(&display, &connection, screen),

@@ -54,6 +54,8 @@ fn serve<News: Serialize, Kept>(
         // SAFETY: nothing owns the standard streams.
         unsafe { libc::dup2(null.as_raw_fd(), stream) };
     }
+    // SAFETY: no handler is set. Were SIGCHLD ignored, neither we nor Xvfb could wait for a child.
+    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
     let opened = open().map_err(|error| format!("{error:#}"));
     writeln!(parent, "{}", serde_json::to_string(&opened.as_ref().map(|(news, _)| news))?)?;
     if opened.is_ok() {

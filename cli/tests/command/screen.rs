@@ -109,6 +109,15 @@ fn the_status_and_the_streams_stay_the_programs() {
 }
 
 #[test]
+fn a_signal_that_the_caller_ignores_is_ignored_by_the_program_alone() {
+    let ignored = |options: &str| {
+        shell(&format!("env --ignore-signal=CHLD tickpipe run {options} -- grep SigIgn /proc/self/status"))
+            .succeeds()
+    };
+    assert_eq!(ignored("--screen 64x64"), ignored(""));
+}
+
+#[test]
 fn nothing_is_left_when_the_program_or_its_group_is_killed() {
     for sign in [1, -1] {
         let run = Running::start("report; exec sleep 60");
