@@ -3,7 +3,7 @@
 //!     cargo build --release --examples
 //!     cargo run --release -- run -- target/release/examples/present_timing
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use tickpipe_client::prelude::*;
 use vk::{PresentStageFlagsEXT as Stage, PresentTimingInfoFlagsEXT as Flags};
 
@@ -16,6 +16,9 @@ fn main() -> anyhow::Result<()> {
         &Options::default().presenting_to(&Window::Headless).with_present_timing(),
     )?;
     let surface = gpu.surface(&Window::Headless)?;
+    // The device's feature is not enough: each surface has its own say.
+    let relative_targets = surface.timing_capabilities()?.present_at_relative_time_supported;
+    ensure!(relative_targets == vk::TRUE, "the surface takes no relative targets");
     let mut swapchain = surface.swapchain(&SwapchainInfo::default())?;
 
     // A present that asks for its times needs a free slot in this queue, which starts with none.

@@ -59,3 +59,11 @@ fn the_present_timing_example_plays_film_as_3_to_2() {
     assert_eq!(run("present_timing", "", &[]).succeeds().lines().count(), 13);
     tickpipe("check trace.jsonl --cadence 3:2").succeeds();
 }
+
+#[test]
+fn the_present_timing_example_needs_relative_targets_but_no_known_refresh() {
+    run("present_timing", "--scenario sparse-timing", &[]).succeeds();
+    write("absolute.toml", "present_targets = ['absolute']");
+    let printed = run("present_timing", "--scenario absolute.toml", &[]).exits_with(1);
+    assert_contains(&printed.stderr, "Error: the surface takes no relative targets");
+}

@@ -3,9 +3,9 @@
 use std::ffi::{c_ulong, c_void};
 
 use vulkanalia::vk::{
-    ExtHeadlessSurfaceExtensionInstanceCommands, KhrSurfaceExtensionInstanceCommands,
-    KhrWaylandSurfaceExtensionInstanceCommands, KhrXcbSurfaceExtensionInstanceCommands,
-    KhrXlibSurfaceExtensionInstanceCommands,
+    ExtHeadlessSurfaceExtensionInstanceCommands, KhrGetSurfaceCapabilities2ExtensionInstanceCommands,
+    KhrSurfaceExtensionInstanceCommands, KhrWaylandSurfaceExtensionInstanceCommands,
+    KhrXcbSurfaceExtensionInstanceCommands, KhrXlibSurfaceExtensionInstanceCommands,
 };
 
 use crate::prelude::*;
@@ -75,6 +75,17 @@ impl Surface {
         let (instance, device) = (self.gpu.instance(), self.gpu.physical_device());
         // SAFETY: the surface and the device belong to the instance.
         unsafe { instance.get_physical_device_surface_capabilities_khr(device, self.handle) }
+    }
+
+    /// What the surface can do of VK_EXT_present_timing.
+    pub fn timing_capabilities(&self) -> VkResult<vk::PresentTimingSurfaceCapabilitiesEXT> {
+        let (instance, device) = (self.gpu.instance(), self.gpu.physical_device());
+        let mut timing = vk::PresentTimingSurfaceCapabilitiesEXT::default();
+        let mut all = vk::SurfaceCapabilities2KHR::builder().push_next(&mut timing);
+        let info = vk::PhysicalDeviceSurfaceInfo2KHR::builder().surface(self.handle);
+        // SAFETY: the surface and the device belong to the instance.
+        unsafe { instance.get_physical_device_surface_capabilities2_khr(device, &info, &mut all) }?;
+        Ok(timing)
     }
 
     pub fn formats(&self) -> VkResult<Vec<vk::SurfaceFormatKHR>> {

@@ -2,9 +2,7 @@
 
 use serde_json::json;
 use vk::ErrorCode as Error;
-use vulkanalia::vk::{
-    KhrGetSurfaceCapabilities2ExtensionInstanceCommands, KhrSwapchainExtensionDeviceCommands,
-};
+use vulkanalia::vk::KhrSwapchainExtensionDeviceCommands;
 
 use crate::files::{fields, lines, trace_path, traced};
 use crate::*;
@@ -100,13 +98,7 @@ fn a_surface_that_the_program_never_uses_gets_a_warning() {
 }
 
 fn supported_targets(screen: &Screen) -> [bool; 2] {
-    let mut timing = vk::PresentTimingSurfaceCapabilitiesEXT::default();
-    let mut capabilities = vk::SurfaceCapabilities2KHR::builder().push_next(&mut timing);
-    let info = vk::PhysicalDeviceSurfaceInfo2KHR::builder().surface(screen.surface.handle);
-    let (instance, device) = (screen.gpu.instance(), screen.gpu.physical_device());
-    // SAFETY: the surface is alive.
-    unsafe { instance.get_physical_device_surface_capabilities2_khr(device, &info, &mut capabilities) }
-        .unwrap();
+    let timing = screen.surface.timing_capabilities().unwrap();
     [timing.present_at_absolute_time_supported, timing.present_at_relative_time_supported]
         .map(|it| it == vk::TRUE)
 }

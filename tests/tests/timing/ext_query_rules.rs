@@ -5,7 +5,6 @@ use std::ptr::null_mut;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use vk::PastPresentationTimingFlagsEXT as Allow;
-use vulkanalia::vk::KhrGetSurfaceCapabilities2ExtensionInstanceCommands;
 
 use crate::*;
 
@@ -58,14 +57,7 @@ fn timed(screen: &Screen) -> Present {
 #[test]
 fn a_surface_with_present_timing_must_support_queue_operations_end() {
     quietly(|| {
-        let screen = Screen::open();
-        let mut timing = vk::PresentTimingSurfaceCapabilitiesEXT::default();
-        let mut capabilities = vk::SurfaceCapabilities2KHR::builder().push_next(&mut timing);
-        let info = vk::PhysicalDeviceSurfaceInfo2KHR::builder().surface(screen.surface.handle);
-        let (instance, device) = (screen.gpu.instance(), screen.gpu.physical_device());
-        // SAFETY: the surface is alive.
-        unsafe { instance.get_physical_device_surface_capabilities2_khr(device, &info, &mut capabilities) }
-            .unwrap();
+        let timing = Screen::open().surface.timing_capabilities().unwrap();
         assert!(timing.present_timing_supported == vk::TRUE && timing.present_stage_queries.contains(READY));
     });
 }
