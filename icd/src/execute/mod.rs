@@ -54,7 +54,7 @@ impl Executor {
     pub(crate) fn run(&mut self, recording: &Recording) -> Result<()> {
         self.watchdog.start();
         let mut bound = Bound::new(self.registry.address_table_if_used());
-        let replayed = self.barrier().and_then(|()| self.replay(recording, &mut bound));
+        let replayed = self.replay(recording, &mut bound);
         // Nothing may be left in the renderer that refers to what the recording owns.
         let replayed = replayed.and_then(|()| self.end_pass());
         replayed.or_else(|failure| {
@@ -126,8 +126,8 @@ impl Executor {
     fn end_pass(&mut self) -> Replayed {
         if self.open_pass.take().is_some() {
             self.work(Renderer::end_pass)?;
+            self.decode_stored_blocks()?;
             self.queries.finish_deferred(&self.monitor);
-            self.decode_written_blocks()?;
         }
         Ok(())
     }
@@ -173,7 +173,8 @@ impl Executor {
         let (program, label) =
             bound.compute.ok_or_else(|| Error::misuse("a dispatch is recorded with no pipeline bound"))?;
         let dispatch = Dispatch { program, bindings: &bound.compute_bindings, base, count, label };
-        self.work(|renderer| renderer.dispatch(&dispatch))
+        self.work(|renderer| renderer.dispatch(&dispatch))?;
+        self.decode_stored_blocks()
     }
 
     fn transfer(&mut self, transfer: &Transfer) -> Replayed {
@@ -203,19 +204,18 @@ impl Executor {
         })
     }
 
+    /// Outside a pass, all that came before is finished already.
     fn barrier(&mut self) -> Replayed {
         if self.open_pass.is_some() {
-            self.render(Renderer::flush_pass)
-        } else {
-            self.decode_written_blocks()
-        }
-    }
-
-    fn decode_written_blocks(&mut self) -> Replayed {
-        for (texels, _owner) in self.registry.block_images() {
-            self.render(|renderer| renderer.decode_blocks(&texels))?;
+            self.render(Renderer::flush_pass)?;
+            self.decode_stored_blocks()?;
         }
         Ok(())
+    }
+
+    fn decode_stored_blocks(&mut self) -> Replayed {
+        let views = self.registry.block_views();
+        views.iter().try_for_each(|view| self.render(|renderer| renderer.decode_stores(view)))
     }
 
     fn wait_for(&self, event: &Object<Event>) -> Result<()> {

@@ -1,12 +1,13 @@
 //! `VkImage` and `VkImageView`. `vkBindImageMemory2` can name a swapchain, so it is in `wsi::alias`.
 
-use std::sync::OnceLock;
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
 
-use tickpipe_rasterizer::image::{self as texels, ImageDescription, ImageLayout};
+use tickpipe_rasterizer::image::{self as texels, BlockView, ImageDescription, ImageLayout};
 use tickpipe_rasterizer::memory::Memory;
 use tickpipe_rasterizer::sample::ViewData;
 
-use super::registry::{Owner, Registry};
+use super::registry::Registry;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, Shared, api_object, destroy, entry_points, extension};
 use crate::memory::{self, DeviceMemory};
@@ -21,8 +22,8 @@ entry_points! {
     PFN_vkGetImageMemoryRequirements2 => get_requirements2(_, info, requirements),
     PFN_vkGetDeviceImageMemoryRequirements => get_requirements_in_advance(_, info, requirements),
     PFN_vkGetImageSubresourceLayout => get_subresource_layout(_, image, subresource, layout),
-    PFN_vkBindImageMemory => bind_memory(registry, image, memory, offset),
-    PFN_vkCreateImageView => create_view(_, info, _, view),
+    PFN_vkBindImageMemory => bind_memory(_, image, memory, offset),
+    PFN_vkCreateImageView => create_view(registry, info, _, view),
     PFN_vkDestroyImageView => destroy::<ImageView>(_, view, _),
 }
 
@@ -33,6 +34,8 @@ pub(crate) struct Image {
 }
 
 api_object!(Image, vk::Image, "image");
+
+type Owner = Arc<dyn Any + Send + Sync>;
 
 struct Bound {
     texels: texels::Image,
@@ -77,13 +80,6 @@ impl Image {
         let image = unsafe { Self::new(info) }?.into_shared()?;
         image.bind(span, Some(owner))?;
         Ok(image)
-    }
-
-    /// Whether shaders or attachments can write its blocks, through a view in an uncompressed format.
-    fn has_writable_blocks(&self) -> bool {
-        let description = self.layout.description();
-        description.flags.contains(vk::ImageCreateFlags::BLOCK_TEXEL_VIEW_COMPATIBLE)
-            && self.usage.intersects(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT)
     }
 }
 
@@ -155,35 +151,37 @@ fn get_subresource_layout(
     *layout = image.layout.subresource(*subresource);
 }
 
-pub(crate) fn bind_memory(
-    registry: &Registry,
-    image: Shared<Image>,
-    memory: Shared<DeviceMemory>,
-    offset: u64,
-) -> Result<()> {
-    let span = memory.part_for(&image, offset, image.layout.size())?;
-    if !image.has_writable_blocks() {
-        return image.bind(span, None);
-    }
-    image.bind(span, Some(memory))?;
-    registry.add_block_image(image.texels()?, image);
-    Ok(())
+pub(crate) fn bind_memory(image: &Object<Image>, memory: &Object<DeviceMemory>, offset: u64) -> Result<()> {
+    image.bind(memory.part_for(image, offset, image.layout.size())?, None)
 }
 
 pub(crate) struct ImageView {
     pub(crate) view: texels::ImageView,
     pub(crate) descriptor: ViewData,
+    /// Has the queue decode the blocks that shaders store through the view.
+    _blocks: Option<Arc<BlockView>>,
 }
 
 api_object!(ImageView, vk::ImageView, "image view");
 
-unsafe fn create_view(info: &vk::ImageViewCreateInfo, handle: &mut vk::ImageView) -> Result<()> {
+unsafe fn create_view(
+    registry: &Registry,
+    info: &vk::ImageViewCreateInfo,
+    handle: &mut vk::ImageView,
+) -> Result<()> {
     // SAFETY: the image is alive.
-    let image = unsafe { Image::get(info.image) }.texels()?;
+    let image = unsafe { Image::get(info.image) };
+    let (is_storage, image) = (image.usage.contains(vk::ImageUsageFlags::STORAGE), image.texels()?);
     let tiling = image.description().tiling;
     let format =
         supported_format(info.format, "an image view", |format| !format.image_features(tiling).is_empty())?;
     let view = texels::ImageView::new(image, info.view_type, format, info.components, info.subresource_range);
-    *handle = ImageView { descriptor: ViewData::of_image(&view), view }.into_handle()?;
+    let blocks = (is_storage && view.is_of_blocks()).then(|| registry.add_block_view(view));
+    let descriptor = match &blocks {
+        // SAFETY: the registry keeps it in place for as long as the device.
+        Some(blocks) => unsafe { ViewData::of_blocks(blocks) },
+        None => ViewData::of_image(&view),
+    };
+    *handle = ImageView { view, descriptor, _blocks: blocks }.into_handle()?;
     Ok(())
 }

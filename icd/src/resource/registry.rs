@@ -1,24 +1,19 @@
 //! The resources that a queue must be able to find although no command names them.
 
-use std::any::Any;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex};
 
 use tickpipe_rasterizer::binding::AddressTable;
-use tickpipe_rasterizer::image::Image;
+use tickpipe_rasterizer::image::{BlockView, ImageView};
 
 use crate::error::Result;
 use crate::lock::lock;
-
-/// Keeps an image's memory alive.
-pub(crate) type Owner = Arc<dyn Any + Send + Sync>;
 
 #[derive(Default)]
 pub(crate) struct Registry {
     /// Made when the first buffer needs a device address, and kept from then on.
     addresses: Mutex<Option<Arc<AddressTable>>>,
-    /// Compressed images whose blocks a shader or a render pass can write. Samplers read a decoded
-    /// copy, which the queue refreshes at barriers.
-    block_images: Mutex<Vec<(Image, Weak<dyn Any + Send + Sync>)>>,
+    /// Each lasts as long as the device, since a stale descriptor may point at it. One that nobody else holds is free.
+    block_views: Mutex<Vec<Arc<BlockView>>>,
 }
 
 impl Registry {
@@ -32,14 +27,18 @@ impl Registry {
         lock(&self.addresses).clone()
     }
 
-    /// The image is forgotten once no one else holds its `owner`.
-    pub(super) fn add_block_image(&self, image: Image, owner: Owner) {
-        lock(&self.block_images).push((image, Arc::downgrade(&owner)));
+    pub(super) fn add_block_view(&self, view: ImageView) -> Arc<BlockView> {
+        let mut views = lock(&self.block_views);
+        let index = views.iter().position(|view| Arc::strong_count(view) == 1).unwrap_or(views.len());
+        match views.get_mut(index).and_then(Arc::get_mut) {
+            Some(free) => *free = BlockView::new(view),
+            None => views.push(Arc::new(BlockView::new(view))),
+        }
+        Arc::clone(&views[index])
     }
 
-    pub(crate) fn block_images(&self) -> Vec<(Image, Owner)> {
-        let mut images = lock(&self.block_images);
-        images.retain(|(_, owner)| owner.strong_count() > 0);
-        images.iter().filter_map(|(image, owner)| Some((*image, owner.upgrade()?))).collect()
+    /// The views through which shaders may have written the blocks of a compressed image.
+    pub(crate) fn block_views(&self) -> Vec<Arc<BlockView>> {
+        lock(&self.block_views).iter().filter(|view| Arc::strong_count(view) > 1).cloned().collect()
     }
 }

@@ -5,20 +5,19 @@ use crate::error::Result;
 use crate::ffi::{ApiObject, Shared, entry_points, extension};
 use crate::memory::DeviceMemory;
 use crate::resource::image::{Image, bind_memory};
-use crate::resource::registry::Registry;
 use crate::vk;
 
 entry_points! {
-    PFN_vkBindImageMemory2 => bind_memory2(registry, [bindings]),
+    PFN_vkBindImageMemory2 => bind_memory2(_, [bindings]),
 }
 
-unsafe fn bind_memory2(registry: &Registry, bindings: &[vk::BindImageMemoryInfo]) -> Result<()> {
+unsafe fn bind_memory2(bindings: &[vk::BindImageMemoryInfo]) -> Result<()> {
     // SAFETY: the handles are alive and the chains valid; without a swapchain there is a memory object.
     bindings.iter().try_for_each(|info| unsafe {
-        let image = Image::share(info.image);
+        let image = Image::get(info.image);
         match extension(info.next).and_then(|alias| swapchain_image(alias)) {
             Some(original) => image.bind_as_alias_of(original),
-            None => bind_memory(registry, image, DeviceMemory::share(info.memory), info.memory_offset),
+            None => bind_memory(image, DeviceMemory::get(info.memory), info.memory_offset),
         }
     })
 }

@@ -128,11 +128,23 @@ impl Renderer {
     /// Finishes the draws so far and writes the attachments to their images; the pass stays open.
     /// It is costly: it is for barriers inside a pass. Outside a pass it does nothing.
     pub fn flush_pass(&mut self) -> Result<(), Error> {
-        self.drawing.execute(&mut self.workers, Afterwards::Flush)
+        self.write_attachments(Afterwards::Flush)
+    }
+
+    fn write_attachments(&mut self, afterwards: Afterwards) -> Result<(), Error> {
+        self.drawing.execute(&mut self.workers, afterwards)?;
+        let Some(pass) = &self.drawing.pass else { return Ok(()) };
+        let (Rect { left, top, right, bottom }, layers) = (pass.grid.area, pass.grid.layers);
+        let size = [(right - left).max(0) as u32, (bottom - top).max(0) as u32, layers];
+        let attachments = pass.targets.list.iter().map(|target| &target.attachment);
+        let views =
+            attachments.flat_map(|it| [Some(&it.view), it.resolve.as_ref().map(|resolve| &resolve.view)]);
+        let block_views: Vec<_> = views.flatten().filter(|view| view.is_of_blocks()).copied().collect();
+        block_views.iter().try_for_each(|view| self.decode_in_view(view, [left as u32, top as u32, 0], size))
     }
 
     pub fn end_pass(&mut self) -> Result<(), Error> {
-        let result = self.drawing.execute(&mut self.workers, Afterwards::End);
+        let result = self.write_attachments(Afterwards::End);
         if let Some(OpenPass { load_map: Some(map), grid, .. }) = &self.drawing.pass {
             map.print(grid);
         }

@@ -6,6 +6,7 @@
 //! A compressed image also holds a decoded chain, which every write refreshes and which samplers read. That
 //! costs memory, but keeps block decoding out of every shader.
 
+mod block_view;
 mod layout;
 mod view;
 
@@ -13,6 +14,7 @@ use vulkanalia_sys as vk;
 
 use crate::format::Format;
 use crate::memory::Memory;
+pub use block_view::BlockView;
 pub(crate) use layout::Chain;
 pub use layout::{ALIGNMENT, ImageDescription, ImageLayout, MAX_EXTENT, MAX_LAYERS};
 pub use view::{BufferView, ImageView};

@@ -80,6 +80,11 @@ impl ImageView {
         self.format
     }
 
+    /// Whether its texels are the blocks of a compressed image.
+    pub fn is_of_blocks(&self) -> bool {
+        self.image.description().format.is_compressed() && !self.format.is_compressed()
+    }
+
     pub fn samples(&self) -> u32 {
         self.image.description().samples
     }

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
 use crate::format::{Compression, Format};
-use crate::image::{BufferView, ImageView};
+use crate::image::{BlockView, BufferView, ImageView};
 
 pub const MAX_ANISOTROPY: f32 = 16.0;
 pub const MAX_LOD_BIAS: f32 = 16.0;
@@ -32,6 +32,8 @@ pub struct ViewData {
     /// From the first texel to the end of the first level, which is all that storage access can reach.
     pub(super) bytes: u32,
     pub(super) level_offsets: [u32; 16],
+    /// For a [`BlockView`], the address of its note of what has been written.
+    pub(super) written: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
@@ -40,7 +42,7 @@ pub(crate) struct ViewKey {
     pub(super) format: Format,
     samples: u8,
     is_3d: u8,
-    is_mipmapped: u8,
+    flags: u8,
     swizzle: [u8; 4],
 }
 
@@ -67,6 +69,9 @@ pub(crate) struct SamplerKey {
     flags: u8,
 }
 
+const MIPMAPPED: u8 = 1;
+const NOTES_STORES: u8 = 2;
+
 const BLENDS_LEVELS: u8 = 1;
 const ANISOTROPIC: u8 = 2;
 const UNNORMALIZED: u8 = 4;
@@ -89,7 +94,7 @@ impl ViewData {
             format: first.format,
             samples: view.samples() as u8,
             is_3d: u8::from(view.kind() == vk::ImageViewType::_3D && first.planes > 1),
-            is_mipmapped: u8::from(level_count > 1),
+            flags: if level_count > 1 { MIPMAPPED } else { 0 },
             swizzle: std::array::from_fn(|component| plain_swizzle(view, component).as_raw() as u8),
         };
         Self {
@@ -102,7 +107,16 @@ impl ViewData {
             row_padding: (first.row_pitch - first.row_bytes()) as u32,
             bytes: (first.plane_pitch * first.planes as usize).min(i32::MAX as usize - 3) as u32,
             level_offsets,
+            written: 0,
         }
+    }
+
+    /// # Safety
+    /// `blocks` must stay where it is for as long as any shader may use the descriptor.
+    pub unsafe fn of_blocks(blocks: &BlockView) -> Self {
+        let plain = Self::of_image(&blocks.view);
+        let key = ViewKey { flags: plain.key.flags | NOTES_STORES, ..plain.key };
+        Self { key, written: blocks.written_address(), ..plain }
     }
 
     /// A buffer view is an image of one row.
@@ -154,7 +168,11 @@ impl ViewKey {
     }
 
     pub(super) fn is_mipmapped(self) -> bool {
-        self.is_mipmapped != 0
+        self.flags & MIPMAPPED != 0
+    }
+
+    pub(super) fn notes_stores(self) -> bool {
+        self.flags & NOTES_STORES != 0
     }
 
     pub(super) fn swizzle(self, component: usize) -> vk::ComponentSwizzle {

@@ -2,7 +2,9 @@
 //!
 //! A texel outside the image reads as zeros (with an alpha of 1 if the format has none) and is never written.
 
-use tickpipe_shader::builder::{Bool, Span, U32, Words};
+use std::mem::offset_of;
+
+use tickpipe_shader::builder::{AtomicOp, Bool, Span, U32, Words};
 
 use super::{Dimensions, Texel, Texture, ViewData};
 use crate::fields::field;
@@ -33,6 +35,15 @@ impl<'b> Texture<'b> {
     pub(crate) fn store(&self, texel: &Texel<'b>, color: [U32<'b>; 4]) {
         let (span, offset) = self.address(texel);
         store_texel(span, offset, self.key.format, &pack(self.key.format, color));
+        if self.key.notes_stores() {
+            let b = self.builder();
+            let written =
+                Span { base: self.data.load_ptr(offset_of!(ViewData, written) as u32), size: b.u32(8) };
+            b.when(offset.ne(BEYOND), || {
+                written.atomic(AtomicOp::UMin, 0, offset);
+                written.atomic(AtomicOp::UMax, 4, offset);
+            });
+        }
     }
 
     /// A span and an offset for an atomic. The offset is outside the span if the texel is outside the image,

@@ -5,15 +5,31 @@ use vulkanalia_sys as vk;
 use super::Region;
 use super::rows::JobSize;
 use crate::format::BlockDecoder;
-use crate::image::{Image, Stack};
+use crate::image::{BlockView, Image, ImageView, Stack};
 use crate::{Error, Renderer};
 
 impl Renderer {
-    /// Decodes a whole image again. Copies do this by themselves, but a shader or an attachment that
-    /// writes blocks through an uncompressed view does not.
-    pub fn decode_blocks(&mut self, image: &Image) -> Result<(), Error> {
-        (0..image.description().levels)
-            .try_for_each(|level| self.decode_box(image, level, [0; 3], [u32::MAX; 3]))
+    /// Decodes the rows of blocks that shaders have stored to through a view. Copies and passes see to their own.
+    pub fn decode_stores(&mut self, blocks: &BlockView) -> Result<(), Error> {
+        let Some(offsets) = blocks.take_written() else { return Ok(()) };
+        let level = blocks.view.sampled_level(0);
+        let [first, last] = [offsets.start(), offsets.end()].map(|offset| offset / level.row_pitch as u32);
+        (first / level.height..=last / level.height).try_for_each(|plane| {
+            let top = first.saturating_sub(plane * level.height);
+            let end = last + 1 - plane * level.height;
+            self.decode_in_view(&blocks.view, [0, top, plane], [level.width, end - top, 1])
+        })
+    }
+
+    /// Decodes a box of a view whose texels are blocks.
+    pub(crate) fn decode_in_view(
+        &mut self,
+        view: &ImageView,
+        [x, y, layer]: [u32; 3],
+        size: [u32; 3],
+    ) -> Result<(), Error> {
+        let range = view.range();
+        self.decode_box(view.image(), range.base_mip_level, [x, y, range.base_array_layer + layer], size)
     }
 
     pub(super) fn decode_region(&mut self, image: &Image, region: &Region) -> Result<(), Error> {

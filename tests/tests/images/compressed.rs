@@ -134,25 +134,101 @@ fn a_view_may_read_blocks_with_the_other_sign() {
     assert_close(&first_row(&gpu, *view, "ivec3(0)"), &row, 0.005, "signed");
 }
 
-#[test]
-fn blocks_that_a_shader_writes_are_decoded() {
-    // The harness's own view has the image's storage usage, which a compressed format lacks.
-    let gpu = gpu_with(|options| options.allowed_messages.push("VUID-VkImageViewCreateInfo-usage-02275"));
+/// The example of BC4, as a texel of `R32G32_UINT`.
+const BLOCK: &str = "uvec4(255 | 51 << 8 | 03210 << 16, 0, 0, 0)";
+
+/// A BC4 image of two by two blocks, and a device that lets it have a usage that only its other views can.
+fn writable_blocks(usage: vk::ImageUsageFlags) -> (Gpu, Image) {
+    let gpu = gpu_with(|options| options.allowed_messages.push("VUID-VkImageViewCreateInfo-usage-0227"));
     let image = gpu.image(ImageInfo {
         flags: Create::MUTABLE_FORMAT | Create::BLOCK_TEXEL_VIEW_COMPATIBLE | Create::EXTENDED_USAGE,
-        usage: Some(vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::STORAGE),
+        usage: Some(vk::ImageUsageFlags::SAMPLED | usage),
         ..ImageInfo::new(Format::BC4_UNORM_BLOCK, 8, 6)
     });
-    let blocks = image.view_with(|view| view.format = Format::R32G32_UINT);
-    let shader = compute_shader(
-        "layout(binding = 0, rg32ui) uniform uimage2D it;
-         void main() { imageStore(it, imageSize(it) - 1, uvec4(255 | 51 << 8 | 03210 << 16, 0, 0, 0)); }",
-    );
-    dispatch(&gpu, &shader, &[Binding::StorageImage(*blocks)], [1; 3]);
+    (gpu, image)
+}
+
+#[track_caller]
+fn assert_last_block_is_decoded(gpu: &Gpu, image: &Image) {
     assert_close(
-        &first_row(&gpu, *image.view, "ivec3(4, 4, 0)"),
+        &first_row(gpu, *image.view, "ivec3(4, 4, 0)"),
         &example("BC4_UNORM").1,
         0.005,
         "last block",
     );
+}
+
+#[test]
+fn blocks_that_a_shader_stores_are_decoded() {
+    let declaration = "layout(binding = 0, rg32ui) uniform uimage2D it;";
+    let source = format!("{declaration} void main() {{ imageStore(it, imageSize(it) - 1, {BLOCK}); }}");
+    for is_compute in [true, false] {
+        let (gpu, image) = writable_blocks(vk::ImageUsageFlags::STORAGE);
+        let blocks = image.view_with(|view| view.format = Format::R32G32_UINT);
+        let bindings = [Binding::StorageImage(*blocks)];
+        if is_compute {
+            dispatch(&gpu, &compute_shader(&source), &bindings, [1; 3]);
+        } else {
+            draw_full_screen(
+                &gpu,
+                &fragment_shader(&source),
+                &bindings,
+                ImageInfo::new(Format::R8_UNORM, 1, 1),
+            );
+        }
+        assert_last_block_is_decoded(&gpu, &image);
+    }
+}
+
+#[test]
+fn blocks_that_a_pass_writes_are_decoded() {
+    let (gpu, image) = writable_blocks(vk::ImageUsageFlags::COLOR_ATTACHMENT);
+    let blocks = image.view_with(|view| view.format = Format::R32G32_UINT);
+    let color = vk::ClearColorValue { uint32: [255 | 51 << 8 | 0o3210 << 16, 0, 0, 0] };
+    let attachments = [vk::RenderingAttachmentInfo::builder()
+        .image_view(*blocks)
+        .image_layout(vk::ImageLayout::GENERAL)
+        .load_op(vk::AttachmentLoadOp::CLEAR)
+        .clear_value(vk::ClearValue { color })];
+    let last =
+        vk::Rect2D { offset: vk::Offset2D { x: 1, y: 1 }, extent: vk::Extent2D { width: 1, height: 1 } };
+    let info = vk::RenderingInfo::builder().render_area(last).layer_count(1).color_attachments(&attachments);
+    gpu.run(|commands| unsafe {
+        gpu.cmd_begin_rendering(commands.handle, &info);
+        gpu.cmd_end_rendering(commands.handle);
+    });
+    assert_last_block_is_decoded(&gpu, &image);
+}
+
+/// Any decoding would show in the memory, so this also proves that such an image costs no time.
+#[test]
+fn an_image_that_nothing_writes_leaves_its_memory_to_another_resource() {
+    let gpu = open(&Options::default());
+    let words = vec![0x1234_5678_u32; 1 << 14];
+    let buffer = gpu.buffer(&words);
+    let info = vk::ImageCreateInfo::builder()
+        .flags(Create::MUTABLE_FORMAT | Create::BLOCK_TEXEL_VIEW_COMPATIBLE | Create::EXTENDED_USAGE)
+        .image_type(vk::ImageType::_2D)
+        .format(Format::BC1_RGBA_UNORM_BLOCK)
+        .extent(vk::Extent3D { width: 64, height: 64, depth: 1 })
+        .mip_levels(1)
+        .array_layers(1)
+        .samples(vk::SampleCountFlags::_1)
+        .usage(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::SAMPLED);
+    let handle = gpu.own(unsafe { gpu.create_image(&info, None) }.unwrap());
+    unsafe { gpu.bind_image_memory(*handle, *buffer.memory, 0) }.unwrap();
+    let blocks = Image::borrowed(&gpu, *handle, ImageInfo::new(Format::R32G32_UINT, 16, 16));
+    let store_if = |condition: &str| {
+        let shader = compute_shader(&format!(
+            "layout(binding = 0, rg32ui) uniform uimage2D it;
+            void main() {{ if ({condition}) imageStore(it, ivec2(3), {BLOCK}); imageStore(it, ivec2(16), {BLOCK}); }}"
+        ));
+        dispatch(&gpu, &shader, &[Binding::StorageImage(*blocks.view)], [1; 3]);
+        gpu.run(Commands::barrier);
+        buffer.read::<u32>().iter().zip(&words).filter(|(found, old)| found != old).count()
+    };
+    assert_eq!(store_if("gl_WorkGroupID.x > 0"), 0);
+    assert_eq!(store_if("true"), 2 + 4 * 64, "one block, and the texels of its row of blocks");
+    buffer.write(0, &words);
+    assert_eq!(store_if("gl_WorkGroupID.x > 0"), 0);
 }
