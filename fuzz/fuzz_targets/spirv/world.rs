@@ -47,7 +47,7 @@ impl Memory {
 pub fn routine_around(shader: &Shader) -> Function {
     let b = Builder::new("fuzz", if shader.info().uses_subgroups { Lanes::Eight } else { Lanes::Sixteen });
     let world = World(&b);
-    let outputs = shader.emit(&b, &world, &world);
+    let outputs = shader.emit(&world, &world);
     for (slot, place) in (0..).zip(&shader.info().outputs) {
         let word = outputs.location(place.location, place.index, place.component).expect("a listed output");
         b.when(outputs.alive, || world.region(b.u32(OUTPUTS)).store_words(world.lanes(slot), &[word]));

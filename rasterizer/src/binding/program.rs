@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use tickpipe_shader::builder::{Builder, Ptr, Span};
+use tickpipe_shader::builder::{Ptr, Span};
 use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, ResourceKind, Shader};
 
 use super::access::Access;
@@ -70,16 +70,12 @@ impl Program {
     /// Emits the shader. When the routine runs, `bindings` must point at [`Bindings`] that give this variant.
     pub(crate) fn emit<'b>(
         &self,
-        b: &'b Builder,
         bindings: Ptr<'b>,
         variant: &Variant,
         inputs: &dyn Inputs<'b>,
     ) -> Outputs<'b> {
-        self.shader.emit(
-            b,
-            inputs,
-            &Access { resources: &self.resources, variant, bindings, shared_memory: None },
-        )
+        self.shader
+            .emit(inputs, &Access { resources: &self.resources, variant, bindings, shared_memory: None })
     }
 
     pub(crate) fn emit_compute<'b>(
@@ -91,6 +87,6 @@ impl Program {
     ) {
         let access =
             Access { resources: &self.resources, variant, bindings, shared_memory: Some(shared_memory) };
-        self.shader.emit(bindings.builder(), inputs, &access);
+        self.shader.emit(inputs, &access);
     }
 }

@@ -11,7 +11,7 @@ use vulkanalia_sys as vk;
 use super::Draw;
 use super::geometry::assemble::Shape;
 use super::geometry::state::GeometryPlan;
-use super::geometry::varyings::Varyings;
+use super::geometry::varyings::{Varying, Varyings};
 use super::geometry::vertex::VertexKey;
 use super::layout::targets::{Role, Target, TargetSet, Targets};
 use super::pixel::coverage::CoverageKey;
@@ -84,8 +84,11 @@ impl PlanKey {
         routines: &mut Routines,
     ) -> Result<Plan, Error> {
         let fragment = pipeline.fragment.as_ref().filter(|_| self.rasterizes).map(|program| program.info());
-        let varyings =
-            Varyings::new(pipeline.vertex.info(), fragment, self.drawn_shape(pipeline) == Shape::Point);
+        let drawn_shape = self.drawn_shape(pipeline);
+        let mut varyings = Varyings::new(pipeline.vertex.info(), fragment, drawn_shape == Shape::Point);
+        if self.biased && drawn_shape != Shape::Triangle {
+            varyings.add_polygon_depth();
+        }
         let key = VertexKey {
             program: pipeline.vertex.id(),
             variant: self.vertex.clone(),
@@ -95,7 +98,8 @@ impl PlanKey {
             lanes: if pipeline.vertex.info().uses_subgroups { Lanes::Eight } else { native_lanes(routines) },
         };
         let vertex = routines.get(&key, || key.build(&pipeline.vertex))?;
-        let pixels = self.rasterizes.then(|| self.plan_pixels(pipeline, targets, routines)).transpose()?;
+        let pixels =
+            self.rasterizes.then(|| self.plan_pixels(pipeline, &varyings, targets, routines)).transpose()?;
         let sample_reach = pixels.as_ref().map(|pixels| pixels.entries.samples.reach());
         Ok(Plan {
             geometry: GeometryPlan { pipeline: Arc::clone(pipeline), varyings, vertex, sample_reach },
@@ -123,6 +127,7 @@ impl PlanKey {
     fn plan_pixels(
         &self,
         pipeline: &Pipeline,
+        varyings: &Varyings,
         targets: &Targets,
         routines: &mut Routines,
     ) -> Result<PixelPlan, Error> {
@@ -136,7 +141,12 @@ impl PlanKey {
         let (early, late) = self.split_tests(info, samples, drops_samples);
 
         let depth = targets.depth().map(|target| DepthCoding::of(target.planes.format));
-        let setup = SetupKey { lanes: native_lanes(routines), samples, bias: depth.filter(|_| self.biased) };
+        let setup = SetupKey {
+            lanes: native_lanes(routines),
+            samples,
+            bias: depth.filter(|_| self.biased),
+            polygon_word: varyings.word_of(Varying::PolygonSlope),
+        };
         let coverage = CoverageKey {
             entries,
             sample_mask: multisample.mask & ((1 << samples.count()) - 1),

@@ -32,7 +32,7 @@ pub use self::image::{Atomic, Filtering, ImageAccess, ImageOperation, ImageType,
 pub use self::info::{Binding, Component, Info, Interpolation, ResourceKind, ResourceUse, Sampling, Stage};
 pub use self::interface::{At, Inputs, Outputs, Resources};
 use self::module::Module;
-use crate::builder::Builder;
+use crate::builder::Bool;
 
 /// The values of specialization constants: pairs of a constant's id and its bits.
 type Specialization = [(u32, u32)];
@@ -67,15 +67,30 @@ impl Shader {
         self.digest
     }
 
+    /// The lanes that run the shader. Straight code may run in all. But a lane that only fills the vector has inputs
+    /// that the application never meant, on which a loop might not end, and must not be counted in its subgroup.
+    fn running_lanes<'b>(&self, covered: Bool<'b>) -> Bool<'b> {
+        let info = &self.info;
+        if !info.has_loops && !info.uses_subgroups {
+            return covered.builder().bool(true);
+        }
+        let needs_helpers =
+            self.module.stage == Stage::Fragment && (info.uses_derivatives || info.uses_subgroups);
+        if needs_helpers { whole_quads(covered) } else { covered }
+    }
+
     /// A shader that uses subgroups needs a builder of eight lanes.
-    pub fn emit<'b>(
-        &self,
-        b: &'b Builder,
-        inputs: &dyn Inputs<'b>,
-        resources: &dyn Resources<'b>,
-    ) -> Outputs<'b> {
-        emit::emit(&self.module, b, inputs, resources, budget::Budget::default())
+    pub fn emit<'b>(&self, inputs: &dyn Inputs<'b>, resources: &dyn Resources<'b>) -> Outputs<'b> {
+        let running = self.running_lanes(inputs.covered());
+        emit::emit(&self.module, running, inputs, resources, budget::Budget::default())
             .expect("the survey took the same walk and met no error")
             .0
     }
+}
+
+/// True in all four lanes of each quad in which one is.
+fn whole_quads(lanes: Bool<'_>) -> Bool<'_> {
+    let bits = lanes.ballot();
+    let pairs = bits | (bits >> 1);
+    Bool::from_ballot(((pairs | (pairs >> 2)) & 0x1111) * 0xf)
 }

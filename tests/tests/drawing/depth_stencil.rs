@@ -114,6 +114,34 @@ fn depth_bias_adds_a_constant_and_the_slope_up_to_its_clamp() {
 }
 
 #[test]
+fn the_edges_and_corners_of_a_polygon_get_the_polygons_depth_bias() {
+    let gpu = gpu();
+    let sketch = Sketch::new(&gpu);
+    let depth = image(&gpu, vk::Format::D32_SFLOAT);
+    // Depth rises by 1/256 a row. The second triangle is cut by the far plane.
+    let triangle = |rows: f32| {
+        [at(10.5, 10.5), at(100.5, 10.5), at(10.5, 10.5 + rows).depth(0.5 + rows / 256.0)]
+            .map(|corner| corner.w(2.0))
+    };
+    for mode in [vk::PolygonMode::FILL, vk::PolygonMode::LINE, vk::PolygonMode::POINT] {
+        for (rows, clamp, bias) in
+            [(64.0, 0.0, -8.0 / 256.0), (200.0, 0.0, -8.0 / 256.0), (64.0, -0.01, -0.01)]
+        {
+            let pipeline = sketch.pipeline(FLOATS, |state| {
+                with_depth(state, depth.info.format, vk::CompareOp::ALWAYS);
+                let raster = &mut state.rasterization;
+                (raster.polygon_mode, raster.depth_bias_enable) = (mode, vk::TRUE);
+                (raster.depth_bias_slope_factor, raster.depth_bias_clamp) = (-8.0, clamp);
+            });
+            draw(&sketch, &depth, 0, &[(&pipeline, &triangle(rows))]);
+            let x = if mode == vk::PolygonMode::POINT { 100 } else { 50 };
+            let found = aspect::<f32>(&depth, vk::ImageAspectFlags::DEPTH)[10 * SIZE as usize + x];
+            assert!((found - 0.5 - bias).abs() < 1e-5, "{mode:?}, {rows} rows: {found} is not 0.5 + {bias}");
+        }
+    }
+}
+
+#[test]
 fn every_stencil_operation_works_for_every_outcome() {
     let gpu = gpu();
     let sketch = Sketch::new(&gpu);

@@ -10,6 +10,7 @@ mod inactive_lanes;
 mod layouts;
 mod limits;
 mod math;
+mod padding;
 mod refusals;
 mod subgroups;
 mod workgroups;

@@ -7,7 +7,7 @@ use vulkanalia_sys as vk;
 use super::assemble::Shape;
 use super::bin::{BACK_FACING, Bins, Triangle, Window, doubled_area};
 use super::clip::{Clipper, Polygon, outcode};
-use super::record::Vertex;
+use super::record::{DEPTH, Vertex};
 use super::state::{GeometryPlan, GeometryState};
 use super::varyings::Varying;
 use super::viewport::SUBPIXELS;
@@ -110,6 +110,17 @@ impl Binner<'_> {
         let area_of = |corners: [Vertex; 3]| doubled_area(corners.map(|at| self.bins.records.position(at)));
         let Some(facing) = self.facing(fan().map(area_of).fold(0, i64::wrapping_add)) else { return Ok(()) };
         let provoking = provoking.0 | facing;
+        if let Some(word) = self.plan.varyings.word_of(Varying::PolygonSlope) {
+            let widest = fan().max_by_key(|&corners| area_of(corners).unsigned_abs());
+            let slope = widest.map_or(0.0, |corners| self.depth_slope(corners));
+            let records = &mut self.bins.records;
+            let largest =
+                polygon.iter().map(|&corner| records.float(corner, DEPTH).abs()).fold(0.0, f32::max);
+            for &corner in polygon {
+                records.set_float(corner, word, slope);
+                records.set_float(corner, word + 1, largest);
+            }
+        }
         match self.plan.pipeline.polygon_mode {
             vk::PolygonMode::POINT => {
                 polygon.iter().try_for_each(|&corner| self.add_point(corner, provoking))
@@ -123,6 +134,16 @@ impl Binner<'_> {
                 Ok(())
             }
         }
+    }
+
+    /// The greater change of depth from one pixel to the next, along x or y. A triangle seen edge on has none.
+    fn depth_slope(&self, corners: [Vertex; 3]) -> f32 {
+        let [a, b, c] = corners.map(|corner| {
+            let on_screen = DVec2::from(self.bins.records.position(corner).map(f64::from));
+            (on_screen / f64::from(SUBPIXELS)).extend(self.bins.records.float(corner, DEPTH).into())
+        });
+        let normal = (b - a).cross(c - a).abs();
+        if normal.z == 0.0 { 0.0 } else { (normal.x.max(normal.y) / normal.z) as f32 }
     }
 
     /// A line is a strip one pixel wide: across its major axis, or for rectangular lines across itself.

@@ -7,11 +7,17 @@ use super::record::POSITION_WORDS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::draw) enum Varying {
-    Location { location: u32, component: u32 },
+    Location {
+        location: u32,
+        component: u32,
+    },
     ClipDistance(u32),
     CullDistance(u32),
     PointCoord(u32),
     PointSize,
+    /// For the depth bias of a polygon's edges or corners: how steep the polygon's depth is, and how large it gets.
+    PolygonSlope,
+    PolygonDepth,
 }
 
 /// First what the fragment shader reads, then what only clipping and points need. An output that nothing
@@ -43,6 +49,11 @@ impl Varyings {
             varyings.add([Varying::PointSize], Interpolation::Perspective);
         }
         varyings
+    }
+
+    /// Makes room for [`Varying::PolygonSlope`] and, in the next word, [`Varying::PolygonDepth`].
+    pub(in crate::draw) fn add_polygon_depth(&mut self) {
+        self.add([Varying::PolygonSlope, Varying::PolygonDepth], Interpolation::Flat);
     }
 
     fn add(&mut self, varyings: impl IntoIterator<Item = Varying>, interpolation: Interpolation) {

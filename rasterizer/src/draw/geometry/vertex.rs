@@ -51,7 +51,7 @@ impl VertexKey {
                 pointer!(arguments, Arguments, vertices).load_lanes(first * 4),
                 slot.lt(count),
             );
-            let outputs = program.emit(&b, pointer!(arguments, Arguments, bindings), &self.variant, &inputs);
+            let outputs = program.emit(pointer!(arguments, Arguments, bindings), &self.variant, &inputs);
             self.store(&b, program, &outputs, first);
         });
         b.finish()
@@ -86,7 +86,7 @@ impl VertexKey {
             Varying::ClipDistance(index) => built_in(BuiltIn::ClipDistance, index),
             Varying::CullDistance(index) => built_in(BuiltIn::CullDistance, index),
             Varying::PointSize => built_in(BuiltIn::PointSize, 0),
-            Varying::PointCoord(_) => b.u32(0),
+            Varying::PointCoord(_) | Varying::PolygonSlope | Varying::PolygonDepth => b.u32(0),
         }));
         let record_bytes = 4 * self.varyings.record_words() as u32;
         let records = pointer!(arguments, Arguments, records).offset(first * record_bytes);

@@ -99,6 +99,8 @@ pub(in crate::draw) struct SetupKey {
     pub samples: Samples,
     /// The coding of the depth attachment, if depth is biased.
     pub bias: Option<DepthCoding>,
+    /// If the triangles stand for a polygon's edges or corners, the word of their records that has its slope.
+    pub polygon_word: Option<usize>,
 }
 
 /// A position in subpixels from the tile's corner.
@@ -122,7 +124,7 @@ impl SetupKey {
                 edges: [0, 1, 2].map(|from| edge(corners[from], corners[(from + 1) % 3])),
                 blocks: self.blocks(&b, corners).map(I32::as_u32),
                 anchor: corners[0].map(in_pixels),
-                depth: self.depth_plane(&b, records.map(|record| record[2].as_f32()), weights),
+                depth: self.depth_plane(vertices[0], records.map(|record| record[2].as_f32()), weights),
                 weights,
             };
             setup.store(first);
@@ -147,7 +149,7 @@ impl SetupKey {
 
     fn depth_plane<'b>(
         &self,
-        b: &'b Builder,
+        first_vertex: U32<'b>,
         depths: [F32<'b>; 3],
         weights: [[F32<'b>; 2]; 2],
     ) -> [F32<'b>; 3] {
@@ -156,11 +158,18 @@ impl SetupKey {
             [0, 1].map(|axis| to_second.mul_add(weights[0][axis], to_third * weights[1][axis]));
         let Some(coding) = self.bias else { return [depths[0], along_x, along_y] };
 
-        let constants = pointer!(b.arguments(), Arguments, constants);
-        let largest = depths[0].abs().max(depths[1].abs()).max(depths[2].abs());
+        let arguments = first_vertex.builder().arguments();
+        let [steepest, largest] = match self.polygon_word {
+            Some(word) => pointer!(arguments, Arguments, records)
+                .read_words(first_vertex + 4 * word as u32)
+                .map(U32::as_f32),
+            None => {
+                [along_x.abs().max(along_y.abs()), depths[0].abs().max(depths[1].abs()).max(depths[2].abs())]
+            }
+        };
+        let constants = pointer!(arguments, Arguments, constants);
         let constant =
             coding.smallest_step(largest) * field!(constants, Constants, depth_bias.constant).as_f32();
-        let steepest = along_x.abs().max(along_y.abs());
         let bias = steepest.mul_add(field!(constants, Constants, depth_bias.slope).as_f32(), constant);
         let limit = field!(constants, Constants, depth_bias.clamp).as_f32();
         let unless_positive: F32<'b> = limit.lt(0.0).select(bias.max(limit), bias);

@@ -117,8 +117,7 @@ impl<'b> Shading<'b, '_> {
             covered: Bool::from_ballot(covered),
         };
         let bindings = pointer!(b.arguments(), Arguments, bindings);
-        let results =
-            Results::of(b, info, covered, || self.program.emit(b, bindings, &self.key.variant, &fragments));
+        let results = Results::of(b, info, &self.program.emit(bindings, &self.key.variant, &fragments));
         self.write(entry, &fragments, &results);
     }
 

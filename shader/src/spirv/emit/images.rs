@@ -234,7 +234,7 @@ impl<'b> Emitter<'_, 'b> {
         let (image, texel) = self.texel(instruction, 0, 3)?;
         let operation = ImageOperation::Store(texel, self.padded(instruction.id(2)?)?);
         self.found.writes_memory = true;
-        self.without_helpers(0, |this| this.access(image, operation).map(|_| Words::new())).map(drop)
+        self.without_helpers(|this| this.access(image, operation))
     }
 
     /// `place` is that of the `OpImageTexelPointer`.
@@ -244,7 +244,7 @@ impl<'b> Emitter<'_, 'b> {
         let sample = Some(self.scalar(instruction.id(4)?)?).filter(|_| image.ty.multisampled);
         let texel = Texel { coordinates: self.padded(instruction.id(3)?)?, level: None, sample };
         self.found.writes_memory = true;
-        self.without_helpers(1, |this| {
+        self.atomically(atomic, |this, atomic| {
             let old = this.access(image, ImageOperation::Atomic(texel, atomic))?;
             Ok(Words::from_slice(&old[..1]))
         })

@@ -18,7 +18,7 @@ use super::budget::Budget;
 use super::error::Result;
 use super::instruction::{Id, IdMap};
 use super::module::Module;
-use super::{Handle, Info, Inputs, Outputs, Resources, Stage};
+use super::{Atomic, Handle, Info, Inputs, Outputs, Resources, Stage};
 use crate::builder::{Array, Bool, Builder, Ptr, U32, Variable, Words};
 
 /// Its methods are spread over the files of this folder.
@@ -53,13 +53,15 @@ struct Emitter<'m, 'b> {
     entered: IdMap<Point>,
 }
 
+/// The outputs are zero in lanes that are not `running`.
 pub(super) fn emit<'b>(
     module: &Module,
-    b: &'b Builder,
+    running: Bool<'b>,
     inputs: &dyn Inputs<'b>,
     resources: &dyn Resources<'b>,
     budget: Budget,
 ) -> Result<(Outputs<'b>, Info)> {
+    let b = running.builder();
     let workgroup_size = if module.stage == Stage::Compute { module.workgroup_size()? } else { [1; 3] };
     let mut emitter = Emitter {
         module,
@@ -83,7 +85,9 @@ pub(super) fn emit<'b>(
         entered: IdMap::new(module.bound),
     };
     emitter.declare_globals()?;
+    b.begin_if(running);
     emitter.walk(module.entry.function.unwrap_or_default())?;
+    b.end();
     emitter.check_workgroup_bytes()?;
     let alive = if emitter.found.discards { emitter.alive.get() } else { b.bool(true) };
     Ok((Outputs { alive, words: emitter.read_outputs() }, emitter.found))
@@ -95,20 +99,37 @@ impl<'b> Emitter<'_, 'b> {
         self.inputs.covered() & self.alive.get()
     }
 
-    /// Runs a write to memory, which gives `length` words, in the real lanes alone.
-    fn without_helpers(
-        &mut self,
-        length: u32,
-        write: impl FnOnce(&mut Self) -> Result<Words<'b>>,
-    ) -> Result<Words<'b>> {
+    /// Runs a write to memory in the real lanes alone.
+    fn without_helpers<T>(&mut self, write: impl FnOnce(&mut Self) -> Result<T>) -> Result<()> {
         if self.module.stage == Stage::Compute {
-            return write(self);
+            return write(self).map(drop);
         }
-        let results = self.variables(length);
         self.b.begin_if(self.is_real());
-        results.set(&write(self)?);
+        write(self)?;
         self.b.end();
-        Ok(results.get())
+        Ok(())
+    }
+
+    /// Runs an atomic, which helpers only read. Vulkan leaves open what they get, but a loop that tries
+    /// until it succeeds must end for them too. So a helper's compare-exchange always seems to.
+    fn atomically(
+        &mut self,
+        atomic: Atomic<'b>,
+        apply: impl Fn(&mut Self, Atomic<'b>) -> Result<Words<'b>>,
+    ) -> Result<Words<'b>> {
+        if self.module.stage == Stage::Compute || matches!(atomic, Atomic::Load) {
+            return apply(self, atomic);
+        }
+        let old = self.variables(1);
+        self.b.begin_if(self.is_real());
+        old.set(&apply(self, atomic)?);
+        self.b.begin_else();
+        match atomic {
+            Atomic::CompareExchange { comparator, .. } => old.set(&[comparator]),
+            _ => old.set(&apply(self, Atomic::Load)?),
+        }
+        self.b.end();
+        Ok(old.get())
     }
 
     /// Runs an access that gives `length` words, once for each `key` that some lane has. Each turn serves all the lanes

@@ -22,7 +22,7 @@ impl<'b> Emitter<'_, 'b> {
             _ => {
                 let pointer = self.pointer(target)?;
                 self.check_writable(pointer)?;
-                self.without_helpers(1, |this| this.apply_atomic(pointer, atomic))?
+                self.atomically(atomic, |this, atomic| this.apply_atomic(pointer, atomic))?
             }
         };
         if has_result { self.yield_words(instruction, old) } else { Ok(()) }

@@ -41,7 +41,7 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn store_memory(&mut self, pointer: Pointer<'b>, mut words: &[U32<'b>]) -> Result<()> {
         let runs = self.runs(pointer)?;
         self.check_writable(pointer)?;
-        self.without_helpers(0, |this| {
+        self.without_helpers(|this| {
             this.with_span(pointer, 0, |span, offset| {
                 for run in runs {
                     let (own, rest) = words.split_at(run.words as usize);
@@ -50,8 +50,7 @@ impl<'b> Emitter<'_, 'b> {
                 }
                 Words::new()
             })
-        })?;
-        Ok(())
+        })
     }
 
     pub(super) fn check_writable(&mut self, pointer: Pointer<'b>) -> Result<()> {
