@@ -22,6 +22,8 @@ pub(super) struct Description<'a> {
     pub(super) scissors: &'a [vk::Rect2D],
     pub(super) multisample: vk::PipelineMultisampleStateCreateInfo,
     pub(super) sample_mask: u32,
+    /// Which of the next two it has. Binding it leaves the state of the other as it was.
+    pub(super) targets: Targets,
     pub(super) depth_stencil: vk::PipelineDepthStencilStateCreateInfo,
     pub(super) blend: vk::PipelineColorBlendStateCreateInfo,
     pub(super) blend_attachments: &'a [vk::PipelineColorBlendAttachmentState],
@@ -58,7 +60,10 @@ impl<'a> Description<'a> {
             || description.is_dynamic(DynamicState::RASTERIZER_DISCARD_ENABLE)
         {
             // SAFETY: the pipeline can make fragments.
-            unsafe { description.read_fragment_state(info, &targets(info)?) };
+            unsafe {
+                description.targets = targets(info)?;
+                description.read_fragment_state(info);
+            }
         }
         Ok(description)
     }
@@ -67,7 +72,7 @@ impl<'a> Description<'a> {
         self.dynamic.contains(&state)
     }
 
-    unsafe fn read_fragment_state(&mut self, info: &vk::GraphicsPipelineCreateInfo, targets: &Targets) {
+    unsafe fn read_fragment_state(&mut self, info: &vk::GraphicsPipelineCreateInfo) {
         // SAFETY: in a pipeline that can make fragments, each pointer is null or valid under the condition
         // that guards it. With the `WITH_COUNT` dynamic states, the counts are zero.
         unsafe {
@@ -81,10 +86,10 @@ impl<'a> Description<'a> {
             }
             self.multisample = or_default(info.multisample_state);
             self.sample_mask = self.multisample.sample_mask.as_ref().copied().unwrap_or(u32::MAX);
-            if targets.depth_stencil {
+            if self.targets.depth_stencil {
                 self.depth_stencil = or_default(info.depth_stencil_state);
             }
-            if targets.color {
+            if self.targets.color {
                 self.blend = or_default(info.color_blend_state);
                 self.blend_attachments = array(self.blend.attachments, self.blend.attachment_count);
             }

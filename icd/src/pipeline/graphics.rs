@@ -105,6 +105,7 @@ fn multisample(description: &Description) -> Result<Multisample> {
     })
 }
 
+/// Only the state that the pipeline contains: the rest of a command buffer's must stay as it was.
 fn static_state(description: &Description) -> Vec<StateChange> {
     let Description { assembly, rasterization, depth_stencil, .. } = description;
     let mut changes = vec![
@@ -119,16 +120,22 @@ fn static_state(description: &Description) -> Vec<StateChange> {
             slope: rasterization.depth_bias_slope_factor,
             clamp: rasterization.depth_bias_clamp,
         }),
-        StateChange::DepthTest(depth_stencil.depth_test_enable != FALSE),
-        StateChange::DepthWrite(depth_stencil.depth_write_enable != FALSE),
-        StateChange::DepthCompare(depth_stencil.depth_compare_op),
-        StateChange::StencilTest(depth_stencil.stencil_test_enable != FALSE),
-        StateChange::BlendConstants(description.blend.blend_constants),
     ];
     changes.extend(description.viewports.first().copied().map(StateChange::Viewport));
     changes.extend(description.scissors.first().copied().map(StateChange::Scissor));
-    changes.extend(stencil_state(vk::StencilFaceFlags::FRONT, depth_stencil.front));
-    changes.extend(stencil_state(vk::StencilFaceFlags::BACK, depth_stencil.back));
+    if description.targets.depth_stencil {
+        changes.extend([
+            StateChange::DepthTest(depth_stencil.depth_test_enable != FALSE),
+            StateChange::DepthWrite(depth_stencil.depth_write_enable != FALSE),
+            StateChange::DepthCompare(depth_stencil.depth_compare_op),
+            StateChange::StencilTest(depth_stencil.stencil_test_enable != FALSE),
+        ]);
+        changes.extend(stencil_state(vk::StencilFaceFlags::FRONT, depth_stencil.front));
+        changes.extend(stencil_state(vk::StencilFaceFlags::BACK, depth_stencil.back));
+    }
+    if description.targets.color {
+        changes.push(StateChange::BlendConstants(description.blend.blend_constants));
+    }
     changes.retain(|change| !description.is_dynamic(change.name()));
     changes
 }

@@ -64,6 +64,7 @@ impl Subpass {
 }
 
 /// The kinds of attachment that a pipeline will draw into.
+#[derive(Default)]
 pub(crate) struct Targets {
     pub(crate) color: bool,
     pub(crate) depth_stencil: bool,

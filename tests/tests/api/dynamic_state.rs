@@ -188,3 +188,40 @@ fn static_state_overrides_what_was_set_before_the_pipeline_was_bound() {
     let set = |buffer| unsafe { gpu.cmd_set_cull_mode(buffer, vk::CullModeFlags::FRONT_AND_BACK) };
     assert_eq!(draw(&gpu, &[], |_| {}, set), DRAWN);
 }
+
+#[test]
+fn a_pipeline_leaves_alone_the_state_that_it_does_not_contain() {
+    // The layer takes every state that a pipeline does not call dynamic to be set by it.
+    let gpu = open(&Options::default());
+    let without_attachments = full_screen(&gpu, "void main() {}", |state| {
+        state.color_formats.clear();
+        state.blend.clear();
+    });
+    let without_fragments = full_screen(&gpu, PUSHED_COLOR, |state| {
+        state.depth_stencil_format = DEPTH_STENCIL;
+        state.rasterization.rasterizer_discard_enable = vk::TRUE;
+    });
+    let dynamic =
+        [State::BLEND_CONSTANTS, State::DEPTH_TEST_ENABLE, State::DEPTH_COMPARE_OP, State::STENCIL_REFERENCE];
+    let edit = |state: &mut GraphicsState| {
+        *state = state.clone().with_blending(vk::BlendFactor::CONSTANT_COLOR, vk::BlendFactor::ZERO);
+        let replace = vk::StencilOpState {
+            pass_op: vk::StencilOp::REPLACE,
+            compare_op: vk::CompareOp::ALWAYS,
+            write_mask: 0xff,
+            ..Default::default()
+        };
+        let tests = &mut state.depth_stencil;
+        (tests.depth_write_enable, tests.stencil_test_enable, tests.back) = (vk::TRUE, vk::TRUE, replace);
+    };
+    for between in [&without_attachments, &without_fragments] {
+        let set = |buffer| unsafe {
+            gpu.cmd_set_blend_constants(buffer, [1.0; 4]);
+            gpu.cmd_set_depth_test_enable(buffer, true);
+            gpu.cmd_set_depth_compare_op(buffer, vk::CompareOp::LESS);
+            gpu.cmd_set_stencil_reference(buffer, FACES, 7);
+            gpu.cmd_bind_pipeline(buffer, vk::PipelineBindPoint::GRAPHICS, *between.handle);
+        };
+        assert_eq!(draw(&gpu, &dynamic, edit, set), Pixel { color: RED, depth: 0.0, stencil: 7 });
+    }
+}
