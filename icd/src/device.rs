@@ -55,7 +55,7 @@ macro_rules! parts {
         }
     )*};
 }
-parts!(monitor: Monitor, queue: Queue, heap: Arc<Heap>, registry: Registry);
+parts!(monitor: Monitor, monitor: Arc<Monitor>, heap: Arc<Heap>, registry: Registry);
 
 unsafe fn create_device(
     physical: Shared<PhysicalDevice>,

@@ -15,7 +15,8 @@
 //! | `wsi` | Surfaces, swapchains and the timing extensions |
 //!
 //! Each API object has a file, which opens with a table of the commands that it implements. To follow a
-//! frame, read `loader`, `command`, `queue` and `execute`.
+//! frame, read `loader`, `command`, `queue` and `execute`. No modules import one another in a circle: an object
+//! knows nothing of the device and the queue that use it.
 
 mod command;
 mod debug_utils;

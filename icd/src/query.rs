@@ -3,18 +3,17 @@
 use std::ffi::c_void;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, api_object, destroy, entry_points};
 use crate::host_memory::collect;
-use crate::sync::FOREVER;
+use crate::sync::{FOREVER, Monitor};
 use crate::vk::{self, QueryResultFlags as Flags};
 
 entry_points! {
     PFN_vkCreateQueryPool => create_pool(_, info, _, pool),
     PFN_vkDestroyQueryPool => destroy::<QueryPool>(_, pool, _),
     PFN_vkResetQueryPool => QueryPool::reset(_, pool, first, count),
-    PFN_vkGetQueryPoolResults => get_results(device, pool, first, count, size, data, stride, flags),
+    PFN_vkGetQueryPoolResults => get_results(monitor, pool, first, count, size, data, stride, flags),
 }
 
 #[derive(Default)]
@@ -93,7 +92,7 @@ fn create_pool(info: &vk::QueryPoolCreateInfo, pool: &mut vk::QueryPool) -> Resu
 
 #[expect(clippy::too_many_arguments, reason = "those of the Vulkan command")]
 unsafe fn get_results(
-    device: &Device,
+    monitor: &Monitor,
     pool: &Object<QueryPool>,
     first: u32,
     count: u32,
@@ -105,16 +104,16 @@ unsafe fn get_results(
     let unavailable = || pool.range(first, count).iter().position(|query| query.result().is_none());
     if flags.contains(Flags::WAIT) {
         // Only once the queue is idle can we tell that no submitted work ends a query.
-        device.monitor.wait(FOREVER, || unavailable().is_none() || device.queue.is_idle(), || None)?;
+        monitor.wait(FOREVER, || unavailable().is_none() || monitor.progress.is_idle(), || None)?;
         let obstacle = || {
-            let query = first as usize + unavailable().filter(|_| device.queue.is_idle())?;
+            let query = first as usize + unavailable().filter(|_| monitor.progress.is_idle())?;
             Some(format!(
                 "vkGetQueryPoolResults is waiting for query {query} of {pool}, which no submitted work ends"
             ))
         };
-        device.monitor.wait(FOREVER, || unavailable().is_none(), obstacle)?;
-    } else if device.monitor.poll(|| unavailable().is_none()).is_err() {
-        device.monitor.check_device()?;
+        monitor.wait(FOREVER, || unavailable().is_none(), obstacle)?;
+    } else if monitor.poll(|| unavailable().is_none()).is_err() {
+        monitor.check_device()?;
     }
     let all_available = pool.write_results(ResultRequest { first, count, stride, flags }, |offset, bytes| {
         if offset.saturating_add(bytes.len()) <= size {

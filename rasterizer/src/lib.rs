@@ -43,6 +43,7 @@ pub use float_mode::DefaultFloatMode;
 pub use tickpipe_jit::Executor;
 /// The front end, whose shaders and errors pipeline creation deals in.
 pub use tickpipe_shader::spirv;
+pub use workers::StartThread;
 
 use self::draw::Drawing;
 use self::routines::Routines;
@@ -65,9 +66,9 @@ pub struct Renderer {
 
 impl Renderer {
     /// Raising `abort` ends any running shader at its next loop iteration.
-    pub fn new(settings: Settings, abort: &Arc<AtomicBool>) -> Self {
+    pub fn new(settings: Settings, abort: &Arc<AtomicBool>, start_thread: StartThread) -> Self {
         Self {
-            workers: Workers::new(settings.threads, abort),
+            workers: Workers::new(settings.threads, abort, start_thread),
             routines: Routines::new(settings.executor),
             drawing: Drawing::default(),
         }

@@ -7,12 +7,15 @@ use std::any::Any;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tickpipe_jit::{Frame, Routine};
 
 use crate::{DefaultFloatMode, Error};
+
+/// Starts a thread with a name, in whatever way suits the host.
+pub type StartThread = fn(&str, Box<dyn FnOnce() + Send>) -> std::io::Result<JoinHandle<()>>;
 
 /// What one thread keeps from job to job.
 #[repr(align(128))]
@@ -61,13 +64,14 @@ impl Worker {
 pub(crate) struct Workers {
     workers: Vec<Worker>,
     pool: Option<Pool>,
+    start_thread: StartThread,
 }
 
 impl Workers {
-    pub(crate) fn new(threads: NonZeroUsize, abort: &Arc<AtomicBool>) -> Self {
+    pub(crate) fn new(threads: NonZeroUsize, abort: &Arc<AtomicBool>, start_thread: StartThread) -> Self {
         let worker =
             |index| Worker { index, frame: Frame::default(), abort: Arc::clone(abort), scratch: Vec::new() };
-        Self { workers: (0..threads.get()).map(worker).collect(), pool: None }
+        Self { workers: (0..threads.get()).map(worker).collect(), pool: None, start_thread }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -97,7 +101,7 @@ impl Workers {
         let (own, others) = self.workers.split_at_mut(1);
         let helpers = others.len().min(jobs.saturating_sub(1));
         if helpers > 0 && self.pool.is_none() {
-            self.pool = Pool::start(others.len());
+            self.pool = Pool::start(others.len(), self.start_thread);
         }
         match self.pool.as_ref().and_then(|pool| pool.threads.as_ref()) {
             Some(pool) if helpers > 0 => pool.in_place_scope(|scope| {
@@ -120,16 +124,17 @@ struct Pool {
 
 impl Pool {
     /// Gives `None` where the system refuses more threads; the caller then works alone.
-    fn start(count: usize) -> Option<Self> {
+    fn start(count: usize, start_thread: StartThread) -> Option<Self> {
         let mut handles = Vec::new();
         let threads = ThreadPoolBuilder::new()
             .num_threads(count)
             .spawn_handler(|worker| {
-                let builder = thread::Builder::new().name(format!("tickpipe-draw{}", worker.index() + 1));
-                handles.push(builder.spawn(|| {
+                let name = format!("tickpipe-draw{}", worker.index() + 1);
+                let work = || {
                     let _float_mode = DefaultFloatMode::enter();
                     worker.run();
-                })?);
+                };
+                handles.push(start_thread(&name, Box::new(work))?);
                 Ok(())
             })
             .build();

@@ -4,7 +4,6 @@ use std::cell::UnsafeCell;
 use std::sync::Arc;
 
 use super::{Command, Recorder, Recording};
-use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::ffi::{
     ApiObject, FirstArgument, FromC, Object, Scope, api_object, array_mut, destroy, entry_points,
@@ -18,7 +17,7 @@ entry_points! {
     PFN_vkDestroyCommandPool => destroy::<CommandPool>(_, pool, _),
     PFN_vkResetCommandPool => reset_pool(_, pool, flags),
     PFN_vkTrimCommandPool => trim_pool(_, _, _),
-    PFN_vkAllocateCommandBuffers => allocate_buffers(device, info, buffers),
+    PFN_vkAllocateCommandBuffers => allocate_buffers(monitor, info, buffers),
     PFN_vkFreeCommandBuffers => free_buffers(_, pool, [buffers]),
     PFN_vkBeginCommandBuffer => begin(recorder, _),
     PFN_vkEndCommandBuffer => Recorder::finish(recorder),
@@ -93,12 +92,11 @@ unsafe fn reset_pool(pool: &CommandPool, flags: vk::CommandPoolResetFlags) -> Re
 fn trim_pool() {}
 
 unsafe fn allocate_buffers(
-    device: &Device,
+    monitor: &Arc<Monitor>,
     info: &vk::CommandBufferAllocateInfo,
     buffers: *mut vk::CommandBuffer,
 ) -> Result<()> {
-    let make =
-        |_| Ok(CommandBuffer { recorder: UnsafeCell::default(), monitor: Arc::clone(&device.monitor) });
+    let make = |_| Ok(CommandBuffer { recorder: UnsafeCell::default(), monitor: Arc::clone(monitor) });
     // SAFETY: the pool is alive, and there is room for that many handles.
     unsafe {
         CommandPool::get(info.command_pool).allocate(array_mut(buffers, info.command_buffer_count), make)

@@ -13,6 +13,7 @@ use std::sync::Arc;
 use tickpipe_rasterizer::compute::Dispatch;
 use tickpipe_rasterizer::draw::{Draw, Indices, Pass};
 use tickpipe_rasterizer::{self as rasterizer, Renderer};
+use tickpipe_wsi::start_thread;
 
 use self::bound::Bound;
 use self::failure::Failure;
@@ -42,7 +43,7 @@ type Replayed = std::result::Result<(), Failure>;
 impl Executor {
     pub(crate) fn new(settings: &Settings, monitor: &Arc<Monitor>, registry: &Arc<Registry>) -> Self {
         Self {
-            renderer: Renderer::new(settings.renderer, monitor.abort_flag()),
+            renderer: Renderer::new(settings.renderer, monitor.abort_flag(), start_thread),
             watchdog: Watchdog::new(settings.shader_timeout, monitor.abort_flag()),
             monitor: Arc::clone(monitor),
             registry: Arc::clone(registry),

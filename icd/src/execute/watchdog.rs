@@ -3,11 +3,11 @@
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crossbeam::channel::{Receiver, RecvTimeoutError, Sender};
-use tickpipe_wsi::WarnOnce;
+use tickpipe_wsi::{WarnOnce, start_thread};
 
 use crate::host_memory;
 
@@ -48,9 +48,10 @@ impl Watchdog {
         let Some(timeout) = self.timeout.filter(|_| self.thread.is_none()) else { return };
         let (sender, stop) = crossbeam::channel::bounded(0);
         let (running, abort) = (Arc::clone(&self.running), Arc::clone(&self.abort));
-        let builder = thread::Builder::new().name("tickpipe-watch".into());
         let room = host_memory::check().map_err(|_| io::ErrorKind::OutOfMemory.into());
-        let thread = room.and_then(|()| builder.spawn(move || keep_watch(timeout, &running, &abort, &stop)));
+        let thread = room.and_then(|()| {
+            start_thread("tickpipe-watch", move || keep_watch(timeout, &running, &abort, &stop))
+        });
         match thread {
             Ok(thread) => self.thread = Some((sender, thread)),
             Err(error) => self.unwatched.warn(format_args!(

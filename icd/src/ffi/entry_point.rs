@@ -4,6 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use tickpipe_rasterizer::DefaultFloatMode;
+use tickpipe_wsi::sanitizer::Unwatched;
 
 use crate::error::{Error, Result, report_panic, warn};
 use crate::vk;
@@ -185,7 +186,7 @@ macro_rules! signatures {
                     const { assert!(size_of::<(Name, Body)>() == 0, "the closures may capture nothing") };
                     // SAFETY: `wrap` was given one of each, which are `Copy` and have no bytes: these are copies.
                     let (type_name, body): (Name, Body) = unsafe { std::mem::zeroed() };
-                    let _float_mode = DefaultFloatMode::enter();
+                    let (_float_mode, _unwatched) = (DefaultFloatMode::enter(), Unwatched::enter());
                     match catch_unwind(AssertUnwindSafe(|| R::from_rust(body(first, $($name),*)))) {
                         Ok(returned) => returned,
                         // SAFETY: the application passed a handle that is null or alive.

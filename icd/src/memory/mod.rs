@@ -8,18 +8,19 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use tickpipe_rasterizer::memory::Memory;
+use tickpipe_wsi::sanitizer;
 
 use self::heap::Allocation;
 pub(crate) use self::heap::Heap;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, Owned, api_object, entry_points, extension_mut};
 use crate::physical_device::limits::MEMORY_ALIGNMENT;
-use crate::queue::Queue;
+use crate::sync::Monitor;
 use crate::vk;
 
 entry_points! {
     PFN_vkAllocateMemory => allocate_memory(heap, info, _, memory),
-    PFN_vkFreeMemory => free_memory(queue, memory, _),
+    PFN_vkFreeMemory => free_memory(monitor, memory, _),
     PFN_vkMapMemory => map_memory(_, memory, offset, _, _, data),
     PFN_vkUnmapMemory => unmap_memory(_, _),
     PFN_vkFlushMappedMemoryRanges => keep_coherent(_, _, _),
@@ -74,14 +75,17 @@ fn allocate_memory(
     memory: &mut vk::DeviceMemory,
 ) -> Result<()> {
     *memory = DeviceMemory { allocation: heap.allocate(info.allocation_size)? }.into_handle()?;
+    // These may be the bytes that another thread has freed.
+    sanitizer::acquire();
     Ok(())
 }
 
-fn free_memory(queue: &Queue, memory: Owned<DeviceMemory>) {
+fn free_memory(monitor: &Monitor, memory: Owned<DeviceMemory>) {
+    sanitizer::release();
     if let Some(memory) = memory.0
         && let Some(lingering) = memory.allocation.free()
     {
-        queue.drop_after_pending_work((memory, lingering));
+        monitor.progress.keep_for_pending_work((memory, lingering));
     }
 }
 

@@ -4,10 +4,10 @@ mod submit;
 mod thread;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::JoinHandle;
 
 use crossbeam::queue::SegQueue;
+use tickpipe_wsi::sanitizer;
 
 use crate::command::Recording;
 use crate::error::{Error, Result};
@@ -47,14 +47,8 @@ pub(crate) struct Queue {
     thread: Option<JoinHandle<()>>,
 }
 
-/// What a queue shares with its thread.
-#[derive(Default)]
-struct Backlog {
-    /// `None` ends the thread.
-    batches: SegQueue<Option<Batch>>,
-    /// Counts the running batch too.
-    unfinished: AtomicUsize,
-}
+/// The batches that the thread has not begun. `None` ends it.
+type Backlog = SegQueue<Option<Batch>>;
 
 api_object!(Queue, vk::Queue, "queue");
 
@@ -90,6 +84,7 @@ impl Queue {
 
     /// Puts a batch behind all earlier ones. `command` names the caller in messages.
     pub(crate) fn enqueue(&self, command: &str, batch: Batch) {
+        sanitizer::release();
         for wait in &batch.waits {
             wait.semaphore.submit_wait(command);
         }
@@ -99,32 +94,20 @@ impl Queue {
         if let Some(fence) = &batch.fence {
             fence.mark_pending();
         }
-        self.backlog.unfinished.fetch_add(1, Ordering::SeqCst);
-        self.backlog.batches.push(Some(batch));
+        self.monitor.progress.submit_batch();
+        self.backlog.push(Some(batch));
         self.monitor.notify();
     }
 
-    /// Commands hold bare addresses of memory. Dropping its owner in queue order means that a program
-    /// which frees memory too early, as many do when they exit, still gets its work done.
-    pub(crate) fn drop_after_pending_work(&self, owner: impl Send + 'static) {
-        if !self.is_idle() {
-            self.enqueue("", Batch { callback: Some(Box::new(|| drop(owner))), ..Batch::default() });
-        }
-    }
-
-    pub(crate) fn is_idle(&self) -> bool {
-        self.backlog.unfinished.load(Ordering::SeqCst) == 0
-    }
-
     pub(crate) fn wait_idle(&self) -> Result<()> {
-        self.monitor.wait(FOREVER, || self.is_idle(), || None)
+        self.monitor.wait(FOREVER, || self.monitor.progress.is_idle(), || None)
     }
 }
 
 impl Drop for Queue {
     /// Abandons any work that is left, and joins the thread.
     fn drop(&mut self) {
-        self.backlog.batches.push(None);
+        self.backlog.push(None);
         self.monitor.lose_device();
         if let Some(thread) = self.thread.take() {
             // The thread has reported its own panics.

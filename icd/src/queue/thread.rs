@@ -2,7 +2,6 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use tickpipe_rasterizer::DefaultFloatMode;
 use tickpipe_wsi::Time;
@@ -39,7 +38,7 @@ impl QueueThread {
     }
 
     fn next_batch(&self) -> Option<Batch> {
-        self.monitor.signal.wait_until(Time::NEVER, || self.backlog.batches.pop()).flatten()
+        self.monitor.signal.wait_until(Time::NEVER, || self.backlog.pop()).flatten()
     }
 
     fn run_batch(&mut self, batch: &mut Batch) -> Result<()> {
@@ -72,7 +71,7 @@ impl QueueThread {
         if let Some(fence) = &batch.fence {
             fence.signal();
         }
-        self.backlog.unfinished.fetch_sub(1, Ordering::SeqCst);
+        self.monitor.progress.finish_batch();
         self.monitor.notify();
     }
 }

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use tickpipe_wsi::sanitizer;
+
 use super::Monitor;
 use crate::error::Result;
 use crate::ffi::{ApiObject, api_object, destroy, entry_points};
@@ -45,6 +47,7 @@ fn get_event_status(monitor: &Monitor, event: &Event) -> Result<()> {
 }
 
 fn set_event(monitor: &Monitor, event: &Event) -> Result<()> {
+    sanitizer::release();
     event.change(true, monitor);
     Ok(())
 }

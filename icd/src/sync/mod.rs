@@ -6,6 +6,7 @@
 pub(crate) mod event;
 pub(crate) mod fence;
 mod monitor;
+mod progress;
 pub(crate) mod semaphore;
 
 pub(crate) use event::Event;

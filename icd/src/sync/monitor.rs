@@ -7,8 +7,10 @@ use std::time::Duration;
 
 use crossbeam::channel::RecvTimeoutError;
 use tickpipe_wsi::clock::{Clock, Signal, nanos};
+use tickpipe_wsi::sanitizer::{self, Unwatched};
 use tickpipe_wsi::without_signals;
 
+use super::progress::Progress;
 use crate::error::{Result, warn};
 use crate::lock::lock;
 use crate::{host_memory, vk};
@@ -22,6 +24,7 @@ pub(crate) struct Monitor {
     /// Real or virtual: timeouts and timestamps follow it.
     pub(crate) clock: Clock,
     pub(crate) signal: Signal,
+    pub(crate) progress: Progress,
     lost: AtomicBool,
     /// Ends running shaders.
     abort: Arc<AtomicBool>,
@@ -34,6 +37,7 @@ impl Monitor {
         Self {
             clock: clock.clone(),
             signal: Signal::new(clock),
+            progress: Progress::default(),
             lost: AtomicBool::new(false),
             abort: Arc::default(),
             alarms: Mutex::default(),
@@ -90,6 +94,9 @@ impl Monitor {
     fn outcome(&self, ready: impl Fn() -> bool) -> Option<Result<()>> {
         // Read in this order, work that was cut short by a loss is never reported as done.
         let ready = ready();
+        if ready {
+            sanitizer::acquire();
+        }
         let health = self.check_device();
         (ready || health.is_err()).then_some(health)
     }
@@ -110,6 +117,7 @@ pub(crate) fn warn_if_stuck<T>(
         let (_dropped_after_the_wait, ended) = crossbeam::channel::bounded::<()>(0);
         let obstacle = &obstacle;
         let warn_in_time = move || {
+            let _unwatched = Unwatched::enter();
             if ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout)
                 && let Some(obstacle) = obstacle()
             {

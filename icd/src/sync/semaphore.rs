@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 
+use tickpipe_wsi::sanitizer;
+
 use super::Monitor;
 use crate::error::{Result, warn};
 use crate::ffi::{ApiObject, Object, api_object, array, destroy, entry_points, extension};
@@ -94,10 +96,12 @@ fn get_counter_value(monitor: &Monitor, semaphore: &Semaphore, value: &mut u64) 
     // On the virtual clock, this lets time pass for a loop that watches the counter.
     let _ = monitor.poll(|| !semaphore.will_reach(semaphore.value().saturating_add(1)));
     *value = semaphore.value();
+    sanitizer::acquire();
     monitor.check_device()
 }
 
 unsafe fn signal_semaphore(monitor: &Monitor, info: &vk::SemaphoreSignalInfo) -> Result<()> {
+    sanitizer::release();
     // SAFETY: the semaphore is alive.
     unsafe { Semaphore::get(info.semaphore) }.signal(info.value);
     monitor.notify();

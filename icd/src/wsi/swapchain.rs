@@ -158,7 +158,7 @@ fn image_over(
 
 fn destroy_swapchain(device: &Device, swapchain: Owned<Swapchain>) {
     if let Some(swapchain) = swapchain.0 {
-        device.queue.drop_after_pending_work(swapchain.images.clone());
+        device.monitor.progress.keep_for_pending_work(swapchain.images.clone());
     }
 }
 

@@ -1,5 +1,7 @@
 //! Every link between the manual's pages, and from them into the source, leads somewhere.
 
+mod layers;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 

@@ -11,10 +11,10 @@ mod time;
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
-use crate::host::without_signals;
+use crate::host::start_thread;
 use crate::scenario::{ClockKind, FrameCost, Scenario};
 use frame_cost::FrameMeter;
 pub use signal::Signal;
@@ -93,10 +93,9 @@ impl Clock {
     /// Starts a thread of the driver. Virtual time stands still while it runs, so it may block for
     /// long only on a [`Signal`] of this clock.
     pub fn spawn(&self, name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
-        let builder = thread::Builder::new().name(name.to_owned());
-        let Some(clock) = self.0.clone() else { return without_signals(|| builder.spawn(work)) };
+        let Some(clock) = self.0.clone() else { return start_thread(name, work) };
         let actor = clock.simulation.enlist();
-        let spawned = without_signals(|| builder.spawn(move || clock.simulation.act(actor, work)));
+        let spawned = start_thread(name, move || clock.simulation.act(actor, work));
         if let (Err(_), Some(simulation)) = (&spawned, self.simulation()) {
             simulation.dismiss(actor);
         }

@@ -4,13 +4,13 @@ use std::fs::{File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, RecvTimeoutError, SendTimeoutError, Sender};
 
 use super::message::warn;
-use super::signals::without_signals;
+use super::start_thread;
 
 /// How long the program may be held up by a writer that makes no progress, once.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -54,8 +54,7 @@ impl<Item: Send + 'static> Background<Item> {
             receiver.iter().for_each(drop);
         };
         // This also keeps the SIGPIPE and SIGXFSZ of its writes from the host.
-        let thread =
-            without_signals(|| thread::Builder::new().name("tickpipe-write".to_owned()).spawn(work))?;
+        let thread = start_thread("tickpipe-write", work)?;
         Ok(Self { subject, sender: Some(sender), thread: Some(thread), stuck: AtomicBool::new(false) })
     }
 

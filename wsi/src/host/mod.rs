@@ -2,9 +2,12 @@
 
 mod background;
 mod message;
+pub mod sanitizer;
 mod signals;
+mod thread;
 
 pub(crate) use background::{Background, Sink, claim_file, numbered};
 pub use message::{WarnOnce, report_panic, warn};
 pub use signals::without_signals;
 pub(crate) use signals::without_sigpipe;
+pub use thread::start_thread;

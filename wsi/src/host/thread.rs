@@ -1,0 +1,16 @@
+//! Starting a thread of the driver.
+
+use std::io;
+use std::thread::{Builder, JoinHandle};
+
+use super::sanitizer::Unwatched;
+use super::without_signals;
+
+/// Starts a thread that neither the host's signals nor its sanitizer will notice.
+pub fn start_thread(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
+    let work = move || {
+        let _unwatched = Unwatched::enter();
+        work();
+    };
+    without_signals(|| Builder::new().name(name.to_owned()).spawn(work))
+}
