@@ -193,6 +193,7 @@ fn blocks_that_a_pass_writes_are_decoded() {
     let last =
         vk::Rect2D { offset: vk::Offset2D { x: 1, y: 1 }, extent: vk::Extent2D { width: 1, height: 1 } };
     let info = vk::RenderingInfo::builder().render_area(last).layer_count(1).color_attachments(&attachments);
+    // SAFETY: the view outlives the pass.
     gpu.run(|commands| unsafe {
         gpu.cmd_begin_rendering(commands.handle, &info);
         gpu.cmd_end_rendering(commands.handle);
@@ -215,7 +216,9 @@ fn an_image_that_nothing_writes_leaves_its_memory_to_another_resource() {
         .array_layers(1)
         .samples(vk::SampleCountFlags::_1)
         .usage(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::SAMPLED);
+    // SAFETY: the create info is whole.
     let handle = gpu.own(unsafe { gpu.create_image(&info, None) }.unwrap());
+    // SAFETY: the buffer's memory is larger than the image needs.
     unsafe { gpu.bind_image_memory(*handle, *buffer.memory, 0) }.unwrap();
     let blocks = Image::borrowed(&gpu, *handle, ImageInfo::new(Format::R32G32_UINT, 16, 16));
     let store_if = |condition: &str| {
