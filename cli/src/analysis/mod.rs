@@ -13,7 +13,7 @@ mod source;
 mod summary;
 mod timeline;
 
-use tickpipe_wsi::trace::{Call, Cause, Outcome, Refusal};
+use tickpipe_wsi::trace::{Call, Cause, Event, Outcome, Refusal};
 
 pub(crate) use cadence::Pattern;
 pub(crate) use gaps::{Gap, gaps};
@@ -60,6 +60,12 @@ pub(crate) fn fate(outcome: Outcome) -> &'static str {
         Outcome::Replaced => "replaced by a newer frame",
         Outcome::Discarded => "discarded with its swapchain",
     }
+}
+
+/// "miss = 3", with the trace's own text in it.
+pub(crate) fn describe_event(event: &Event) -> String {
+    let surface = event.surface.map(|surface| format!(" on surface {surface}"));
+    format!("{} = {}{}", event.action, event.value, surface.unwrap_or_default())
 }
 
 /// "3 acquires (out of date)".

@@ -1,6 +1,6 @@
 //! What followed a surface's last frame. Measures from frame to frame are blind to a window that died.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use tickpipe_wsi::clock::nanos;
@@ -37,6 +37,7 @@ pub(crate) struct Silence {
 impl Silence {
     pub(super) fn of_each(surfaces: &BTreeMap<u64, Timeline>, events: &[Event], finish: Finish) -> Vec<Self> {
         let Some(end) = finish.time() else { return Vec::new() };
+        let named_surfaces: BTreeSet<_> = events.iter().map(|event| event.surface).chain([None]).collect();
         let run = Run {
             finish,
             end,
@@ -46,7 +47,10 @@ impl Silence {
                 .filter_map(|it| it.swapchains.first())
                 .map(|it| (it.swapchain, it.time))
                 .collect(),
-            hidden: hidden_spans(events),
+            hidden: named_surfaces
+                .into_iter()
+                .map(|surface| (surface, hidden_spans(events, surface)))
+                .collect(),
         };
         surfaces.iter().filter_map(|(&surface, timeline)| run.silence(surface, timeline)).collect()
     }
@@ -106,7 +110,8 @@ struct Run {
     last_frame: Option<u64>,
     /// When each surface got its first swapchain, by that swapchain's number.
     openings: BTreeMap<u64, u64>,
-    hidden: Vec<(u64, u64)>,
+    /// The hidden spans of each surface that an event names, and under `None` those of the rest.
+    hidden: BTreeMap<Option<u64>, Vec<(u64, u64)>>,
 }
 
 impl Run {
@@ -134,7 +139,8 @@ impl Run {
         let closed_at = destroyed.filter(|_| failed_at.is_none()).map(|it| it.time).or(replaced_at);
         let closed_at = closed_at.filter(|_| !hung_last);
         let until = closed_at.unwrap_or(self.end);
-        let overlaps = self.hidden.iter().map(|(from, to)| until.min(*to).saturating_sub(since.max(*from)));
+        let hidden = self.hidden.get(&Some(surface)).unwrap_or(&self.hidden[&None]);
+        let overlaps = hidden.iter().map(|(from, to)| until.min(*to).saturating_sub(since.max(*from)));
         Some(Silence {
             surface,
             frame: last.map(|frame| frame.present.frame),
@@ -142,7 +148,7 @@ impl Run {
             length: until.saturating_sub(since),
             abandoned,
             hidden: overlaps.fold(0, u64::saturating_add),
-            hidden_at_the_end: self.hidden.iter().any(|(from, to)| (*from..*to).contains(&until)),
+            hidden_at_the_end: hidden.iter().any(|(from, to)| (*from..*to).contains(&until)),
             pace: timeline.rate().map_or(0, |rate| (1e9 / rate) as u64),
             alive: match self.finish {
                 Finish::Killed { alive, .. } => alive.filter(|_| closed_at.is_none()),
@@ -163,9 +169,9 @@ fn is_fatal(result: Refusal) -> bool {
 }
 
 /// When the scenario had the window hidden or minimised, in order and without overlaps.
-fn hidden_spans(events: &[Event]) -> Vec<(u64, u64)> {
+fn hidden_spans(events: &[Event], surface: Option<u64>) -> Vec<(u64, u64)> {
     let (mut spans, mut next_resize) = (Vec::new(), u64::MAX);
-    for event in events.iter().rev() {
+    for event in events.iter().rev().filter(|event| event.surface.is_none() || event.surface == surface) {
         let cut_short_at =
             if event.action == "resize" { std::mem::replace(&mut next_resize, event.time) } else { u64::MAX };
         spans.extend(event.hidden_until.map(|until| (event.time, until.min(cut_short_at))));

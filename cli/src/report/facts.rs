@@ -7,7 +7,8 @@ use tickpipe_wsi::scenario::ClockKind;
 use tickpipe_wsi::trace::{Call, Ending, Refusal};
 
 use crate::analysis::{
-    Finish, Gap, HOST_PACED, PATIENCE, Recording, Scripted, Summary, describe_failures, gaps, seconds,
+    Finish, Gap, HOST_PACED, PATIENCE, Recording, Scripted, Summary, describe_event, describe_failures, gaps,
+    seconds,
 };
 
 /// The first trace's report, with the others' inside it.
@@ -44,8 +45,12 @@ pub(crate) struct Report<'a> {
 pub(crate) struct Event<'a> {
     pub(crate) time_s: f64,
     pub(crate) frame: u64,
-    pub(crate) action: &'a str,
-    pub(crate) value: &'a str,
+    action: &'a str,
+    value: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    surface: Option<u64>,
+    #[serde(skip)]
+    pub(crate) description: String,
 }
 
 #[derive(Serialize)]
@@ -108,6 +113,8 @@ impl<'a> Report<'a> {
             frame: event.frame,
             action: &event.action,
             value: &event.value,
+            surface: event.surface,
+            description: describe_event(event),
         });
         let dead_windows = recording.silences.iter().filter_map(|silence| {
             let reason = silence.death(PATIENCE, Scripted::Counted)?;

@@ -45,7 +45,7 @@ pub(super) fn lines(report: &Report) -> Vec<String> {
     }
     lines.extend(list(report.headlines()));
     let listed = report.events.iter().take(text::EVENTS_LISTED).map(|event| {
-        let action = quote(&format!("{} = {}", event.action, event.value));
+        let action = quote(&event.description);
         format!("- Frame {}, {:.3} s: {action}", event.frame, event.time_s)
     });
     lines.extend((!report.events.is_empty()).then(|| "\nScenario events:\n".to_owned()));

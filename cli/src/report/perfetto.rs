@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use tickpipe_wsi::trace::Outcome;
 
 use super::Output;
-use crate::analysis::{Recording, Timeline, describe_failures, explain, milliseconds};
+use crate::analysis::{Recording, Timeline, describe_event, describe_failures, explain, milliseconds};
 
 const SCREEN_THREAD: u64 = 1;
 
@@ -69,7 +69,7 @@ impl Writer<'_> {
         let recording = self.recording;
         self.event('M', "thread_name", SCREEN_THREAD, 0, None, &json!({ "name": "Events" }))?;
         for event in &recording.events {
-            let name = format!("{} = {}", event.action, event.value);
+            let name = describe_event(event);
             self.event('i', &name, SCREEN_THREAD, event.time, None, &json!({ "frame": event.frame }))?;
         }
         for failure in &recording.failures {

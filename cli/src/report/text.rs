@@ -133,15 +133,10 @@ pub(super) fn unlisted_events(report: &Report) -> Option<String> {
 }
 
 fn events(report: &Report) -> Vec<String> {
-    let rows = report.events.iter().take(EVENTS_LISTED).map(|event| {
-        format!(
-            "{:11} {:10.3} s  {} = {}",
-            event.frame,
-            event.time_s,
-            plain(event.action),
-            plain(event.value)
-        )
-    });
+    let rows =
+        report.events.iter().take(EVENTS_LISTED).map(|event| {
+            format!("{:11} {:10.3} s  {}", event.frame, event.time_s, plain(&event.description))
+        });
     let more = unlisted_events(report).map(|more| format!("{:26}{more}", ""));
     table("   At frame         time  scenario event", rows.chain(more))
 }

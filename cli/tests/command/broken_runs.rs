@@ -221,6 +221,20 @@ fn a_window_that_the_scenario_never_gives_back_is_excused_on_request() {
 }
 
 #[test]
+fn a_hidden_window_is_no_excuse_for_another() {
+    recorded("[[event]]\nframe = 11\nsurface = 2\nocclude = '1 h'").run(|| {
+        let mut first = Screen::open();
+        let mut second = Screen::on(&first.gpu, &Window::Headless, SwapchainInfo::default());
+        heedless(&mut second, 5, 20);
+        heedless(&mut first, 6, 20);
+        first.sleep(5000 * MILLISECOND);
+    });
+    let text = check("--max-missed 0 --ignore-scripted", 1);
+    assert!(text.starts_with("Surface 1\nFAILED") && text.contains("Surface 2\nok"), "{text}");
+    assert_contains(&tickpipe("report trace.jsonl").succeeds(), "occlude = 3600s on surface 2");
+}
+
+#[test]
 fn a_second_trace_of_the_run_is_never_passed_over() {
     recorded("").run(|| {
         drop(Screen::open());

@@ -51,6 +51,17 @@ fn replacing_a_swapchain_that_the_scenario_took_away_is_scripted() {
 }
 
 #[test]
+fn a_program_may_rest_while_its_window_is_hidden() {
+    event("time = '30 ms'\nocclude = '1 s'").run(|| {
+        let mut screen = Screen::open();
+        screen.run(1);
+        screen.sleep(1100 * MILLISECOND);
+        screen.run(3);
+    });
+    assert_eq!(late_frames(), json!([[55, 55, "occluded"]]));
+}
+
+#[test]
 fn a_scripted_miss_does_not_cover_for_the_program() {
     event("frame = 2\nmiss = 3").run(|| {
         let mut screen = Screen::open();

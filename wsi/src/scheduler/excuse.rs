@@ -8,7 +8,7 @@ use crate::scenario::{PresentMode, Refresh};
 use crate::trace::Cause;
 use crate::vblank::Timeline;
 
-/// How long a program may take to notice that it needs a new swapchain, make it and draw in it.
+/// How long a program may take to notice that its window is back or needs a new swapchain, and to draw again.
 const RECOVERY: Duration = Duration::from_millis(250);
 /// An image that let this many open vblanks pass has no excuse, and they are not counted to the end.
 const BEYOND_EXCUSE: u64 = 10_000;
@@ -37,7 +37,7 @@ impl Scheduler {
         }
         let scripted = if hindered && open < BEYOND_EXCUSE { verdict.missed - open } else { 0 };
         let is_the_cause = match reason {
-            Some(Cause::Minimised) => plan.obstacle.is_none() && scripted >= open,
+            Some(Cause::Minimised | Cause::Occluded) => plan.obstacle.is_none() && scripted >= open,
             // The images that waited for the display were replaced, and this one only looks late.
             _ => plan.obstacle.is_none() && open == 0 && plan.request.mode == PresentMode::Mailbox,
         };
@@ -52,7 +52,9 @@ impl Scheduler {
             return Some((self.skipped.end, Some(Cause::DisplayMiss)));
         }
         if let Some((until, cause)) = timeline.obstacle(time, self.on_screen.map(|image| image.scanout)) {
-            return Some((until, Some(cause)));
+            // A program that is told of a hidden window may rest, and has no image waiting at the end.
+            let has_rested = cause != Cause::DisplayMiss && plan.obstacle.is_none();
+            return Some((if has_rested { until + RECOVERY } else { until }, Some(cause)));
         }
         self.on_screen.filter(|image| image.swapchain != plan.request.swapchain)?;
         let interruption =

@@ -2,13 +2,16 @@
 
 /**
  * @typedef {{from: number, to: number}} Span
- * @typedef {{frame: number, time_s: number, action: string, value: string}} ScenarioEvent
+ * @typedef {{frame: number, time_s: number, action: string, value: string, surface?: number}} ScenarioEvent
  */
 
 const data = JSON.parse(document.getElementById("data").textContent);
 
 /** A value is a stall if it is this many times what nine in ten stay under. */
 const STALL = 5;
+
+/** @param {ScenarioEvent} event */
+const describeEvent = ({ action, value, surface }) => `${action} = ${value}${surface ? ` on surface ${surface}` : ""}`;
 
 /** Undoes the difference coding. @param {(number|null)[]} differences @returns {Float64Array} */
 function accumulate(differences) {

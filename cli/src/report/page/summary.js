@@ -47,17 +47,17 @@ function showHeader({ report: { program, refresh, scenario, clock } }) {
 function showFigures(summary) {
   const { rate_hz: rate, cadence, judder_ms: judder, latency_ms: latency, margin_ms: margin } = summary;
   const ms = (/** @type {number} */ value) => `${value.toFixed(2)} ms`;
-  const { replaced, discarded, behind_ms: behind } = summary;
+  const { replaced, behind_ms: behind } = summary;
   const unshown = summary.frames - summary.shown;
   const figures = [
     ["Rate", rate && `${rate.toFixed(2)} fps`, `${count(summary.shown, "frame")}${unshown ? `, ${unshown} unshown` : ""}`],
     ["Missed vblanks", `${summary.missed_vblanks}`, count(summary.late_frames, "late frame"), summary.missed_vblanks > 0],
-    ["Dropped frames", `${unshown}`, `${replaced} replaced, ${discarded} discarded`, unshown > 0],
+    ["Dropped frames", `${unshown}`, `${replaced} replaced`, unshown > 0],
     ["Vblanks per frame", cadence?.pattern.join(":"), cadence ? count(cadence.breaks, "break") : "no fixed cadence"],
     ["Judder, p99", judder && ms(judder.p99), judder && `at most ${ms(judder.max)}`],
     ["Latency, median", latency && ms(latency.median), latency && `at most ${ms(latency.max)}`],
     ["Margin, median", margin && ms(margin.median), margin && `at least ${ms(margin.min)}`],
-    ...(behind ? [["Behind target, median", ms(behind.median), `at most ${ms(behind.max)}`]] : []),
+    ...(behind ? [["Behind, median", ms(behind.median), `at most ${ms(behind.max)}`]] : []),
   ];
   byId("figures").replaceChildren(...figures.map(([name, value, note, bad]) => {
     const figure = element("dd", value ?? "–");
@@ -87,7 +87,7 @@ function showTables(run, summary, goTo, goToDrop) {
   fill("worst", summary.worst_frames.map((late) => row(late, () => goTo(late.time_s * 1000), `${late.missed}`, data.explanations[late.cause] ?? "")));
   fill("drops", summary.worst_drops.map((drops) => row(drops, () => goToDrop(drops.frame), `${drops.frames}`, data.fates[drops.outcome])));
   const { events } = run.report;
-  const rows = events.slice(0, EVENTS_LISTED).map((event) => row(event, () => goTo(event.time_s * 1000), `${event.action} = ${event.value}`));
+  const rows = events.slice(0, EVENTS_LISTED).map((event) => row(event, () => goTo(event.time_s * 1000), describeEvent(event)));
   fill("events", events.length > rows.length ? [...rows, note(`and ${events.length - rows.length} more`)] : rows);
   fill("run", run.headlines.map((cells) => tableRow(...cells)));
 }

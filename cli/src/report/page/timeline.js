@@ -101,7 +101,7 @@ function drawEvents(chart, events) {
     lastX = x;
     chart.box("event", x - 1, x + 1, 0, x < labelEnd ? Lanes.TOP : chart.height - AXIS);
     if (x < labelEnd) continue;
-    const text = `${event.action} = ${event.value}`;
+    const text = describeEvent(event);
     chart.label("event", text, x + 5, 7, "left");
     labelEnd = x + chart.pen.measureText(text).width + 12;
   }
