@@ -41,9 +41,13 @@ fn the_ci_snippets_pass_a_smooth_program() {
         let commands: Vec<_> = steps
             .filter(|step| ["tickpipe ", "xvfb-run ", "eval "].iter().any(|start| step.starts_with(start)))
             .collect();
-        let printed = shell(&commands.join("\n")).env("GITHUB_ENV", "github.env").exits_with(0);
+        let printed = shell(&commands.join("\n"))
+            .env("GITHUB_ENV", "github.env")
+            .env("GITHUB_STEP_SUMMARY", "summary.md")
+            .exits_with(0);
         assert_contains(&printed.stdout, "ok      0 missed vblanks");
         assert_contains(&read("pacing.html"), "<canvas");
     }
     assert_contains(&read("github.env"), "VK_DRIVER_FILES=/");
+    assert_contains(&read("summary.md"), "- ok: 290 frames shown");
 }
