@@ -3,16 +3,16 @@
 //! This is the library's destructor, not an exit handler: nothing is registered with the host, and it
 //! runs after the host's own handlers, which may still use Vulkan.
 
+use std::process;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
-use std::{process, thread};
 
 use crossbeam::channel;
 
 use super::Display;
 use crate::clock::lock;
-use crate::host::without_signals;
+use crate::host::start_thread;
 use crate::trace::Ending;
 
 /// How long each step may hold up the exit.
@@ -54,7 +54,7 @@ fn with_patience(work: impl FnOnce() + Send + 'static) {
         work();
         drop(done);
     };
-    if without_signals(|| thread::Builder::new().name("tickpipe-exit".to_owned()).spawn(work)).is_ok() {
+    if start_thread("tickpipe-exit", work).is_ok() {
         let _ = finished.recv_timeout(PATIENCE);
     }
 }
