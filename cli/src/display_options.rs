@@ -24,7 +24,7 @@ pub(crate) struct DisplayOptions {
     /// The refresh rate: 144, "59.94 Hz", 60000/1001, or 48..144 for variable refresh
     #[arg(long, value_name = "RATE")]
     refresh: Option<String>,
-    /// "real", or "virtual" for the same times on every run, as fast as frames can be drawn
+    /// "real", or "virtual" to skip the waiting, for a program that takes its time from Vulkan
     #[arg(long)]
     clock: Option<String>,
     /// The seed of the scenario's random choices

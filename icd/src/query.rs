@@ -1,12 +1,14 @@
 //! `VkQueryPool`, for occlusion and timestamp queries.
 
 use std::ffi::c_void;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use tickpipe_wsi::Time;
 
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, api_object, destroy, entry_points};
 use crate::host_memory::collect;
-use crate::sync::{FOREVER, Monitor};
+use crate::sync::{FOREVER, Monitor, Since};
 use crate::vk::{self, QueryResultFlags as Flags};
 
 entry_points! {
@@ -19,18 +21,18 @@ entry_points! {
 #[derive(Default)]
 pub(crate) struct Query {
     value: AtomicU64,
-    is_available: AtomicBool,
+    available: Since,
 }
 
 impl Query {
     /// The caller notifies the monitor.
-    pub(crate) fn finish(&self, value: u64) {
+    pub(crate) fn finish(&self, value: u64, time: Time) {
         self.value.store(value, Ordering::SeqCst);
-        self.is_available.store(true, Ordering::SeqCst);
+        self.available.raise(time);
     }
 
-    fn result(&self) -> Option<u64> {
-        self.is_available.load(Ordering::SeqCst).then(|| self.value.load(Ordering::SeqCst))
+    fn result(&self, time: Time) -> Option<u64> {
+        self.available.is_raised_at(time).then(|| self.value.load(Ordering::SeqCst))
     }
 }
 
@@ -58,17 +60,22 @@ impl QueryPool {
 
     pub(crate) fn reset(&self, first: u32, count: u32) {
         for query in self.range(first, count) {
-            query.is_available.store(false, Ordering::SeqCst);
+            query.available.lower();
         }
     }
 
     /// Calls `write` with the offset and the bytes of each number. Tells whether all were available.
-    pub(crate) fn write_results(&self, request: ResultRequest, mut write: impl FnMut(usize, &[u8])) -> bool {
+    pub(crate) fn write_results(
+        &self,
+        request: ResultRequest,
+        time: Time,
+        mut write: impl FnMut(usize, &[u8]),
+    ) -> bool {
         let width = if request.flags.contains(Flags::_64) { 8 } else { 4 };
         let mut all_available = true;
         for (index, query) in self.range(request.first, request.count).iter().enumerate() {
             let offset = index.saturating_mul(request.stride as usize);
-            let result = query.result();
+            let result = query.result(time);
             all_available &= result.is_some();
             if let Some(value) = result.or(request.flags.contains(Flags::PARTIAL).then_some(0)) {
                 write(offset, &value.to_le_bytes()[..width]);
@@ -101,7 +108,10 @@ unsafe fn get_results(
     stride: vk::DeviceSize,
     flags: Flags,
 ) -> Result<()> {
-    let unavailable = || pool.range(first, count).iter().position(|query| query.result().is_none());
+    let unavailable = || {
+        let now = monitor.clock.now();
+        pool.range(first, count).iter().position(|query| query.result(now).is_none())
+    };
     if flags.contains(Flags::WAIT) {
         // Only once the queue is idle can we tell that no submitted work ends a query.
         monitor.wait(FOREVER, || unavailable().is_none() || monitor.progress.is_idle(), || None)?;
@@ -115,7 +125,8 @@ unsafe fn get_results(
     } else if monitor.poll(|| unavailable().is_none()).is_err() {
         monitor.check_device()?;
     }
-    let all_available = pool.write_results(ResultRequest { first, count, stride, flags }, |offset, bytes| {
+    let request = ResultRequest { first, count, stride, flags };
+    let all_available = pool.write_results(request, monitor.clock.now(), |offset, bytes| {
         if offset.saturating_add(bytes.len()) <= size {
             // SAFETY: the application has room for `size` bytes.
             unsafe { data.cast::<u8>().add(offset).copy_from(bytes.as_ptr(), bytes.len()) };

@@ -66,9 +66,9 @@ impl Surface {
     pub fn capabilities(&self) -> Result<Capabilities, SurfaceLost> {
         let display = &self.engine.display;
         // A program whose window is minimised polls this.
-        self.engine.progress.poll(|| (self.forced_size() != Some(Size::ZERO)).then_some(()));
+        let not_empty = || Some(self.forced_size()).filter(|size| *size != Some(Size::ZERO));
+        let forced = self.engine.progress.poll(not_empty).unwrap_or(Some(Size::ZERO));
         self.check()?;
-        let forced = self.forced_size();
         let (current_size, alpha) = match &self.engine.window {
             Window::X11(window) => {
                 let (size, alpha) = self.impose(forced, window).map_err(|reason| self.lose(&reason))?;
@@ -94,7 +94,9 @@ impl Surface {
     }
 
     fn forced_size(&self) -> Option<Size> {
-        self.engine.display.conditions().of(self.engine.birth).forced_size
+        let conditions = self.engine.display.conditions();
+        let own = conditions.of(self.engine.birth);
+        if self.engine.window.can_be_empty() { own.forced_size } else { own.restored_size }
     }
 
     /// Gives the window the scenario's size, if there is a new one, and tells what it is like then.

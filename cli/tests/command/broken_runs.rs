@@ -59,7 +59,7 @@ fn a_program_that_gives_up_fails_though_no_time_passes() {
 fn a_program_that_recovers_passes_even_on_a_new_surface_or_instance() {
     let script = ["30\nresult = 'out-of-date'", "60\nresult = 'surface-lost'", "90\nresult = 'device-lost'"];
     let script = script.map(|event| format!("[[event]]\nframe = {event}\n")).concat();
-    recorded(&format!("frame_cost = 0\n{script}")).run(|| {
+    recorded(&script).run(|| {
         let mut first = Screen::open();
         heedless(&mut first, 30, 0);
         first.recreate().unwrap();

@@ -25,7 +25,7 @@ use crate::ffi::Object;
 use crate::host_memory;
 use crate::resource::registry::Registry;
 use crate::settings::Settings;
-use crate::sync::{Event, FOREVER, Monitor};
+use crate::sync::{Event, Monitor};
 
 pub(crate) struct Executor {
     renderer: Renderer,
@@ -83,7 +83,9 @@ impl Executor {
                 }
                 Command::Transfer(transfer) => self.transfer(transfer)?,
                 Command::Barrier => self.barrier()?,
-                Command::ChangeEvent { event, is_set } => event.change(*is_set, &self.monitor),
+                Command::ChangeEvent { event, is_set } => {
+                    event.change(*is_set, self.monitor.work.now(), &self.monitor)
+                }
                 Command::WaitForEvent(event) => self.wait_for(event)?,
                 Command::Query(pool, query) => self.queries.apply(pool, query, self.open_pass, &self.monitor),
                 Command::Execute(secondary) => self.replay(secondary, bound)?,
@@ -104,7 +106,7 @@ impl Executor {
     /// Like [`Self::render`], for a job that takes time on the virtual clock.
     fn work(&mut self, job: impl FnOnce(&mut Renderer) -> Rendered) -> Replayed {
         self.render(job)?;
-        self.monitor.clock.model_work();
+        self.monitor.work.model_work();
         Ok(())
     }
 
@@ -220,10 +222,10 @@ impl Executor {
     }
 
     fn wait_for(&self, event: &Object<Event>) -> Result<()> {
-        let obstacle = || {
-            (!event.is_set())
-                .then(|| format!("the queue is waiting for {event}, which only the host can set"))
-        };
-        self.monitor.wait(FOREVER, || event.is_set(), obstacle)
+        let work = &self.monitor.work;
+        let is_set = || event.is_set_at(work.now());
+        let obstacle =
+            || (!is_set()).then(|| format!("the queue is waiting for {event}, which only the host can set"));
+        self.monitor.wait_for_host(is_set, obstacle)
     }
 }

@@ -47,7 +47,7 @@ impl Queries {
             QueryCommand::Begin => return self.occlusion = Some(Arc::default()),
             QueryCommand::CopyResults(request, target) => {
                 // Earlier queries are finished by now, so there is nothing to wait for.
-                pool.write_results(request, |offset, bytes| target.write(offset, bytes));
+                pool.write_results(request, monitor.work.now(), |offset, bytes| target.write(offset, bytes));
                 return;
             }
             QueryCommand::End(query) => (query, Measure::Samples(self.occlusion.take().unwrap_or_default())),
@@ -69,13 +69,14 @@ impl Queries {
         if self.deferred.is_empty() {
             return;
         }
+        let now = monitor.work.now();
         for Ended { pool, query, views, measure } in self.deferred.drain(..) {
             let mut value = match measure {
                 Measure::Samples(counter) => counter.load(Ordering::Relaxed),
-                Measure::Time => monitor.clock.now().as_nanos(),
+                Measure::Time => now.as_nanos(),
             };
             for slot in pool.range(query, views) {
-                slot.finish(std::mem::take(&mut value));
+                slot.finish(std::mem::take(&mut value), now);
             }
         }
         monitor.notify();

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use crossbeam::queue::SegQueue;
+use tickpipe_wsi::clock::WorkClock;
 use tickpipe_wsi::sanitizer;
 
 use crate::command::Recording;
@@ -30,10 +31,12 @@ pub(crate) struct Batch {
     pub(crate) waits: Vec<SemaphoreValue>,
     pub(crate) recordings: Vec<Recording>,
     /// Runs on the queue's thread after the commands. If the device is lost it is dropped instead.
-    pub(crate) callback: Option<Box<dyn FnOnce() + Send>>,
+    pub(crate) callback: Option<Callback>,
     pub(crate) signals: Vec<SemaphoreValue>,
     pub(crate) fence: Option<Shared<Fence>>,
 }
+
+type Callback = Box<dyn FnOnce(&WorkClock) + Send>;
 
 pub(crate) struct SemaphoreValue {
     pub(crate) semaphore: Shared<Semaphore>,

@@ -9,7 +9,7 @@ use tickpipe_wsi::Time;
 use super::{Backlog, Batch, SemaphoreValue};
 use crate::error::{Result, report_panic};
 use crate::execute::Executor;
-use crate::sync::{FOREVER, Monitor};
+use crate::sync::Monitor;
 
 pub(super) struct QueueThread {
     pub(super) executor: Executor,
@@ -35,10 +35,13 @@ impl QueueThread {
             }
             self.finish(batch);
         }
+        self.monitor.work.finish();
     }
 
     fn next_batch(&self) -> Option<Batch> {
-        self.monitor.signal.wait_until(Time::NEVER, || self.backlog.pop()).flatten()
+        let Monitor { work, signal, .. } = &*self.monitor;
+        let pop = || self.backlog.pop();
+        work.catch_up(signal, pop).or_else(|| signal.wait_until(Time::NEVER, pop)).flatten()
     }
 
     fn run_batch(&mut self, batch: &mut Batch) -> Result<()> {
@@ -48,31 +51,31 @@ impl QueueThread {
             self.executor.run(&recording)?;
         }
         if let Some(callback) = batch.callback.take() {
-            callback();
+            callback(&self.monitor.work);
         }
         Ok(())
     }
 
     fn wait_for(&self, waits: &[SemaphoreValue]) -> Result<()> {
-        let unmet = || waits.iter().find(|wait| !wait.semaphore.has_reached(wait.value));
+        let unmet = || waits.iter().find(|wait| !wait.semaphore.lets_the_queue_pass(wait.value));
         let obstacle = || {
             let SemaphoreValue { semaphore, value } = unmet()?;
             Some(format!(
                 "the queue is waiting for {semaphore} to reach {value}, which only the host can signal"
             ))
         };
-        self.monitor.wait(FOREVER, || unmet().is_none(), obstacle)
+        self.monitor.wait_for_host(|| unmet().is_none(), obstacle)
     }
 
-    fn finish(&self, batch: Batch) {
-        for signal in &batch.signals {
-            signal.semaphore.signal(signal.value);
-        }
-        if let Some(fence) = &batch.fence {
-            fence.signal();
-        }
-        self.monitor.progress.finish_batch();
-        self.monitor.notify();
+    fn finish(&self, Batch { signals, fence, .. }: Batch) {
+        signals.iter().for_each(|signal| signal.semaphore.reach_on_the_queue(signal.value));
+        let monitor = Arc::clone(&self.monitor);
+        self.monitor.work.when_done(move || {
+            signals.iter().for_each(|signal| signal.semaphore.signal(signal.value));
+            fence.iter().for_each(|fence| fence.signal());
+            monitor.progress.finish_batch();
+            monitor.notify();
+        });
     }
 }
 
@@ -90,7 +93,7 @@ mod tests {
     fn a_panic_loses_the_device_wakes_the_waiter_and_lets_the_queue_end() {
         let monitor = Arc::new(Monitor::new(&Clock::real()));
         let queue = Queue::start(&Settings::from_environment().unwrap(), &monitor, &Arc::default()).unwrap();
-        queue.enqueue("test", Batch { callback: Some(Box::new(|| panic!("a bug"))), ..Batch::default() });
+        queue.enqueue("test", Batch { callback: Some(Box::new(|_| panic!("a bug"))), ..Batch::default() });
         assert_eq!(queue.wait_idle().unwrap_err().report(), vk::Result::ERROR_DEVICE_LOST);
     }
 }

@@ -1,10 +1,8 @@
 //! `VkEvent`.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use tickpipe_wsi::{Time, sanitizer};
 
-use tickpipe_wsi::sanitizer;
-
-use super::Monitor;
+use super::{Monitor, Since};
 use crate::error::Result;
 use crate::ffi::{ApiObject, api_object, destroy, entry_points};
 use crate::vk;
@@ -19,18 +17,22 @@ entry_points! {
 
 #[derive(Default)]
 pub(crate) struct Event {
-    is_set: AtomicBool,
+    set: Since,
 }
 
 api_object!(Event, vk::Event, "event");
 
 impl Event {
-    pub(crate) fn is_set(&self) -> bool {
-        self.is_set.load(Ordering::SeqCst)
+    pub(crate) fn is_set_at(&self, time: Time) -> bool {
+        self.set.is_raised_at(time)
     }
 
-    pub(crate) fn change(&self, is_set: bool, monitor: &Monitor) {
-        self.is_set.store(is_set, Ordering::SeqCst);
+    pub(crate) fn change(&self, is_set: bool, time: Time, monitor: &Monitor) {
+        if is_set {
+            self.set.raise(time);
+        } else {
+            self.set.lower();
+        }
         monitor.notify();
     }
 }
@@ -41,18 +43,18 @@ fn create_event(event: &mut vk::Event) -> Result<()> {
 }
 
 fn get_event_status(monitor: &Monitor, event: &Event) -> Result<()> {
-    let is_set = monitor.poll(|| event.is_set()).is_ok();
+    let is_set = monitor.poll(|| event.is_set_at(monitor.clock.now())).is_ok();
     monitor.check_device()?;
     Err(if is_set { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET }.into())
 }
 
 fn set_event(monitor: &Monitor, event: &Event) -> Result<()> {
     sanitizer::release();
-    event.change(true, monitor);
+    event.change(true, Time::ZERO, monitor);
     Ok(())
 }
 
 fn reset_event(monitor: &Monitor, event: &Event) -> Result<()> {
-    event.change(false, monitor);
+    event.change(false, Time::ZERO, monitor);
     Ok(())
 }

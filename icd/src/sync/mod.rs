@@ -8,8 +8,10 @@ pub(crate) mod fence;
 mod monitor;
 mod progress;
 pub(crate) mod semaphore;
+mod since;
 
 pub(crate) use event::Event;
 pub(crate) use fence::Fence;
 pub(crate) use monitor::{FOREVER, Monitor, warn_if_stuck};
 pub(crate) use semaphore::Semaphore;
+pub(crate) use since::Since;

@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use crossbeam::channel::RecvTimeoutError;
-use tickpipe_wsi::clock::{Clock, Signal, nanos};
+use tickpipe_wsi::clock::{Clock, Signal, WorkClock, nanos};
 use tickpipe_wsi::sanitizer::{self, Unwatched};
 use tickpipe_wsi::without_signals;
 
@@ -21,8 +21,10 @@ pub(crate) const FOREVER: u64 = u64::MAX;
 const PATIENCE: Duration = Duration::from_secs(3);
 
 pub(crate) struct Monitor {
-    /// Real or virtual: timeouts and timestamps follow it.
+    /// Real or virtual: timeouts follow it.
     pub(crate) clock: Clock,
+    /// The queue's own time, which on a virtual clock runs ahead.
+    pub(crate) work: WorkClock,
     pub(crate) signal: Signal,
     pub(crate) progress: Progress,
     lost: AtomicBool,
@@ -36,6 +38,7 @@ impl Monitor {
     pub(crate) fn new(clock: &Clock) -> Self {
         Self {
             clock: clock.clone(),
+            work: WorkClock::new(clock),
             signal: Signal::new(clock),
             progress: Progress::default(),
             lost: AtomicBool::new(false),
@@ -89,6 +92,16 @@ impl Monitor {
     ) -> Result<()> {
         let wait = || self.signal.wait_for(timeout_ns, || self.outcome(&ready));
         warn_if_stuck(timeout_ns, wait, obstacle).unwrap_or(Err(vk::Result::TIMEOUT.into()))
+    }
+
+    /// A wait of the queue's thread for the host, which may itself be waiting for earlier work.
+    pub(crate) fn wait_for_host(
+        &self,
+        ready: impl Fn() -> bool,
+        obstacle: impl Fn() -> Option<String> + Sync,
+    ) -> Result<()> {
+        let outcome = self.work.catch_up(&self.signal, || self.outcome(&ready));
+        outcome.unwrap_or_else(|| self.wait(FOREVER, &ready, obstacle))
     }
 
     fn outcome(&self, ready: impl Fn() -> bool) -> Option<Result<()>> {

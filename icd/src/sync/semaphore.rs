@@ -20,11 +20,11 @@ entry_points! {
 pub(crate) enum Semaphore {
     /// Its signal must be submitted before its wait, and the one queue runs in order, so nothing ever
     /// has to wait for it. The flag is there to catch a wait that has no signal.
-    Binary {
-        signal_submitted: AtomicBool,
-    },
+    Binary { signal_submitted: AtomicBool },
     Timeline {
         value: AtomicU64,
+        /// On a virtual clock the queue gets to a signal before the host may know of it.
+        highest_on_the_queue: AtomicU64,
         highest_submitted: AtomicU64,
     },
 }
@@ -38,6 +38,17 @@ impl Semaphore {
             Self::Binary { signal_submitted } => signal_submitted.store(true, SeqCst),
             Self::Timeline { highest_submitted, .. } => _ = highest_submitted.fetch_max(new_value, SeqCst),
         }
+    }
+
+    pub(crate) fn reach_on_the_queue(&self, new_value: u64) {
+        if let Self::Timeline { highest_on_the_queue, .. } = self {
+            highest_on_the_queue.fetch_max(new_value, SeqCst);
+        }
+    }
+
+    pub(crate) fn lets_the_queue_pass(&self, wanted: u64) -> bool {
+        self.has_reached(wanted)
+            || matches!(self, Self::Timeline { highest_on_the_queue, .. } if highest_on_the_queue.load(SeqCst) >= wanted)
     }
 
     /// The caller notifies the monitor.
@@ -83,9 +94,11 @@ impl Object<Semaphore> {
 unsafe fn create_semaphore(info: &vk::SemaphoreCreateInfo, handle: &mut vk::Semaphore) -> Result<()> {
     // SAFETY: the chain is valid.
     let semaphore = match unsafe { extension::<vk::SemaphoreTypeCreateInfo>(info.next) } {
-        Some(kind) if kind.semaphore_type == vk::SemaphoreType::TIMELINE => {
-            Semaphore::Timeline { value: kind.initial_value.into(), highest_submitted: AtomicU64::new(0) }
-        }
+        Some(kind) if kind.semaphore_type == vk::SemaphoreType::TIMELINE => Semaphore::Timeline {
+            value: kind.initial_value.into(),
+            highest_on_the_queue: 0.into(),
+            highest_submitted: 0.into(),
+        },
         _ => Semaphore::Binary { signal_submitted: AtomicBool::new(false) },
     };
     *handle = semaphore.into_handle()?;

@@ -3,6 +3,7 @@
 use std::ffi::c_void;
 
 use tickpipe_wsi::Frame;
+use tickpipe_wsi::clock::WorkClock;
 use tickpipe_wsi::scenario::{Named, PresentMode, Stage};
 use tickpipe_wsi::swapchain::{DomainId, GoogleTime, Present, PresentError, Ticket, TimingRequest};
 use tickpipe_wsi::trace::Call;
@@ -65,10 +66,10 @@ unsafe fn queue_present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<()> 
         .collect();
 
     // The semaphores are waited for and the fences signalled even if every image was refused.
-    let clock = queue.monitor.clock.clone();
-    let rendered = move || {
-        clock.end_frame();
-        tickets.into_iter().for_each(Ticket::ready);
+    let rendered = move |work: &WorkClock| {
+        work.end_frame();
+        tickets.iter().for_each(Ticket::drawn);
+        work.when_done(|| tickets.into_iter().for_each(Ticket::ready));
     };
     queue.enqueue(
         "vkQueuePresentKHR",
@@ -78,6 +79,7 @@ unsafe fn queue_present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<()> 
     for fence in extensions.fences.iter().filter_map(|&fence| unsafe { Fence::share_optional(fence) }) {
         queue.enqueue("vkQueuePresentKHR", Batch { fence: Some(fence), ..Batch::default() });
     }
+    swapchains.iter().for_each(|swapchain| swapchain.chain.finish_present());
 
     if !info.results.is_null() {
         // SAFETY: the application's array has an element for each swapchain.

@@ -81,7 +81,7 @@ fn failures_are_counted_in_few_lines() {
 
 #[test]
 fn calls_on_a_lost_device_are_failures_too() {
-    traced("frame_cost = 0\n[[event]]\nframe = 1\nresult = 'device-lost'").run(|| {
+    traced("[[event]]\nframe = 1\nresult = 'device-lost'").run(|| {
         let mut screen = Screen::open();
         assert!(screen.try_show(Present::default()).is_err() && screen.acquire().is_err());
     });

@@ -7,6 +7,7 @@ mod events;
 mod feedback;
 mod files;
 mod settings;
+mod standstill;
 mod surfaces;
 mod virtual_clock;
 

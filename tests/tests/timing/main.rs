@@ -15,6 +15,7 @@ mod soak;
 mod surfaces;
 mod targets;
 mod wayland;
+mod wayland_protocol;
 mod windows;
 mod x11;
 

@@ -5,22 +5,28 @@
 //! done on a [`Signal`]. On the real clock these are a plain thread and a condition variable.
 
 mod frame_cost;
+mod host_pacing;
+mod polls;
 mod signal;
 mod simulation;
 mod time;
+mod work;
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
-use std::time::Duration;
 
 use crate::host::start_thread;
-use crate::scenario::{ClockKind, FrameCost, Scenario};
+use crate::scenario::{ClockKind, Scenario};
 use frame_cost::FrameMeter;
+use host_pacing::{HostPacing, Moment};
 pub use signal::Signal;
+pub(crate) use signal::Wake;
+pub(crate) use simulation::POLL_STEP;
 use simulation::Simulation;
 pub(crate) use time::read_host_clock;
 pub use time::{Time, nanos};
+pub use work::WorkClock;
 
 /// A handle to one instance's clock. Clones tell the same time.
 #[derive(Clone, Debug)]
@@ -30,6 +36,7 @@ pub struct Clock(Option<Arc<VirtualClock>>);
 struct VirtualClock {
     simulation: Simulation,
     meter: Mutex<FrameMeter>,
+    host_pacing: Mutex<HostPacing>,
 }
 
 impl Clock {
@@ -44,6 +51,7 @@ impl Clock {
             ClockKind::Virtual => Self(Some(Arc::new(VirtualClock {
                 simulation: Simulation::new(),
                 meter: Mutex::new(FrameMeter::new(scenario)),
+                host_pacing: Mutex::default(),
             }))),
         }
     }
@@ -56,7 +64,12 @@ impl Clock {
         self.0.is_some()
     }
 
-    /// The time, which is also the value of a timestamp query. Never blocks.
+    /// Whether time passes only while the program waits in the driver, which it may never do.
+    pub(crate) fn can_stand_still(&self) -> bool {
+        self.is_virtual()
+    }
+
+    /// Never blocks.
     pub fn now(&self) -> Time {
         self.simulation().map_or_else(Time::host, Simulation::now)
     }
@@ -77,16 +90,18 @@ impl Clock {
         }
     }
 
-    fn sleep_until(&self, deadline: Time) {
-        Signal::new(self).wait_until(deadline, || None::<()>);
+    /// The program presents a frame. Settles, and tells whether it has turned out to keep the host's time.
+    pub(crate) fn note_frame(&self) -> bool {
+        let Some(clock) = &self.0 else { return false };
+        let driver_busy = clock.simulation.note_frame();
+        let now = || Moment { host: Time::host(), display: self.now(), driver_busy };
+        self.can_stand_still() && lock(&clock.host_pacing).note_frame(now())
     }
 
-    /// Like `sleep_until`, but spins through the last stretch, where a timer would wake too late.
-    pub(crate) fn sleep_exactly_until(&self, deadline: Time) {
-        const SPIN: Duration = Duration::from_micros(150);
-        self.sleep_until(if self.is_virtual() { deadline } else { deadline - SPIN });
-        while self.now() < deadline {
-            std::hint::spin_loop();
+    /// For a thread of the driver: moves the virtual clock as one poll of a polling loop would.
+    pub(crate) fn step_unasked(&self) {
+        if let Some(simulation) = self.simulation() {
+            simulation.step_unasked();
         }
     }
 
@@ -102,27 +117,10 @@ impl Clock {
         spawned
     }
 
-    /// Call on the queue thread after every command that draws, dispatches, clears or copies. On the
-    /// virtual clock the first such command of a frame takes the scenario's `frame_cost`.
-    pub fn model_work(&self) {
-        let Some(clock) = &self.0 else { return };
-        let cost = lock(&clock.meter).charge();
-        if cost > Duration::ZERO {
-            self.sleep_until(self.now() + cost);
-        }
-    }
-
-    /// Call on the queue thread at each present. A frame without work takes its time here.
-    pub fn end_frame(&self) {
-        self.model_work();
+    /// The scenario's timed events count from the first call.
+    pub(crate) fn start_script(&self, now: Time) {
         if let Some(clock) = &self.0 {
-            lock(&clock.meter).next_frame();
-        }
-    }
-
-    pub(crate) fn set_frame_cost(&self, cost: FrameCost) {
-        if let Some(clock) = &self.0 {
-            lock(&clock.meter).set_cost(cost);
+            lock(&clock.meter).start(now);
         }
     }
 }

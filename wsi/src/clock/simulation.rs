@@ -10,15 +10,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::{Signal, Time, lock};
+use super::polls::{Question, Topic, VainPolls};
+use super::{Signal, Time, Wake, lock};
 
 /// About 93 days: later than most hosts' uptime, so that a target taken from the host's clock stands
 /// out, yet small enough for a double to hold exactly.
 const EPOCH: Time = Time::from_nanos(8_000_000_000_000_000);
-/// A frame may poll this often in vain before it counts as a polling loop.
-const FREE_POLLS: u32 = 16;
 /// The furthest that one poll of a polling loop moves time.
-const POLL_STEP: Duration = Duration::from_millis(10);
+pub(crate) const POLL_STEP: Duration = Duration::from_millis(10);
 /// How far time moves for each reading by a program that spins on the clock.
 const SPIN_STEP: Duration = Duration::from_micros(50);
 /// The real time that a program's other threads get to end a wait, before it times out.
@@ -51,7 +50,10 @@ struct State {
     changes: u64,
     /// Of the program's waiting threads. Time never jumps past one.
     deadlines: Vec<Time>,
-    vain_polls: u32,
+    vain_polls: VainPolls,
+    /// The real time for which actors have run, and when the one that runs now began.
+    busy: Duration,
+    busy_since: Option<Time>,
     first_caller: Option<libc::pthread_t>,
     several_callers: bool,
 }
@@ -101,17 +103,17 @@ impl Simulation {
         }
         let _even_after_a_panic = Leave(self, id);
         THIS_ACTOR.set(Some(id));
-        await_turn(lock(&self.state), id);
+        self.await_turn(lock(&self.state), id, Duration::MAX);
         work();
     }
 
     pub(super) fn notify(&self, signal: &Signal) {
         let mut state = lock(&self.state);
-        for actor in state.actors.iter_mut().filter(|actor| actor.signal == address(signal)) {
+        for actor in state.actors.iter_mut().filter(|actor| actor.signal == signal.address()) {
             actor.due = Time::ZERO;
         }
         if THIS_ACTOR.get().is_none() {
-            state.vain_polls = 0;
+            state.vain_polls.note_work();
             state.note_caller();
         }
         self.pass_turn(&mut state);
@@ -127,8 +129,8 @@ impl Simulation {
         deadline: Time,
         condition: impl FnMut() -> Option<T>,
     ) -> Option<T> {
-        if let Some(id) = THIS_ACTOR.get() {
-            return self.wait_as_actor(id, signal, deadline, condition);
+        if THIS_ACTOR.get().is_some() {
+            return self.wait_as_actor(signal, deadline, condition);
         }
         lock(&self.state).deadlines.push(deadline);
         let value = self.wait_as_program(deadline, condition);
@@ -140,54 +142,87 @@ impl Simulation {
         value
     }
 
-    pub(super) fn poll<T>(&self, mut condition: impl FnMut() -> Option<T>) -> Option<T> {
+    pub(super) fn poll<T>(&self, question: Question, mut condition: impl FnMut() -> Option<T>) -> Option<T> {
         self.settle();
         let value = condition();
         let mut state = lock(&self.state);
-        if value.is_none() {
-            self.count_vain_poll(&mut state, POLL_STEP);
-        } else if state.vain_polls > FREE_POLLS {
-            state.vain_polls = 0;
+        match value {
+            Some(_) => state.vain_polls.note_answer(question),
+            None => self.count_vain_poll(state, question, POLL_STEP),
         }
         value
     }
 
     pub(super) fn note_clock_reading(&self) {
-        self.count_vain_poll(&mut self.settled_state(), SPIN_STEP);
+        self.count_vain_poll(self.settled_state(), Question { subject: 0, topic: Topic::Device }, SPIN_STEP);
     }
 
-    fn count_vain_poll(&self, state: &mut State, longest_step: Duration) {
-        state.vain_polls = state.vain_polls.saturating_add(1);
-        let next = state.next_deadline().min(self.now() + longest_step);
-        if state.vain_polls > FREE_POLLS && state.running.is_none() {
-            self.advance(state, next);
+    fn count_vain_poll(&self, mut state: Guard, question: Question, longest_step: Duration) {
+        if state.vain_polls.count(question) && state.running.is_none() {
+            self.step(&mut state, longest_step);
         }
+    }
+
+    /// For an actor: moves time as one poll of a polling loop would.
+    pub(super) fn step_unasked(&self) {
+        self.step(&mut lock(&self.state), POLL_STEP);
+    }
+
+    fn step(&self, state: &mut State, longest: Duration) {
+        self.advance(state, state.next_deadline().min(self.now() + longest));
+    }
+
+    /// The program presents a frame. Gives the real time for which the driver has worked so far.
+    pub(super) fn note_frame(&self) -> Duration {
+        let mut state = self.settled_state();
+        state.vain_polls.clear();
+        state.busy
     }
 
     fn wait_as_actor<T>(
         &self,
-        id: ActorId,
         signal: &Signal,
         deadline: Time,
         mut condition: impl FnMut() -> Option<T>,
     ) -> Option<T> {
         loop {
-            let seen = signal.generation.load(Ordering::SeqCst);
+            let seen = signal.news();
             let value = condition();
             if value.is_some() || self.now() >= deadline {
                 return value;
             }
-            let mut state = lock(&self.state);
-            if signal.generation.load(Ordering::SeqCst) != seen {
-                continue;
-            }
-            if let Some(actor) = state.actors.iter_mut().find(|actor| actor.id == id) {
-                (actor.due, actor.signal) = (deadline, address(signal));
-            }
-            state.running = None;
-            self.pass_turn(&mut state);
-            await_turn(state, id);
+            self.rest(signal, seen, Wake::at(deadline));
         }
+    }
+
+    /// Ends an actor's turn, unless there is news, and waits for its next.
+    pub(super) fn rest(&self, signal: &Signal, seen: u64, wake: Wake) {
+        let mut state = lock(&self.state);
+        let Some(id) = THIS_ACTOR.get().filter(|_| signal.news() == seen) else { return };
+        if let Some(actor) = state.actor(id) {
+            (actor.due, actor.signal) = (wake.at, signal.address());
+        }
+        state.running = None;
+        self.pass_turn(&mut state);
+        self.await_turn(state, id, wake.after_real);
+        // An actor that runs has no deadline.
+        if let Some(actor) = lock(&self.state).actor(id) {
+            actor.due = Time::NEVER;
+        }
+    }
+
+    fn await_turn(&self, mut state: Guard, id: ActorId, real_limit: Duration) {
+        let Some(turn) = state.actor(id).map(|actor| Arc::clone(&actor.turn)) else { return };
+        let not_yet = |state: &mut State| state.running != Some(id);
+        if real_limit < Duration::MAX {
+            (state, _) =
+                turn.wait_timeout_while(state, real_limit, not_yet).unwrap_or_else(PoisonError::into_inner);
+            if not_yet(&mut state) {
+                state.actor(id).into_iter().for_each(|actor| actor.due = Time::ZERO);
+                self.pass_turn(&mut state);
+            }
+        }
+        drop(turn.wait_while(state, not_yet));
     }
 
     fn wait_as_program<T>(&self, deadline: Time, mut condition: impl FnMut() -> Option<T>) -> Option<T> {
@@ -210,7 +245,7 @@ impl Simulation {
                 state = waited.unwrap_or_else(PoisonError::into_inner).0;
             }
             if state.changes == seen {
-                state.vain_polls = 0;
+                state.vain_polls.clear();
                 self.advance(&mut state, next);
             }
         }
@@ -245,10 +280,21 @@ impl Simulation {
             }
             None => self.settled.notify_all(),
         }
+        match (state.running, state.busy_since) {
+            (Some(_), None) => state.busy_since = Some(Time::host()),
+            (None, Some(since)) => {
+                (state.busy, state.busy_since) = (state.busy + (Time::host() - since), None)
+            }
+            _ => {}
+        }
     }
 }
 
 impl State {
+    fn actor(&mut self, id: ActorId) -> Option<&mut Actor> {
+        self.actors.iter_mut().find(|actor| actor.id == id)
+    }
+
     fn next_deadline(&self) -> Time {
         let actors = self.actors.iter().map(|actor| actor.due);
         actors.chain(self.deadlines.iter().copied()).min().unwrap_or(Time::NEVER)
@@ -259,14 +305,4 @@ impl State {
         let caller = unsafe { libc::pthread_self() };
         self.several_callers |= *self.first_caller.get_or_insert(caller) != caller;
     }
-}
-
-fn await_turn(state: Guard<'_>, id: ActorId) {
-    let Some(actor) = state.actors.iter().find(|actor| actor.id == id) else { return };
-    let turn = Arc::clone(&actor.turn);
-    drop(turn.wait_while(state, |state| state.running != Some(id)));
-}
-
-fn address(signal: &Signal) -> usize {
-    std::ptr::from_ref(signal).addr()
 }

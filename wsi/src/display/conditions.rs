@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use super::screen::Visibility;
 use super::surface_conditions::SurfaceConditions;
 use crate::clock::Time;
 use crate::scenario::{Event, Scenario};
@@ -84,6 +85,10 @@ impl Conditions {
     /// When the next of those ends.
     pub(super) fn next_end(&self) -> Time {
         self.named.values().map(SurfaceConditions::next_end).fold(self.shared.next_end(), Time::min)
+    }
+
+    pub(super) fn any_window_is(&self, visibility: Visibility) -> bool {
+        self.named.values().chain([&self.shared]).any(|each| each.visibility() == visibility)
     }
 
     fn all(&mut self) -> impl Iterator<Item = &mut SurfaceConditions> {

@@ -4,6 +4,7 @@ mod conditions;
 mod exit;
 pub mod screen;
 mod script;
+mod stagehand;
 mod surface_conditions;
 
 use std::sync::{Arc, Mutex, MutexGuard, Once, OnceLock, Weak};
@@ -16,8 +17,9 @@ use crate::scenario::{Action, Event, Scenario, Size};
 use crate::settings::Settings;
 use crate::trace::{self, Ending, Line};
 pub(crate) use conditions::{Birth, Conditions};
-use screen::Screen;
+use screen::{Screen, Visibility};
 use script::Script;
+use stagehand::Stagehand;
 
 /// Where swapchains show their images. Its locks are taken after those of an engine.
 #[derive(Debug)]
@@ -28,6 +30,7 @@ pub struct Display {
     script: Mutex<Script>,
     /// Its lock is taken last.
     screen: Mutex<Screen>,
+    stagehand: Mutex<Option<Stagehand>>,
     viewers: Mutex<Vec<Weak<dyn Viewer>>>,
     /// Opened with the first swapchain, so that a program which only probes leaves no files.
     outputs: OnceLock<Outputs>,
@@ -52,7 +55,6 @@ struct Outputs {
 #[derive(Debug, Default)]
 pub(crate) struct Warnings {
     pub(crate) far_target: WarnOnce,
-    pub(crate) host_clock: WarnOnce,
     pub(crate) unknown_domain: WarnOnce,
     pub(crate) unsupported_target: WarnOnce,
     pub(crate) visual: WarnOnce,
@@ -81,6 +83,7 @@ impl Display {
             conditions: Mutex::new(Conditions::new(origin, &settings.scenario)),
             script: Mutex::new(Script::new(&settings.scenario)),
             screen: Mutex::default(),
+            stagehand: Mutex::default(),
             viewers: Mutex::default(),
             outputs: OnceLock::new(),
             host_pacing: Once::new(),
@@ -98,7 +101,12 @@ impl Display {
 
     /// Counts a present call and plays the events that belong to it.
     pub fn begin_frame(&self) -> Frame {
-        self.clock.settle();
+        if self.clock.note_frame() {
+            self.note_host_pacing(
+                "the program paces itself by the host's clock, but the display's is virtual, so its frames \
+                 seem to come faster than they do (use --clock real)",
+            );
+        }
         if self.settings.frame_limit.is_some_and(|limit| lock(&self.script).frames() >= limit) {
             self.end_process();
         }
@@ -122,7 +130,7 @@ impl Display {
         frame
     }
 
-    /// The state of the display now. Timed events need no thread: whoever looks first plays them.
+    /// The state of the display now. Whoever looks first plays the timed events.
     pub(crate) fn conditions(&self) -> MutexGuard<'_, Conditions> {
         let now = self.clock.now();
         let mut script = lock(&self.script);
@@ -131,13 +139,16 @@ impl Display {
             self.play(time, event);
         }
         let mut conditions = lock(&self.conditions);
-        conditions.end_stretches(now);
+        if conditions.next_end() <= now {
+            conditions.end_stretches(now);
+            self.wake_all();
+        }
         lock(&self.screen).follow(&conditions);
         conditions
     }
 
     pub(crate) fn next_event(&self) -> Time {
-        let next_end = if self.has_screen() { lock(&self.conditions).next_end() } else { Time::NEVER };
+        let next_end = lock(&self.conditions).next_end();
         lock(&self.script).next_time().min(next_end)
     }
 
@@ -145,9 +156,11 @@ impl Display {
         let mut conditions = lock(&self.conditions);
         conditions.end_stretches(time);
         conditions.apply(time, event);
-        if let Action::FrameCost(cost) = event.action {
-            self.clock.set_frame_cost(cost);
-        }
+        self.wake_all();
+    }
+
+    fn wake_all(&self) {
+        lock(&self.stagehand).iter().for_each(Stagehand::wake);
         for viewer in self.live_viewers() {
             viewer.wake();
         }
@@ -176,6 +189,13 @@ impl Display {
     /// Whether the command's screen tells the program of hidden windows, as a window manager would.
     pub(crate) fn has_screen(&self) -> bool {
         lock(&self.screen).is_connected()
+    }
+
+    /// Whether a window is hidden in a way that its program can know of.
+    fn hides_a_window(&self) -> bool {
+        let conditions = self.conditions();
+        conditions.any_window_is(Visibility::Minimised)
+            || self.has_screen() && conditions.any_window_is(Visibility::Covered)
     }
 
     pub(crate) fn add_x11_window(&self, id: u32, surface: Birth, viewer: Weak<dyn Viewer>) {
@@ -209,6 +229,23 @@ impl Display {
             Outputs { trace, capture: capture.as_ref().and_then(|folder| Capture::open(folder)) }
         });
         lock(&self.script).start(start);
+        self.clock.start_script(start);
+    }
+
+    /// Starts the stagehand if the script needs one. Call it once the first swapchain has been born.
+    pub(crate) fn keep_script_going(self: &Arc<Self>) {
+        let events = &self.scenario().events;
+        let minimises = |event: &Event| matches!(event.action, Action::Resize { size: Size::ZERO, .. });
+        let needed = self.has_screen() && !events.is_empty()
+            || self.clock.can_stand_still() && events.iter().any(minimises);
+        let mut stagehand = lock(&self.stagehand);
+        if needed && stagehand.is_none() {
+            *stagehand = Stagehand::start(self)
+                .inspect_err(|error| {
+                    warn(format_args!("cannot start a thread for the scenario's events: {error}"))
+                })
+                .ok();
+        }
     }
 
     fn warn_of_idle_frame_cost(&self) {
@@ -233,6 +270,8 @@ impl Display {
 
     /// The instance is destroyed.
     pub fn switch_off(&self) {
+        let stagehand = lock(&self.stagehand).take();
+        drop(stagehand);
         lock(&self.screen).disconnect();
         self.end(Ending::InstanceDestroyed);
     }
@@ -244,9 +283,12 @@ impl Display {
         self.flush();
     }
 
-    /// Marks the trace, once, as that of a program which keeps the host's time on a virtual display.
-    pub(crate) fn note_host_pacing(&self) {
-        self.host_pacing.call_once(|| self.trace(|| Line::HostPaced {}));
+    /// Says, once, how the program keeps the host's time on a virtual display, and marks the trace.
+    pub(crate) fn note_host_pacing(&self, warning: &str) {
+        self.host_pacing.call_once(|| {
+            warn(warning);
+            self.trace(|| Line::HostPaced {});
+        });
     }
 
     pub(crate) fn trace(&self, line: impl FnOnce() -> Line) {

@@ -16,6 +16,10 @@ pub(crate) struct SurfaceConditions {
     pub(crate) refresh_changes: u64,
     /// The size that the scenario has given the window.
     pub(crate) forced_size: Option<Size>,
+    /// The same, but for a window that keeps its size while it is minimised.
+    pub(crate) restored_size: Option<Size>,
+    /// The youngest swapchain whose window has changed its size, be it only to or from 0x0.
+    pub(crate) resized: Birth,
     /// When a passing resize ends, and the size after it.
     resize_end: Option<(Time, Option<Size>)>,
     occlusion_end: Option<Time>,
@@ -36,6 +40,8 @@ impl SurfaceConditions {
             timeline: Timeline::new(origin, scenario),
             refresh_changes: 0,
             forced_size: None,
+            restored_size: None,
+            resized: Birth::default(),
             resize_end: None,
             occlusion_end: None,
             lost_surfaces: Birth::default(),
@@ -52,6 +58,10 @@ impl SurfaceConditions {
             (_, Some(_)) => Visibility::Covered,
             (_, None) => Visibility::Shown,
         }
+    }
+
+    pub(crate) fn is_minimised(&self) -> bool {
+        self.visibility() == Visibility::Minimised
     }
 
     pub(crate) fn is_surface_lost(&self, surface: Birth) -> bool {
@@ -110,6 +120,9 @@ impl SurfaceConditions {
     fn resize(&mut self, time: Time, size: Option<Size>, youngest: Youngest) {
         if std::mem::replace(&mut self.forced_size, size) != size {
             self.timeline.interrupt_by_resize(time, size == Some(Size::ZERO));
+            self.resized = youngest.swapchain;
+        }
+        if size != Some(Size::ZERO) && std::mem::replace(&mut self.restored_size, size) != size {
             self.strike(Fault::OutOfDate, youngest);
         }
     }

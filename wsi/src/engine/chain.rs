@@ -177,13 +177,13 @@ impl Chain {
         Some(*record)
     }
 
-    /// Notes that the image has left the queue, and tells where to send which image.
-    pub(crate) fn latch(&mut self, plan: &Plan) -> Option<(Arc<Port>, usize)> {
+    /// Notes that the image has left the queue, and gives its record and where to send it.
+    pub(crate) fn latch(&mut self, plan: &Plan) -> Option<(Record, Arc<Port>)> {
         let record = self.update(plan.request.serial, |record| {
             record.dequeued = Some(plan.dequeued);
             record.target = plan.target;
         })?;
-        Some((Arc::clone(&self.port), record.image as usize))
+        Some((record, Arc::clone(&self.port)))
     }
 
     pub(crate) fn finish(

@@ -2,9 +2,11 @@
 //! presentation thread share.
 //!
 //! Under one lock lie the scheduler's queue and a `chain` for each swapchain, with the `record` of every
-//! present in flight and the `results` that the program has yet to read. The `presenter` works the queue off.
+//! present in flight and the `results` that the program has yet to read. The `presenter` works the queue off,
+//! and sends some images `early`.
 
 mod chain;
+mod early;
 mod presenter;
 mod record;
 mod results;
@@ -41,9 +43,14 @@ pub(crate) struct State {
     /// The current swapchain, and the retired ones that are not yet destroyed.
     pub(crate) chains: Vec<Chain>,
     pub(crate) presents: u64,
+    /// The newest presents whose picture is complete, and has gone to the window.
+    drawn: Serial,
+    sent: Serial,
+    /// On the host's clock.
+    last_drawn_at: Time,
     pub(crate) lost: bool,
     /// The presentation thread has panicked, and no other has taken its place.
-    crashed: bool,
+    pub(crate) crashed: bool,
 }
 
 impl Engine {
@@ -54,7 +61,7 @@ impl Engine {
             birth: display.conditions().new_surface(),
             state: Mutex::default(),
             work: Signal::new(&display.clock),
-            progress: Signal::new(&display.clock),
+            progress: Signal::of_display(&display.clock),
         });
         display.add_viewer(Arc::<Self>::downgrade(&engine));
         if let Window::X11(window) = &engine.window {
@@ -65,6 +72,11 @@ impl Engine {
 
     pub(crate) fn state(&self) -> MutexGuard<'_, State> {
         lock(&self.state)
+    }
+
+    /// Whether the window is minimised, and of a kind that then keeps its size but frees no image.
+    pub(crate) fn withholds_images(&self) -> bool {
+        !self.window.can_be_empty() && self.display.conditions().of(self.birth).is_minimised()
     }
 
     /// Loses the surface for good, and says why the first time.
@@ -111,6 +123,19 @@ impl State {
     /// What is wrong with all swapchains of the surface.
     pub(crate) fn fault(&self) -> Option<Fault> {
         self.crashed.then_some(Fault::DeviceLost).or(self.lost.then_some(Fault::SurfaceLost))
+    }
+
+    pub(crate) fn mark_drawn(&mut self, serial: Serial) {
+        (self.drawn, self.last_drawn_at) = (self.drawn.max(serial), Time::host());
+    }
+
+    fn is_drawn(&self, record: &Record) -> bool {
+        record.serial <= self.drawn
+    }
+
+    /// Whether the window has been sent this image, or a newer one in its place.
+    pub(crate) fn is_sent(&self, record: &Record) -> bool {
+        record.serial <= self.sent
     }
 
     /// The swapchain that has this present in flight.

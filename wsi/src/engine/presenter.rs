@@ -7,12 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::Engine;
-use super::record::Fate;
-use crate::clock::Time;
+use super::early::{self, Early};
+use super::record::{Fate, Record};
+use super::{Engine, State};
+use crate::clock::{Time, Wake};
 use crate::display::Viewer;
 use crate::host::report_panic;
-use crate::scheduler::{Decision, Plan, Transfer};
+use crate::scheduler::{Decision, Plan, Serial, Transfer};
 use crate::window::Port;
 
 /// How often a compositor that keeps old images is asked for them.
@@ -67,12 +68,19 @@ fn run(engine: &Engine, stop: &AtomicBool) {
         let decision = state.scheduler.decide(display.clock.now(), &conditions.of(engine.birth).timeline);
         drop(conditions);
         match decision {
-            Decision::Wait(latch) => {
-                let watched = !state.scheduler.is_idle() || display.has_screen();
-                let next_event = if watched { display.next_event() } else { Time::NEVER };
-                drop(state);
-                engine.work.wait_for_news(seen, latch.min(next_event).min(reclaim_images(engine)));
-            }
+            Decision::Wait(latch) => match early::decide(engine, &state) {
+                Early::Send { serial, image, port } => {
+                    drop(state);
+                    send_early(engine, serial, image, &port);
+                }
+                Early::Wait(early) => {
+                    let awaited = !state.scheduler.is_idle() || engine.withholds_images();
+                    let next_event = if awaited { display.next_event() } else { Time::NEVER };
+                    drop(state);
+                    let due = latch.min(next_event).min(reclaim_images(engine));
+                    engine.work.wait_for_news(seen, early.or(Wake::at(due)));
+                }
+            },
             Decision::Replace(serial) => engine.finish(&mut state, serial, Fate::Replaced { dequeued: None }),
             Decision::Show { plan, dropped } => {
                 for (serial, time) in dropped {
@@ -80,35 +88,38 @@ fn run(engine: &Engine, stop: &AtomicBool) {
                 }
                 let latched = state.chain_of(plan.request.serial).and_then(|chain| chain.latch(&plan));
                 drop(state);
-                if let Some((port, image)) = latched {
-                    show(engine, &plan, &port, image);
+                if let Some((record, port)) = latched {
+                    engine.work.wait_exactly_until(plan.start, || stop.load(Ordering::SeqCst));
+                    show(engine, &plan, &record, &port);
                 }
             }
         }
     }
 }
 
-fn show(engine: &Engine, plan: &Plan, port: &Port, image: usize) {
+fn show(engine: &Engine, plan: &Plan, record: &Record, port: &Port) {
     let clock = &engine.display.clock;
-    clock.sleep_exactly_until(plan.start);
     let start = clock.now();
-    let shown = port.show(image);
+    let is_sent = engine.state().is_sent(record);
+    let sent = if is_sent { Ok(()) } else { port.send(record.image as usize) };
+    if !is_sent && engine.window.takes_images_in_the_call() && !clock.is_virtual() {
+        // The call need not wait for the compositor's answer as well.
+        note_sent(engine, &mut engine.state(), record.serial);
+    }
+    let shown = sent.and_then(|()| port.confirm());
     let transfer = Transfer { start, end: clock.now() };
     let shown = shown.and_then(|size| Ok((size, port.held_images()?)));
 
     let mut state = engine.state();
-    let serial = plan.request.serial;
+    state.sent = state.sent.max(record.serial);
     let fate = match shown {
         Ok((window_size, held)) => {
-            if let Some(chain) = state.chain_of(serial) {
+            if let Some(chain) = state.chain_of(record.serial) {
                 chain.set_held_images(held);
                 chain.window_resized = window_size.is_some_and(|size| size != chain.size);
             }
-            Fate::Shown(state.scheduler.shown(
-                plan,
-                transfer,
-                &engine.display.conditions().of(engine.birth).timeline,
-            ))
+            let conditions = engine.display.conditions();
+            Fate::Shown(state.scheduler.shown(plan, transfer, &conditions.of(engine.birth).timeline))
         }
         Err(reason) => {
             if !port.is_closing() {
@@ -117,7 +128,27 @@ fn show(engine: &Engine, plan: &Plan, port: &Port, image: usize) {
             Fate::Discarded
         }
     };
-    engine.finish(&mut state, serial, fate);
+    engine.finish(&mut state, record.serial, fate);
+}
+
+fn send_early(engine: &Engine, serial: Serial, image: u32, port: &Port) {
+    let mut sent = port.send(image as usize);
+    // Virtual time must not pass while the window system reads this image or releases the last one.
+    if engine.display.clock.is_virtual() {
+        sent = sent.and_then(|()| port.confirm().map(drop));
+    }
+    let held = sent.and_then(|()| port.held_images());
+    let mut state = engine.state();
+    // A failure is met again at the image's vblank, which is the same moment on every run.
+    if let (Ok(held), Some(chain)) = (held, state.chain_of(serial)) {
+        chain.set_held_images(held);
+    }
+    note_sent(engine, &mut state, serial);
+}
+
+fn note_sent(engine: &Engine, state: &mut State, serial: Serial) {
+    state.sent = serial;
+    engine.progress.notify();
 }
 
 /// Takes back the images that a compositor has released late, and tells when to look again.

@@ -27,7 +27,7 @@ pub(crate) use verdict::{Transfer, Verdict};
 const TRANSFERS_KEPT: usize = 16;
 
 /// Identifies a present. Later presents have greater numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Serial(pub(crate) u64);
 
 /// When an image's scanout may begin.

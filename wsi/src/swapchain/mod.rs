@@ -98,6 +98,7 @@ impl Swapchain {
             })
         });
         drop(display.conditions());
+        display.keep_script_going();
         let clocks = LocalClocks::new(display, birth, now);
         Ok(Self {
             engine: Arc::clone(engine),
@@ -155,7 +156,12 @@ impl Swapchain {
 
     /// The worst that is wrong with the swapchain, by the window system's doing or the scenario's.
     fn fault(&self, state: &mut State) -> Option<Fault> {
-        let scripted = self.engine.display.conditions().of(self.engine.birth).fault(self.birth);
+        let scripted = {
+            let conditions = self.engine.display.conditions();
+            let own = conditions.of(self.engine.birth);
+            let resized = self.engine.window.can_be_empty() && self.birth <= own.resized;
+            own.fault(self.birth).max(resized.then_some(Fault::OutOfDate))
+        };
         state.fault().max(self.chain(state).fault).max(scripted)
     }
 }

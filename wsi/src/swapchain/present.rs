@@ -171,11 +171,10 @@ impl Swapchain {
         let display = &self.engine.display;
         let near = |time: Time| Duration::from_nanos(given.abs_diff(time.as_nanos())) < NEAR_HOST_TIME;
         if display.clock.is_virtual() && near(Time::host()) && !near(now) {
-            display.warnings.host_clock.warn(
+            display.note_host_pacing(
                 "a present target comes from the host's clock, but the display's is virtual; such targets \
                  are ignored (take the time from the driver's feedback or calibrated timestamps)",
             );
-            display.note_host_pacing();
             return None;
         }
         Some(self.within_horizon(target, now))
@@ -195,13 +194,22 @@ impl Swapchain {
 }
 
 impl Ticket {
-    /// Call when the present's semaphores have signalled.
-    pub fn ready(mut self) {
-        let Some(image) = self.image.take() else { return };
-        let display = &self.engine.display;
-        if let Some(capture) = display.capture_of(self.frame) {
-            capture.save(self.frame, self.place, &image);
+    /// Call when the queue has reached the present, and so the picture is complete.
+    pub fn drawn(&self) {
+        if let (Some(capture), Some(image)) = (self.engine.display.capture_of(self.frame), &self.image) {
+            capture.save(self.frame, self.place, image);
         }
+        self.engine.state().mark_drawn(self.serial);
+        // On the real clock `ready` follows at once, and wakes the presentation thread.
+        if self.engine.display.clock.is_virtual() {
+            self.engine.work.notify();
+        }
+    }
+
+    /// Call after `drawn`, when the time that the drawing takes has passed.
+    pub fn ready(mut self) {
+        self.image = None;
+        let display = &self.engine.display;
         let mut state = self.engine.state();
         // Read under the lock, so that the scheduler never learns of a time that it has acted past.
         let now = display.clock.now();

@@ -8,7 +8,11 @@ use crate::{Display, Scenario, Settings};
 struct Faulty;
 
 impl Output for Faulty {
-    fn show(&mut self, _image: usize, _give_up: GiveUp) -> Result<Option<Size>, Lost> {
+    fn send(&mut self, _image: usize, _give_up: GiveUp) -> Result<(), Lost> {
+        Ok(())
+    }
+
+    fn confirm(&mut self, _give_up: GiveUp) -> Result<Option<Size>, Lost> {
         panic!("a bug")
     }
 }

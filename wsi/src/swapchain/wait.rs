@@ -1,9 +1,9 @@
-//! The two waits of a program: for an image, and for a present to take effect.
+//! The waits of a program: for an image, for a present to leave, and for it to take effect.
 
 use std::time::Duration;
 
 use super::Swapchain;
-use crate::clock::nanos;
+use crate::clock::{Time, nanos};
 use crate::engine::State;
 use crate::scenario::Fault;
 use crate::trace::{Call, Refusal};
@@ -28,7 +28,7 @@ impl Swapchain {
                 return Some(Err(WaitError::Fault(fault)));
             }
             let now = self.engine.display.clock.now();
-            if self.first_image.get().is_some_and(|first| now < *first) {
+            if self.first_image.get().is_some_and(|first| now < *first) || self.engine.withholds_images() {
                 return None;
             }
             let chain = self.chain(&mut state);
@@ -71,6 +71,20 @@ impl Swapchain {
     /// Whether the program itself holds every image that could come.
     pub fn all_images_acquired(&self) -> bool {
         self.chain(&mut self.engine.state()).no_image_can_come()
+    }
+
+    /// Ends a present call, once the queue has been given its work. Where the window system takes images
+    /// only in the call, this waits until it has the image.
+    pub fn finish_present(&self) {
+        if !self.engine.window.takes_images_in_the_call() {
+            return;
+        }
+        self.engine.progress.wait_until(Time::NEVER, || {
+            let mut state = self.engine.state();
+            let newest = self.chain(&mut state).in_flight().last().copied();
+            let stays = newest.is_some_and(|it| !state.is_sent(&it) && !it.is_unreachable());
+            (!stays || state.crashed || self.break_endless_wait(&mut state).is_some()).then_some(())
+        });
     }
 
     /// Waits until the present with this id, or a later one, has been shown or replaced.

@@ -48,9 +48,11 @@ pub(crate) type GiveUp<'a> = &'a dyn Fn() -> bool;
 
 /// One swapchain's connection to its window.
 pub(crate) trait Output: Send {
-    /// Sends an image and waits until the window system has it. Gives the size of the window, if that
-    /// is not ours to choose.
-    fn show(&mut self, image: usize, give_up: GiveUp) -> Result<Option<Size>, Lost>;
+    fn send(&mut self, image: usize, give_up: GiveUp) -> Result<(), Lost>;
+
+    /// Waits until the window system has all that was sent. Gives the size of the window, if that is not
+    /// ours to choose.
+    fn confirm(&mut self, give_up: GiveUp) -> Result<Option<Size>, Lost>;
 
     /// The images that the window system has not handed back.
     fn held_images(&mut self) -> Result<Vec<usize>, Lost> {
@@ -61,7 +63,11 @@ pub(crate) trait Output: Send {
 struct Nowhere;
 
 impl Output for Nowhere {
-    fn show(&mut self, _image: usize, _give_up: GiveUp) -> Result<Option<Size>, Lost> {
+    fn send(&mut self, _image: usize, _give_up: GiveUp) -> Result<(), Lost> {
+        Ok(())
+    }
+
+    fn confirm(&mut self, _give_up: GiveUp) -> Result<Option<Size>, Lost> {
         Ok(None)
     }
 }
@@ -73,6 +79,17 @@ impl Window {
             Self::X11(_) => "x11",
             Self::Wayland(_) => "wayland",
         }
+    }
+
+    /// Whether an image may be sent only during its `vkQueuePresentKHR`. Afterwards a Wayland program may
+    /// acknowledge a new size or unmap its surface, and a commit of an older image would break the protocol.
+    pub(crate) fn takes_images_in_the_call(&self) -> bool {
+        matches!(self, Self::Wayland(_))
+    }
+
+    /// Whether a minimised window has a size of 0x0. A Wayland window only stops taking images.
+    pub(crate) fn can_be_empty(&self) -> bool {
+        !matches!(self, Self::Wayland(_))
     }
 
     /// Allocates an image in memory that the window system can read, where it has a way to.

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Lost, Output};
+use super::{GiveUp, Lost, Output};
 use crate::clock::lock;
 use crate::scenario::Size;
 
@@ -28,10 +28,21 @@ impl Port {
         self.closing.load(Ordering::SeqCst)
     }
 
-    pub(crate) fn show(&self, image: usize) -> Result<Option<Size>, Lost> {
+    pub(crate) fn send(&self, image: usize) -> Result<(), Lost> {
+        self.with_output(|output, give_up| output.send(image, give_up))
+    }
+
+    pub(crate) fn confirm(&self) -> Result<Option<Size>, Lost> {
+        self.with_output(|output, give_up| output.confirm(give_up))
+    }
+
+    fn with_output<T>(
+        &self,
+        work: impl FnOnce(&mut dyn Output, GiveUp) -> Result<T, Lost>,
+    ) -> Result<T, Lost> {
         let mut output = lock(&self.output);
-        let output = output.as_mut().ok_or_else(|| Lost::because("the swapchain is destroyed"))?;
-        output.show(image, &|| self.is_closing())
+        let output = output.as_deref_mut().ok_or_else(|| Lost::because("the swapchain is destroyed"))?;
+        work(output, &|| self.is_closing())
     }
 
     pub(crate) fn held_images(&self) -> Result<Vec<usize>, Lost> {

@@ -1,7 +1,8 @@
 //! Wayland surfaces, over the program's connection and on an event queue of our own.
 //!
-//! Each image is a `wl_shm` buffer. A `wl_display.sync` follows every commit, and its answer marks the
-//! moment at which the compositor has the image. Frame callbacks are not used: the beat is ours.
+//! Each image is a `wl_shm` buffer, committed while the program is in `vkQueuePresentKHR`. A
+//! `wl_display.sync` follows at the image's vblank, and its answer proves that the compositor has the
+//! image. Frame callbacks are the program's alone: the beat is ours.
 
 use std::ffi::c_void;
 use std::io::ErrorKind;
@@ -128,11 +129,15 @@ impl WaylandOutput {
 }
 
 impl Output for WaylandOutput {
-    fn show(&mut self, image: usize, give_up: GiveUp) -> Result<Option<Size>, Lost> {
+    fn send(&mut self, image: usize, _give_up: GiveUp) -> Result<(), Lost> {
         self.events.held[image] = true;
         self.surface.attach(Some(&self.buffers[image]), 0, 0);
         self.surface.damage(0, 0, i32::MAX, i32::MAX);
         self.surface.commit();
+        tolerate_would_block(self.connection.flush())
+    }
+
+    fn confirm(&mut self, give_up: GiveUp) -> Result<Option<Size>, Lost> {
         self.round_trip(give_up).map(|()| None)
     }
 

@@ -128,11 +128,14 @@ impl X11Output {
 }
 
 impl Output for X11Output {
-    fn show(&mut self, image: usize, give_up: GiveUp) -> Result<Option<Size>, Lost> {
+    fn send(&mut self, image: usize, give_up: GiveUp) -> Result<(), Lost> {
         match &self.images[image] {
-            (image, Route::Shared(segment)) => self.put_shared(image, *segment)?,
-            (image, Route::Strips(pixmap)) => self.put_in_strips(image, *pixmap, give_up)?,
+            (image, Route::Shared(segment)) => self.put_shared(image, *segment),
+            (image, Route::Strips(pixmap)) => self.put_in_strips(image, *pixmap, give_up),
         }
+    }
+
+    fn confirm(&mut self, give_up: GiveUp) -> Result<Option<Size>, Lost> {
         self.connection.window_size(self.window, give_up).map(Some)
     }
 }
