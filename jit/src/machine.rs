@@ -38,7 +38,9 @@ pub(crate) mod frame {
     pub(crate) const OFFSETS: i32 = 64;
     /// Four values, likewise.
     pub(crate) const WORDS: [i32; 4] = [128, 192, 256, 320];
-    pub(crate) const ARRAYS: i32 = 384;
+    /// What an atomic yields.
+    pub(crate) const RESULT: i32 = 384;
+    pub(crate) const ARRAYS: i32 = 448;
 }
 
 /// A virtual register.
@@ -123,6 +125,8 @@ pub(crate) enum Kind {
     Commutative(Opcode),
     /// `a * b + c`. Which form it takes depends on which operand may be overwritten.
     MulAdd {
+        /// Its 132 form, for floats or for doubles.
+        opcode: Opcode,
         signs: Signs,
         is_commutative: bool,
     },
@@ -146,7 +150,7 @@ pub(crate) enum Kind {
     /// For each bit of `b`, writes so many bytes of that lane's [`frame::WORDS`] to `a` plus its
     /// [`frame::OFFSETS`].
     Scatter(u8),
-    /// Likewise, with the operand and the comparator in the first two words, and the result in the third.
+    /// Likewise, with its operands in the words, and its result in [`frame::RESULT`].
     Atomic(Atomic),
 }
 

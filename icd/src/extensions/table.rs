@@ -39,6 +39,7 @@ pub(super) const INSTANCE_EXTENSIONS: &[Extension] = &[
 
 pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     // Part of Vulkan 1.1.
+    Extension::new("VK_KHR_16bit_storage", 1),
     Extension::new("VK_KHR_bind_memory2", 1).commands(&["vkBindBufferMemory2KHR", "vkBindImageMemory2KHR"]),
     Extension::new("VK_KHR_dedicated_allocation", 3),
     Extension::new("VK_KHR_descriptor_update_template", 1).commands(&[
@@ -69,10 +70,12 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_KHR_relaxed_block_layout", 1),
     Extension::new("VK_KHR_shader_draw_parameters", 1),
     Extension::new("VK_KHR_storage_buffer_storage_class", 1),
+    Extension::new("VK_KHR_variable_pointers", 1),
     // Part of Vulkan 1.2.
     Extension::new("VK_EXT_host_query_reset", 1).commands(&["vkResetQueryPoolEXT"]),
     Extension::new("VK_EXT_scalar_block_layout", 1),
     Extension::new("VK_EXT_separate_stencil_usage", 1),
+    Extension::new("VK_KHR_8bit_storage", 1),
     Extension::new("VK_KHR_buffer_device_address", 1).commands(&[
         "vkGetBufferDeviceAddressKHR",
         "vkGetBufferOpaqueCaptureAddressKHR",
@@ -92,6 +95,8 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_KHR_imageless_framebuffer", 1),
     Extension::new("VK_KHR_sampler_mirror_clamp_to_edge", 3),
     Extension::new("VK_KHR_separate_depth_stencil_layouts", 1),
+    Extension::new("VK_KHR_shader_atomic_int64", 1),
+    Extension::new("VK_KHR_shader_float16_int8", 1),
     Extension::new("VK_KHR_shader_float_controls", 4),
     Extension::new("VK_KHR_shader_subgroup_extended_types", 1),
     Extension::new("VK_KHR_spirv_1_4", 1),
@@ -173,10 +178,13 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_EXT_primitive_topology_list_restart", 1),
     Extension::new("VK_EXT_provoking_vertex", 1),
     Extension::new("VK_EXT_robustness2", 1),
+    Extension::new("VK_EXT_shader_atomic_float", 1),
+    Extension::new("VK_EXT_shader_atomic_float2", 1),
     Extension::new("VK_KHR_index_type_uint8", 1),
     Extension::new("VK_KHR_line_rasterization", 1).commands(&["vkCmdSetLineStippleKHR"]),
     Extension::new("VK_KHR_load_store_op_none", 1),
     Extension::new("VK_KHR_push_descriptor", 2)
         .commands(&["vkCmdPushDescriptorSetKHR", "vkCmdPushDescriptorSetWithTemplateKHR"]),
     Extension::new("VK_KHR_robustness2", 1),
+    Extension::new("VK_KHR_workgroup_memory_explicit_layout", 1),
 ];

@@ -78,7 +78,18 @@ unsafe fn answer_vulkan_1_2(device: &PhysicalDevice, chain: *mut c_void) {
     }
     answer! { chain, all,
         PhysicalDeviceDriverProperties { driver_id, driver_name, driver_info, conformance_version }
-        PhysicalDeviceFloatControlsProperties { denorm_behavior_independence, rounding_mode_independence }
+        PhysicalDeviceFloatControlsProperties {
+            denorm_behavior_independence,
+            rounding_mode_independence,
+            shader_signed_zero_inf_nan_preserve_float16,
+            shader_signed_zero_inf_nan_preserve_float32,
+            shader_signed_zero_inf_nan_preserve_float64,
+            shader_denorm_preserve_float16,
+            shader_denorm_preserve_float64,
+            shader_rounding_mode_rte_float16,
+            shader_rounding_mode_rte_float32,
+            shader_rounding_mode_rte_float64,
+        }
         PhysicalDeviceDescriptorIndexingProperties {
             max_per_stage_descriptor_update_after_bind_samplers,
             max_per_stage_descriptor_update_after_bind_uniform_buffers,

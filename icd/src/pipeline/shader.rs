@@ -67,8 +67,8 @@ pub(super) unsafe fn program(
     Program::new(shader, &layout.layout).map(Arc::new).map_err(|error| refuse(&error))
 }
 
-/// Each constant's id and bits. All the types that we support are at most 32 bits wide.
-unsafe fn specialization(info: &vk::SpecializationInfo) -> Result<Vec<(u32, u32)>> {
+/// Each constant's id and bits.
+unsafe fn specialization(info: &vk::SpecializationInfo) -> Result<Vec<(u32, u64)>> {
     // SAFETY: both arrays have the stated sizes.
     let (entries, data) =
         unsafe { (array(info.map_entries, info.map_entry_count), bytes(info.data, info.data_size)) };
@@ -77,7 +77,7 @@ unsafe fn specialization(info: &vk::SpecializationInfo) -> Result<Vec<(u32, u32)
         let value = data.get(entry.offset as usize..).and_then(|rest| rest.get(..entry.size));
         let value = value
             .ok_or_else(|| Error::misuse(format!("specialization constant {id} lies outside its data")))?;
-        Ok((id, value.iter().take(4).rfold(0, |bits, &byte| bits << 8 | u32::from(byte))))
+        Ok((id, value.iter().take(8).rfold(0, |bits, &byte| bits << 8 | u64::from(byte))))
     };
     try_collect(entries.iter().map(read))
 }

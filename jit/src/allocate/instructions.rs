@@ -5,7 +5,7 @@ use tickpipe_shader::ir::Signs;
 use super::Allocator;
 use super::registers::Physical;
 use crate::machine::{Base, Class, Inst, Reg, Source};
-use crate::x86::opcodes::{Form, Opcode, VFMADD132PS};
+use crate::x86::opcodes::{Form, Opcode};
 use crate::x86::{Fields, Memory, RDI, RSI, Rm};
 
 impl Allocator<'_> {
@@ -63,7 +63,7 @@ impl Allocator<'_> {
     }
 
     /// There are three forms, each of which overwrites another operand.
-    pub(super) fn mul_add(&mut self, inst: &Inst, signs: Signs, is_commutative: bool) {
+    pub(super) fn mul_add(&mut self, inst: &Inst, opcode: Opcode, signs: Signs, is_commutative: bool) {
         let (Some(a), Source::Reg(b), Some(c)) = (inst.a, inst.b, inst.c) else {
             unreachable!("it has three registers")
         };
@@ -80,9 +80,9 @@ impl Allocator<'_> {
         let rm = self.location(last).rm();
         let reg = self.define(inst, Some(overwritten));
         let byte =
-            VFMADD132PS.byte + form + 4 * u8::from(signs.negate_product) + 2 * u8::from(signs.negate_addend);
+            opcode.byte + form + 4 * u8::from(signs.negate_product) + 2 * u8::from(signs.negate_addend);
         self.asm.encode(
-            Opcode { byte, ..VFMADD132PS },
+            Opcode { byte, ..opcode },
             Fields { width: inst.width, reg, vvvv, ..Fields::default() },
             rm,
         );

@@ -115,7 +115,9 @@ impl Allocator<'_> {
         match inst.kind {
             Kind::X86(opcode) => self.instruction(inst, opcode),
             Kind::Commutative(opcode) => self.commutative(inst, opcode),
-            Kind::MulAdd { signs, is_commutative } => self.mul_add(inst, signs, is_commutative),
+            Kind::MulAdd { opcode, signs, is_commutative } => {
+                self.mul_add(inst, opcode, signs, is_commutative)
+            }
             Kind::Arguments => self.receive_arguments(inst),
             Kind::Set => self.sets.extend(inst.result.zip(inst.a)),
             Kind::Phi | Kind::Cold => {}

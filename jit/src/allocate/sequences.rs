@@ -109,7 +109,7 @@ impl Allocator<'_> {
     }
 
     pub(super) fn atomic(&mut self, inst: &Inst, Atomic { op, sharing }: Atomic) {
-        let [operand, comparator, result, _] = frame::WORDS;
+        let [operand, comparator, ..] = frame::WORDS;
         self.for_each_lane(inst, |asm| {
             asm.push(RBX);
             let locked = |asm: &mut Assembler, opcode: Opcode, register: u8| {
@@ -126,6 +126,22 @@ impl Allocator<'_> {
                     load_lane(asm, RBX, operand);
                     locked(asm, CMPXCHG, RBX);
                 }
+                AtomicOp::CompareExchangePair => {
+                    let [new_low, new_high, comparator_low, comparator_high] = frame::WORDS;
+                    load_pair(asm, RAX, [comparator_low, comparator_high], RBX);
+                    asm.push(RAX);
+                    load_pair(asm, RBX, [new_low, new_high], RAX);
+                    asm.pop(RAX);
+                    locked(asm, CMPXCHG.wide(), RBX);
+                    for (register, immediate) in [(RAX, 0), (RBX, 1)] {
+                        asm.encode(
+                            MOV_IMMEDIATE,
+                            Fields { immediate, ..Fields::default() },
+                            Rm::Register(register),
+                        );
+                    }
+                    asm.simple(cmov(Condition::NotEqual), RAX, Rm::Register(RBX));
+                }
                 _ => {
                     let retry = asm.target();
                     asm.simple(MOV, RAX, Rm::at(RCX, 0));
@@ -136,7 +152,7 @@ impl Allocator<'_> {
                     asm.jump_if(Condition::NotEqual, retry);
                 }
             }
-            let place = lane_of(asm, RBX, result);
+            let place = lane_of(asm, RBX, frame::RESULT);
             asm.simple(MOV_STORE, RAX, place);
             asm.pop(RBX);
         });
@@ -152,6 +168,18 @@ fn lane_of(asm: &mut Assembler, register: u8, offset: i32) -> Rm {
 fn load_lane(asm: &mut Assembler, register: u8, offset: i32) {
     let place = lane_of(asm, register, offset);
     asm.simple(MOV, register, place);
+}
+
+/// Joins the current lane of two values in a 64-bit register.
+fn load_pair(asm: &mut Assembler, register: u8, [low, high]: [i32; 2], scratch: u8) {
+    load_lane(asm, register, high);
+    asm.encode(
+        SHL.wide(),
+        Fields { reg: SHL.extension(), immediate: 32, ..Fields::default() },
+        Rm::Register(register),
+    );
+    load_lane(asm, scratch, low);
+    asm.simple(OR.wide(), register, Rm::Register(scratch));
 }
 
 /// Turns the operand in `ebx` into the new word, given the old one in `eax`.
@@ -177,7 +205,9 @@ fn combine_with_old(asm: &mut Assembler, op: AtomicOp) {
             );
             ADD
         }
-        AtomicOp::Exchange | AtomicOp::Add | AtomicOp::CompareExchange => return,
+        AtomicOp::Exchange | AtomicOp::Add | AtomicOp::CompareExchange | AtomicOp::CompareExchangePair => {
+            return;
+        }
     };
     asm.simple(opcode, RBX, old);
 }

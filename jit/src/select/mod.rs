@@ -7,6 +7,7 @@
 
 mod banks;
 mod constants;
+mod double;
 mod lanes;
 mod load;
 mod masks;
@@ -15,6 +16,7 @@ mod store;
 mod vector;
 
 use constants::Constants;
+use double::Doubles;
 use tickpipe_shader::ir::{Function, Instruction, Op, Type, Value, VariableId};
 use tickpipe_shader::passes::Uniformity;
 
@@ -44,6 +46,7 @@ struct Selector<'a> {
     forms: Vec<Forms>,
     /// The words of the latest wide load.
     loaded: [Forms; 4],
+    doubles: Doubles,
     array_offsets: Vec<usize>,
     arguments: Reg,
     /// For each open construct: how many loops are around its contents.
@@ -70,6 +73,7 @@ pub(crate) fn select(function: &Function, machine: Machine) -> Program {
         phis,
         forms: vec![Forms::default(); function.instructions.len()],
         loaded: Default::default(),
+        doubles: Doubles::default(),
         array_offsets: function.array_offsets(),
         arguments: Reg::new(0),
         loop_depths: vec![0],
@@ -96,6 +100,7 @@ impl Selector<'_> {
                 self.loaded[0]
             }
             Op::Extract(word) => self.loaded[usize::from(word)],
+            Op::Double(op, half) => self.double(value, op, half),
             Op::Atomic(op) => self.atomic(instruction, op),
             Op::Lane(_) | Op::First | Op::Ballot => self.across_lanes(instruction),
             _ if self.is_scalar(value) => {
@@ -141,6 +146,7 @@ impl Selector<'_> {
     }
 
     fn statement(&mut self, instruction: &Instruction) {
+        self.doubles.forget_latest();
         let kind = match instruction.op {
             Op::Store(store) => return self.store(instruction, store),
             Op::Prefetch => return self.prefetch(instruction.operands[0], instruction.operands[1]),

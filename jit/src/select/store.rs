@@ -28,7 +28,7 @@ impl Selector<'_> {
 
     pub(super) fn atomic(&mut self, instruction: &Instruction, op: Atomic) -> Forms {
         let (zero, part_bytes) = (self.constant(|_| 0), self.machine.width.bytes());
-        let result = |part: usize| Address::new(Base::Frame, frame::WORDS[2]).plus(part * part_bytes);
+        let result = |part: usize| Address::new(Base::Frame, frame::RESULT).plus(part * part_bytes);
         (0..self.machine.parts).for_each(|part| self.store_vector(result(part), zero));
         self.for_each_lane(Kind::Atomic(op), instruction);
         let vector = [0, self.machine.parts - 1].map(|part| self.unary(VMOVUPS, result(part)));

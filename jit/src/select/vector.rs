@@ -8,21 +8,32 @@ use crate::machine::{Inst, Kind, Reg};
 use crate::x86::opcodes::*;
 
 /// The rounding modes of `vroundps`, with its exception suppressed.
-const TO_NEAREST: i32 = 8;
-const DOWN: i32 = 9;
-const UP: i32 = 10;
-const TOWARDS_ZERO: i32 = 11;
+pub(super) const TO_NEAREST: i32 = 8;
+pub(super) const DOWN: i32 = 9;
+pub(super) const UP: i32 = 10;
+pub(super) const TOWARDS_ZERO: i32 = 11;
 
 impl Selector<'_> {
     pub(super) fn vector_operation(&mut self, value: Value, part: usize) -> Reg {
         let Instruction { op, operands, .. } = self.function[value];
         match op {
             Op::Binary(op) => self.vector_binary(op, operands[0], operands[1], part),
+            // Rounding to a half and widening again needs no shuffles between.
+            Op::Unary(Unary::HalfToFloat)
+                if let Some(Instruction { op: Op::Unary(Unary::FloatToHalf), operands, .. }) =
+                    self.nearby(operands[0]) =>
+            {
+                let float = self.vector(operands[0], part);
+                let packed = self.full(Inst::x86(VCVTPS2PH).a(float));
+                self.unary(VCVTPH2PS, packed)
+            }
             Op::Select => self.blend(operands[0], operands[1], operands[2], part),
             Op::MulAdd(signs) => {
                 let [a, b, c] = [0, 1, 2].map(|index| self.vector(operands[index], part));
                 let is_commutative = self.nans_agree(operands[0], operands[1]);
-                self.full(Inst::new(Kind::MulAdd { signs, is_commutative }).a(a).b(b).c(c))
+                self.full(
+                    Inst::new(Kind::MulAdd { opcode: VFMADD132PS, signs, is_commutative }).a(a).b(b).c(c),
+                )
             }
             _ => {
                 let x = self.vector(operands[0], part);

@@ -224,7 +224,15 @@ opcodes! {
     VCVTPS2PH = vector(P66, M3A, 0x1d).form(IntoRm);
     VCVTDQ2PD = vector(PF3, M0F, 0xe6);
     VCVTTPD2DQ = vector(P66, M0F, 0xe6).wide_in_evex();
+    VCVTPS2PD = vector(Np, M0F, 0x5a);
+    VCVTPD2PS = vector(P66, M0F, 0x5a).wide_in_evex();
+    VADDPD = vector(P66, M0F, 0x58).wide_in_evex();
+    VMULPD = vector(P66, M0F, 0x59).wide_in_evex();
+    VSUBPD = vector(P66, M0F, 0x5c).wide_in_evex();
     VDIVPD = vector(P66, M0F, 0x5e).wide_in_evex();
+    VSQRTPD = vector(P66, M0F, 0x51).wide_in_evex();
+    VROUNDPD = vector(P66, M3A, 0x09).wide_in_evex();
+    VFMADD132PD = vector(P66, M38, 0x98).wide();
 
     VPADDD = vector(P66, M0F, 0xfe);
     VPSUBD = vector(P66, M0F, 0xfa);

@@ -20,6 +20,7 @@ fn evex_name(name: &str) -> &str {
         "VINSERTF128" => "VINSERTF32X4",
         "VEXTRACTF128" => "VEXTRACTF32X4",
         "VROUNDPS" => "VRNDSCALEPS",
+        "VROUNDPD" => "VRNDSCALEPD",
         "VPAND" => "VPANDD",
         "VPANDN" => "VPANDND",
         "VPOR" => "VPORD",

@@ -1,6 +1,8 @@
 //! Every operation of the builder, with random operands.
 
-use tickpipe_shader::builder::{AtomicOp, Bool, F32, I32, Span, U32};
+use std::ops::{Add, Div, Mul, Shl, Shr, Sub};
+
+use tickpipe_shader::builder::{AtomicOp, Bool, F32, F64, Float, I32, Integer, Number, Span, U32, U64};
 
 use crate::generator::Generator;
 use crate::layout::{INPUT, INPUT_BYTES, POINTER, SHARED, SHARED_BYTES};
@@ -20,7 +22,7 @@ impl<'b> Generator<'b> {
 
     pub(crate) fn arithmetic(&mut self, x: U32<'b>, y: U32<'b>, z: U32<'b>) -> U32<'b> {
         let (i, j, r) = (x.as_i32(), y.as_i32(), &mut self.random);
-        match r.below(24) {
+        match r.below(27) {
             0 | 1 => x + y,
             2 => x - y,
             3 => x * y,
@@ -38,6 +40,7 @@ impl<'b> Generator<'b> {
                 x.as_i32().abs().as_u32()
             }])(x),
             17 => r.pick(&[x.to_f32(), i.to_f32(), x.half_to_f32()]).bits(),
+            24..=26 => self.wide_arithmetic(x, y, z),
             _ => self.float_arithmetic(x.as_f32(), y.as_f32(), z.as_f32()),
         }
     }
@@ -53,6 +56,27 @@ impl<'b> Generator<'b> {
             4 => r.pick(&[F32::abs, F32::sqrt, F32::floor, F32::ceil, F32::trunc, F32::round])(x).bits(),
             _ => r.pick(&[x.to_i32().as_u32(), x.round_to_i32().as_u32(), x.to_u32(), x.to_half()]),
         }
+    }
+
+    /// A run of operations on 64 bits, since the back ends treat a result that is used at once specially.
+    fn wide_arithmetic(&mut self, x: U32<'b>, y: U32<'b>, z: U32<'b>) -> U32<'b> {
+        let r = &mut self.random;
+        let mut doubles = vec![F64::from_words(&[x, y]), F64::from_words(&[y, z]), F64::from_f32(z.as_f32())];
+        for _ in 0..1 + r.below(3) {
+            let (a, b, c) = (doubles[doubles.len() - 1], r.pick(&doubles), r.pick(&doubles));
+            let (i, j): (U64, U64) = (a.cast(), b.cast());
+            doubles.push(match r.below(9) {
+                0..=2 => r.pick(&[F64::add, F64::sub, F64::mul, F64::div, F64::min])(b, a),
+                3 => c.mul_add(a, b),
+                4 => r.pick(&[F64::sqrt, F64::floor, F64::ceil, F64::trunc, F64::round])(a),
+                5 => F64::from_words(&[a.to_f32().bits(), a.to_odd_f32().to_half().half_to_f32().bits()]),
+                6 => r.pick(&[U64::signed_to_f64, U64::unsigned_to_f64])(a.to_signed()),
+                7 => r.pick(&[U64::add, U64::sub, U64::mul, U64::div, U64::signed_mul_high])(i, j).cast(),
+                _ => r.pick(&[U64::shl, U64::shr, U64::signed_shr, U64::signed_min])(i, j).cast(),
+            });
+        }
+        let words = doubles[doubles.len() - 1].words();
+        r.pick(&[words[0], words[1], words[0] ^ words[1]])
     }
 
     pub(crate) fn across_lanes(&mut self) -> U32<'b> {
@@ -123,7 +147,7 @@ impl<'b> Generator<'b> {
 
     fn access_span(&mut self, span: Span<'b>, offset: U32<'b>, words: &[U32<'b>]) {
         use AtomicOp::*;
-        match self.random.below(10) {
+        match self.random.below(11) {
             0 | 1 => self.words.extend(span.load_words(offset, words.len())),
             2 => self.words.extend(Span { base: self.b.arguments(), ..span }.read_words(offset, words.len())),
             3 | 4 => span.store_words(offset, words),
@@ -138,6 +162,13 @@ impl<'b> Generator<'b> {
                     span.atomic_within_thread(op, offset, words[0])
                 };
                 self.words.extend(self.random.one_in(2).then_some(old));
+            }
+            9 => {
+                let old = U64::from_words(&span.load_words(offset & !7, 2));
+                let comparator = old ^ U64 { low: words[0] & 1, high: words[0] & 2 };
+                let failed =
+                    span.compare_exchange_pair(offset, comparator, U64 { low: words[0], high: offset });
+                self.words.push(failed.select(1_u32, 0_u32));
             }
             _ => {
                 let comparator = span.load_words(offset & !3, 1)[0] ^ (words[0] & 1);

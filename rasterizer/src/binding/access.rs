@@ -106,7 +106,7 @@ impl<'b> Access<'_, 'b> {
             }
             ImageOperation::Atomic(texel, atomic) => {
                 let (span, offset) = texture.atomic_address(texel);
-                padded(&[atomic.apply(span, offset)])
+                padded(&atomic.apply(span, offset))
             }
             ImageOperation::Size(level) => padded(&texture.size(*level)),
             ImageOperation::Levels => padded(&[texture.level_count()]),

@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Builder, Operand, Ptr, Typed, U32};
+use super::{Bool, Builder, Operand, Ptr, Typed, U32, U64};
 use crate::ir::Reach::{ActiveLanes, AllLanes};
 use crate::ir::Stability::{self, AlwaysReadable, Immutable, Mutable};
 use crate::ir::{Atomic, AtomicOp, Load, Op, Operands, PointerLoad, Sharing, Store, UNBOUNDED};
@@ -205,13 +205,16 @@ impl<'b> Span<'b> {
         )
     }
 
+    /// The same for two words at once, at a multiple of 8. Tells whether it failed, which it never does out of range.
+    pub fn compare_exchange_pair(self, offset: U32<'b>, comparator: U64<'b>, new: U64<'b>) -> Bool<'b> {
+        let atomic = Atomic { op: AtomicOp::CompareExchangePair, sharing: Sharing::OtherThreads };
+        self.modify(atomic, offset, &[new.low, new.high, comparator.low, comparator.high]).ne(0)
+    }
+
     fn modify(self, atomic: Atomic, offset: impl Operand<'b, U32<'b>>, words: &[U32<'b>]) -> U32<'b> {
-        assert_eq!(
-            atomic.op == AtomicOp::CompareExchange,
-            words.len() == 2,
-            "only a compare-exchange has a comparator"
-        );
+        assert_eq!(words.len(), atomic.op.operand_count(), "only a compare-exchange has a comparator");
         let b = self.base.builder;
-        b.emit(Op::Atomic(atomic), &self.operands(offset.into_value(b) & !3, words))
+        let aligned = offset.into_value(b) & !(u32::from(atomic.op.bytes()) - 1);
+        b.emit(Op::Atomic(atomic), &self.operands(aligned, words))
     }
 }

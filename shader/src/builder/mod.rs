@@ -23,6 +23,7 @@ mod integer;
 mod lanes;
 mod memory;
 mod values;
+mod wide;
 
 use std::cell::RefCell;
 
@@ -30,6 +31,7 @@ pub use control::{Array, Variable};
 pub use integer::ShiftCount;
 pub use memory::{Span, Words};
 pub use values::{Bool, F32, I32, Operand, Ptr, Typed, U32};
+pub use wide::{F64, Float, Integer, Number, U64};
 
 pub use crate::ir::{AtomicOp, Label, Lanes};
 use crate::ir::{Emitter, Function, Op, Type, Value};

@@ -1,10 +1,10 @@
 //! Loads, stores and atomics.
 
-use std::sync::atomic::{AtomicU32, Ordering, fence};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering, fence};
 
 use super::control::LaneSet;
 use super::{State, pointer_words};
-use crate::ir::{Atomic, Instruction, LaneWords, Lanes, MAX_LANES, Op, Reach, evaluate};
+use crate::ir::{Atomic, AtomicOp, Instruction, LaneWords, Lanes, MAX_LANES, Op, Reach, evaluate};
 
 impl State {
     /// The lanes of `lanes` that take part in an access of `bytes` bytes, each with its address.
@@ -57,6 +57,19 @@ impl State {
                             address.add(4 * index).copy_from(bytes.as_ptr(), store.bytes.min(4).into())
                         };
                     }
+                }
+            }
+            Op::Atomic(Atomic { op: AtomicOp::CompareExchangePair, .. }) => {
+                for (lane, address) in self.addresses(instruction, self.active, 8) {
+                    let word =
+                        |index: usize| u64::from(self.values[instruction.operands[index].index()][lane]);
+                    let (new, comparator) = (word(4) | word(5) << 32, word(6) | word(7) << 32);
+                    // SAFETY: the caller promises that the address is valid and aligned.
+                    let pair = unsafe { AtomicU64::from_ptr(address.cast()) };
+                    result[lane] = pair
+                        .compare_exchange(comparator, new, Ordering::SeqCst, Ordering::SeqCst)
+                        .is_err()
+                        .into();
                 }
             }
             Op::Atomic(Atomic { op, .. }) => {

@@ -140,8 +140,9 @@ impl Program {
                 each_active(&|lane| state.arrays[self.element(array.index(), operand(0)[lane], lane)])
             }
             op => {
-                let [a, b, c] = [0, 1, 2].map(|index| operand(index.min(instruction.operands.len() - 1)));
-                state.active.map(|lane| evaluate::arithmetic(op, [a[lane], b[lane], c[lane]]))
+                let operands: [_; 6] =
+                    std::array::from_fn(|index| operand(index.min(instruction.operands.len() - 1)));
+                state.active.map(|lane| evaluate::arithmetic(op, |index| operands[index][lane]))
             }
         }
     }

@@ -21,7 +21,7 @@ pub(super) fn possible_bits(function: &Function, op: Op, ty: Type, operands: &[V
         Op::Vector(vector) => function.vectors[vector.index()].iter().fold(0, |all, lane| all | lane),
         Op::Binary(op) => of_binary(op, bits(0), bits(1), function.constant(operands[1])),
         Op::Unary(Unary::FloatToHalf) => 0xffff,
-        Op::Unary(Unary::ShuffleBytes(_)) => evaluate::arithmetic(op, [bits(0), 0, 0]),
+        Op::Unary(Unary::ShuffleBytes(_)) => evaluate::arithmetic(op, bits),
         Op::Unary(op) if op.counts_bits() => 63,
         Op::Select => bits(1) | bits(2),
         Op::Permute(_) | Op::Shuffle | Op::Lane(_) | Op::First => bits(0),

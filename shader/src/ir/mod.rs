@@ -2,6 +2,7 @@
 //!
 //! A [`Function`] is one program that 8 or 16 *lanes* run together: a lane is a pixel, a vertex or a
 //! compute invocation. Each [`Instruction`] defines at most one [`Value`], which has 32 bits in each lane.
+//! A narrower number lies in the low bits of a value, and a 64-bit one takes two.
 //!
 //! The body is a flat list. Control flow is structured as in WebAssembly: `if`, `block` and `loop` open a
 //! construct, `end` closes it, and `exit` leaves any enclosing block or loop. So no pass needs a
@@ -29,6 +30,8 @@ pub(crate) mod evaluate;
 mod expressions;
 mod known_bits;
 mod op;
+#[cfg(test)]
+pub(crate) mod parse;
 mod simplify;
 mod text;
 mod validate;

@@ -19,6 +19,8 @@ pub enum Op {
     Compare(Comparison),
     /// `[a, b, c]`: `±(a * b) ± c`, rounded once.
     MulAdd(Signs),
+    /// `[low, high]` for each double that it takes: one word of the result.
+    Double(Double, Half),
     /// `[condition, if true, if false]`
     Select,
     /// `[pointer, bytes]`
@@ -97,7 +99,10 @@ impl Op {
     /// Whether each lane's result depends on nothing but that lane's operands.
     #[inline]
     pub fn is_arithmetic(self) -> bool {
-        matches!(self, Op::Unary(_) | Op::Binary(_) | Op::Compare(_) | Op::MulAdd(_) | Op::Select)
+        matches!(
+            self,
+            Op::Unary(_) | Op::Binary(_) | Op::Compare(_) | Op::MulAdd(_) | Op::Double(..) | Op::Select
+        )
     }
 
     /// Whether it looks at which lanes are active.
@@ -215,6 +220,43 @@ impl Binary {
         matches!(self, Add | Mul | SMulHigh | UMulHigh | SMin | SMax | UMin | UMax | And | Or | Xor)
             || matches!(self, Add16 | Mul16 | UMulHigh16 | UMin16 | UAddSat8 | UAddSat16)
     }
+}
+
+/// Arithmetic on 64-bit floats, each of which is two values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Double {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    MulAdd,
+    Sqrt,
+    Floor,
+    Ceil,
+    Trunc,
+    Round,
+    /// Takes one word.
+    FromFloat,
+    /// Gives only a low word.
+    ToFloat,
+}
+
+impl Double {
+    pub(crate) fn operand_count(self) -> usize {
+        match self {
+            Self::FromFloat => 1,
+            Self::Add | Self::Sub | Self::Mul | Self::Div => 4,
+            Self::MulAdd => 6,
+            _ => 2,
+        }
+    }
+}
+
+/// One word of 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Half {
+    Low,
+    High,
 }
 
 /// Greater-than is less-than with its operands exchanged.
@@ -346,4 +388,21 @@ pub enum AtomicOp {
     UMax,
     Exchange,
     CompareExchange,
+    /// The same for two words at once, so it has two operands and two comparators. Yields 1 where it failed.
+    CompareExchangePair,
+}
+
+impl AtomicOp {
+    /// How many operands follow the mask.
+    pub(crate) fn operand_count(self) -> usize {
+        match self {
+            Self::CompareExchange => 2,
+            Self::CompareExchangePair => 4,
+            _ => 1,
+        }
+    }
+
+    pub(crate) fn bytes(self) -> u8 {
+        if self == Self::CompareExchangePair { 8 } else { 4 }
+    }
 }

@@ -1,5 +1,7 @@
 //! Constant folding and algebraic identities. Every rule here keeps every bit of the result.
 
+use smallvec::SmallVec;
+
 use super::*;
 
 const SIGN_BIT: u32 = 1 << 31;
@@ -19,6 +21,11 @@ impl Emitter {
                 Some(self.unary(Unary::SignedToFloat, a))
             }
             (Op::Unary(Unary::Abs), &[a]) if self.is_natural(a) => Some(a),
+            (Op::Unary(Unary::HalfToFloat), &[a])
+                if let Some((word, 0xffff)) = self.split_constant(Binary::And, a) =>
+            {
+                Some(self.unary(Unary::HalfToFloat, word))
+            }
             (Op::Offset, &[pointer, bytes]) => self.simplify_offset(pointer, bytes),
             (Op::Permute(_) | Op::Shuffle | Op::Lane(_) | Op::First | Op::Any | Op::All, &[a, ..])
                 if self.function.constant(a).is_some() =>
@@ -49,13 +56,13 @@ impl Emitter {
     }
 
     fn fold(&mut self, op: Op, ty: Type, operands: &[Value]) -> Option<Value> {
-        let [a, b, c] = [0, 1, 2].map(|index| operands[index.min(operands.len() - 1)]);
-        if let [Some(a), Some(b), Some(c)] = [a, b, c].map(|operand| self.function.constant(operand)) {
-            return Some(self.intern(Op::Constant(evaluate::arithmetic(op, [a, b, c])), ty));
+        let constant = |operand: &Value| self.function.constant(*operand);
+        if let Some(words) = operands.iter().map(constant).collect::<Option<SmallVec<[u32; 6]>>>() {
+            return Some(self.intern(Op::Constant(evaluate::arithmetic(op, |index| words[index])), ty));
         }
-        let lanes = |operand: Value| self.function.constant_lanes(operand);
-        let (a, b, c) = (lanes(a)?, lanes(b)?, lanes(c)?);
-        Some(self.per_lane(ty, |lane| evaluate::arithmetic(op, [a[lane], b[lane], c[lane]])))
+        let lanes: SmallVec<[LaneWords; 3]> =
+            operands.iter().map(|&operand| self.function.constant_lanes(operand)).collect::<Option<_>>()?;
+        Some(self.per_lane(ty, |lane| evaluate::arithmetic(op, |index| lanes[index][lane])))
     }
 
     /// `x` and `c`, if `value` is `x op c` with a constant `c`.

@@ -44,7 +44,7 @@ impl Display for Line<'_> {
     }
 }
 
-fn name(op: Op) -> String {
+pub(super) fn name(op: Op) -> String {
     let reach = |reach: Reach| if reach == Reach::AllLanes { "" } else { ".active" };
     let verb = |stability: Stability| match stability {
         Stability::Mutable => "load",
@@ -59,6 +59,7 @@ fn name(op: Op) -> String {
             let product = if signs.negate_product { "negmul" } else { "mul" };
             format!("f{product}{}", if signs.negate_addend { "sub" } else { "add" })
         }
+        Op::Double(op, half) => format!("double.{op:?}.{half:?}"),
         Op::Permute(permutation) => {
             format!("permute{:?}", [0, 1, 2, 3, 4, 5, 6, 7].map(|lane| permutation.source(lane)))
         }

@@ -3,9 +3,11 @@
 //! They use only operations that IEEE 754 defines exactly, so every executor and processor gives the same bits.
 //! Each is as cheap as Vulkan's precision allows, except where programs are known to lean on more.
 
+mod double;
 mod exponential;
 mod trigonometry;
 
+pub use double::{frexp64, ldexp64};
 pub use exponential::{acosh, asinh, atanh, cosh, exp, exp2, frexp, ldexp, log, log2, pow, sinh, tanh};
 pub use trigonometry::{acos, asin, atan, atan2, cos, sin, tan};
 

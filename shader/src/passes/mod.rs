@@ -1,4 +1,4 @@
-//! The passes, one to a file. [`optimize`] lists them in order.
+//! The passes, one to a file. [`optimize`] lists them in order. `examples` shows what each does to a few lines of IR.
 //!
 //! What comes out is *lowered* IR, which a vector processor can run as it stands:
 //! - it is in SSA form, and a value is used only inside the construct that defines it;
@@ -7,6 +7,8 @@
 //! - it has no array operations, no unsigned division or conversion, and counts bits only in uniform values.
 
 mod clean;
+#[cfg(test)]
+mod examples;
 mod loops;
 mod lower;
 mod rewriter;

@@ -1,9 +1,9 @@
-//! Image instructions and atomics, decoded for whoever owns the images.
+//! Image instructions, decoded for whoever owns the images.
 
 use spirv::Dim;
 
-use super::Handle;
-use crate::builder::{AtomicOp, F32, I32, Span, U32};
+use super::{Atomic, Handle};
+use crate::builder::{F32, I32, U32};
 
 /// An image as the shader declares it.
 #[derive(Clone, Copy, Debug)]
@@ -87,23 +87,4 @@ pub struct Texel<'b> {
     pub coordinates: [U32<'b>; 3],
     pub level: Option<U32<'b>>,
     pub sample: Option<U32<'b>>,
-}
-
-/// An atomic instruction, apart from the word that it works on.
-#[derive(Clone, Copy)]
-pub enum Atomic<'b> {
-    Load,
-    Modify(AtomicOp, U32<'b>),
-    CompareExchange { comparator: U32<'b>, new: U32<'b> },
-}
-
-impl<'b> Atomic<'b> {
-    /// Gives the word that was there before.
-    pub fn apply(self, span: Span<'b>, offset: U32<'b>) -> U32<'b> {
-        match self {
-            Self::Load => span.load_words(offset, 1)[0],
-            Self::Modify(op, operand) => span.atomic(op, offset, operand),
-            Self::CompareExchange { comparator, new } => span.compare_exchange(offset, comparator, new),
-        }
-    }
 }

@@ -78,6 +78,8 @@ pub struct Info {
     pub cull_distances: u32,
     /// Sorted, each once.
     pub resources: Vec<ResourceUse>,
+    /// The buffers that variable pointers may lead to. Such a pointer names one by its place here.
+    pub(super) pointed_buffers: Vec<Binding>,
     /// It may kill, terminate or demote an invocation.
     pub discards: bool,
     /// It stores to buffers or images, or has atomics on them.

@@ -19,6 +19,8 @@ pub(super) const MAX_PRIVATE_BYTES: u32 = 1 << 20;
 /// The same for all the invocations of a workgroup together, if it has barriers or shared memory.
 pub(super) const MAX_WORKGROUP_PRIVATE_BYTES: u32 = 64 << 20;
 pub const MAX_SHARED_BYTES: u32 = 32 << 10;
+/// Bindings that the variable pointers of one shader may lead to.
+pub(super) const MAX_POINTED_BUFFERS: usize = 64;
 /// Invocations in a workgroup, and along each of its sides.
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 /// Locations of inputs, and of outputs.

@@ -9,6 +9,7 @@
 //! IR that stays inside its resources, and the rest gives an [`Error`], within the [`limits`].
 #![forbid(unsafe_code)]
 
+mod atomic;
 mod budget;
 mod emit;
 mod error;
@@ -20,22 +21,24 @@ mod interface;
 pub mod limits;
 mod module;
 mod operations;
+mod scalar;
 mod survey;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 pub use spirv::{BuiltIn, Dim};
 
+pub use self::atomic::Atomic;
 pub use self::error::Error;
 pub use self::handle::Handle;
-pub use self::image::{Atomic, Filtering, ImageAccess, ImageOperation, ImageType, Lod, Lookup, Texel};
+pub use self::image::{Filtering, ImageAccess, ImageOperation, ImageType, Lod, Lookup, Texel};
 pub use self::info::{Binding, Component, Info, Interpolation, ResourceKind, ResourceUse, Sampling, Stage};
 pub use self::interface::{At, Inputs, Outputs, Resources};
 use self::module::Module;
 use crate::builder::Bool;
 
 /// The values of specialization constants: pairs of a constant's id and its bits.
-type Specialization = [(u32, u32)];
+type Specialization = [(u32, u64)];
 
 /// One entry point of a module, specialised and known to compile.
 pub struct Shader {
@@ -82,7 +85,7 @@ impl Shader {
     /// A shader that uses subgroups needs a builder of eight lanes.
     pub fn emit<'b>(&self, inputs: &dyn Inputs<'b>, resources: &dyn Resources<'b>) -> Outputs<'b> {
         let running = self.running_lanes(inputs.covered());
-        emit::emit(&self.module, running, inputs, resources, budget::Budget::default())
+        emit::emit(&self.module, &self.info, running, inputs, resources, budget::Budget::default())
             .expect("the survey took the same walk and met no error")
             .0
     }

@@ -15,8 +15,9 @@ use crate::builder::{Bool, Builder, Lanes, Span, U32};
 pub(super) fn survey(module: &Module) -> Result<Info> {
     let b = Builder::new("survey", Lanes::Eight);
     let unknown = Unknown(b.arguments().load(0));
-    let (_, mut info) = emit::emit(module, b.bool(true), &unknown, &unknown, Budget::for_survey())
-        .map_err(|error| error.at(Op::EntryPoint, module.entry.place))?;
+    let (_, mut info) =
+        emit::emit(module, &Info::default(), b.bool(true), &unknown, &unknown, Budget::for_survey())
+            .map_err(|error| error.at(Op::EntryPoint, module.entry.place))?;
 
     let place = |component: &Component| (component.location, component.index, component.component);
     for components in [&mut info.inputs, &mut info.outputs] {

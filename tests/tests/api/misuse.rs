@@ -21,8 +21,9 @@ fn a_device_is_refused_what_it_lacks_by_name() {
         let features = vk::PhysicalDeviceFeatures::builder().geometry_shader(true);
         create_device(gpu, &vk::DeviceCreateInfo::builder().enabled_features(&features))
     });
-    assert_refused(Code::FEATURE_NOT_PRESENT, &["shaderFloat16"], |gpu| {
-        let mut features = vk::PhysicalDeviceVulkan12Features::builder().shader_float16(true);
+    assert_refused(Code::FEATURE_NOT_PRESENT, &["bufferDeviceAddressMultiDevice"], |gpu| {
+        let mut features =
+            vk::PhysicalDeviceVulkan12Features::builder().buffer_device_address_multi_device(true);
         create_device(gpu, &vk::DeviceCreateInfo::builder().push_next(&mut features))
     });
     assert_refused(Code::EXTENSION_NOT_PRESENT, &["VK_EXT_mesh_shader"], |gpu| {
@@ -97,7 +98,7 @@ fn resources_past_a_limit_are_refused() {
 #[test]
 fn a_shader_that_cannot_be_compiled_is_refused_with_the_place() {
     assert_refused(Code::UNKNOWN, &["compute shader \"main\"", "at word"], |gpu| {
-        let source = "layout(binding = 0) buffer Data { double value; }; void main() { value *= 2.0; }";
+        let source = "#extension GL_ARB_shader_clock : require\n shared uvec2 now; void main() { now = clock2x32ARB(); }";
         gpu.try_compute_pipeline(&compute_shader(source), &[])
     });
     assert_refused(Code::UNKNOWN, &["set 0, binding 0"], |gpu| {

@@ -52,27 +52,23 @@ fn the_extensions_are_as_listed() {
 #[test]
 fn the_features_are_as_listed() {
     let gpu = direct_gpu();
-    let mut core = Features::default();
-    let mut robustness = vk::PhysicalDeviceRobustness2FeaturesKHR::default();
-    let mut provoking = vk::PhysicalDeviceProvokingVertexFeaturesEXT::default();
-    let mut lines = vk::PhysicalDeviceLineRasterizationFeatures::default();
-    let mut restart = vk::PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT::default();
-    let mut indices = vk::PhysicalDeviceIndexTypeUint8Features::default();
-    let mut head = vk::PhysicalDeviceFeatures2::builder()
-        .push_next(&mut core.v1_1)
-        .push_next(&mut core.v1_2)
-        .push_next(&mut core.v1_3)
-        .push_next(&mut robustness)
-        .push_next(&mut provoking)
-        .push_next(&mut lines)
-        .push_next(&mut restart)
-        .push_next(&mut indices);
-    unsafe { gpu.instance().get_physical_device_features2(gpu.physical_device(), &mut head) };
-    core.v1_0 = head.features;
-    let structures: [&dyn Debug; _] =
-        [&core.v1_0, &core.v1_1, &core.v1_2, &core.v1_3, &robustness, &provoking, &lines, &restart, &indices];
-    let reported =
-        structures.into_iter().flat_map(members).filter(|(_, value)| value == "1").map(|(name, _)| name);
+    let mut reported = Vec::new();
+    macro_rules! ask_for {
+        ($($structure:ident),*) => {$(
+            let mut structure = vk::$structure::default();
+            let mut head = vk::PhysicalDeviceFeatures2::builder().push_next(&mut structure).build();
+            unsafe { gpu.instance().get_physical_device_features2(gpu.physical_device(), &mut head) };
+            reported.extend(members(&structure).into_iter().chain(members(&head.features)));
+        )*};
+    }
+    ask_for! {
+        PhysicalDeviceVulkan11Features, PhysicalDeviceVulkan12Features, PhysicalDeviceVulkan13Features,
+        PhysicalDeviceRobustness2FeaturesKHR, PhysicalDeviceProvokingVertexFeaturesEXT,
+        PhysicalDeviceLineRasterizationFeatures, PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT,
+        PhysicalDeviceIndexTypeUint8Features, PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR,
+        PhysicalDeviceShaderAtomicFloatFeaturesEXT, PhysicalDeviceShaderAtomicFloat2FeaturesEXT
+    }
+    let reported = reported.into_iter().filter(|(_, value)| value == "1").map(|(name, _)| name);
     assert_same(quoted_words(section("Features")).map(plain).collect(), reported.collect());
 }
 

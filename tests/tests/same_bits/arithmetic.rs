@@ -58,6 +58,20 @@ const EXPRESSIONS: &[(&str, &str)] = &[
     ("extreme-arithmetic", "wild * wild.yzwx + wild.wxyz / wild.zwxy"),
     ("extreme-functions", "sqrt(wild.x), sin(wild.y), exp(wild.z), pow(wild.w, wild.x)"),
     ("extreme-choices", "min(wild.x, wild.w), clamp(wild.w, 0.0, 1.0), int(wild.y), uint(wild.z)"),
+    ("halves", "f16vec4(a) * f16vec4(b) + sin(f16vec4(c)) / f16vec4(wild)"),
+    (
+        "doubles",
+        "fma(dvec4(a), dvec4(b) / dvec4(c), sqrt(dvec4(unit))) * 1e12lf - floor(dvec4(a) * dvec4(b) / dvec4(c) * 1e12lf)",
+    ),
+    (
+        "extreme-doubles",
+        "unpackDouble2x32(double(wild.w) / packDouble2x32(bits.xy)), int64_t(wild.x), uint64_t(wild.y)",
+    ),
+    ("narrow-integers", "i8vec2(bits.xy) / i8vec2(a.xy), u16vec2(bits.zw) * u16vec2(bits.xy) >> 3"),
+    (
+        "wide-integers",
+        "unpack32(pack64(bits.xy) / (pack64(bits.zw) >> (bits.x & 63))), unpack32(int64_t(c.x) * pack64(ivec2(bits.zw)))",
+    ),
     ("divergent-loop", "orbit()"),
     ("shared-memory", "neighbours()"),
     (
@@ -71,6 +85,7 @@ pub(crate) fn add_scenes(gallery: &mut Gallery) {
         let shader = compute_shader(&format!(
             "#extension GL_KHR_shader_subgroup_ballot : require
              #extension GL_KHR_shader_subgroup_vote : require
+             #extension GL_EXT_shader_explicit_arithmetic_types : require
              layout(local_size_x = {GROUP_SIZE}) in;
              {RANDOM}
              {PREAMBLE}

@@ -79,6 +79,7 @@ impl Assembly<'_> {
             OpMemoryModel Logical GLSL450
             OpEntryPoint GLCompute %main "main" %ids %inputs %outputs {interface}
             OpExecutionMode %main LocalSize {WORKGROUP} 1 1
+            {decorations}
             OpDecorate %ids BuiltIn GlobalInvocationId
             OpDecorate %words ArrayStride 4
             OpDecorate %Buffer Block
@@ -87,7 +88,6 @@ impl Assembly<'_> {
             OpDecorate %inputs Binding 0
             OpDecorate %outputs DescriptorSet 0
             OpDecorate %outputs Binding 1
-            {decorations}
             %void = OpTypeVoid
             %bool = OpTypeBool
             %uint = OpTypeInt 32 0

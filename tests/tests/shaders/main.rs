@@ -13,4 +13,5 @@ mod math;
 mod padding;
 mod refusals;
 mod subgroups;
+mod types;
 mod workgroups;

@@ -26,9 +26,8 @@ fn with_body(body: &str) -> Vec<u32> {
 
 #[test]
 fn what_is_not_supported_is_named() {
-    let doubles =
-        compute_shader(&around("uint", "uint", "uint f(uint x) { return uint(double(x) * 0.1lf); }"));
-    assert_refused(doubles, &["OpCapability at word 7", "Float64"]);
+    let stage = Assembly { capabilities: "OpCapability Geometry", ..Assembly::default() }.assemble();
+    assert_refused(stage, &["OpCapability at word 7", "Geometry"]);
     assert_refused(
         with_body("%result = OpSatConvertSToU %uint %x"),
         &["OpSatConvertSToU at word", "not supported"],

@@ -44,30 +44,31 @@ pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
         shader_storage_image_read_without_format, shader_storage_image_write_without_format,
         shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
         shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
-        shader_clip_distance, shader_cull_distance, inherited_queries, logic_op, alpha_to_one
+        shader_clip_distance, shader_cull_distance, inherited_queries, logic_op, alpha_to_one,
+        shader_float64, shader_int64, shader_int16
     ]
     // Those that we lack.
     [
         geometry_shader, tessellation_shader, depth_bounds, wide_lines, multi_viewport,
         texture_compression_etc2, texture_compression_astc_ldr, pipeline_statistics_query,
-        shader_tessellation_and_geometry_point_size, shader_storage_image_multisample, shader_float64,
-        shader_int64, shader_int16, shader_resource_residency, shader_resource_min_lod, sparse_binding,
-        sparse_residency_buffer, sparse_residency_image_2d, sparse_residency_image_3d,
-        sparse_residency2_samples, sparse_residency4_samples, sparse_residency8_samples,
-        sparse_residency16_samples, sparse_residency_aliased, variable_multisample_rate
+        shader_tessellation_and_geometry_point_size, shader_storage_image_multisample,
+        shader_resource_residency, shader_resource_min_lod, sparse_binding, sparse_residency_buffer,
+        sparse_residency_image_2d, sparse_residency_image_3d, sparse_residency2_samples,
+        sparse_residency4_samples, sparse_residency8_samples, sparse_residency16_samples,
+        sparse_residency_aliased, variable_multisample_rate
     ]
 );
 
 features! {
     // Vulkan 1.1, whole and in parts.
     PhysicalDeviceVulkan11Features has [
-        multiview, shader_draw_parameters
+        multiview, shader_draw_parameters, storage_buffer_16bit_access,
+        uniform_and_storage_buffer_16bit_access, storage_push_constant16, storage_input_output16,
+        variable_pointers_storage_buffer, variable_pointers
     ] lacks [
-        storage_buffer_16bit_access, uniform_and_storage_buffer_16bit_access, storage_push_constant16,
-        storage_input_output16, multiview_geometry_shader, multiview_tessellation_shader,
-        variable_pointers_storage_buffer, variable_pointers, protected_memory, sampler_ycbcr_conversion
+        multiview_geometry_shader, multiview_tessellation_shader, protected_memory, sampler_ycbcr_conversion
     ];
-    PhysicalDevice16BitStorageFeatures lacks [
+    PhysicalDevice16BitStorageFeatures has [
         storage_buffer_16bit_access, uniform_and_storage_buffer_16bit_access, storage_push_constant16,
         storage_input_output16
     ];
@@ -76,7 +77,7 @@ features! {
     ] lacks [
         multiview_geometry_shader, multiview_tessellation_shader
     ];
-    PhysicalDeviceVariablePointersFeatures lacks [variable_pointers_storage_buffer, variable_pointers];
+    PhysicalDeviceVariablePointersFeatures has [variable_pointers_storage_buffer, variable_pointers];
     PhysicalDeviceProtectedMemoryFeatures lacks [protected_memory];
     PhysicalDeviceSamplerYcbcrConversionFeatures lacks [sampler_ycbcr_conversion];
     PhysicalDeviceShaderDrawParametersFeatures has [shader_draw_parameters];
@@ -86,10 +87,10 @@ features! {
         sampler_mirror_clamp_to_edge, draw_indirect_count, scalar_block_layout, imageless_framebuffer,
         uniform_buffer_standard_layout, shader_subgroup_extended_types, separate_depth_stencil_layouts,
         host_query_reset, timeline_semaphore, buffer_device_address, vulkan_memory_model,
-        vulkan_memory_model_device_scope, subgroup_broadcast_dynamic_id
+        vulkan_memory_model_device_scope, subgroup_broadcast_dynamic_id, storage_buffer_8bit_access,
+        uniform_and_storage_buffer_8bit_access, storage_push_constant8, shader_buffer_int64_atomics,
+        shader_shared_int64_atomics, shader_float16, shader_int8
     ] lacks [
-        storage_buffer_8bit_access, uniform_and_storage_buffer_8bit_access, storage_push_constant8,
-        shader_buffer_int64_atomics, shader_shared_int64_atomics, shader_float16, shader_int8,
         descriptor_indexing, shader_input_attachment_array_dynamic_indexing,
         shader_uniform_texel_buffer_array_dynamic_indexing,
         shader_storage_texel_buffer_array_dynamic_indexing,
@@ -110,11 +111,11 @@ features! {
         vulkan_memory_model_availability_visibility_chains, shader_output_viewport_index,
         shader_output_layer
     ];
-    PhysicalDevice8BitStorageFeatures lacks [
+    PhysicalDevice8BitStorageFeatures has [
         storage_buffer_8bit_access, uniform_and_storage_buffer_8bit_access, storage_push_constant8
     ];
-    PhysicalDeviceShaderAtomicInt64Features lacks [shader_buffer_int64_atomics, shader_shared_int64_atomics];
-    PhysicalDeviceShaderFloat16Int8Features lacks [shader_float16, shader_int8];
+    PhysicalDeviceShaderAtomicInt64Features has [shader_buffer_int64_atomics, shader_shared_int64_atomics];
+    PhysicalDeviceShaderFloat16Int8Features has [shader_float16, shader_int8];
     PhysicalDeviceDescriptorIndexingFeatures lacks [
         shader_input_attachment_array_dynamic_indexing, shader_uniform_texel_buffer_array_dynamic_indexing,
         shader_storage_texel_buffer_array_dynamic_indexing,
@@ -199,6 +200,28 @@ features! {
     PhysicalDeviceIndexTypeUint8Features has [index_type_uint8];
     PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT has [primitive_topology_list_restart] lacks [
         primitive_topology_patch_list_restart
+    ];
+    PhysicalDeviceShaderAtomicFloatFeaturesEXT has [
+        shader_buffer_float32_atomics, shader_buffer_float32_atomic_add, shader_buffer_float64_atomics,
+        shader_buffer_float64_atomic_add, shader_shared_float32_atomics, shader_shared_float32_atomic_add,
+        shader_shared_float64_atomics, shader_shared_float64_atomic_add, shader_image_float32_atomics,
+        shader_image_float32_atomic_add
+    ] lacks [
+        sparse_image_float32_atomics, sparse_image_float32_atomic_add
+    ];
+    PhysicalDeviceShaderAtomicFloat2FeaturesEXT has [
+        shader_buffer_float32_atomic_min_max, shader_buffer_float64_atomic_min_max,
+        shader_shared_float32_atomic_min_max, shader_shared_float64_atomic_min_max,
+        shader_image_float32_atomic_min_max
+    ] lacks [
+        shader_buffer_float16_atomics, shader_buffer_float16_atomic_add,
+        shader_buffer_float16_atomic_min_max, shader_shared_float16_atomics,
+        shader_shared_float16_atomic_add, shader_shared_float16_atomic_min_max,
+        sparse_image_float32_atomic_min_max
+    ];
+    PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR has [
+        workgroup_memory_explicit_layout, workgroup_memory_explicit_layout_scalar_block_layout,
+        workgroup_memory_explicit_layout_8bit_access, workgroup_memory_explicit_layout_16bit_access
     ];
 
     // The display.

@@ -153,11 +153,11 @@ fn evaluate(function: &Function, value: Value, known: &Known, depth: u32) -> Opt
         Op::Constant(bits) => Some(bits),
         Op::Get(phi) => known.get(&phi).copied(),
         op if op.is_arithmetic() && depth < DEEPEST_EXPRESSION => {
-            let mut operands = [0; 3];
+            let mut operands = [0; 6];
             for (bits, &operand) in operands.iter_mut().zip(instruction.operands.iter()) {
                 *bits = evaluate(function, operand, known, depth + 1)?;
             }
-            Some(evaluate::arithmetic(op, operands))
+            Some(evaluate::arithmetic(op, |index| operands[index]))
         }
         _ => None,
     }

@@ -42,8 +42,8 @@ pub(crate) fn run(function: &mut Function) -> Changed {
                 let shape = access.shape(&shapes, &mut r, old);
                 access.store(&mut r.e, store, shape, &operands[4..]);
             }
-            Op::Atomic(_) => {
-                let (access, mut operands) = (Access::new(&mut r, old, 4), r.operands(old));
+            Op::Atomic(atomic) => {
+                let (access, mut operands) = (Access::new(&mut r, old, atomic.op.bytes()), r.operands(old));
                 operands[..4].copy_from_slice(&access.masked(&mut r.e));
                 r.copy_as(old, instruction.op, &operands);
             }

@@ -8,7 +8,7 @@ use crate::builder::{F32, I32, U32};
 use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::Kind;
-use crate::spirv::operations::{Operands, Words};
+use crate::spirv::operations::{Declarations, Operands, Words, convert};
 use crate::spirv::{
     Atomic, Filtering, Handle, ImageAccess, ImageOperation, ImageType, Lod, Lookup, ResourceKind, Stage,
     Texel,
@@ -80,8 +80,12 @@ impl<'b> Emitter<'_, 'b> {
 
     /// Defines an instruction's result as so many of the four words as its type has.
     fn yield_texel(&mut self, instruction: &Instruction, words: [U32<'b>; 4]) -> Result<()> {
-        let length = self.module.ty(instruction.id(0)?)?.words;
-        self.yield_words(instruction, words.into_iter().take(length as usize))
+        let (scalar, length) =
+            (self.module.scalar_of(instruction.id(0)?)?, self.module.ty(instruction.id(0)?)?.words);
+        self.yield_words(
+            instruction,
+            convert(&words, scalar.with_bits(32), scalar).into_iter().take(length as usize),
+        )
     }
 
     fn options(&self, instruction: &Instruction, index: usize) -> Result<Options<'b>> {
@@ -239,6 +243,7 @@ impl<'b> Emitter<'_, 'b> {
 
     /// `place` is that of the `OpImageTexelPointer`.
     pub(super) fn image_atomic(&mut self, place: usize, atomic: Atomic<'b>) -> Result<Words<'b>> {
+        require!(atomic.scalar.bits == 32, "images have only 32-bit atomics");
         let instruction = Instruction::decode(&self.module.words, place)?;
         let image = self.pointed_image(instruction.id(2)?)?;
         let sample = Some(self.scalar(instruction.id(4)?)?).filter(|_| image.ty.multisampled);

@@ -4,7 +4,7 @@ use spirv::{GlslStd450Op as Glsl, Op};
 
 use super::Emitter;
 use super::values::Value;
-use crate::builder::{F32, U32};
+use crate::builder::{F32, Number};
 use crate::spirv::error::Result;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::InstructionSet;
@@ -41,6 +41,8 @@ impl<'b> Emitter<'_, 'b> {
             }
             ArrayLength => self.array_length(instruction),
             ControlBarrier | MemoryBarrier => self.barrier(instruction),
+            PtrEqual | PtrNotEqual | PtrDiff => self.compare_pointers(instruction),
+            AtomicFAddEXT | AtomicFMinEXT | AtomicFMaxEXT => self.atomic(instruction),
             _ if is_between(AtomicLoad, AtomicXor) => self.atomic(instruction),
 
             SampledImage => self.combine_image(instruction),
@@ -88,8 +90,7 @@ impl<'b> Emitter<'_, 'b> {
             op @ (Glsl::InterpolateAtCentroid | Glsl::InterpolateAtSample | Glsl::InterpolateAtOffset) => {
                 self.interpolate(instruction, op)?
             }
-            Glsl::Modf => self.split_through_pointer(instruction, Glsl::ModfStruct)?,
-            Glsl::Frexp => self.split_through_pointer(instruction, Glsl::FrexpStruct)?,
+            op @ (Glsl::Modf | Glsl::Frexp) => self.split_through_pointer(instruction, op)?,
             op => operations::evaluate_glsl(self.module, self, instruction, op)?,
         };
         self.budget.charge(result.len() * FUNCTION_COST)?;
@@ -99,7 +100,7 @@ impl<'b> Emitter<'_, 'b> {
     /// The older forms of `modf` and `frexp` store their second result.
     fn split_through_pointer(&mut self, instruction: &Instruction, op: Glsl) -> Result<Words<'b>> {
         let both = operations::evaluate_glsl(self.module, self, instruction, op)?;
-        let (first, second) = both.split_at(both.len() / 2);
+        let (first, second) = both.split_at(both.len().min(self.length_of(instruction.id(0)?)? as usize));
         self.store(self.pointer(instruction.id(5)?)?, second)?;
         Ok(first.into())
     }
@@ -110,13 +111,14 @@ impl<'b> Emitter<'_, 'b> {
     /// output, which must agree with other shaders to the bit, fuses nothing here.
     fn contractible(&mut self, instruction: &Instruction) -> Result<()> {
         let (result, left, right) = (instruction.id(1)?, instruction.id(2)?, instruction.id(3)?);
-        if self.module.has_invariant_output || self.module.is_precise(result) {
+        let is_exact = self.module.has_invariant_output || self.module.entry.keeps_special_values;
+        if is_exact || self.module.is_precise(result) || self.module.scalar_of(instruction.id(0)?)?.bits != 32
+        {
             return self.compute(instruction);
         }
         if !matches!(instruction.op, Op::FAdd | Op::FSub) {
-            let product = operations::each(&[self.words(left)?, self.words(right)?], |words| {
-                let [x, y] = [words[0], words[1]].map(U32::as_f32);
-                Some(if has_zero(x, y) { x.builder().u32(0) } else { (x * y).bits() })
+            let product = operations::each(&[self.words(left)?, self.words(right)?], |x: &[F32]| {
+                Some(if has_zero(x[0], x[1]) { self.b.f32(0.0) } else { x[0] * x[1] }.words())
             })?;
             self.yield_value(instruction, Value::Words(product))?;
             if let Some(product) = self.values.get_mut(result) {
@@ -125,18 +127,17 @@ impl<'b> Emitter<'_, 'b> {
             return Ok(());
         }
 
-        let negate_right =
-            |word: U32<'b>| if instruction.op == Op::FSub { -word.as_f32() } else { word.as_f32() };
+        let negate_right = |x: F32<'b>| if instruction.op == Op::FSub { -x } else { x };
         let factors = |id: Id| self.values.get(id).and_then(|entry| entry.factors);
         let fused = match (factors(left), factors(right)) {
             (_, Some([x, y])) => {
-                operations::each(&[self.words(x)?, self.words(y)?, self.words(left)?], |words| {
-                    Some(mul_add(negate_right(words[0]), words[1].as_f32(), words[2].as_f32()))
+                operations::each(&[self.words(x)?, self.words(y)?, self.words(left)?], |x| {
+                    Some(mul_add(negate_right(x[0]), x[1], x[2]))
                 })
             }
             (Some([x, y]), _) => {
-                operations::each(&[self.words(x)?, self.words(y)?, self.words(right)?], |words| {
-                    Some(mul_add(words[0].as_f32(), words[1].as_f32(), negate_right(words[2])))
+                operations::each(&[self.words(x)?, self.words(y)?, self.words(right)?], |x| {
+                    Some(mul_add(x[0], x[1], negate_right(x[2])))
                 })
             }
             _ => return self.compute(instruction),
@@ -151,6 +152,6 @@ fn has_zero(x: F32<'_>, y: F32<'_>) -> bool {
     x.constant() == Some(0.0) || y.constant() == Some(0.0)
 }
 
-fn mul_add<'b>(x: F32<'b>, y: F32<'b>, addend: F32<'b>) -> U32<'b> {
-    if has_zero(x, y) { addend } else { x.mul_add(y, addend) }.bits()
+fn mul_add<'b>(x: F32<'b>, y: F32<'b>, addend: F32<'b>) -> Words<'b> {
+    if has_zero(x, y) { addend } else { x.mul_add(y, addend) }.words()
 }

@@ -5,12 +5,13 @@
 use spirv::{GroupOperation, Op};
 
 use super::Emitter;
-use crate::builder::{Bool, F32, U32};
+use crate::builder::{Bool, F32, F64, Number, U32};
 use crate::spirv::Stage;
-use crate::spirv::error::{Result, refuse, require};
+use crate::spirv::error::{Result, require};
 use crate::spirv::instruction::Instruction;
 use crate::spirv::limits::SUBGROUP_SIZE;
-use crate::spirv::operations::{Operands, Words, from_truth, greatest_number, least_number, truth};
+use crate::spirv::operations::{Declarations, Operands, Words, convert, from_truth, numbers, truth};
+use crate::spirv::scalar::Class;
 
 const X: u32 = 1;
 const Y: u32 = 2;
@@ -49,14 +50,10 @@ impl<'b> Emitter<'_, 'b> {
                 (_, Some(source)) => {
                     self.vector(instruction.id(3)?)?.into_iter().map(|word| word.shuffle(source)).collect()
                 }
-                _ => self.combine(instruction)?,
+                _ => self.reduction(instruction)?,
             },
         };
         self.yield_words(instruction, result)
-    }
-
-    fn active_lanes(&self) -> U32<'b> {
-        self.b.bool(true).ballot()
     }
 
     /// The result of an instruction that votes or reads a ballot.
@@ -71,17 +68,13 @@ impl<'b> Emitter<'_, 'b> {
             Op::GroupNonUniformAny => from_truth(truth(scalar(3)?).any()),
             Op::GroupNonUniformAllEqual => {
                 let id = instruction.id(3)?;
-                let is_float = self.module.is_float(self.type_of(id)?)?;
-                let agrees = |word: U32<'b>| match is_float {
-                    true => word.as_f32().eq(word.first_active().as_f32()),
-                    false => word.eq(word.first_active()),
+                let (scalar, words) = (self.module.scalar_of(self.type_of(id)?)?, self.vector(id)?);
+                let agrees = match (scalar.class, scalar.bits) {
+                    (Class::Float, 64) => agrees::<F64>(&words),
+                    (Class::Float, _) => agrees::<F32>(&convert(&words, scalar, scalar.widened())),
+                    _ => agrees::<U32>(&words),
                 };
-                from_truth(
-                    self.vector(id)?
-                        .into_iter()
-                        .fold(self.b.bool(true), |all, word| all & agrees(word))
-                        .all(),
-                )
+                from_truth(agrees.all())
             }
             Op::GroupNonUniformInverseBallot => (ballot(3)? >> lane) & 1,
             Op::GroupNonUniformBallotBitExtract => (ballot(3)? >> scalar(4)?) & 1,
@@ -114,78 +107,10 @@ impl<'b> Emitter<'_, 'b> {
             _ => return Ok(None),
         }))
     }
-
-    /// Reductions and scans. Inactive lanes take part with a value that changes nothing.
-    fn combine(&self, instruction: &Instruction) -> Result<Words<'b>> {
-        let Some(identity) = identity(instruction.op) else { refuse!("this instruction is not supported") };
-        let join = |x: U32<'b>, y: U32<'b>| join(instruction.op, x, y);
-        let from_below = |word: U32<'b>, distance: u32| {
-            self.b
-                .lane_index()
-                .lt(distance)
-                .select(identity, word.permute(|lane| lane.saturating_sub(distance)))
-        };
-        let operation = instruction.choice(3, GroupOperation::from_u32)?;
-        let cluster = match operation {
-            GroupOperation::Reduce | GroupOperation::InclusiveScan | GroupOperation::ExclusiveScan => {
-                SUBGROUP_SIZE
-            }
-            GroupOperation::ClusteredReduce => {
-                self.module.scalar_constant(instruction.id(5)?)?.min(SUBGROUP_SIZE)
-            }
-            _ => refuse!("{operation:?} is not supported"),
-        };
-        let distances = || [1, 2, 4].into_iter().filter(|&distance| distance < cluster);
-        let scan = |word| distances().fold(word, |word, distance| join(from_below(word, distance), word));
-        let reduce = |word| {
-            distances().fold(word, |word: U32<'b>, distance| join(word, word.permute(|lane| lane ^ distance)))
-        };
-
-        let is_active = Bool::from_ballot(self.active_lanes());
-        let words = self.vector(instruction.id(4)?)?.into_iter().map(|word| is_active.select(word, identity));
-        Ok(match operation {
-            GroupOperation::InclusiveScan => words.map(scan).collect(),
-            GroupOperation::ExclusiveScan => words.map(|word| from_below(scan(word), 1)).collect(),
-            GroupOperation::Reduce => words.map(|word| reduce(word).lane(0)).collect(),
-            _ => words.map(reduce).collect(),
-        })
-    }
 }
 
-fn identity(op: Op) -> Option<u32> {
-    use Op::*;
-    Some(match op {
-        GroupNonUniformIAdd | GroupNonUniformFAdd | GroupNonUniformUMax => 0,
-        GroupNonUniformBitwiseOr
-        | GroupNonUniformBitwiseXor
-        | GroupNonUniformLogicalOr
-        | GroupNonUniformLogicalXor => 0,
-        GroupNonUniformIMul | GroupNonUniformLogicalAnd => 1,
-        GroupNonUniformFMul => 1.0_f32.to_bits(),
-        GroupNonUniformUMin | GroupNonUniformBitwiseAnd => u32::MAX,
-        GroupNonUniformSMin => i32::MAX as u32,
-        GroupNonUniformSMax => i32::MIN as u32,
-        GroupNonUniformFMin => f32::INFINITY.to_bits(),
-        GroupNonUniformFMax => f32::NEG_INFINITY.to_bits(),
-        _ => return None,
-    })
-}
-
-fn join<'b>(op: Op, x: U32<'b>, y: U32<'b>) -> U32<'b> {
-    use Op::*;
-    match op {
-        GroupNonUniformIAdd => x + y,
-        GroupNonUniformIMul => x * y,
-        GroupNonUniformUMin => x.min(y),
-        GroupNonUniformUMax => x.max(y),
-        GroupNonUniformSMin => x.as_i32().min(y.as_i32()).as_u32(),
-        GroupNonUniformSMax => x.as_i32().max(y.as_i32()).as_u32(),
-        GroupNonUniformFAdd => (x.as_f32() + y.as_f32()).bits(),
-        GroupNonUniformFMul => (x.as_f32() * y.as_f32()).bits(),
-        GroupNonUniformFMin => least_number(x.as_f32(), y.as_f32()).bits(),
-        GroupNonUniformFMax => greatest_number(x.as_f32(), y.as_f32()).bits(),
-        GroupNonUniformBitwiseAnd | GroupNonUniformLogicalAnd => x & y,
-        GroupNonUniformBitwiseOr | GroupNonUniformLogicalOr => x | y,
-        _ => x ^ y,
-    }
+/// Whether each number is that of the first active lane.
+fn agrees<'b, T: Number<'b>>(words: &[U32<'b>]) -> Bool<'b> {
+    let each = numbers::<T>(words).into_iter().map(|x| x.eq(x.map_words(U32::first_active)));
+    each.fold(words[0].builder().bool(true), |all, one| all & one)
 }

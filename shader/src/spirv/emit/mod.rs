@@ -7,18 +7,23 @@ mod instructions;
 mod lanes;
 mod memory;
 mod pointer;
+mod reductions;
 mod values;
 
+use std::cell::RefCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
+use spirv::Op;
 
 use self::control::{Cursor, Join, Task};
 use self::dominators::{Dominators, Point};
+use self::memory::SharedMemory;
 use self::values::Entry;
 use super::budget::Budget;
 use super::error::Result;
 use super::instruction::{Id, IdMap};
 use super::module::Module;
-use super::{Atomic, Handle, Info, Inputs, Outputs, Resources, Stage};
+use super::{Atomic, Binding, Handle, Info, Inputs, Outputs, Resources, Stage};
 use crate::builder::{Array, Bool, Builder, Ptr, U32, Variable, Words};
 
 /// Its methods are spread over the files of this folder.
@@ -37,8 +42,10 @@ struct Emitter<'m, 'b> {
     private_bytes: u32,
     /// The constants that have been indexed at run time.
     tables: FxHashMap<Id, Ptr<'b>>,
-    /// These three name a variable by its index among the module's globals.
-    shared_offsets: FxHashMap<usize, u32>,
+    /// These two also grow when a pointer is used as a plain value.
+    shared: RefCell<SharedMemory>,
+    pointed_buffers: RefCell<Vec<Binding>>,
+    /// These two name a variable by its index among the module's globals.
     output_arrays: Vec<(usize, Array<'b>)>,
     written_outputs: FxHashSet<(usize, usize)>,
 
@@ -56,6 +63,7 @@ struct Emitter<'m, 'b> {
 /// The outputs are zero in lanes that are not `running`.
 pub(super) fn emit<'b>(
     module: &Module,
+    surveyed: &Info,
     running: Bool<'b>,
     inputs: &dyn Inputs<'b>,
     resources: &dyn Resources<'b>,
@@ -74,7 +82,8 @@ pub(super) fn emit<'b>(
         alive: b.variable(b.bool(true)),
         private_bytes: 0,
         tables: FxHashMap::default(),
-        shared_offsets: FxHashMap::default(),
+        shared: RefCell::default(),
+        pointed_buffers: RefCell::new(surveyed.pointed_buffers.clone()),
         output_arrays: Vec::new(),
         written_outputs: FxHashSet::default(),
         tasks: Vec::new(),
@@ -88,6 +97,8 @@ pub(super) fn emit<'b>(
     b.begin_if(running);
     emitter.walk(module.entry.function.unwrap_or_default())?;
     b.end();
+    emitter.found.shared_bytes = emitter.shared.get_mut().bytes;
+    emitter.note_pointed_buffers();
     emitter.check_workgroup_bytes()?;
     let alive = if emitter.found.discards { emitter.alive.get() } else { b.bool(true) };
     Ok((Outputs { alive, words: emitter.read_outputs() }, emitter.found))
@@ -117,16 +128,16 @@ impl<'b> Emitter<'_, 'b> {
         atomic: Atomic<'b>,
         apply: impl Fn(&mut Self, Atomic<'b>) -> Result<Words<'b>>,
     ) -> Result<Words<'b>> {
-        if self.module.stage == Stage::Compute || matches!(atomic, Atomic::Load) {
+        if self.module.stage == Stage::Compute || atomic.op == Op::AtomicLoad {
             return apply(self, atomic);
         }
-        let old = self.variables(1);
+        let old = self.variables(atomic.scalar.words() as u32);
         self.b.begin_if(self.is_real());
         old.set(&apply(self, atomic)?);
         self.b.begin_else();
-        match atomic {
-            Atomic::CompareExchange { comparator, .. } => old.set(&[comparator]),
-            _ => old.set(&apply(self, Atomic::Load)?),
+        match atomic.op {
+            Op::AtomicCompareExchange => old.set(&atomic.comparator),
+            _ => old.set(&apply(self, Atomic { op: Op::AtomicLoad, ..atomic })?),
         }
         self.b.end();
         Ok(old.get())

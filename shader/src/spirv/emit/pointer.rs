@@ -11,10 +11,14 @@ pub(super) enum Root<'b> {
     Local(Array<'b>),
     /// A variable that only ever holds this constant.
     Table(Id),
-    /// These three hold the variable's index among the module's globals.
+    /// These two hold the variable's index among the module's globals.
     Input(usize),
     Output(usize, Array<'b>),
-    Shared(usize),
+    /// A shared variable, by that index too. Without one, the offset counts from the start of all shared memory.
+    Shared {
+        global: Option<usize>,
+        is_block: bool,
+    },
     /// An image or sampler, or an array of them.
     Opaque(Binding),
     /// An array of buffers, before it is indexed.
@@ -25,6 +29,10 @@ pub(super) enum Root<'b> {
     Buffer {
         handle: Handle<'b>,
         is_read_only: bool,
+    },
+    /// The buffer that a variable pointer names.
+    Pointed {
+        key: U32<'b>,
     },
     PushConstants,
     /// The buffer that a device address names.
@@ -51,6 +59,7 @@ impl<'b> Pointer<'b> {
 
     pub(super) fn has_explicit_layout(&self) -> bool {
         matches!(self.root, Root::Buffer { .. } | Root::PushConstants | Root::Addressed { .. })
+            || matches!(self.root, Root::Pointed { .. } | Root::Shared { is_block: true, .. })
     }
 
     /// The descriptor of the image or sampler that it points at.

@@ -2,17 +2,15 @@
 
 use std::ops::Range;
 
-use spirv::StorageClass;
-
 use super::Emitter;
 use super::dominators::Point;
-use super::pointer::{Pointer, Root};
+use super::pointer::Pointer;
 use crate::builder::{Builder, U32};
 use crate::spirv::Handle;
 use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::Kind;
-use crate::spirv::operations::{Operands, Words, part_of};
+use crate::spirv::operations::{Declarations, Operands, Words, convert, part_of};
 
 #[derive(Clone)]
 pub(super) enum Value<'b> {
@@ -84,8 +82,8 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn pointer(&self, id: Id) -> Result<Pointer<'b>> {
         match (self.value(id)?, &self.module.ty(self.type_of(id)?)?.kind) {
             (Value::Pointer(pointer), _) => Ok(pointer),
-            (Value::Words(words), &Kind::Pointer { class: StorageClass::PhysicalStorageBuffer, pointee }) => {
-                Ok(Pointer::new(Root::Addressed { row: words[1] }, pointee, words[0]))
+            (Value::Words(words), &Kind::Pointer { class, pointee }) => {
+                self.pointer_from(&words, class, pointee)
             }
             _ => refuse!("{id} is not a pointer whose variable is known"),
         }
@@ -116,6 +114,15 @@ impl<'b> Operands<'b> for Emitter<'_, 'b> {
         self.part(id, 0..self.module.ty(self.type_of(id)?)?.words as usize)
     }
 
+    fn words_of_32_bits(&self, id: Id) -> Result<Words<'b>> {
+        let words = self.vector(id)?;
+        if !self.module.has_other_widths() {
+            return Ok(words);
+        }
+        let scalar = self.module.scalar_of(self.type_of(id)?)?;
+        Ok(convert(&words, scalar, scalar.with_bits(32)))
+    }
+
     fn part(&self, id: Id, range: Range<usize>) -> Result<Words<'b>> {
         self.budget.charge(range.len())?;
         if let Some(constant) = self.module.find_constant(id) {
@@ -123,10 +130,10 @@ impl<'b> Operands<'b> for Emitter<'_, 'b> {
         }
         match &self.entry(id)?.value {
             Value::Words(words) => part_of(words, range).map(Words::from_slice),
-            &Value::Pointer(Pointer { root: Root::Addressed { row }, offset, .. }) => {
-                part_of(&[offset, row], range).map(Words::from_slice)
+            &Value::Pointer(pointer) => {
+                part_of(&self.words_of_pointer(pointer)?, range).map(Words::from_slice)
             }
-            _ => refuse!("{id} is a pointer, image or sampler where a plain value is needed"),
+            _ => refuse!("{id} is an image or sampler where a plain value is needed"),
         }
     }
 }

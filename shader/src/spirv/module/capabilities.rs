@@ -24,7 +24,15 @@ impl Module {
             | GroupNonUniformClustered
             | GroupNonUniformQuad => {}
             VulkanMemoryModel | VulkanMemoryModelDeviceScope | PhysicalStorageBufferAddresses => {}
-            DotProduct | DotProductInputAll | DotProductInput4x8BitPacked => {}
+            DotProduct | DotProductInputAll | DotProductInput4x8Bit | DotProductInput4x8BitPacked => {}
+            Int8 | Int16 | Int64 | Float16 | Float64 | VariablePointers | VariablePointersStorageBuffer => {}
+            StorageBuffer8BitAccess | UniformAndStorageBuffer8BitAccess | StoragePushConstant8 => {}
+            StorageBuffer16BitAccess | UniformAndStorageBuffer16BitAccess | StoragePushConstant16 => {}
+            StorageInputOutput16 | WorkgroupMemoryExplicitLayoutKHR => {}
+            WorkgroupMemoryExplicitLayout8BitAccessKHR | WorkgroupMemoryExplicitLayout16BitAccessKHR => {}
+            Int64Atomics | AtomicFloat32AddEXT | AtomicFloat64AddEXT => {}
+            AtomicFloat32MinMaxEXT | AtomicFloat64MinMaxEXT => {}
+            RoundingModeRTE | DenormPreserve | SignedZeroInfNanPreserve => {}
             ShaderNonUniform => self.has_non_uniform_indices = true,
             capability => refuse!("the capability {capability:?} is not supported"),
         }

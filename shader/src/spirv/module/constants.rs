@@ -8,7 +8,7 @@ use crate::spirv::Specialization;
 use crate::spirv::budget::Budget;
 use crate::spirv::error::{Result, error, refuse, require};
 use crate::spirv::instruction::{Id, Instruction};
-use crate::spirv::operations::{self, Operands, Words};
+use crate::spirv::operations::{self, Declarations, Operands, Words};
 
 pub(crate) struct Constant {
     pub ty: Id,
@@ -26,7 +26,8 @@ impl Module {
         let (ty, id) = (instruction.id(0)?, instruction.id(1)?);
         let length = self.ty(ty)?.words as usize;
         budget.charge(length)?;
-        let specialized = |default: u32| {
+        self.note_wide_integer(instruction);
+        let specialized = |default: u64| {
             let wanted = self.decorations.of(id).get(Decoration::SpecId);
             let found =
                 wanted.and_then(|wanted| specialization.binary_search_by_key(&wanted, |entry| entry.0).ok());
@@ -37,7 +38,13 @@ impl Module {
         match instruction.op {
             Op::ConstantTrue | Op::SpecConstantTrue => words.push(u32::from(specialized(1) != 0)),
             Op::ConstantFalse | Op::SpecConstantFalse => words.push(u32::from(specialized(0) != 0)),
-            Op::Constant | Op::SpecConstant => words.push(specialized(instruction.word(2)?)),
+            Op::Constant | Op::SpecConstant => {
+                let (scalar, high) = (self.scalar_of(ty)?, instruction.word(3).unwrap_or(0));
+                let bits = specialized(u64::from(instruction.word(2)?) | u64::from(high) << 32);
+                words.extend(
+                    [bits as u32 & scalar.mask(), (bits >> 32) as u32].into_iter().take(scalar.words()),
+                );
+            }
             Op::ConstantNull | Op::Undef => words.resize(length, 0),
             Op::ConstantComposite | Op::SpecConstantComposite => {
                 for part in instruction.ids_from(2) {
@@ -69,8 +76,8 @@ impl Module {
 
     pub(crate) fn scalar_constant(&self, id: Id) -> Result<u32> {
         match self.constant(id)?.words[..] {
-            [word] => Ok(word),
-            _ => refuse!("{id} is not a scalar"),
+            [word] | [word, 0] => Ok(word),
+            _ => refuse!("{id} is not a scalar that fits 32 bits"),
         }
     }
 }

@@ -88,10 +88,15 @@ impl DecorationTable {
 
 fn is_kept(decoration: Decoration) -> bool {
     use Decoration::*;
-    let is_layout = matches!(decoration, Offset | ArrayStride | MatrixStride | RowMajor | BufferBlock);
+    let is_layout =
+        matches!(decoration, Offset | ArrayStride | MatrixStride | RowMajor | Block | BufferBlock);
     let is_place =
         matches!(decoration, Location | Component | Index | BuiltIn | DescriptorSet | Binding | SpecId);
     let is_interpolation = matches!(decoration, Flat | NoPerspective | Centroid | Sample);
     let is_access = matches!(decoration, NonWritable | Aliased | Volatile | Coherent);
-    is_layout || is_place || is_interpolation || is_access || matches!(decoration, NoContraction | Invariant)
+    is_layout
+        || is_place
+        || is_interpolation
+        || is_access
+        || matches!(decoration, NoContraction | Invariant | FPRoundingMode)
 }

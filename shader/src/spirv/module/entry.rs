@@ -17,6 +17,8 @@ pub(crate) struct EntryPoint {
     /// Sorted.
     pub interface: Vec<Id>,
     pub early_fragment_tests: bool,
+    /// It asks that signed zeros, infinities and NaNs come out as IEEE 754 has them.
+    pub keeps_special_values: bool,
     /// The constant decorated `WorkgroupSize`, which overrides the two execution modes.
     pub(super) size_constant: Option<Id>,
     size_ids: Option<[Id; 3]>,
@@ -50,8 +52,11 @@ impl EntryPoint {
             LocalSize => self.size = three()?,
             LocalSizeId if instruction.op == Op::ExecutionModeId => self.size_ids = Some(three()?.map(Id)),
             EarlyFragmentTests => self.early_fragment_tests = true,
+            SignedZeroInfNanPreserve => self.keeps_special_values = true,
             // These promise what holds here anyway, or only allow shortcuts.
-            OriginUpperLeft | DepthReplacing | DepthGreater | DepthLess | DepthUnchanged => {}
+            OriginUpperLeft | DepthReplacing | DepthGreater | DepthLess | DepthUnchanged
+            | RoundingModeRTE => {}
+            DenormPreserve if instruction.word(2)? != 32 => {}
             mode => refuse!("the execution mode {mode:?} is not supported"),
         }
         Ok(())

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use spirv::Op;
 
-use super::{Definition, Module};
+use super::{Definition, Kind, Module, Type};
 use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::{Id, Instruction};
+use crate::spirv::scalar::Scalar;
 
 pub(crate) struct Function {
     pub result_type: Id,
@@ -43,6 +44,21 @@ impl Module {
         Instruction::decode(&self.words, self.block(block)?.terminator)
     }
 
+    /// Whether the literals of an `OpSwitch` have two words. It can be asked before the selector is emitted.
+    pub(crate) fn has_wide_selector(&self, switch: &Instruction) -> bool {
+        switch.id(0).is_ok_and(|id| self.wide_integers.contains(&id))
+    }
+
+    /// In a function or a constant, a first operand that is a type is that of the result, whose id follows.
+    pub(super) fn note_wide_integer(&mut self, instruction: &Instruction) {
+        if let (true, &[ty, id, ..]) = (self.has_other_widths, instruction.operands)
+            && let Some(Definition::Type(Type { kind: Kind::Scalar(Scalar { bits: 64, .. }), .. })) =
+                self.definitions.get(Id(ty))
+        {
+            self.wide_integers.insert(Id(id));
+        }
+    }
+
     /// Reads from an `OpFunction` to its `OpFunctionEnd`, and returns the place after that.
     pub(super) fn read_function(&mut self, words: &[u32], start: &Instruction) -> Result<usize> {
         let mut parameters = Vec::new();
@@ -51,6 +67,7 @@ impl Module {
         loop {
             let instruction = Instruction::decode(words, place)?;
             place = instruction.end();
+            self.note_wide_integer(&instruction);
             match instruction.op {
                 Op::FunctionParameter => parameters.push((instruction.id(0)?, instruction.id(1)?)),
                 Op::Label => {
@@ -122,6 +139,7 @@ impl Module {
             }
         }
         self.writes.note(instruction);
+        self.note_wide_integer(instruction);
         Ok(false)
     }
 }

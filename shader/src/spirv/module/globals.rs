@@ -9,6 +9,8 @@ use crate::spirv::budget::Budget;
 use crate::spirv::error::Result;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::interface::Port;
+use crate::spirv::operations::Declarations;
+use crate::spirv::scalar::Scalar;
 
 pub(crate) struct Global {
     pub id: Id,
@@ -17,6 +19,8 @@ pub(crate) struct Global {
     pub initializer: Option<Id>,
     /// For an input or output, where each word comes from or goes.
     pub ports: Vec<Port>,
+    /// For each of those, the type of the number that the word belongs to.
+    pub port_scalars: Vec<Scalar>,
     pub place: usize,
 }
 
@@ -32,10 +36,21 @@ impl Module {
             }
             ports = Ports::of(self, ty, self.decorations.of(id), budget)?;
         }
-        let Ports { list: ports, is_invariant } = ports;
+        self.has_shared_blocks |= class == StorageClass::Workgroup
+            && self.decorations.of(ty).has(Decoration::Block)
+            && self.entry.interface.binary_search(&id).is_ok();
+        let Ports { list: ports, scalars: port_scalars, is_invariant } = ports;
         self.has_invariant_output |= is_invariant && class == StorageClass::Output;
         let initializer = instruction.id(3).ok();
-        self.globals.push(Global { id, pointer_type, class, initializer, ports, place: instruction.place });
+        self.globals.push(Global {
+            id,
+            pointer_type,
+            class,
+            initializer,
+            ports,
+            port_scalars,
+            place: instruction.place,
+        });
         Ok(())
     }
 

@@ -10,6 +10,7 @@ mod ports;
 mod tables;
 mod types;
 
+use rustc_hash::FxHashSet;
 use spirv::{AddressingModel, Op};
 
 pub(super) use self::constants::Constant;
@@ -40,8 +41,12 @@ pub(super) struct Module {
     pub has_invariant_output: bool,
     /// It declares `ShaderNonUniform`, so lanes may name different descriptors.
     pub has_non_uniform_indices: bool,
+    /// Its shared variables are blocks, which have an explicit layout and all lie on top of one another.
+    pub has_shared_blocks: bool,
+    has_other_widths: bool,
     definitions: IdMap<Definition>,
     writes: Writes,
+    wide_integers: FxHashSet<Id>,
 }
 
 enum Definition {
@@ -104,8 +109,11 @@ impl Module {
             edges: Edges::default(),
             has_invariant_output: false,
             has_non_uniform_indices: false,
+            has_shared_blocks: false,
+            has_other_widths: false,
             definitions: IdMap::new(bound),
             writes: Writes::default(),
+            wide_integers: FxHashSet::default(),
         };
         let mut specialization = specialization.to_vec();
         specialization.sort_unstable();

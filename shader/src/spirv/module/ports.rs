@@ -9,11 +9,14 @@ use crate::spirv::error::{Result, error, refuse, require};
 use crate::spirv::instruction::Id;
 use crate::spirv::interface::Port;
 use crate::spirv::limits::{MAX_DISTANCES, MAX_LOCATIONS};
+use crate::spirv::operations::Declarations;
+use crate::spirv::scalar::Scalar;
 use crate::spirv::{Component, Interpolation, Sampling};
 
 #[derive(Default)]
 pub(super) struct Ports {
     pub list: Vec<Port>,
+    pub scalars: Vec<Scalar>,
     pub is_invariant: bool,
 }
 
@@ -35,10 +38,9 @@ impl Ports {
             location = place.location;
             match ty.kind {
                 _ if ty.words == 0 => {}
-                Kind::Scalar { .. } | Kind::Vector { .. } | Kind::Pointer { .. } => {
+                Kind::Scalar(_) | Kind::Vector { .. } | Kind::Pointer { .. } => {
                     budget.charge(ty.words)?;
-                    ports.add_location(place, ty.words)?;
-                    location += 1;
+                    location += ports.add_location(place, ty.words, module.scalar_of(id)?)?;
                 }
                 Kind::Matrix { column: element, columns: length, .. }
                 | Kind::Array { element, length, .. } => {
@@ -62,16 +64,22 @@ impl Ports {
         let most = most_words(which);
         require!(words <= most, "the built-in {which:?} has at most {most} components");
         self.list.extend((0..words).map(|component| Port::BuiltIn(which, component)));
+        self.scalars.resize(self.list.len(), Scalar::WORD);
         Ok(())
     }
 
-    fn add_location(&mut self, place: Component, words: u32) -> Result<()> {
-        let (location, end) = (place.location, place.component.saturating_add(words));
-        require!(location < MAX_LOCATIONS, "location {location} is past the limit of {MAX_LOCATIONS}");
-        require!(end <= 4 && place.index <= 1, "the variable does not fit location {location}");
-        self.list
-            .extend((place.component..end).map(|component| Port::Location(Component { component, ..place })));
-        Ok(())
+    /// Tells how many locations it takes: two, for more than two 64-bit numbers.
+    fn add_location(&mut self, place: Component, words: u32, scalar: Scalar) -> Result<u32> {
+        let (first, end) = (place.location, place.component.saturating_add(words));
+        require!(end <= words.max(4) && place.index <= 1, "the variable does not fit location {first}");
+        let last = first.saturating_add((end - 1) / 4);
+        require!(last < MAX_LOCATIONS, "location {last} is past the limit of {MAX_LOCATIONS}");
+        let port = |word: u32| {
+            Port::Location(Component { location: first + word / 4, component: word % 4, ..place })
+        };
+        self.list.extend((place.component..end).map(port));
+        self.scalars.resize(self.list.len(), scalar);
+        Ok(last + 1 - first)
     }
 }
 

@@ -1,33 +1,37 @@
 //! Types.
 //!
-//! A value of any type is a flat row of 32-bit words: its scalars in order, a matrix column by column. Only
-//! buffers lay values out otherwise, by the offsets and strides that their types are decorated with.
+//! A value of any type is a flat row of 32-bit words: its scalars in order, each in one or two, and a matrix
+//! column by column. Only buffers lay values out otherwise, by the offsets and strides that their types are
+//! decorated with.
 
 use std::ops::Range;
 
-use spirv::{Decoration, Dim, Op, StorageClass};
+use spirv::{Decoration, Dim, FPRoundingMode, Op, StorageClass};
 
 use super::{Definition, Module};
-use crate::spirv::error::{Result, refuse, require};
+use crate::spirv::error::{Result, error, refuse, require};
 use crate::spirv::image::ImageType;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::limits::MAX_TYPE_DEPTH;
 use crate::spirv::operations::Declarations;
+use crate::spirv::scalar::{Class, Scalar};
 
 pub(crate) struct Type {
     pub kind: Kind,
     /// The length of a value. It saturates, and is `u32::MAX` for a runtime array.
     pub words: u32,
+    /// The type of its numbers, unless it is an array, a structure or opaque.
+    pub scalar: Option<Scalar>,
+    /// Its bytes without any padding, and from its start to its end under its decorations. These saturate too.
+    pub packed_bytes: u32,
+    pub extent: u32,
     depth: u32,
 }
 
 pub(crate) enum Kind {
     /// `void`, or a function's type.
     Nothing,
-    /// A boolean, an integer or a float. Nearly all instructions say for themselves how they read it.
-    Scalar {
-        is_float: bool,
-    },
+    Scalar(Scalar),
     Vector {
         element: Id,
         length: u32,
@@ -64,27 +68,35 @@ pub(crate) struct Member {
 /// How the matrices in a member lie in a buffer.
 #[derive(Clone, Copy)]
 pub(crate) struct MatrixLayout {
-    /// Bytes from one column to the next.
-    pub column_stride: u32,
-    /// Bytes from one component of a column, or of any other vector, to the next.
-    pub row_stride: u32,
+    stride: u32,
+    is_row_major: bool,
 }
 
 impl MatrixLayout {
-    pub(crate) const PLAIN: Self = Self { column_stride: 16, row_stride: 4 };
+    pub(crate) const PLAIN: Self = Self { stride: 16, is_row_major: false };
+
+    /// Bytes from one column to the next.
+    pub(crate) fn column_stride(self, scalar: Scalar) -> u32 {
+        if self.is_row_major { scalar.bytes() } else { self.stride }
+    }
+
+    /// Bytes from one component of a column, or of any other vector, to the next.
+    pub(crate) fn row_stride(self, scalar: Scalar) -> u32 {
+        if self.is_row_major { self.stride } else { scalar.bytes() }
+    }
 }
 
 impl Module {
     pub(super) fn read_type(&mut self, instruction: &Instruction) -> Result<()> {
         let id = instruction.id(0)?;
-        let kind = self.read_kind(instruction)?;
-        let (words, depth) = self.measure(&kind)?;
-        require!(depth <= MAX_TYPE_DEPTH, "types nest deeper than the limit of {MAX_TYPE_DEPTH}");
+        let ty = self.measure(self.read_kind(instruction)?)?;
+        self.has_other_widths |= matches!(ty.kind, Kind::Scalar(scalar) if scalar.bits != 32);
+        require!(ty.depth <= MAX_TYPE_DEPTH, "types nest deeper than the limit of {MAX_TYPE_DEPTH}");
         let is_address =
             |kind: &Kind| matches!(kind, Kind::Pointer { class: StorageClass::PhysicalStorageBuffer, .. });
         let completes_forward_pointer =
-            is_address(&kind) && self.ty(id).is_ok_and(|old| is_address(&old.kind));
-        let definition = Definition::Type(Type { kind, words, depth });
+            is_address(&ty.kind) && self.ty(id).is_ok_and(|old| is_address(&old.kind));
+        let definition = Definition::Type(ty);
         if completes_forward_pointer {
             self.definitions.insert(id, definition)
         } else {
@@ -97,16 +109,16 @@ impl Module {
         let stride = || self.decorations.of(id).get(Decoration::ArrayStride).unwrap_or(0);
         Ok(match instruction.op {
             Op::TypeVoid | Op::TypeFunction => Kind::Nothing,
-            Op::TypeBool => Kind::Scalar { is_float: false },
-            Op::TypeInt | Op::TypeFloat => {
-                let bits = instruction.word(1)?;
-                require!(bits == 32, "{bits}-bit numbers are not supported");
-                Kind::Scalar { is_float: instruction.op == Op::TypeFloat }
-            }
+            Op::TypeBool => Kind::Scalar(Scalar::BOOL),
+            Op::TypeInt | Op::TypeFloat => Kind::Scalar(match (instruction.op, instruction.words_from(1)) {
+                (Op::TypeInt, &[bits @ (8 | 16 | 32 | 64), 0]) => Scalar { class: Class::Unsigned, bits },
+                (Op::TypeInt, &[bits @ (8 | 16 | 32 | 64), _]) => Scalar { class: Class::Signed, bits },
+                (Op::TypeFloat, &[bits @ (16 | 32 | 64)]) => Scalar { class: Class::Float, bits },
+                _ => refuse!("numbers of this width or encoding are not supported"),
+            }),
             Op::TypeVector => {
                 let (element, length) = (instruction.id(1)?, instruction.word(2)?);
-                let is_valid =
-                    matches!(self.ty(element)?.kind, Kind::Scalar { .. }) && (2..=4).contains(&length);
+                let is_valid = matches!(self.ty(element)?.kind, Kind::Scalar(_)) && (2..=4).contains(&length);
                 require!(is_valid, "a vector must have two to four scalars");
                 Kind::Vector { element, length }
             }
@@ -151,12 +163,9 @@ impl Module {
         let mut first_word = 0_u32;
         for (index, ty) in (0..).zip(instruction.ids_from(1)) {
             let decorations = self.decorations.of_member(id, index);
-            let is_row_major = decorations.has(Decoration::RowMajor);
+            let is_row_major = decorations.has(Decoration::RowMajor) && self.matrix_in(ty)?.is_some();
             let matrix = match decorations.get(Decoration::MatrixStride) {
-                Some(stride) if is_row_major && self.holds_matrices(ty)? => {
-                    MatrixLayout { column_stride: 4, row_stride: stride }
-                }
-                Some(stride) => MatrixLayout { column_stride: stride, row_stride: 4 },
+                Some(stride) => MatrixLayout { stride, is_row_major },
                 None => MatrixLayout::PLAIN,
             };
             members.push(Member {
@@ -170,51 +179,97 @@ impl Module {
         Ok(members)
     }
 
-    fn holds_matrices(&self, mut ty: Id) -> Result<bool> {
+    /// The columns, rows and numbers of a matrix, or of those in an array.
+    fn matrix_in(&self, mut ty: Id) -> Result<Option<(u32, u32, Scalar)>> {
         while let Kind::Array { element, .. } = self.ty(ty)?.kind {
             ty = element;
         }
-        Ok(matches!(self.ty(ty)?.kind, Kind::Matrix { .. }))
+        let Kind::Matrix { columns, rows, .. } = self.ty(ty)?.kind else { return Ok(None) };
+        Ok(Some((columns, rows, self.scalar_of(ty)?)))
     }
 
-    /// The words and the depth of a type.
-    fn measure(&self, kind: &Kind) -> Result<(u32, u32)> {
-        Ok(match *kind {
-            Kind::Nothing => (0, 0),
+    fn measure(&self, kind: Kind) -> Result<Type> {
+        let mut ty =
+            Type { kind: Kind::Nothing, words: 0, scalar: None, packed_bytes: 0, extent: 0, depth: 0 };
+        match kind {
+            Kind::Nothing => {}
             // An array of images is indexed like an array of scalars.
-            Kind::Scalar { .. } | Kind::Image(_) | Kind::SampledImage(_) | Kind::Sampler => (1, 0),
-            // Only a device address can be stored; it is an offset and a row of the table of buffers.
-            Kind::Pointer { .. } => (2, 0),
-            Kind::Vector { length, .. } => (length, 0),
-            Kind::Matrix { columns, rows, .. } => (columns * rows, 0),
-            Kind::Array { element, length, .. } => {
-                let element = self.ty(element)?;
-                (element.words.saturating_mul(length), element.depth + 1)
+            Kind::Image(_) | Kind::SampledImage(_) | Kind::Sampler => ty.words = 1,
+            Kind::Scalar(scalar) => ty = Type::of(scalar, 1),
+            // A pointer that can be stored is an offset and a number for its buffer.
+            Kind::Pointer { .. } => ty = Type::of(Scalar::ADDRESS, 1),
+            Kind::Vector { element, length } => ty = Type::of(self.scalar_of(element)?, length),
+            // The rest of its extent depends on the member that it is in.
+            Kind::Matrix { column, columns, rows } => {
+                let scalar = self.scalar_of(column)?;
+                ty = Type { extent: scalar.bytes(), ..Type::of(scalar, columns * rows) };
             }
-            Kind::Struct(ref members) => members.iter().try_fold((0_u32, 0), |(words, depth), member| {
-                let member = self.ty(member.ty)?;
-                Ok((words.saturating_add(member.words), depth.max(member.depth + 1)))
-            })?,
-        })
+            Kind::Array { element, length, stride } => {
+                ty.add(self.ty(element)?, length, stride.saturating_mul(length - 1))
+            }
+            Kind::Struct(ref members) => {
+                for Member { ty: part, offset, matrix, .. } in members {
+                    let last_number = self.matrix_in(*part)?.map_or(0, |(columns, rows, scalar)| {
+                        let last_column = matrix.column_stride(scalar).saturating_mul(columns - 1);
+                        last_column.saturating_add(matrix.row_stride(scalar).saturating_mul(rows - 1))
+                    });
+                    ty.add(self.ty(*part)?, 1, offset.saturating_add(last_number));
+                }
+            }
+        }
+        Ok(Type { kind, ..ty })
     }
+}
 
-    /// Whether a type is a float or a vector of floats.
-    pub(crate) fn is_float(&self, ty: Id) -> Result<bool> {
-        match self.ty(ty)?.kind {
-            Kind::Vector { element, .. } => self.is_float(element),
-            ref kind => Ok(matches!(kind, Kind::Scalar { is_float: true })),
+impl Type {
+    fn of(scalar: Scalar, count: u32) -> Self {
+        let (words, bytes) = (scalar.words() as u32 * count, scalar.bytes() * count);
+        Self {
+            kind: Kind::Nothing,
+            words,
+            scalar: Some(scalar),
+            packed_bytes: bytes,
+            extent: bytes,
+            depth: 0,
         }
     }
 
-    pub(crate) fn pointee(&self, pointer: Id) -> Result<Id> {
+    /// Grows by `count` parts, the last of which begins at the byte `last_offset`.
+    fn add(&mut self, part: &Self, count: u32, last_offset: u32) {
+        self.words = self.words.saturating_add(part.words.saturating_mul(count));
+        self.packed_bytes = self.packed_bytes.saturating_add(part.packed_bytes.saturating_mul(count));
+        self.extent = self.extent.max(last_offset.saturating_add(part.extent));
+        self.depth = self.depth.max(part.depth + 1);
+    }
+}
+
+impl Declarations for Module {
+    fn has_other_widths(&self) -> bool {
+        self.has_other_widths
+    }
+
+    fn scalar_of(&self, ty: Id) -> Result<Scalar> {
+        self.ty(ty)?.scalar.ok_or_else(|| error!("{ty} is not a scalar, a vector or a matrix"))
+    }
+
+    fn halves_of(&self, ty: Id) -> Result<[Id; 2]> {
+        Ok(match &self.ty(ty)?.kind {
+            Kind::Struct(members) if members.len() == 2 => [members[0].ty, members[1].ty],
+            _ => [ty; 2],
+        })
+    }
+
+    fn pointee(&self, pointer: Id) -> Result<Id> {
         match self.ty(pointer)?.kind {
             Kind::Pointer { pointee, .. } => Ok(pointee),
             _ => refuse!("{pointer} is not a pointer type"),
         }
     }
-}
 
-impl Declarations for Module {
+    fn rounds_towards_zero(&self, result: Id) -> bool {
+        self.decorations.of(result).get(Decoration::FPRoundingMode) == Some(FPRoundingMode::RTZ as u32)
+    }
+
     fn part_of(&self, mut ty: Id, indices: &[u32]) -> Result<Range<usize>> {
         let mut start = 0_usize;
         for &index in indices {

@@ -1,141 +1,196 @@
-//! The extended instructions of GLSL.std.450, apart from those that take pointers.
+//! The extended instructions of GLSL.std.450, apart from those that interpolate.
 
 use spirv::GlslStd450Op as Glsl;
 
 use super::matrix::Matrix;
 use super::{
-    Declarations, Operands, Words, bits, each, geometry, greatest_number, least_number, packing, read_all,
+    Declarations, Numbers, Operands, Widened, Words, bits, each, geometry, greatest_number, least_number,
+    numbers, packing, read_all,
 };
-use crate::builder::{F32, U32};
+use crate::builder::{F32, F64, Float, I32, Integer, Number, U64};
 use crate::math;
-use crate::spirv::error::{Result, refuse};
+use crate::spirv::error::Result;
 use crate::spirv::instruction::Instruction;
+use crate::spirv::scalar::Class;
 
 /// An `OpExtInst` has its own operands from here on.
 const FIRST_OPERAND: usize = 4;
 
+/// `Modf` and `Frexp` give both their results, like the forms that return a structure.
 pub(crate) fn evaluate<'b>(
-    declarations: &impl Declarations,
+    declarations: &dyn Declarations,
     operands: &impl Operands<'b>,
     instruction: &Instruction,
     op: Glsl,
 ) -> Result<Words<'b>> {
+    use Glsl::*;
+    let (ty, first) = (instruction.id(0)?, instruction.id(FIRST_OPERAND)?);
+    let sign = match op {
+        PackDouble2x32 | UnpackDouble2x32 => return operands.words(first),
+        SAbs | SSign | SMin | SMax | SClamp | FindSMsb | Ldexp | Frexp | FrexpStruct => Class::Signed,
+        _ => Class::Unsigned,
+    };
+    let widened = Widened::new(declarations, operands, first, sign)?;
+    let result = match widened.is_wide() {
+        true => compute::<F64>(&widened, instruction, op),
+        false => compute::<F32>(&widened, instruction, op),
+    };
+    widened.finish(result?, || match op {
+        Modf | Frexp => {
+            Ok([ty, declarations.pointee(operands.type_of(instruction.id(FIRST_OPERAND + 1)?)?)?])
+        }
+        _ => declarations.halves_of(ty),
+    })
+}
+
+fn compute<'b, F: Functions<'b>>(
+    operands: &Widened<impl Operands<'b>>,
+    instruction: &Instruction,
+    op: Glsl,
+) -> Result<Words<'b>> {
+    use Glsl::*;
     let first = instruction.id(FIRST_OPERAND)?;
     let all = || read_all(operands, instruction, FIRST_OPERAND);
+    let square = || Matrix::<F>::read(operands.declarations, operands, first)?.square();
     match op {
-        Glsl::Determinant => Ok(bits([Matrix::read(declarations, operands, first)?.square()?.determinant()])),
-        Glsl::MatrixInverse => Ok(Matrix::read(declarations, operands, first)?.square()?.inverse()),
-        Glsl::Length
-        | Glsl::Distance
-        | Glsl::Cross
-        | Glsl::Normalize
-        | Glsl::FaceForward
-        | Glsl::Reflect
-        | Glsl::Refract => geometry::evaluate(op, &all()?),
-        Glsl::PackSnorm4x8
-        | Glsl::PackUnorm4x8
-        | Glsl::PackSnorm2x16
-        | Glsl::PackUnorm2x16
-        | Glsl::PackHalf2x16 => Ok(Words::from_slice(&[packing::pack(op, operands.padded(first)?)])),
-        Glsl::UnpackSnorm4x8
-        | Glsl::UnpackUnorm4x8
-        | Glsl::UnpackSnorm2x16
-        | Glsl::UnpackUnorm2x16
-        | Glsl::UnpackHalf2x16 => Ok(packing::unpack(op, operands.scalar(first)?)),
-        Glsl::ModfStruct | Glsl::FrexpStruct => {
-            let (mut fractions, rests): (Words, Words) =
-                operands.vector(first)?.into_iter().map(|x| split(op, x.as_f32())).unzip();
-            fractions.extend(rests);
-            Ok(fractions)
+        Determinant => Ok(square()?.determinant().words()),
+        MatrixInverse => Ok(square()?.inverse()),
+        Length | Distance | Cross | Normalize | FaceForward | Reflect | Refract => {
+            geometry::evaluate::<F>(op, &all()?)
         }
-        Glsl::IMix | Glsl::PackDouble2x32 | Glsl::UnpackDouble2x32 => refuse!("{op:?} is not supported"),
-        _ => each(&all()?, |words| integer(op, words).or_else(|| float(op, words).map(F32::bits))),
+        PackSnorm4x8 | PackUnorm4x8 | PackSnorm2x16 | PackUnorm2x16 | PackHalf2x16 => {
+            Ok(packing::pack(op, operands.padded(first)?).words())
+        }
+        UnpackSnorm4x8 | UnpackUnorm4x8 | UnpackSnorm2x16 | UnpackUnorm2x16 | UnpackHalf2x16 => {
+            Ok(packing::unpack(op, operands.scalar(first)?))
+        }
+        Modf | ModfStruct | Frexp | FrexpStruct => {
+            let split = if matches!(op, Modf | ModfStruct) { modf } else { F::frexp };
+            let (fractions, rests): (Numbers<F>, Numbers<F::Bits>) =
+                numbers(&operands.vector(first)?).into_iter().map(split).unzip();
+            Ok(bits(fractions).into_iter().chain(bits(rests)).collect())
+        }
+        _ => each(&all()?, |x: &[F::Bits]| {
+            let floats: Numbers<F> = x.iter().map(|x| x.cast()).collect();
+            integer(op, x).map(Number::words).or_else(|| float(op, &floats).map(F::words))
+        }),
     }
 }
 
-/// A fraction, and the whole part or the exponent.
-fn split(op: Glsl, x: F32<'_>) -> (U32<'_>, U32<'_>) {
-    if op == Glsl::FrexpStruct {
-        let (fraction, exponent) = math::frexp(x);
-        return (fraction.bits(), exponent.as_u32());
-    }
-    // Both parts have the sign of `x`, and infinity has no fraction.
-    let fraction = (x - x.trunc()).abs();
-    let fraction = x.abs().eq(f32::INFINITY).select(0.0, fraction);
-    (fraction.bits() | (x.bits() & 0x8000_0000), x.trunc().bits())
+/// The fraction and the bits of the whole part. Both have the sign of `x`, and infinity has no fraction.
+fn modf<'b, F: Float<'b>>(x: F) -> (F, F::Bits) {
+    let fraction = F::choose(x.abs().eq(x.like(f64::INFINITY)), x.like(0.0), (x - x.trunc()).abs());
+    let sign = x.cast::<F::Bits>() & x.like(-0.0).cast();
+    ((fraction.cast::<F::Bits>() | sign).cast(), x.trunc().cast())
 }
 
-fn integer<'b>(op: Glsl, operands: &[U32<'b>]) -> Option<U32<'b>> {
-    let highest_bit = |x: U32<'b>| -x.leading_zeros() + 31;
+fn integer<'b, I: Integer<'b>>(op: Glsl, operands: &[I]) -> Option<I> {
+    let highest_bit = |x: I| -x.leading_zeros() + x.like(I::BITS - 1);
     Some(match (op, operands) {
-        (Glsl::SAbs, &[x]) => x.as_i32().abs().as_u32(),
-        (Glsl::SSign, &[x]) => x.as_i32().clamp(-1, 1).as_u32(),
-        (Glsl::FindILsb, &[x]) => x.eq(0).select(u32::MAX, x.trailing_zeros()),
+        (Glsl::SAbs, &[x]) => x.signed_abs(),
+        (Glsl::SSign, &[x]) => x.signed_max(x.like(-1)).signed_min(x.like(1)),
+        (Glsl::FindILsb, &[x]) => I::choose(x.eq(x.like(0)), x.like(-1), x.trailing_zeros()),
         (Glsl::FindUMsb, &[x]) => highest_bit(x),
-        (Glsl::FindSMsb, &[x]) => highest_bit(x ^ (x.as_i32() >> 31).as_u32()),
+        (Glsl::FindSMsb, &[x]) => highest_bit(x ^ x.signed_shr(x.like(I::BITS - 1))),
         (Glsl::UMin, &[x, y]) => x.min(y),
         (Glsl::UMax, &[x, y]) => x.max(y),
-        (Glsl::SMin, &[x, y]) => x.as_i32().min(y.as_i32()).as_u32(),
-        (Glsl::SMax, &[x, y]) => x.as_i32().max(y.as_i32()).as_u32(),
-        (Glsl::UClamp, &[x, low, high]) => x.clamp(low, high),
-        (Glsl::SClamp, &[x, low, high]) => x.as_i32().clamp(low.as_i32(), high.as_i32()).as_u32(),
+        (Glsl::SMin, &[x, y]) => x.signed_min(y),
+        (Glsl::SMax, &[x, y]) => x.signed_max(y),
+        (Glsl::UClamp, &[x, low, high]) => x.max(low).min(high),
+        (Glsl::SClamp, &[x, low, high]) => x.signed_max(low).signed_min(high),
         _ => return None,
     })
 }
 
-fn float<'b>(op: Glsl, operands: &[U32<'b>]) -> Option<F32<'b>> {
-    Some(match (op, &super::floats(operands)[..]) {
-        (_, &[x]) => unary(op, x)?,
-        (Glsl::Atan2, &[y, x]) => math::atan2(y, x),
-        (Glsl::Pow, &[x, y]) => math::pow(x, y),
-        (Glsl::Ldexp, &[x, exponent]) => math::ldexp(x, exponent.bits().as_i32()),
+fn float<'b, F: Functions<'b>>(op: Glsl, operands: &[F]) -> Option<F> {
+    let like = |value: f64| operands[0].like(value);
+    Some(match (op, operands) {
+        (Glsl::Round | Glsl::RoundEven, &[x]) => x.round(),
+        (Glsl::Trunc, &[x]) => x.trunc(),
+        (Glsl::Floor, &[x]) => x.floor(),
+        (Glsl::Ceil, &[x]) => x.ceil(),
+        (Glsl::Fract, &[x]) => x - x.floor(),
+        (Glsl::FAbs, &[x]) => x.abs(),
+        (Glsl::FSign, &[x]) => {
+            F::choose(x.gt(like(0.0)), like(1.0), F::choose(x.lt(like(0.0)), like(-1.0), x))
+        }
+        (Glsl::Sqrt, &[x]) => x.sqrt(),
+        (Glsl::InverseSqrt, &[x]) => like(1.0) / x.sqrt(),
+        (Glsl::Ldexp, &[x, exponent]) => x.ldexp(exponent.words()[0].as_i32()),
         (Glsl::FMin, &[x, y]) => x.min(y),
         (Glsl::FMax, &[x, y]) => x.max(y),
         (Glsl::NMin, &[x, y]) => least_number(x, y),
         (Glsl::NMax, &[x, y]) => greatest_number(x, y),
-        (Glsl::Step, &[edge, x]) => x.lt(edge).select(0.0, 1.0),
-        (Glsl::FClamp, &[x, low, high]) => x.clamp(low, high),
+        (Glsl::Step, &[edge, x]) => F::choose(x.lt(edge), like(0.0), like(1.0)),
+        (Glsl::FClamp, &[x, low, high]) => x.max(low).min(high),
         (Glsl::NClamp, &[x, low, high]) => least_number(greatest_number(x, low), high),
         (Glsl::Fma, &[x, y, z]) => x.mul_add(y, z),
         // This form is exact at both ends.
         (Glsl::FMix, &[x, y, share]) => y.mul_add(share, (-x).mul_add(share, x)),
         (Glsl::SmoothStep, &[low, high, x]) => {
-            let t = ((x - low) / (high - low)).clamp(0.0, 1.0);
-            t * t * t.mul_add(-2.0, 3.0)
+            let t = ((x - low) / (high - low)).max(like(0.0)).min(like(1.0));
+            t * t * t.mul_add(like(-2.0), like(3.0))
         }
-        _ => return None,
+        _ => F::elementary(op, operands)?,
     })
 }
 
-fn unary(op: Glsl, x: F32<'_>) -> Option<F32<'_>> {
-    Some(match op {
-        Glsl::Round | Glsl::RoundEven => x.round(),
-        Glsl::Trunc => x.trunc(),
-        Glsl::Floor => x.floor(),
-        Glsl::Ceil => x.ceil(),
-        Glsl::Fract => x - x.floor(),
-        Glsl::FAbs => x.abs(),
-        Glsl::FSign => x.gt(0.0).select(1.0, x.lt(0.0).select::<F32>(-1.0, x)),
-        Glsl::Radians => x * 1.0_f32.to_radians(),
-        Glsl::Degrees => x * 1.0_f32.to_degrees(),
-        Glsl::Sqrt => x.sqrt(),
-        Glsl::InverseSqrt => 1.0 / x.sqrt(),
-        Glsl::Sin => math::sin(x),
-        Glsl::Cos => math::cos(x),
-        Glsl::Tan => math::tan(x),
-        Glsl::Asin => math::asin(x),
-        Glsl::Acos => math::acos(x),
-        Glsl::Atan => math::atan(x),
-        Glsl::Sinh => math::sinh(x),
-        Glsl::Cosh => math::cosh(x),
-        Glsl::Tanh => math::tanh(x),
-        Glsl::Asinh => math::asinh(x),
-        Glsl::Acosh => math::acosh(x),
-        Glsl::Atanh => math::atanh(x),
-        Glsl::Exp => math::exp(x),
-        Glsl::Log => math::log(x),
-        Glsl::Exp2 => math::exp2(x),
-        Glsl::Log2 => math::log2(x),
-        _ => return None,
-    })
+/// The functions that depend on the width of a float.
+trait Functions<'b>: Float<'b> {
+    fn frexp(self) -> (Self, Self::Bits);
+    fn ldexp(self, exponent: I32<'b>) -> Self;
+    fn elementary(op: Glsl, operands: &[Self]) -> Option<Self>;
+}
+
+impl<'b> Functions<'b> for F32<'b> {
+    fn frexp(self) -> (Self, Self::Bits) {
+        let (fraction, exponent) = math::frexp(self);
+        (fraction, exponent.as_u32())
+    }
+
+    fn ldexp(self, exponent: I32<'b>) -> Self {
+        math::ldexp(self, exponent)
+    }
+
+    fn elementary(op: Glsl, operands: &[Self]) -> Option<Self> {
+        Some(match (op, operands) {
+            (Glsl::Radians, &[x]) => x * 1.0_f32.to_radians(),
+            (Glsl::Degrees, &[x]) => x * 1.0_f32.to_degrees(),
+            (Glsl::Sin, &[x]) => math::sin(x),
+            (Glsl::Cos, &[x]) => math::cos(x),
+            (Glsl::Tan, &[x]) => math::tan(x),
+            (Glsl::Asin, &[x]) => math::asin(x),
+            (Glsl::Acos, &[x]) => math::acos(x),
+            (Glsl::Atan, &[x]) => math::atan(x),
+            (Glsl::Sinh, &[x]) => math::sinh(x),
+            (Glsl::Cosh, &[x]) => math::cosh(x),
+            (Glsl::Tanh, &[x]) => math::tanh(x),
+            (Glsl::Asinh, &[x]) => math::asinh(x),
+            (Glsl::Acosh, &[x]) => math::acosh(x),
+            (Glsl::Atanh, &[x]) => math::atanh(x),
+            (Glsl::Exp, &[x]) => math::exp(x),
+            (Glsl::Log, &[x]) => math::log(x),
+            (Glsl::Exp2, &[x]) => math::exp2(x),
+            (Glsl::Log2, &[x]) => math::log2(x),
+            (Glsl::Atan2, &[y, x]) => math::atan2(y, x),
+            (Glsl::Pow, &[x, y]) => math::pow(x, y),
+            _ => return None,
+        })
+    }
+}
+
+impl<'b> Functions<'b> for F64<'b> {
+    fn frexp(self) -> (Self, Self::Bits) {
+        let (fraction, exponent) = math::frexp64(self);
+        (fraction, U64::from_signed(exponent.as_u32()))
+    }
+
+    fn ldexp(self, exponent: I32<'b>) -> Self {
+        math::ldexp64(self, exponent)
+    }
+
+    /// GLSL.std.450 has none for doubles.
+    fn elementary(_: Glsl, _: &[Self]) -> Option<Self> {
+        None
+    }
 }

@@ -1,11 +1,9 @@
-//! Several narrow numbers in one word: packing, unpacking and dot products.
+//! Several narrow numbers in one word: GLSL.std.450's packing and unpacking.
 
-use spirv::{GlslStd450Op as Glsl, Op};
+use spirv::GlslStd450Op as Glsl;
 
-use super::{Operands, Words};
+use super::Words;
 use crate::builder::U32;
-use crate::spirv::error::{Result, require};
-use crate::spirv::instruction::Instruction;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sign {
@@ -57,34 +55,4 @@ pub(super) fn unpack(op: Glsl, word: U32<'_>) -> Words<'_> {
     };
     let (least, one) = range_of(width, sign);
     super::bits(split(word, width, sign).into_iter().map(|field| (field.as_i32().to_f32() / one).max(least)))
-}
-
-pub(super) fn integer_dot<'b>(operands: &impl Operands<'b>, instruction: &Instruction) -> Result<U32<'b>> {
-    let (left_sign, right_sign) = match instruction.op {
-        Op::UDot | Op::UDotAccSat => (Sign::Unsigned, Sign::Unsigned),
-        Op::SDot | Op::SDotAccSat => (Sign::Signed, Sign::Signed),
-        _ => (Sign::Signed, Sign::Unsigned),
-    };
-    // A scalar operand is four packed bytes.
-    let factors = |index: usize, sign: Sign| -> Result<Words<'b>> {
-        let words = operands.vector(instruction.id(index)?)?;
-        Ok(if let [packed] = words[..] { split(packed, 8, sign) } else { words })
-    };
-    let (left, right) = (factors(2, left_sign)?, factors(3, right_sign)?);
-    require!(left.len() == right.len(), "the operands differ in length");
-    let dot = left.into_iter().zip(right).fold(operands.builder().u32(0), |sum, (x, y)| sum + x * y);
-    if matches!(instruction.op, Op::SDot | Op::UDot | Op::SUDot) {
-        return Ok(dot);
-    }
-
-    // Only the last addition saturates; an overflow before it is undefined.
-    let accumulator = operands.scalar(instruction.id(4)?)?;
-    let sum = dot + accumulator;
-    Ok(match left_sign {
-        Sign::Unsigned => sum.lt(dot).select(u32::MAX, sum),
-        Sign::Signed => {
-            let overflows = ((sum ^ dot) & (sum ^ accumulator)).as_i32().lt(0);
-            overflows.select((dot >> 31) + i32::MAX as u32, sum)
-        }
-    })
 }

@@ -249,7 +249,7 @@ impl Pass<'_> {
             Op::Set(_) | Op::Get(_) | Op::Exit(_) | Op::Block(_) | Op::Else | Op::End | Op::Extract(_) => {
                 Some(0)
             }
-            Op::Binary(Binary::FDiv) | Op::Unary(Unary::Sqrt) => Some(6),
+            Op::Binary(Binary::FDiv) | Op::Unary(Unary::Sqrt) | Op::Double(..) => Some(6),
             Op::Binary(Binary::SDiv | Binary::UDiv) => Some(16),
             Op::If => Some(2),
             op if op.is_arithmetic() => Some(1),

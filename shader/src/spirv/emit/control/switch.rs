@@ -8,19 +8,23 @@ use crate::builder::Bool;
 use crate::spirv::emit::Emitter;
 use crate::spirv::error::{Result, require};
 use crate::spirv::instruction::{Id, Instruction};
-use crate::spirv::operations::Operands;
+use crate::spirv::operations::{Declarations, Operands};
 
 impl<'b> Emitter<'_, 'b> {
     pub(super) fn switch(&mut self, cursor: Cursor, instruction: &Instruction) -> Result<()> {
-        let (selector, default) = (self.scalar(instruction.id(0)?)?, instruction.id(1)?);
+        let (selector, default) = (self.vector(instruction.id(0)?)?, instruction.id(1)?);
+        let mask = self.module.scalar_of(self.type_of(instruction.id(0)?)?)?.mask();
         let mut targets = vec![default];
         let mut conditions: FxHashMap<Id, Option<Bool>> = FxHashMap::from_iter([(default, None)]);
-        for &[literal, target] in instruction.words_from(2).as_chunks().0 {
+        for case in instruction.words_from(2).chunks_exact(selector.len() + 1) {
+            let target = case[selector.len()];
+            let words = selector.iter().zip(case).map(|(word, literal)| word.eq(literal & mask));
+            let is_chosen = words.fold(self.b.bool(true), |all, one| all & one);
             let condition = conditions.entry(Id(target)).or_insert_with(|| {
                 targets.push(Id(target));
                 Some(self.b.bool(false))
             });
-            *condition = condition.map(|others| others | selector.eq(literal));
+            *condition = condition.map(|others| others | is_chosen);
         }
 
         let mut successors = FxHashMap::default();
@@ -57,7 +61,10 @@ impl<'b> Emitter<'_, 'b> {
             match branch.op {
                 Op::Branch => waiting.push(branch.id(0)?),
                 Op::BranchConditional => waiting.extend([branch.id(1)?, branch.id(2)?]),
-                Op::Switch => waiting.extend(branch.ids_from(1).step_by(2)),
+                Op::Switch => {
+                    let literal_words = if self.module.has_wide_selector(&branch) { 2 } else { 1 };
+                    waiting.extend(branch.ids_from(1).step_by(literal_words + 1));
+                }
                 _ => {}
             }
         }

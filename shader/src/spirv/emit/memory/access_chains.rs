@@ -9,7 +9,7 @@ use crate::spirv::emit::values::Value;
 use crate::spirv::error::{Result, refuse};
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::Kind;
-use crate::spirv::operations::{Operands, Words};
+use crate::spirv::operations::{Declarations, Operands, Words};
 
 impl<'b> Emitter<'_, 'b> {
     pub(crate) fn access_chain(&mut self, instruction: &Instruction) -> Result<()> {
@@ -17,17 +17,25 @@ impl<'b> Emitter<'_, 'b> {
         let mut pointer = self.pointer(base)?;
         let mut indices = instruction.ids_from(3);
         if matches!(instruction.op, Op::PtrAccessChain | Op::InBoundsPtrAccessChain) {
-            let stride = self.module.decorations.of(self.type_of(base)?).get(Decoration::ArrayStride);
-            let (Some(stride), true) = (stride, pointer.has_explicit_layout()) else {
-                refuse!("{base} has no array stride")
-            };
-            pointer.offset += self.scalar(instruction.id(3)?)? * stride;
+            pointer.offset += self.scalar(instruction.id(3)?)? * self.stride_of(base)?;
             indices.next();
         }
         for index in indices {
             pointer = self.step(pointer, index)?;
         }
         self.yield_value(instruction, Value::Pointer(pointer))
+    }
+
+    /// How far apart the elements lie, if a pointer is taken to lead into an array.
+    pub(super) fn stride_of(&self, id: Id) -> Result<u32> {
+        let pointer = self.pointer(id)?;
+        match self.module.decorations.of(self.type_of(id)?).get(Decoration::ArrayStride) {
+            Some(stride) if pointer.has_explicit_layout() => Ok(stride),
+            _ if matches!(pointer.root, Root::Shared { is_block: false, .. }) => {
+                Ok(self.module.ty(pointer.pointee)?.words)
+            }
+            _ => refuse!("{id} has no array stride"),
+        }
     }
 
     fn step(&self, mut pointer: Pointer<'b>, index: Id) -> Result<Pointer<'b>> {
@@ -42,8 +50,12 @@ impl<'b> Emitter<'_, 'b> {
                 return Ok(Pointer { pointee: member.ty, matrix: member.matrix, ..pointer });
             }
             Kind::Array { element, stride, .. } => (element, stride),
-            Kind::Matrix { column, .. } => (column, pointer.matrix.column_stride),
-            Kind::Vector { element, .. } => (element, pointer.matrix.row_stride),
+            Kind::Matrix { column, .. } => {
+                (column, pointer.matrix.column_stride(self.module.scalar_of(column)?))
+            }
+            Kind::Vector { element, .. } => {
+                (element, pointer.matrix.row_stride(self.module.scalar_of(element)?))
+            }
             _ => refuse!("{} has no parts", pointer.pointee),
         };
         if let Root::Buffers { binding, is_read_only } = pointer.root {
@@ -60,9 +72,7 @@ impl<'b> Emitter<'_, 'b> {
 
     pub(crate) fn array_length(&mut self, instruction: &Instruction) -> Result<()> {
         let pointer = self.pointer(instruction.id(2)?)?;
-        let (Root::Buffer { handle, .. }, Kind::Struct(members)) =
-            (pointer.root, &self.module.ty(pointer.pointee)?.kind)
-        else {
+        let Kind::Struct(members) = &self.module.ty(pointer.pointee)?.kind else {
             refuse!("only a buffer has an array of unknown length");
         };
         let Some(member) = members.get(instruction.word(3)? as usize) else {
@@ -71,9 +81,10 @@ impl<'b> Emitter<'_, 'b> {
         let Kind::Array { stride: stride @ 1.., .. } = self.module.ty(member.ty)?.kind else {
             refuse!("the member is not an array with a stride");
         };
-        let length = self.for_each_descriptor(handle, 1, |this, handle| {
-            Words::from_slice(&[(this.buffer(handle).size.max(member.offset) - member.offset) / stride])
-        });
+        let length = self.with_span(pointer, 1, |span, offset| {
+            let start = offset + member.offset;
+            Words::from_slice(&[(span.size.max(start) - start) / stride])
+        })?;
         self.yield_words(instruction, length)
     }
 }

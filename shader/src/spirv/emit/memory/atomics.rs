@@ -2,67 +2,59 @@
 
 use spirv::{MemorySemantics, Op, Scope};
 
-use crate::builder::AtomicOp;
+use crate::builder::U32;
+use crate::ir::Sharing;
 use crate::spirv::emit::Emitter;
-use crate::spirv::emit::pointer::{Pointer, Root};
+use crate::spirv::emit::pointer::Root;
 use crate::spirv::emit::values::Value;
-use crate::spirv::error::{Result, refuse};
-use crate::spirv::instruction::Instruction;
-use crate::spirv::operations::{Operands, Words};
+use crate::spirv::error::{Result, refuse, require};
+use crate::spirv::instruction::{Id, Instruction};
+use crate::spirv::operations::{Declarations, Operands};
 use crate::spirv::{Atomic, Stage};
 
 impl<'b> Emitter<'_, 'b> {
     pub(crate) fn atomic(&mut self, instruction: &Instruction) -> Result<()> {
         let has_result = instruction.op != Op::AtomicStore;
         let target = instruction.id(if has_result { 2 } else { 0 })?;
-        let atomic = self.decode_atomic(instruction)?;
-        let old = match (self.value(target)?, atomic) {
-            (Value::Texel { place }, _) => self.image_atomic(place, atomic)?,
-            (_, Atomic::Load) => self.apply_atomic(self.pointer(target)?, atomic)?,
+        let atomic = self.decode_atomic(instruction, self.module.pointee(self.type_of(target)?)?)?;
+        let old = match self.value(target)? {
+            Value::Texel { place } => self.image_atomic(place, atomic)?,
             _ => {
                 let pointer = self.pointer(target)?;
-                self.check_writable(pointer)?;
-                self.atomically(atomic, |this, atomic| this.apply_atomic(pointer, atomic))?
+                if atomic.op != Op::AtomicLoad {
+                    self.check_writable(pointer)?;
+                }
+                // One thread runs a whole workgroup.
+                let is_shared_memory = matches!(pointer.root, Root::Shared { .. });
+                let sharing = if is_shared_memory { Sharing::ThisThread } else { Sharing::OtherThreads };
+                self.atomically(atomic, |this, atomic| {
+                    let length = atomic.scalar.words() as u32;
+                    this.with_span(pointer, length, |span, offset| atomic.apply_with(span, offset, sharing))
+                })?
             }
         };
         if has_result { self.yield_words(instruction, old) } else { Ok(()) }
     }
 
-    fn apply_atomic(&mut self, pointer: Pointer<'b>, atomic: Atomic<'b>) -> Result<Words<'b>> {
-        // One thread runs a whole workgroup.
-        let is_shared_memory = matches!(pointer.root, Root::Shared(_));
-        self.with_span(pointer, 1, |span, offset| match atomic {
-            Atomic::Modify(op, operand) if is_shared_memory => {
-                Words::from_slice(&[span.atomic_within_thread(op, offset, operand)])
-            }
-            _ => Words::from_slice(&[atomic.apply(span, offset)]),
-        })
-    }
-
     /// Scopes and semantics are not read: every atomic is as strong as the strongest.
-    fn decode_atomic(&self, instruction: &Instruction) -> Result<Atomic<'b>> {
-        let operand = |index: usize| self.scalar(instruction.id(index)?);
-        let op = match instruction.op {
-            Op::AtomicLoad => return Ok(Atomic::Load),
-            Op::AtomicStore => return Ok(Atomic::Modify(AtomicOp::Exchange, operand(3)?)),
-            Op::AtomicIIncrement => return Ok(Atomic::Modify(AtomicOp::Add, self.b.u32(1))),
-            Op::AtomicIDecrement => return Ok(Atomic::Modify(AtomicOp::Sub, self.b.u32(1))),
-            Op::AtomicCompareExchange => {
-                return Ok(Atomic::CompareExchange { new: operand(6)?, comparator: operand(7)? });
-            }
-            Op::AtomicExchange => AtomicOp::Exchange,
-            Op::AtomicIAdd => AtomicOp::Add,
-            Op::AtomicISub => AtomicOp::Sub,
-            Op::AtomicSMin => AtomicOp::SMin,
-            Op::AtomicUMin => AtomicOp::UMin,
-            Op::AtomicSMax => AtomicOp::SMax,
-            Op::AtomicUMax => AtomicOp::UMax,
-            Op::AtomicAnd => AtomicOp::And,
-            Op::AtomicOr => AtomicOp::Or,
-            Op::AtomicXor => AtomicOp::Xor,
-            _ => refuse!("this atomic is not supported"),
+    fn decode_atomic(&self, instruction: &Instruction, ty: Id) -> Result<Atomic<'b>> {
+        let scalar = self.module.scalar_of(ty)?;
+        require!(scalar.bits >= 32, "{}-bit atomics are not supported", scalar.bits);
+        let (zero, one) = ([self.b.u32(0); 2], [self.b.u32(1), self.b.u32(0)]);
+        let number = |index: usize| -> Result<[U32<'b>; 2]> {
+            let words = self.vector(instruction.id(index)?)?;
+            Ok([words[0], words.get(1).copied().unwrap_or(zero[0])])
         };
-        Ok(Atomic::Modify(op, operand(5)?))
+        let (op, operand, comparator) = match instruction.op {
+            Op::AtomicLoad => (Op::AtomicLoad, zero, zero),
+            Op::AtomicStore => (Op::AtomicExchange, number(3)?, zero),
+            Op::AtomicIIncrement => (Op::AtomicIAdd, one, zero),
+            Op::AtomicIDecrement => (Op::AtomicISub, one, zero),
+            Op::AtomicCompareExchange => (Op::AtomicCompareExchange, number(6)?, number(7)?),
+            Op::AtomicCompareExchangeWeak => refuse!("this atomic is not supported"),
+            op => (op, number(5)?, zero),
+        };
+        Ok(Atomic { op, scalar, operand, comparator })
     }
 
     pub(crate) fn barrier(&mut self, instruction: &Instruction) -> Result<()> {

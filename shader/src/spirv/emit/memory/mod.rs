@@ -4,4 +4,8 @@ mod access_chains;
 mod atomics;
 mod buffers;
 mod ports;
+mod shared;
+mod variable_pointers;
 mod variables;
+
+pub(super) use shared::SharedMemory;

@@ -1,4 +1,4 @@
-//! Inputs and outputs.
+//! Inputs and outputs. Outside the shader, a 16-bit one is 32 bits wide.
 
 use std::ops::Range;
 
@@ -11,7 +11,8 @@ use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::Instruction;
 use crate::spirv::interface::Port;
 use crate::spirv::limits::SUBGROUP_SIZE;
-use crate::spirv::operations::{Operands, Words, from_truth};
+use crate::spirv::module::Global;
+use crate::spirv::operations::{Operands, Words, convert, from_truth};
 use crate::spirv::{At, Stage};
 
 impl<'b> Emitter<'_, 'b> {
@@ -29,8 +30,12 @@ impl<'b> Emitter<'_, 'b> {
         at: At<'b>,
     ) -> Result<Words<'b>> {
         let reach = self.reach(global, pointer)?;
-        let ports = &self.module.globals[global].ports[reach.clone()];
-        let candidates = ports.iter().map(|&port| self.read_port(port, at)).collect::<Result<Words>>()?;
+        let Global { ports, port_scalars, .. } = &self.module.globals[global];
+        let read = |word: usize| {
+            let (scalar, whole) = (port_scalars[word], self.read_port(ports[word], at)?);
+            Ok(if scalar.bits < 32 { convert(&[whole], scalar.widened(), scalar)[0] } else { whole })
+        };
+        let candidates = reach.clone().map(read).collect::<Result<Words>>()?;
         let length = self.length_of(pointer.pointee)?;
         if pointer.uncertain_within.is_none() && candidates.len() == length as usize {
             return Ok(candidates);
@@ -138,7 +143,12 @@ impl<'b> Emitter<'_, 'b> {
         for &(global, array) in &self.output_arrays {
             for (word, &port) in self.module.globals[global].ports.iter().enumerate() {
                 if self.written_outputs.contains(&(global, word)) {
-                    outputs.push((port, array.get(word as u32)));
+                    let (scalar, own) =
+                        (self.module.globals[global].port_scalars[word], array.get(word as u32));
+                    outputs.push((
+                        port,
+                        if scalar.bits < 32 { convert(&[own], scalar, scalar.widened())[0] } else { own },
+                    ));
                 }
             }
         }

@@ -10,7 +10,7 @@ use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::limits::{MAX_PRIVATE_BYTES, MAX_WORKGROUP_PRIVATE_BYTES};
 use crate::spirv::module::{Global, Kind};
-use crate::spirv::operations::{Operands, Words};
+use crate::spirv::operations::{Declarations, Operands, Words};
 use crate::spirv::{At, Handle};
 
 impl<'b> Emitter<'_, 'b> {
@@ -33,7 +33,9 @@ impl<'b> Emitter<'_, 'b> {
                 self.output_arrays.push((index, array));
                 Root::Output(index, array)
             }
-            (StorageClass::Workgroup, _) => Root::Shared(index),
+            (StorageClass::Workgroup, _) => {
+                Root::Shared { global: Some(index), is_block: self.module.has_shared_blocks }
+            }
             (StorageClass::PushConstant, _) => Root::PushConstants,
             (StorageClass::UniformConstant, Some(binding)) => Root::Opaque(binding),
             (StorageClass::Uniform | StorageClass::StorageBuffer, Some(binding)) => {

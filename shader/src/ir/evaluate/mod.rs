@@ -4,6 +4,8 @@
 //! leftmost NaN operand, made quiet, and an invalid operation gives `DEFAULT_NAN`. It is spelled out here,
 //! since Rust leaves payloads open, and the back ends never exchange two operands that could both be NaN.
 
+mod double;
+
 use half::f16;
 
 use super::{AtomicOp, Binary, Comparison, Op, Signs, TRUE, Unary};
@@ -12,16 +14,16 @@ const QUIET_BIT: u32 = 0x0040_0000;
 const DEFAULT_NAN: u32 = 0xffc0_0000;
 const SIGNED_OVERFLOW: u32 = 0x8000_0000;
 
-/// The result of an operation for which [`Op::is_arithmetic`] holds. Spare operands are ignored.
+/// The result of an operation for which [`Op::is_arithmetic`] holds, given each operand by its index.
 #[inline]
-pub(crate) fn arithmetic(op: Op, [a, b, c]: [u32; 3]) -> u32 {
+pub(crate) fn arithmetic(op: Op, operand: impl Fn(usize) -> u32) -> u32 {
     match op {
-        Op::Unary(op) => unary(op, a),
-        Op::Binary(op) => binary(op, a, b),
-        Op::Compare(comparison) => u32::from(compare(comparison, a, b)) * TRUE,
-        Op::MulAdd(signs) => mul_add(signs, a, b, c),
-        Op::Select if a != 0 => b,
-        Op::Select => c,
+        Op::Unary(op) => unary(op, operand(0)),
+        Op::Binary(op) => binary(op, operand(0), operand(1)),
+        Op::Compare(comparison) => u32::from(compare(comparison, operand(0), operand(1))) * TRUE,
+        Op::MulAdd(signs) => mul_add(signs, operand(0), operand(1), operand(2)),
+        Op::Double(op, half) => (double::evaluate(op, &operand) >> (32 * half as u32)) as u32,
+        Op::Select => operand(if operand(0) != 0 { 1 } else { 2 }),
         _ => unreachable!("{op:?} is not arithmetic"),
     }
 }
@@ -163,6 +165,7 @@ pub(crate) fn atomic(op: AtomicOp, old: u32, operand: u32, comparator: u32) -> u
         AtomicOp::UMax => Binary::UMax,
         AtomicOp::CompareExchange if old != comparator => return old,
         AtomicOp::Exchange | AtomicOp::CompareExchange => return operand,
+        AtomicOp::CompareExchangePair => unreachable!("it is not on one word"),
     };
     binary(op, old, operand)
 }

@@ -1,0 +1,93 @@
+//! Arithmetic on doubles. The IR keeps their low and high words apart, and the processor wants them side by side.
+//!
+//! Each result is taken apart at once, and remembered as it was. An operation that follows uses that form, so in a
+//! run of them the shuffles between are never needed, and are dropped with all else that is unused.
+
+use rustc_hash::FxHashMap;
+use tickpipe_shader::ir::{Double, Half, Operands, Signs, Value};
+
+use super::vector::{DOWN, TO_NEAREST, TOWARDS_ZERO, UP};
+use super::{Forms, Selector};
+use crate::machine::{Inst, Kind, Reg};
+use crate::x86::opcodes::*;
+
+/// The doubles of one part: those of the first two lanes of each chunk, and those of the other two.
+type Packed = [Reg; 2];
+/// The low and the high words of one part.
+type Split = [Reg; 2];
+
+#[derive(Default)]
+pub(super) struct Doubles {
+    /// By the indices of the registers that they were split into.
+    packed: FxHashMap<[usize; 2], Packed>,
+    /// The operation that was selected last, with each part of its result. Its other word usually comes next.
+    latest: Option<(Double, Operands, [Split; 2])>,
+}
+
+impl Doubles {
+    pub(super) fn forget_latest(&mut self) {
+        self.latest = None;
+    }
+}
+
+impl Selector<'_> {
+    pub(super) fn double(&mut self, value: Value, op: Double, half: Half) -> Forms {
+        let operands = self.function[value].operands;
+        let parts = match self.doubles.latest {
+            Some((latest, its_operands, parts)) if latest == op && *its_operands == *operands => parts,
+            _ => self.each_part(value, |s, part| s.double_part(op, &operands, part)),
+        };
+        self.doubles.latest = Some((op, operands, parts));
+        Forms { vector: Some(parts.map(|split| split[half as usize])), ..Forms::default() }
+    }
+
+    fn double_part(&mut self, op: Double, operands: &[Value], part: usize) -> Split {
+        let words: Vec<Reg> = operands.iter().map(|&operand| self.vector(operand, part)).collect();
+        let doubles: Vec<Packed> = words.as_chunks().0.iter().map(|&split| self.pack(split)).collect();
+        let result = match op {
+            Double::ToFloat => return [self.narrow(doubles[0]); 2],
+            Double::FromFloat => [0, 2].map(|first| {
+                let order = self.constant(|lane| (lane / 2 * 4 + lane % 2 + first) as u32);
+                let in_low_half = self.binary(VPERMPS, order, words[0]);
+                self.unary(VCVTPS2PD, in_low_half)
+            }),
+            _ => [0, 1].map(|index| self.full(instruction(op, |operand| doubles[operand][index]))),
+        };
+        let split = [[0, 2, 0, 2], [1, 3, 1, 3]].map(|order| self.shuffle_pairs(result[0], result[1], order));
+        self.doubles.packed.insert(split.map(Reg::index), result);
+        split
+    }
+
+    fn pack(&mut self, [low, high]: Split) -> Packed {
+        let known = self.doubles.packed.get(&[low.index(), high.index()]).copied();
+        known.unwrap_or_else(|| [VUNPCKLPS, VUNPCKHPS].map(|interleave| self.binary(interleave, low, high)))
+    }
+
+    fn narrow(&mut self, doubles: Packed) -> Reg {
+        let [early, late] = doubles.map(|x| self.unary(VCVTPD2PS, x));
+        let (joined, half) = (self.join_halves(early, late), self.machine.lanes_per_part() / 2);
+        let order = self.constant(|lane| (lane / 4 * 2 + lane % 2 + lane / 2 % 2 * half) as u32);
+        self.binary(VPERMPS, order, joined)
+    }
+}
+
+fn instruction(op: Double, operand: impl Fn(usize) -> Reg) -> Inst {
+    let binary = |kind: Kind| Inst::new(kind).a(operand(0)).b(operand(1));
+    let round = |mode: i32| Inst::x86(VROUNDPD).b(operand(0)).immediate(mode);
+    match op {
+        Double::Add => binary(Kind::X86(VADDPD)),
+        Double::Sub => binary(Kind::X86(VSUBPD)),
+        Double::Mul => binary(Kind::X86(VMULPD)),
+        Double::Div => binary(Kind::X86(VDIVPD)),
+        Double::MulAdd => {
+            binary(Kind::MulAdd { opcode: VFMADD132PD, signs: Signs::default(), is_commutative: false })
+                .c(operand(2))
+        }
+        Double::Sqrt => Inst::x86(VSQRTPD).b(operand(0)),
+        Double::Floor => round(DOWN),
+        Double::Ceil => round(UP),
+        Double::Trunc => round(TOWARDS_ZERO),
+        Double::Round => round(TO_NEAREST),
+        Double::FromFloat | Double::ToFloat => unreachable!("{op:?} is not one instruction"),
+    }
+}
