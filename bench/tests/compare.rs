@@ -22,6 +22,7 @@ fn outputs_agree_with_lavapipe_and_get_a_mean() {
     let pictures = scratch_directory().join("pictures");
     let (succeeded, printed) = compare(&[
         "draws",
+        "bindless",
         "game",
         "reduce",
         "wgsl-histogram",
@@ -30,7 +31,8 @@ fn outputs_agree_with_lavapipe_and_get_a_mean() {
         pictures.to_str().unwrap(),
     ]);
     assert!(succeeded, "{printed}");
-    assert_eq!(printed.matches("in the geometric mean of 2").count(), 2, "{printed}");
+    assert_eq!(printed.matches("in the geometric mean of 2").count(), 1, "{printed}");
+    assert_eq!(printed.matches("in the geometric mean of 3").count(), 1, "{printed}");
     assert!(Picture::load(&pictures.join("game.ours.png")).count_colors() > 1000);
 }
 

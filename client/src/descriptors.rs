@@ -24,7 +24,30 @@ pub enum Binding<'a> {
     StorageTexels(vk::BufferView),
     /// An array of descriptors of one kind.
     Array(&'a [Binding<'a>]),
+    /// An array with the flags of descriptor indexing, of which only the first `elements` are written.
+    /// If its count is variable, the set has room for just those.
+    Table {
+        kind: vk::DescriptorType,
+        count: u32,
+        flags: vk::DescriptorBindingFlags,
+        elements: &'a [Binding<'a>],
+    },
 }
+
+/// What an element of a mutable table may be.
+const MUTABLE_KINDS: [vk::DescriptorType; 8] = {
+    use vk::DescriptorType as Type;
+    [
+        Type::SAMPLER,
+        Type::COMBINED_IMAGE_SAMPLER,
+        Type::SAMPLED_IMAGE,
+        Type::STORAGE_IMAGE,
+        Type::UNIFORM_TEXEL_BUFFER,
+        Type::STORAGE_TEXEL_BUFFER,
+        Type::UNIFORM_BUFFER,
+        Type::STORAGE_BUFFER,
+    ]
+};
 
 pub struct DescriptorSet {
     pub handle: vk::DescriptorSet,
@@ -32,13 +55,20 @@ pub struct DescriptorSet {
     pool: Owned<vk::DescriptorPool>,
 }
 
-impl Binding<'_> {
-    fn kind(&self) -> vk::DescriptorType {
+impl<'a> Binding<'a> {
+    /// The table of a bindless program: it need not be full, and may be updated at any time.
+    pub fn table(count: u32, elements: &'a [Self]) -> Self {
+        use vk::DescriptorBindingFlags as Flags;
+        let flags = Flags::PARTIALLY_BOUND | Flags::UPDATE_AFTER_BIND | Flags::UPDATE_UNUSED_WHILE_PENDING;
+        Self::Table { kind: elements[0].kind(), count, flags, elements }
+    }
+
+    pub fn kind(&self) -> vk::DescriptorType {
         use vk::DescriptorType as Type;
         match self {
             Self::Uniform(_) => Type::UNIFORM_BUFFER,
             Self::Storage(_) => Type::STORAGE_BUFFER,
-            Self::BufferRange { kind, .. } => *kind,
+            Self::BufferRange { kind, .. } | Self::Table { kind, .. } => *kind,
             Self::Texture(..) => Type::COMBINED_IMAGE_SAMPLER,
             Self::SampledImage(_) => Type::SAMPLED_IMAGE,
             Self::StorageImage(_) => Type::STORAGE_IMAGE,
@@ -50,12 +80,25 @@ impl Binding<'_> {
         }
     }
 
+    fn flags(&self) -> vk::DescriptorBindingFlags {
+        if let Self::Table { flags, .. } = self { *flags } else { vk::DescriptorBindingFlags::empty() }
+    }
+
+    fn variable_count(&self) -> Option<u32> {
+        let Self::Table { flags, elements, .. } = self else { return None };
+        flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT).then_some(elements.len() as u32)
+    }
+
     fn layout(&self, binding: u32) -> vk::DescriptorSetLayoutBinding {
         let fragment_only = self.kind() == vk::DescriptorType::INPUT_ATTACHMENT;
         vk::DescriptorSetLayoutBinding {
             binding,
             descriptor_type: self.kind(),
-            descriptor_count: if let Self::Array(elements) = self { elements.len() as u32 } else { 1 },
+            descriptor_count: match self {
+                Self::Array(elements) => elements.len() as u32,
+                Self::Table { count, .. } => *count,
+                _ => 1,
+            },
             stage_flags: if fragment_only {
                 vk::ShaderStageFlags::FRAGMENT
             } else {
@@ -78,15 +121,40 @@ impl Gpu {
                 descriptor_count: it.descriptor_count,
             })
             .collect();
-        let layout_info = vk::DescriptorSetLayoutCreateInfo::builder().bindings(&layouts);
-        let pool_info = vk::DescriptorPoolCreateInfo::builder().max_sets(1).pool_sizes(&sizes);
+        let mut layout_info = vk::DescriptorSetLayoutCreateInfo::builder().bindings(&layouts);
+        let mut pool_info = vk::DescriptorPoolCreateInfo::builder().max_sets(1).pool_sizes(&sizes);
+
+        let flags: Vec<_> = bindings.iter().map(Binding::flags).collect();
+        let mut flags_info = vk::DescriptorSetLayoutBindingFlagsCreateInfo::builder().binding_flags(&flags);
+        layout_info = layout_info.push_next(&mut flags_info);
+        if flags.iter().any(|flags| flags.contains(vk::DescriptorBindingFlags::UPDATE_AFTER_BIND)) {
+            layout_info.flags = vk::DescriptorSetLayoutCreateFlags::UPDATE_AFTER_BIND_POOL;
+            pool_info.flags = vk::DescriptorPoolCreateFlags::UPDATE_AFTER_BIND;
+        }
+        let is_mutable = |binding: &Binding| binding.kind() == vk::DescriptorType::MUTABLE_EXT;
+        let kinds_of = |binding| if is_mutable(binding) { &MUTABLE_KINDS[..] } else { &[] };
+        let lists: Vec<_> = bindings
+            .iter()
+            .map(|it| vk::MutableDescriptorTypeListEXT::builder().descriptor_types(kinds_of(it)))
+            .collect();
+        let mut mutable_info =
+            vk::MutableDescriptorTypeCreateInfoEXT::builder().mutable_descriptor_type_lists(&lists);
+        if bindings.iter().any(is_mutable) {
+            layout_info = layout_info.push_next(&mut mutable_info);
+        }
+        let counts = Vec::from_iter(bindings.last().and_then(Binding::variable_count));
+        let mut counts_info =
+            vk::DescriptorSetVariableDescriptorCountAllocateInfo::builder().descriptor_counts(&counts);
         // SAFETY: the pool is made to fit the layout.
         let set = unsafe {
             let layout = self.create_descriptor_set_layout(&layout_info, None);
             let layouts = [layout.expect("vkCreateDescriptorSetLayout")];
             let pool =
                 self.own(self.create_descriptor_pool(&pool_info, None).expect("vkCreateDescriptorPool"));
-            let info = vk::DescriptorSetAllocateInfo::builder().descriptor_pool(*pool).set_layouts(&layouts);
+            let info = vk::DescriptorSetAllocateInfo::builder()
+                .descriptor_pool(*pool)
+                .set_layouts(&layouts)
+                .push_next(&mut counts_info);
             let handle = self.allocate_descriptor_sets(&info).expect("vkAllocateDescriptorSets")[0];
             DescriptorSet { handle, layout: self.own(layouts[0]), pool }
         };
@@ -98,7 +166,7 @@ impl Gpu {
 }
 
 impl DescriptorSet {
-    /// Replaces a descriptor with another of the same kind.
+    /// Replaces a descriptor with another of the same kind, or of any kind in a mutable table.
     pub fn write(&self, binding: u32, element: u32, descriptor: &Binding) {
         let mut buffer = vk::DescriptorBufferInfo { range: vk::WHOLE_SIZE, ..Default::default() };
         let mut image =
@@ -115,7 +183,7 @@ impl DescriptorSet {
             }
             Binding::Sampler(sampler) => image.sampler = sampler,
             Binding::UniformTexels(view) | Binding::StorageTexels(view) => texels = view,
-            Binding::Array(elements) => {
+            Binding::Array(elements) | Binding::Table { elements, .. } => {
                 return elements
                     .iter()
                     .zip(element..)

@@ -68,7 +68,7 @@ impl Renderer {
     /// Raising `abort` ends any running shader at its next loop iteration.
     pub fn new(settings: Settings, abort: &Arc<AtomicBool>, start_thread: StartThread) -> Self {
         Self {
-            workers: Workers::new(settings.threads, abort, start_thread),
+            workers: Workers::new(settings, abort, start_thread),
             routines: Routines::new(settings.executor),
             drawing: Drawing::default(),
         }

@@ -11,7 +11,7 @@ use tickpipe_shader::ir::Function;
 use crate::Error;
 
 /// Routines of one kind that are kept. Past it the kind starts afresh, which bounds memory.
-const CAPACITY: usize = 4096;
+pub(crate) const CAPACITY: usize = 4096;
 
 /// Routines by the state that they were specialised on. Each type of key has a table of its own.
 pub(crate) struct Routines {

@@ -4,15 +4,16 @@
 //! a job is first worth sharing.
 
 use std::any::Any;
-use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::JoinHandle;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tickpipe_jit::{Frame, Routine};
 
-use crate::{DefaultFloatMode, Error};
+use crate::binding::Clerk;
+use crate::routines::Routines;
+use crate::{DefaultFloatMode, Error, Settings};
 
 /// Starts a thread with a name, in whatever way suits the host.
 pub type StartThread = fn(&str, Box<dyn FnOnce() + Send>) -> std::io::Result<JoinHandle<()>>;
@@ -23,13 +24,14 @@ pub(crate) struct Worker {
     /// Its place among the workers.
     pub index: usize,
     pub frame: Frame,
+    pub clerk: Clerk,
     /// Raised from outside to end a shader that has run too long.
     pub abort: Arc<AtomicBool>,
     scratch: Vec<Box<dyn Any + Send>>,
 }
 
 impl Worker {
-    /// Runs a routine that never suspends. `label` names its pipeline, should it have to be stopped.
+    /// Runs a routine that has no barrier. `label` names its pipeline, should it have to be stopped.
     ///
     /// # Safety
     /// `arguments`, and all that they point at, must be what the routine was built for.
@@ -44,7 +46,11 @@ impl Worker {
             return Err(Error::Aborted { label });
         }
         // SAFETY: the caller's promise.
-        Error::check(unsafe { routine.run(&mut self.frame, arguments.cast(), &self.abort) }, label)
+        let outcome = unsafe {
+            let outcome = routine.run(&mut self.frame, arguments.cast(), &self.abort);
+            self.clerk.attend(outcome, (routine, &mut self.frame, arguments.cast()), &self.abort)?
+        };
+        Error::check(outcome, label)
     }
 
     /// Lends this thread's own `T`, which keeps its allocations between jobs.
@@ -68,10 +74,16 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
-    pub(crate) fn new(threads: NonZeroUsize, abort: &Arc<AtomicBool>, start_thread: StartThread) -> Self {
-        let worker =
-            |index| Worker { index, frame: Frame::default(), abort: Arc::clone(abort), scratch: Vec::new() };
-        Self { workers: (0..threads.get()).map(worker).collect(), pool: None, start_thread }
+    pub(crate) fn new(settings: Settings, abort: &Arc<AtomicBool>, start_thread: StartThread) -> Self {
+        let table_lookups = Arc::new(Mutex::new(Routines::new(settings.executor)));
+        let worker = |index| Worker {
+            index,
+            frame: Frame::default(),
+            clerk: Clerk::new(Arc::clone(&table_lookups)),
+            abort: Arc::clone(abort),
+            scratch: Vec::new(),
+        };
+        Self { workers: (0..settings.threads.get()).map(worker).collect(), pool: None, start_thread }
     }
 
     pub(crate) fn count(&self) -> usize {

@@ -60,6 +60,7 @@ pub(crate) const ALL: &[Workload] = workloads! {
     Drawing "blur" textures::blur: "two passes of a nine-tap Gaussian",
     Drawing "triangles" geometry::triangles: "one lit mesh of a million triangles",
     Drawing "draws" geometry::draws: "10,000 draws that change pipeline, texture and mesh",
+    Drawing "bindless" textures::bindless: "2,000 draws whose textures, of three kinds, lie in a table of 500,000",
     Drawing "game" game::frame: "shadows, 4x multisampling in half floats, smoke, bloom and tone mapping",
     Compute "stream" compute::stream: "a * x + y over eight million floats",
     Compute "reduce" compute::reduce: "the sum of four million floats, through shared memory",

@@ -52,6 +52,39 @@ fn corridor(session: &mut Session, sampler: vk::SamplerCreateInfo, tolerance: To
     Ok(Output::picture_within(&screen, tolerance))
 }
 
+/// A wall of panels, a draw for each. A panel's base texture is the same all over it; its decal changes every few pixels.
+pub(super) fn bindless(session: &mut Session) -> Result<Output> {
+    const PANELS: [u32; 2] = [50, 40];
+    const TEXTURES: u32 = 256;
+    const TABLE_LENGTH: u32 = 500_000;
+    const SPACING: u32 = TABLE_LENGTH / TEXTURES;
+    let gpu = session.open()?;
+    let screen = target(&gpu, COLOR, session.screen());
+    let formats = [COLOR, texture::SRGB, vk::Format::B8G8R8A8_UNORM];
+    let images: Vec<_> =
+        (0..TEXTURES).map(|n| bricks(&gpu, formats[n as usize % formats.len()], 128, 4 * n)).collect();
+    let samplers = [vk::SamplerAddressMode::REPEAT, vk::SamplerAddressMode::MIRRORED_REPEAT]
+        .map(|mode| gpu.sampler(vk::Filter::LINEAR, mode));
+    let set = gpu.descriptor_set(&[
+        Binding::table(16, &samplers.each_ref().map(|sampler| Binding::Sampler(**sampler))),
+        Binding::table(TABLE_LENGTH, &[Binding::SampledImage(*images[0].view)]),
+    ]);
+    for (number, image) in (0..).zip(&images) {
+        set.write(1, number * SPACING, &Binding::SampledImage(*image.view));
+    }
+    let (vertex, fragment) = (glsl!("panel.vert")?, glsl!("bindless.frag")?);
+    let pipeline =
+        gpu.graphics_pipeline(&GraphicsState::new(&vertex, &fragment, &[COLOR]).with_sets(&[&set]));
+    session.time_commands(&gpu, Work::Pixels(session.pixels()), |commands| {
+        commands.render(&covering_pass(&screen), || {
+            commands.bind(&pipeline, &[&set]);
+            commands.push_constants(&pipeline, &[PANELS[0], PANELS[1], TEXTURES, SPACING]);
+            (0..PANELS[0] * PANELS[1]).for_each(|panel| commands.draw(0..6, panel..panel + 1));
+        });
+    })?;
+    Ok(Output::picture(&screen))
+}
+
 pub(super) fn blur(session: &mut Session) -> Result<Output> {
     /// Taps lie between texels, so that each one filters.
     const TEXELS_BETWEEN_TAPS: f32 = 1.5;

@@ -5,8 +5,11 @@ use std::sync::Arc;
 use tickpipe_rasterizer::binding::{self, LayoutBinding, LayoutError};
 
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, Shared, api_object, array, bool32, destroy, entry_points, extension_mut};
+use crate::ffi::{
+    ApiObject, Shared, api_object, array, bool32, destroy, entry_points, extension, extension_mut,
+};
 use crate::host_memory::{collect, try_collect};
+use crate::physical_device::limits::MAX_INLINE_UNIFORM_BYTES;
 use crate::resource::sampler::Sampler;
 use crate::vk;
 
@@ -28,10 +31,8 @@ api_object!(DescriptorSetLayout, vk::DescriptorSetLayout, "descriptor set layout
 
 impl DescriptorSetLayout {
     unsafe fn new(info: &vk::DescriptorSetLayoutCreateInfo) -> Result<Self> {
-        // SAFETY: the array has that many bindings, and their samplers are alive.
-        let bindings = try_collect(unsafe {
-            array(info.bindings, info.binding_count).iter().map(|binding| read_binding(binding))
-        })?;
+        // SAFETY: the create info is valid.
+        let bindings = unsafe { read_bindings(info) }?;
         let counts = collect(bindings.iter().map(|binding| (binding.binding, binding.count)))?;
         Ok(Self { layout: Arc::new(binding::SetLayout::new(bindings)?), counts })
     }
@@ -47,7 +48,22 @@ impl From<LayoutError> for Error {
     }
 }
 
-unsafe fn read_binding(binding: &vk::DescriptorSetLayoutBinding) -> Result<LayoutBinding> {
+/// The types that a mutable descriptor may take play no part: it has room for any.
+unsafe fn read_bindings(info: &vk::DescriptorSetLayoutCreateInfo) -> Result<Vec<LayoutBinding>> {
+    // SAFETY: the chain is valid, the arrays have that many elements, and the samplers are alive.
+    unsafe {
+        let flags = extension::<vk::DescriptorSetLayoutBindingFlagsCreateInfo>(info.next)
+            .map_or(&[][..], |flags| array(flags.binding_flags, flags.binding_count));
+        let flags = flags.iter().copied().chain(std::iter::repeat(vk::DescriptorBindingFlags::empty()));
+        let bindings = array(info.bindings, info.binding_count).iter().zip(flags);
+        try_collect(bindings.map(|(binding, flags)| read_binding(binding, flags)))
+    }
+}
+
+unsafe fn read_binding(
+    binding: &vk::DescriptorSetLayoutBinding,
+    flags: vk::DescriptorBindingFlags,
+) -> Result<LayoutBinding> {
     let &vk::DescriptorSetLayoutBinding { descriptor_type, descriptor_count: count, .. } = binding;
     let takes_samplers =
         matches!(descriptor_type, vk::DescriptorType::SAMPLER | vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
@@ -56,7 +72,7 @@ unsafe fn read_binding(binding: &vk::DescriptorSetLayoutBinding) -> Result<Layou
         let samplers = array(binding.immutable_samplers, if takes_samplers { count } else { 0 });
         collect(samplers.iter().map(|&sampler| Sampler::get(sampler).descriptor))?
     };
-    Ok(LayoutBinding { binding: binding.binding, descriptor_type, count, immutable_samplers })
+    Ok(LayoutBinding { binding: binding.binding, descriptor_type, count, flags, immutable_samplers })
 }
 
 unsafe fn create_set_layout(
@@ -77,9 +93,20 @@ unsafe fn get_set_layout_support(
     unsafe {
         support.supported = bool32(DescriptorSetLayout::new(info).is_ok());
         if let Some(variable) = extension_mut::<VariableCount>(support.next) {
-            variable.max_variable_descriptor_count = 0;
+            variable.max_variable_descriptor_count =
+                read_bindings(info).ok().and_then(most_variable_count).unwrap_or(0);
         }
     }
+}
+
+/// The answer does not depend on the count that was asked for, which may be none or too many.
+fn most_variable_count(mut bindings: Vec<LayoutBinding>) -> Option<u32> {
+    let is_variable = vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT;
+    let variable = bindings.iter_mut().find(|binding| binding.flags.contains(is_variable))?;
+    variable.count = 1;
+    let is_inline = variable.descriptor_type == vk::DescriptorType::INLINE_UNIFORM_BLOCK;
+    let most = binding::SetLayout::new(bindings).ok()?.most_variable_count()?;
+    Some(if is_inline { most.min(MAX_INLINE_UNIFORM_BYTES) } else { most })
 }
 
 pub(crate) struct PipelineLayout {

@@ -6,7 +6,7 @@ use tickpipe_rasterizer::binding;
 
 use super::DescriptorSetLayout;
 use crate::error::Result;
-use crate::ffi::{ApiObject, api_object, array, array_mut, destroy, entry_points};
+use crate::ffi::{ApiObject, api_object, array, array_mut, destroy, entry_points, extension};
 use crate::pool::Pool;
 use crate::vk;
 
@@ -35,10 +35,15 @@ fn reset_pool(pool: &DescriptorPool) -> Result<()> {
 }
 
 unsafe fn allocate_sets(info: &vk::DescriptorSetAllocateInfo, sets: *mut vk::DescriptorSet) -> Result<()> {
-    // SAFETY: both arrays have that many elements, and the pool and the layouts are alive.
+    // SAFETY: the arrays have that many elements, and the pool and the layouts are alive.
     unsafe {
         let layouts = array(info.set_layouts, info.descriptor_set_count);
-        let make = |index: usize| Ok(DescriptorSet::new(&DescriptorSetLayout::get(layouts[index]).layout)?);
+        let counts = extension::<vk::DescriptorSetVariableDescriptorCountAllocateInfo>(info.next)
+            .map_or(&[][..], |counts| array(counts.descriptor_counts, counts.descriptor_set_count));
+        let make = |index: usize| {
+            let layout = &DescriptorSetLayout::get(layouts[index]).layout;
+            Ok(DescriptorSet::with_variable_count(layout, counts.get(index).copied().unwrap_or(0))?)
+        };
         DescriptorPool::get(info.descriptor_pool).allocate(array_mut(sets, info.descriptor_set_count), make)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tickpipe_rasterizer::binding::{AddressTable, Bindings, Program};
+use tickpipe_rasterizer::binding::{AddressTable, Bindings, Hold, Program};
 use tickpipe_rasterizer::state::{self, DynamicState, IndexBuffer, MAX_VERTEX_BUFFERS, VertexBuffer};
 
 use crate::command::Setting;
@@ -18,6 +18,8 @@ pub(super) struct Bound<'a> {
     pub(super) index_buffer: IndexBuffer,
     pub(super) graphics_bindings: Bindings,
     pub(super) compute_bindings: Bindings,
+    /// On the sets that the application may update while this command buffer runs.
+    holds: Vec<Hold<'a>>,
 }
 
 impl<'a> Bound<'a> {
@@ -35,6 +37,7 @@ impl<'a> Bound<'a> {
             index_buffer: IndexBuffer::default(),
             graphics_bindings: bindings,
             compute_bindings: bindings,
+            holds: Vec::new(),
         }
     }
 
@@ -53,8 +56,9 @@ impl<'a> Bound<'a> {
                 let is_compute = *bind_point == vk::PipelineBindPoint::COMPUTE;
                 let bindings =
                     if is_compute { &mut self.compute_bindings } else { &mut self.graphics_bindings };
+                self.holds.extend(set.hold());
                 // SAFETY: the recording owns the set and outlives its work. The application may not update
-                // a set that is in use, and memory is freed only behind the work that is pending.
+                // a set that is in use unless it is held, and memory is freed only behind the work that is pending.
                 unsafe { bindings.bind_set(&layout.layout, *number, set, dynamic_offsets) };
             }
             Setting::PushConstants { stages, offset, bytes } => {

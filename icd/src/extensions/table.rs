@@ -72,6 +72,7 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_KHR_storage_buffer_storage_class", 1),
     Extension::new("VK_KHR_variable_pointers", 1),
     // Part of Vulkan 1.2.
+    Extension::new("VK_EXT_descriptor_indexing", 2),
     Extension::new("VK_EXT_host_query_reset", 1).commands(&["vkResetQueryPoolEXT"]),
     Extension::new("VK_EXT_scalar_block_layout", 1),
     Extension::new("VK_EXT_separate_stencil_usage", 1),
@@ -175,6 +176,7 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_EXT_index_type_uint8", 1),
     Extension::new("VK_EXT_line_rasterization", 1).commands(&["vkCmdSetLineStippleEXT"]),
     Extension::new("VK_EXT_load_store_op_none", 1),
+    Extension::new("VK_EXT_mutable_descriptor_type", 1),
     Extension::new("VK_EXT_primitive_topology_list_restart", 1),
     Extension::new("VK_EXT_provoking_vertex", 1),
     Extension::new("VK_EXT_robustness2", 1),
@@ -186,5 +188,6 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_KHR_push_descriptor", 2)
         .commands(&["vkCmdPushDescriptorSetKHR", "vkCmdPushDescriptorSetWithTemplateKHR"]),
     Extension::new("VK_KHR_robustness2", 1),
+    Extension::new("VK_VALVE_mutable_descriptor_type", 1),
     Extension::new("VK_KHR_workgroup_memory_explicit_layout", 1),
 ];

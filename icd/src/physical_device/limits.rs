@@ -21,7 +21,7 @@ pub(crate) const MAX_WORKGROUP_INVOCATIONS: u32 = shader::MAX_WORKGROUP_INVOCATI
 pub(crate) const SAMPLE_COUNTS: vk::SampleCountFlags =
     vk::SampleCountFlags::_1.union(vk::SampleCountFlags::_4);
 
-const DESCRIPTORS_PER_STAGE: u32 = 1024;
+const DESCRIPTORS_PER_STAGE: u32 = 1 << 20;
 
 /// Limits of features that we lack stay zero.
 pub(crate) fn limits() -> vk::PhysicalDeviceLimits {

@@ -95,10 +95,13 @@ pub(super) fn vulkan_1_2(device: &PhysicalDevice) -> vk::PhysicalDeviceVulkan12P
     }
 }
 
-/// These count all descriptors, not only those updated after binding, so they apply without that feature.
+/// Descriptors that are updated after binding cost no more than others.
 fn update_after_bind_limits() -> vk::PhysicalDeviceVulkan12Properties {
     let core = limits();
     vk::PhysicalDeviceVulkan12Properties {
+        max_update_after_bind_descriptors_in_all_pools: u32::MAX,
+        robust_buffer_access_update_after_bind: vk::TRUE,
+        quad_divergent_implicit_lod: vk::TRUE,
         max_per_stage_descriptor_update_after_bind_samplers: core.max_per_stage_descriptor_samplers,
         max_per_stage_descriptor_update_after_bind_uniform_buffers: core
             .max_per_stage_descriptor_uniform_buffers,

@@ -91,6 +91,9 @@ unsafe fn answer_vulkan_1_2(device: &PhysicalDevice, chain: *mut c_void) {
             shader_rounding_mode_rte_float64,
         }
         PhysicalDeviceDescriptorIndexingProperties {
+            max_update_after_bind_descriptors_in_all_pools,
+            robust_buffer_access_update_after_bind,
+            quad_divergent_implicit_lod,
             max_per_stage_descriptor_update_after_bind_samplers,
             max_per_stage_descriptor_update_after_bind_uniform_buffers,
             max_per_stage_descriptor_update_after_bind_storage_buffers,

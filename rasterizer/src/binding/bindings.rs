@@ -41,7 +41,8 @@ impl Bindings {
     ///
     /// # Safety
     /// If a program that uses this set number runs with these bindings, the set, and the memory behind the
-    /// descriptors that it reads, must live and stay unchanged until that work is done.
+    /// descriptors that it reads, must live until that work is done. The set must stay unchanged or be
+    /// [held](DescriptorSet::hold).
     pub unsafe fn bind_set<'a>(
         &mut self,
         layout: &PipelineLayout,

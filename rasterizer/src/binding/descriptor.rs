@@ -1,6 +1,7 @@
 //! Descriptors, as generated code finds them in a set.
 
 use bytemuck::{Pod, Zeroable};
+use tickpipe_shader::spirv::ResourceKind;
 use vulkanalia_sys as vk;
 
 use crate::memory::Memory;
@@ -20,6 +21,40 @@ pub enum Descriptor<'a> {
     /// The sampler may be `None` where the layout has an immutable one, which stays whatever is written.
     Sampler(Option<&'a SamplerData>),
     Combined(Option<&'a ViewData>, Option<&'a SamplerData>),
+}
+
+/// A descriptor, as the parts that a set stores.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Parts {
+    pub buffer: Option<BufferData>,
+    pub view: Option<ViewData>,
+    pub sampler: Option<SamplerData>,
+}
+
+impl From<Descriptor<'_>> for Parts {
+    fn from(descriptor: Descriptor<'_>) -> Self {
+        let mut parts = Self::default();
+        if let Descriptor::Buffer { buffer, offset, range } = descriptor {
+            parts.buffer = Some(BufferData::new(buffer, offset, range));
+        }
+        if let Descriptor::View(view) | Descriptor::Combined(view, _) = descriptor {
+            parts.view = or_null(view.copied());
+        }
+        if let Descriptor::Sampler(sampler) | Descriptor::Combined(_, sampler) = descriptor {
+            parts.sampler = or_null(sampler.copied());
+        }
+        parts
+    }
+}
+
+impl Parts {
+    pub(super) fn completed_with_nulls(self) -> Self {
+        Self { buffer: or_null(self.buffer), view: or_null(self.view), sampler: or_null(self.sampler) }
+    }
+}
+
+fn or_null<T: Zeroable>(part: Option<T>) -> Option<T> {
+    part.or_else(|| Some(T::zeroed()))
 }
 
 /// A bounded range of device memory. All zeros is an empty one.
@@ -59,8 +94,11 @@ pub(super) enum Shape {
     Sampler,
     /// A view and then a sampler.
     Combined,
+    /// A view, a sampler and a buffer. They do not overlap, so a shader that expects the wrong one finds a null.
+    Mutable,
 }
 
+const BUFFER_BYTES: u32 = size_of::<BufferData>() as u32;
 const VIEW_BYTES: u32 = size_of::<ViewData>().next_multiple_of(8) as u32;
 const SAMPLER_BYTES: u32 = size_of::<SamplerData>().next_multiple_of(8) as u32;
 
@@ -75,29 +113,48 @@ impl Shape {
             Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => Self::View,
             Type::SAMPLER => Self::Sampler,
             Type::COMBINED_IMAGE_SAMPLER => Self::Combined,
+            Type::MUTABLE_EXT => Self::Mutable,
             _ => return None,
         })
     }
 
     pub(super) fn stride(self) -> u32 {
         match self {
-            Self::Buffer | Self::DynamicBuffer => size_of::<BufferData>() as u32,
+            Self::Buffer | Self::DynamicBuffer => BUFFER_BYTES,
             Self::Inline => 1,
             Self::View => VIEW_BYTES,
             Self::Sampler => SAMPLER_BYTES,
             Self::Combined => VIEW_BYTES + SAMPLER_BYTES,
+            Self::Mutable => VIEW_BYTES + SAMPLER_BYTES + BUFFER_BYTES,
         }
     }
 
-    pub(super) fn has_view(self) -> bool {
-        matches!(self, Self::View | Self::Combined)
+    /// Where in an element the part that a shader wants lies, if it has one.
+    pub(super) fn offset_of(self, kind: ResourceKind) -> Option<u32> {
+        match kind {
+            ResourceKind::Buffer if self == Self::Inline => Some(0),
+            ResourceKind::Buffer => self.buffer_offset(),
+            ResourceKind::View => self.view_offset(),
+            ResourceKind::Sampler => self.sampler_offset(),
+        }
     }
 
-    /// Where an element's sampler lies, if it has one.
+    pub(super) fn buffer_offset(self) -> Option<u32> {
+        match self {
+            Self::Buffer | Self::DynamicBuffer => Some(0),
+            Self::Mutable => Some(VIEW_BYTES + SAMPLER_BYTES),
+            _ => None,
+        }
+    }
+
+    pub(super) fn view_offset(self) -> Option<u32> {
+        matches!(self, Self::View | Self::Combined | Self::Mutable).then_some(0)
+    }
+
     pub(super) fn sampler_offset(self) -> Option<u32> {
         match self {
             Self::Sampler => Some(0),
-            Self::Combined => Some(VIEW_BYTES),
+            Self::Combined | Self::Mutable => Some(VIEW_BYTES),
             _ => None,
         }
     }

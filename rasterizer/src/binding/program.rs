@@ -3,10 +3,9 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use tickpipe_shader::builder::{Ptr, Span};
-use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, ResourceKind, Shader};
+use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, Shader};
 
 use super::access::Access;
-use super::descriptor::Shape;
 use super::layout::Resource;
 use super::{Bindings, PipelineLayout, Variant};
 
@@ -17,6 +16,16 @@ pub enum ProgramError {
     Missing(Binding),
     #[error("the shader uses set {}, binding {} as another type than the pipeline layout gives it", .0.set, .0.binding)]
     WrongType(Binding),
+}
+
+/// What the routine around a shader hands it.
+#[derive(Clone, Copy)]
+pub(crate) struct Roots<'b> {
+    /// [`Bindings`] that give the variant which the routine is built for.
+    pub bindings: Ptr<'b>,
+    /// The thread's [`Mailbox`](super::Mailbox).
+    pub mailbox: Ptr<'b>,
+    pub shared_memory: Option<Span<'b>>,
 }
 
 pub struct Program {
@@ -34,14 +43,7 @@ impl Program {
         let mut sets = Vec::new();
         for &usage in &shader.info().resources {
             let slot = layout.slot(usage.binding).ok_or(ProgramError::Missing(usage.binding))?;
-            let fits = match usage.kind {
-                ResourceKind::Buffer => {
-                    matches!(slot.shape, Shape::Buffer | Shape::DynamicBuffer | Shape::Inline)
-                }
-                ResourceKind::View => slot.shape.has_view(),
-                ResourceKind::Sampler => slot.shape.sampler_offset().is_some(),
-            };
-            if !fits {
+            if slot.shape.offset_of(usage.kind).is_none() {
                 return Err(ProgramError::WrongType(usage.binding));
             }
             resources.push(Resource { usage, slot });
@@ -67,26 +69,12 @@ impl Program {
         Variant::new(&self.sets, &self.resources, bindings)
     }
 
-    /// Emits the shader. When the routine runs, `bindings` must point at [`Bindings`] that give this variant.
     pub(crate) fn emit<'b>(
         &self,
-        bindings: Ptr<'b>,
+        roots: Roots<'b>,
         variant: &Variant,
         inputs: &dyn Inputs<'b>,
     ) -> Outputs<'b> {
-        self.shader
-            .emit(inputs, &Access { resources: &self.resources, variant, bindings, shared_memory: None })
-    }
-
-    pub(crate) fn emit_compute<'b>(
-        &self,
-        bindings: Ptr<'b>,
-        shared_memory: Span<'b>,
-        variant: &Variant,
-        inputs: &dyn Inputs<'b>,
-    ) {
-        let access =
-            Access { resources: &self.resources, variant, bindings, shared_memory: Some(shared_memory) };
-        self.shader.emit(inputs, &access);
+        self.shader.emit(inputs, &Access { resources: &self.resources, variant, roots })
     }
 }

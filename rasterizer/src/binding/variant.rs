@@ -4,7 +4,7 @@ use bytemuck::Pod;
 use smallvec::SmallVec;
 use tickpipe_shader::spirv::ResourceKind;
 
-use super::layout::Resource;
+use super::layout::{Header, Resource};
 use super::{Bindings, MAX_SETS};
 
 /// A [`ViewKey`](crate::sample::ViewKey) or a [`SamplerKey`](crate::sample::SamplerKey). Each leads its descriptor.
@@ -28,14 +28,19 @@ impl Variant {
         for &(number, fingerprint) in sets {
             variant.missing_sets |= u8::from(!bindings.has_set(number, fingerprint)) << number;
         }
-        for (index, Resource { usage, slot }) in (0..).zip(resources) {
-            let key_offset = match usage.kind {
-                _ if !variant.has_set(usage.binding.set) => continue,
-                ResourceKind::Buffer => continue,
-                ResourceKind::View => 0,
-                ResourceKind::Sampler => slot.shape.sampler_offset().unwrap_or_default(),
+        for (index, resource @ Resource { usage, slot }) in (0..).zip(resources) {
+            if usage.kind == ResourceKind::Buffer
+                || resource.is_in_table()
+                || !variant.has_set(usage.binding.set)
+            {
+                continue;
+            }
+            let key_offset = slot.shape.offset_of(usage.kind).unwrap_or_default();
+            let last = match slot.has_variable_count {
+                // SAFETY: the set is bound, and begins with its header.
+                true => unsafe { bindings.read::<Header>(usage.binding.set, 0) }.last_variable,
+                false => slot.count - 1,
             };
-            let last = slot.count - 1;
             let elements = usage.element.map_or(0..=last, |element| element.min(last)..=element.min(last));
             let first_key = variant.keys.len();
             for element in elements {
@@ -54,7 +59,7 @@ impl Variant {
         self.missing_sets >> number & 1 == 0
     }
 
-    /// The distinct keys of a resource's descriptors; none if its set is missing.
+    /// The distinct keys of a resource's descriptors; none if its set is missing or it is in a table.
     pub(super) fn keys<Key: Pod>(&self, resource: usize) -> SmallVec<[Key; 2]> {
         let first = self.keys.partition_point(|(index, _)| (*index as usize) < resource);
         let own = self.keys[first..].iter().take_while(|(index, _)| *index as usize == resource);

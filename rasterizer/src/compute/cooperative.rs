@@ -3,14 +3,14 @@
 //! Each vector of invocations is a coroutine with a frame of its own, and a barrier suspends it. One thread takes them
 //! all in turn up to the first barrier, then all to the next, so shared memory needs no synchronisation.
 
-use std::sync::atomic::AtomicBool;
-
 use tickpipe_jit::{CacheLine, Frame, Outcome, Routine};
 use tickpipe_shader::builder::Lanes;
 use tickpipe_shader::spirv::Info;
 
 use super::routine::Arguments;
+use crate::Error;
 use crate::memory::SLACK;
+use crate::workers::Worker;
 
 struct Coroutine {
     frame: Frame,
@@ -35,8 +35,8 @@ impl Workgroup {
         routine: &Routine,
         (info, lanes): (&Info, Lanes),
         mut arguments: Arguments,
-        abort: &AtomicBool,
-    ) -> Outcome {
+        worker: &mut Worker,
+    ) -> Result<Outcome, Error> {
         let vectors = info.workgroup_size.iter().product::<u32>().div_ceil(lanes.count()) as usize;
         if self.coroutines.len() < vectors {
             self.coroutines.resize_with(vectors, || Coroutine {
@@ -58,18 +58,23 @@ impl Workgroup {
                 coroutine.is_waiting = false;
             }
             // SAFETY: the caller vouches for the routine and bindings, and the shared memory is long enough.
-            let outcome = unsafe { take_turns(routine, coroutines, abort) };
+            let outcome = unsafe { take_turns(routine, coroutines, worker) }?;
             if outcome != Outcome::Finished {
-                return outcome;
+                return Ok(outcome);
             }
         }
-        Outcome::Finished
+        Ok(Outcome::Finished)
     }
 }
 
 /// # Safety
 /// The arguments of each coroutine must suit the routine.
-unsafe fn take_turns(routine: &Routine, coroutines: &mut [Coroutine], abort: &AtomicBool) -> Outcome {
+unsafe fn take_turns(
+    routine: &Routine,
+    coroutines: &mut [Coroutine],
+    worker: &mut Worker,
+) -> Result<Outcome, Error> {
+    let Worker { clerk, abort, .. } = worker;
     let mut is_first_round = true;
     loop {
         let mut any_waits = false;
@@ -82,14 +87,16 @@ unsafe fn take_turns(routine: &Routine, coroutines: &mut [Coroutine], abort: &At
                 (false, true) => unsafe { routine.resume(frame, arguments, abort) },
                 (false, false) => continue,
             };
+            // SAFETY: the routine has just run in this frame, with these arguments.
+            let outcome = unsafe { clerk.attend(outcome, (routine, frame, arguments), abort) }?;
             *is_waiting = outcome == Outcome::Suspended;
             any_waits |= *is_waiting;
             if !*is_waiting && outcome != Outcome::Finished {
-                return outcome;
+                return Ok(outcome);
             }
         }
         if !any_waits {
-            return Outcome::Finished;
+            return Ok(Outcome::Finished);
         }
         is_first_round = false;
     }

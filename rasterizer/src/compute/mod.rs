@@ -98,22 +98,23 @@ impl Dispatch<'_> {
             workgroups.start += run_length;
             let arguments = Arguments {
                 bindings: self.bindings,
+                mailbox: worker.clerk.mailbox(),
                 shared_memory: std::ptr::null_mut(),
                 workgroup_count: self.count,
                 workgroup: std::array::from_fn(|axis| self.base[axis] + place[axis] as u32),
                 run_length: run_length as u32,
                 first_invocation: 0,
             };
-            let outcome = if plan.order == Order::Cooperative {
+            if plan.order == Order::Cooperative {
                 // SAFETY: the routine was built for this program, this plan and the variant of these bindings.
-                worker.with_scratch(|worker, workgroup: &mut Workgroup| unsafe {
-                    workgroup.run(routine, (self.program.info(), plan.lanes), arguments, &worker.abort)
-                })
+                let outcome = worker.with_scratch(|worker, workgroup: &mut Workgroup| unsafe {
+                    workgroup.run(routine, (self.program.info(), plan.lanes), arguments, worker)
+                });
+                Error::check(outcome?, self.label)?;
             } else {
                 // SAFETY: as above.
-                unsafe { routine.run(&mut worker.frame, (&raw const arguments).cast(), &worker.abort) }
-            };
-            Error::check(outcome, self.label)?;
+                unsafe { worker.run(routine, &arguments, self.label) }?;
+            }
             // A shader without loops has no checkpoint, but may be dispatched for ever.
             if worker.abort.load(Ordering::Relaxed) {
                 return Err(Error::Aborted { label: self.label });

@@ -7,7 +7,7 @@ use tickpipe_shader::ir::Function;
 use tickpipe_shader::spirv::limits::SUBGROUP_SIZE;
 use tickpipe_shader::spirv::{At, BuiltIn, Info, Inputs};
 
-use crate::binding::{Bindings, Program, Variant};
+use crate::binding::{Bindings, Mailbox, Program, Roots, Variant};
 use crate::fields::{field, pointer};
 
 /// What a routine reads when it is called.
@@ -15,6 +15,7 @@ use crate::fields::{field, pointer};
 #[repr(C)]
 pub(super) struct Arguments {
     pub bindings: *const Bindings,
+    pub mailbox: *mut Mailbox,
     pub shared_memory: *mut u8,
     pub workgroup_count: [u32; 3],
     /// The first of a run of workgroups along x.
@@ -157,10 +158,13 @@ struct Invocation<'a, 'b> {
 impl<'b> Invocation<'_, 'b> {
     fn run(&self, always_exists: bool, exists: Bool<'b>) {
         let Generator { b, program, variant, .. } = *self.generator;
-        let bindings = pointer!(b.arguments(), Arguments, bindings);
         let base = b.arguments().load_ptr(offset_of!(Arguments, shared_memory) as u32);
-        let shared_memory = Span { base, size: b.u32(program.info().shared_bytes) };
-        b.when(exists | always_exists, || program.emit_compute(bindings, shared_memory, variant, self));
+        let roots = Roots {
+            bindings: pointer!(b.arguments(), Arguments, bindings),
+            mailbox: pointer!(b.arguments(), Arguments, mailbox),
+            shared_memory: Some(Span { base, size: b.u32(program.info().shared_bytes) }),
+        };
+        b.when(exists | always_exists, || _ = program.emit(roots, variant, self));
     }
 }
 

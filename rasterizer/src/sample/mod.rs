@@ -27,17 +27,19 @@ mod taps;
 mod texel;
 mod wrap;
 
+use bytemuck::{CheckedBitPattern, NoUninit};
 use tickpipe_shader::builder::{Builder, Ptr, U32};
 pub(crate) use tickpipe_shader::spirv::{Lod, Lookup, Texel};
 use vulkanalia_sys as vk;
 
 pub use descriptor::{MAX_ANISOTROPY, MAX_LOD_BIAS, MAX_TEXEL_BUFFER_ELEMENTS, SamplerData, ViewData};
 pub(crate) use descriptor::{SamplerKey, ViewKey};
-pub(crate) use texel::store_texel;
+pub(crate) use texel::{storage_span, store_texel};
 pub use wrap::FRACTION_BITS;
 
 /// The dimensionality that the shader declares. A texel buffer is `One`, an input attachment `Two`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, NoUninit, CheckedBitPattern)]
+#[repr(u8)]
 pub(crate) enum Dimensions {
     One,
     Two,

@@ -4,10 +4,10 @@
 
 use std::mem::offset_of;
 
-use tickpipe_shader::builder::{AtomicOp, Bool, Span, U32, Words};
+use tickpipe_shader::builder::{AtomicOp, Bool, Ptr, Span, U32, Words};
 
 use super::{Dimensions, Texel, Texture, ViewData};
-use crate::fields::field;
+use crate::fields::{field, pointer};
 use crate::format::{Format, pack, read_words, unpack};
 
 /// An offset that lies in no image.
@@ -55,8 +55,7 @@ impl<'b> Texture<'b> {
 
     fn address(&self, texel: &Texel<'b>) -> (Span<'b>, U32<'b>) {
         let (offset, is_inside) = self.locate(texel);
-        let span = Span { base: self.texels(), size: field!(self.data, ViewData, bytes) };
-        (span, is_inside.select(offset, BEYOND))
+        (storage_span(self.data), is_inside.select(offset, BEYOND))
     }
 
     /// The texel's offset, which means nothing unless the texel is inside.
@@ -83,6 +82,11 @@ impl<'b> Texture<'b> {
         let row = y.map_or(level.plane(plane), |y| level.plane(plane) + level.row(y));
         (row + level.column(x), is_inside)
     }
+}
+
+/// All that storage access can reach through a [`ViewData`], whatever its key.
+pub(crate) fn storage_span(data: Ptr<'_>) -> Span<'_> {
+    Span { base: pointer!(data, ViewData, texels), size: field!(data, ViewData, bytes) }
 }
 
 /// Writes a packed texel, and no byte beside it.

@@ -194,10 +194,9 @@ fn all_sets_dynamic_buffers_and_push_constants_at_once() {
 }
 
 #[test]
-fn the_most_descriptors_of_each_kind_in_one_stage() {
-    let gpu = gpu();
-    let limits = gpu.properties().limits;
-    let count = limits.max_per_stage_descriptor_samplers as usize;
+fn full_arrays_of_each_kind_in_one_stage() {
+    // The tests of `bindless` reach the ends of the longest arrays.
+    let (gpu, count) = (gpu(), 1024);
     let [one, two] = [1_u32, 2].map(|value| gpu.buffer(&[value]));
     let [dark, light] =
         [10_u32, 20].map(|value| gpu.image_with(ImageInfo::new(vk::Format::R32_UINT, 1, 1), &[value]));

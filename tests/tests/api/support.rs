@@ -66,7 +66,8 @@ fn the_features_are_as_listed() {
         PhysicalDeviceRobustness2FeaturesKHR, PhysicalDeviceProvokingVertexFeaturesEXT,
         PhysicalDeviceLineRasterizationFeatures, PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT,
         PhysicalDeviceIndexTypeUint8Features, PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR,
-        PhysicalDeviceShaderAtomicFloatFeaturesEXT, PhysicalDeviceShaderAtomicFloat2FeaturesEXT
+        PhysicalDeviceShaderAtomicFloatFeaturesEXT, PhysicalDeviceShaderAtomicFloat2FeaturesEXT,
+        PhysicalDeviceMutableDescriptorTypeFeaturesEXT
     }
     let reported = reported.into_iter().filter(|(_, value)| value == "1").map(|(name, _)| name);
     assert_same(quoted_words(section("Features")).map(plain).collect(), reported.collect());

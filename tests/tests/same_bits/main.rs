@@ -2,6 +2,7 @@
 //! docs/same-pixels.md states the promise, and how to renew the list.
 
 mod arithmetic;
+mod bindless;
 mod drawing;
 mod gallery;
 mod sampling;
@@ -18,6 +19,7 @@ fn draw_everything(options: &Options) -> Hashes {
     let mut gallery = Gallery::new(open(options));
     drawing::add_scenes(&mut gallery);
     sampling::add_scenes(&mut gallery);
+    bindless::add_scenes(&mut gallery);
     arithmetic::add_scenes(&mut gallery);
     transfers::add_scenes(&mut gallery);
     gallery.hashes

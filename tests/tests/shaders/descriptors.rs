@@ -44,7 +44,7 @@ fn an_indexed_array_may_mix_formats_and_filters_and_be_rewritten() {
     assert_eq!(run(), [5.0, 4.0, 5.0]);
 }
 
-/// Vulkan 1.2 lets any module declare `ShaderNonUniform`. Only the features that go with it are lacking.
+/// `ShaderNonUniform` is enough, without the capability for each type of descriptor.
 #[test]
 fn each_lane_picks_its_own_descriptors_if_the_module_says_that_they_differ() {
     const ARRAY_CAPABILITIES: std::ops::RangeInclusive<u32> = 5306..=5312;

@@ -89,14 +89,11 @@ features! {
         host_query_reset, timeline_semaphore, buffer_device_address, vulkan_memory_model,
         vulkan_memory_model_device_scope, subgroup_broadcast_dynamic_id, storage_buffer_8bit_access,
         uniform_and_storage_buffer_8bit_access, storage_push_constant8, shader_buffer_int64_atomics,
-        shader_shared_int64_atomics, shader_float16, shader_int8
-    ] lacks [
-        descriptor_indexing, shader_input_attachment_array_dynamic_indexing,
-        shader_uniform_texel_buffer_array_dynamic_indexing,
-        shader_storage_texel_buffer_array_dynamic_indexing,
-        shader_uniform_buffer_array_non_uniform_indexing, shader_sampled_image_array_non_uniform_indexing,
-        shader_storage_buffer_array_non_uniform_indexing, shader_storage_image_array_non_uniform_indexing,
-        shader_input_attachment_array_non_uniform_indexing,
+        shader_shared_int64_atomics, shader_float16, shader_int8, descriptor_indexing,
+        shader_input_attachment_array_dynamic_indexing, shader_uniform_texel_buffer_array_dynamic_indexing,
+        shader_storage_texel_buffer_array_dynamic_indexing, shader_uniform_buffer_array_non_uniform_indexing,
+        shader_sampled_image_array_non_uniform_indexing, shader_storage_buffer_array_non_uniform_indexing,
+        shader_storage_image_array_non_uniform_indexing, shader_input_attachment_array_non_uniform_indexing,
         shader_uniform_texel_buffer_array_non_uniform_indexing,
         shader_storage_texel_buffer_array_non_uniform_indexing,
         descriptor_binding_uniform_buffer_update_after_bind,
@@ -106,22 +103,21 @@ features! {
         descriptor_binding_uniform_texel_buffer_update_after_bind,
         descriptor_binding_storage_texel_buffer_update_after_bind,
         descriptor_binding_update_unused_while_pending, descriptor_binding_partially_bound,
-        descriptor_binding_variable_descriptor_count, runtime_descriptor_array, sampler_filter_minmax,
-        buffer_device_address_capture_replay, buffer_device_address_multi_device,
-        vulkan_memory_model_availability_visibility_chains, shader_output_viewport_index,
-        shader_output_layer
+        descriptor_binding_variable_descriptor_count, runtime_descriptor_array
+    ] lacks [
+        sampler_filter_minmax, buffer_device_address_capture_replay, buffer_device_address_multi_device,
+        vulkan_memory_model_availability_visibility_chains, shader_output_viewport_index, shader_output_layer
     ];
     PhysicalDevice8BitStorageFeatures has [
         storage_buffer_8bit_access, uniform_and_storage_buffer_8bit_access, storage_push_constant8
     ];
     PhysicalDeviceShaderAtomicInt64Features has [shader_buffer_int64_atomics, shader_shared_int64_atomics];
     PhysicalDeviceShaderFloat16Int8Features has [shader_float16, shader_int8];
-    PhysicalDeviceDescriptorIndexingFeatures lacks [
+    PhysicalDeviceDescriptorIndexingFeatures has [
         shader_input_attachment_array_dynamic_indexing, shader_uniform_texel_buffer_array_dynamic_indexing,
-        shader_storage_texel_buffer_array_dynamic_indexing,
-        shader_uniform_buffer_array_non_uniform_indexing, shader_sampled_image_array_non_uniform_indexing,
-        shader_storage_buffer_array_non_uniform_indexing, shader_storage_image_array_non_uniform_indexing,
-        shader_input_attachment_array_non_uniform_indexing,
+        shader_storage_texel_buffer_array_dynamic_indexing, shader_uniform_buffer_array_non_uniform_indexing,
+        shader_sampled_image_array_non_uniform_indexing, shader_storage_buffer_array_non_uniform_indexing,
+        shader_storage_image_array_non_uniform_indexing, shader_input_attachment_array_non_uniform_indexing,
         shader_uniform_texel_buffer_array_non_uniform_indexing,
         shader_storage_texel_buffer_array_non_uniform_indexing,
         descriptor_binding_uniform_buffer_update_after_bind,
@@ -155,16 +151,14 @@ features! {
     PhysicalDeviceVulkan13Features has [
         robust_image_access, inline_uniform_block, pipeline_creation_cache_control, private_data,
         shader_demote_to_helper_invocation, shader_terminate_invocation, subgroup_size_control,
-        compute_full_subgroups, synchronization2, shader_zero_initialize_workgroup_memory,
-        dynamic_rendering, shader_integer_dot_product, maintenance4
+        compute_full_subgroups, synchronization2, shader_zero_initialize_workgroup_memory, dynamic_rendering,
+        shader_integer_dot_product, maintenance4, descriptor_binding_inline_uniform_block_update_after_bind
     ] lacks [
-        descriptor_binding_inline_uniform_block_update_after_bind, texture_compression_astc_hdr
+        texture_compression_astc_hdr
     ];
     PhysicalDeviceImageRobustnessFeatures has [robust_image_access];
     PhysicalDeviceInlineUniformBlockFeatures has [
-        inline_uniform_block
-    ] lacks [
-        descriptor_binding_inline_uniform_block_update_after_bind
+        inline_uniform_block, descriptor_binding_inline_uniform_block_update_after_bind
     ];
     PhysicalDevicePipelineCreationCacheControlFeatures has [pipeline_creation_cache_control];
     PhysicalDevicePrivateDataFeatures has [private_data];
@@ -187,6 +181,7 @@ features! {
     ];
     PhysicalDeviceTexelBufferAlignmentFeaturesEXT has [texel_buffer_alignment];
     PhysicalDeviceRobustness2FeaturesKHR has [robust_buffer_access2, robust_image_access2, null_descriptor];
+    PhysicalDeviceMutableDescriptorTypeFeaturesEXT has [mutable_descriptor_type];
     PhysicalDeviceProvokingVertexFeaturesEXT has [
         provoking_vertex_last
     ] lacks [

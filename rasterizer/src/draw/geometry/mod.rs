@@ -71,6 +71,7 @@ impl Segment {
             let (first, records) = bins.records.allocate(room * record_words)?;
             let arguments = vertex::Arguments {
                 bindings,
+                mailbox: worker.clerk.mailbox(),
                 sources: state.sources.as_ptr(),
                 vertices: primitives.vertices.as_ptr(),
                 records: records.as_mut_ptr(),

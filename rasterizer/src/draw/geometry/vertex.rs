@@ -10,7 +10,7 @@ use super::clip::outcode;
 use super::fetch::{Fetch, Numbers, Source, VertexInputs};
 use super::varyings::{Varying, Varyings};
 use super::viewport::{GUARD_BAND, SMALLEST_W, SUBPIXELS, Viewport};
-use crate::binding::{Bindings, Program, Variant};
+use crate::binding::{Bindings, Mailbox, Program, Roots, Variant};
 use crate::fields::{field, part, pointer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +27,7 @@ pub(in crate::draw) struct VertexKey {
 #[repr(C)]
 pub(super) struct Arguments {
     pub bindings: *const Bindings,
+    pub mailbox: *mut Mailbox,
     pub sources: *const Source,
     pub vertices: *const u32,
     pub records: *mut u32,
@@ -51,7 +52,12 @@ impl VertexKey {
                 pointer!(arguments, Arguments, vertices).load_lanes(first * 4),
                 slot.lt(count),
             );
-            let outputs = program.emit(pointer!(arguments, Arguments, bindings), &self.variant, &inputs);
+            let roots = Roots {
+                bindings: pointer!(arguments, Arguments, bindings),
+                mailbox: pointer!(arguments, Arguments, mailbox),
+                shared_memory: None,
+            };
+            let outputs = program.emit(roots, &self.variant, &inputs);
             self.store(&b, program, &outputs, first);
         });
         b.finish()

@@ -32,7 +32,7 @@ use self::list::List;
 use self::setup::Setups;
 use super::geometry::bin::Triangle;
 use super::layout::grid::Rect;
-use crate::binding::Bindings;
+use crate::binding::{Bindings, Mailbox};
 
 /// Triangles that go through the three routines together.
 pub(super) const GROUP: usize = 64;
@@ -44,6 +44,7 @@ pub(super) struct Arguments {
     pub records: *const u32,
     pub constants: *const Constants,
     pub bindings: *const Bindings,
+    pub mailbox: *mut Mailbox,
     pub scissor_masks: *const ScissorMasks,
     pub planes: *mut u32,
     pub setups: *mut Setups,

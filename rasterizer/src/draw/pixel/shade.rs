@@ -14,7 +14,7 @@ use super::list::{EntryShape, List, Visible};
 use super::output::ColorOutput;
 use super::results::{Results, Slot};
 use super::surface::Surface;
-use crate::binding::{Program, Variant};
+use crate::binding::{Program, Roots, Variant};
 use crate::draw::geometry::varyings::Varyings;
 use crate::draw::layout::plane;
 use crate::fields::{field, part, pointer};
@@ -116,8 +116,12 @@ impl<'b> Shading<'b, '_> {
             sample,
             covered: Bool::from_ballot(covered),
         };
-        let bindings = pointer!(b.arguments(), Arguments, bindings);
-        let results = Results::of(b, info, &self.program.emit(bindings, &self.key.variant, &fragments));
+        let roots = Roots {
+            bindings: pointer!(b.arguments(), Arguments, bindings),
+            mailbox: pointer!(b.arguments(), Arguments, mailbox),
+            shared_memory: None,
+        };
+        let results = Results::of(b, info, &self.program.emit(roots, &self.key.variant, &fragments));
         self.write(entry, &fragments, &results);
     }
 

@@ -196,6 +196,7 @@ impl Work<'_> {
                     records: run.bins.records.as_ptr(),
                     constants: &draw.constants,
                     bindings: &draw.bindings,
+                    mailbox: worker.clerk.mailbox(),
                     scissor_masks: &*scratch.scissor_masks,
                     planes: tile.planes.as_mut_ptr().cast(),
                     setups: &mut *scratch.setups,

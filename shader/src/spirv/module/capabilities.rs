@@ -18,6 +18,8 @@ impl Module {
             StorageImageExtendedFormats | StorageImageReadWithoutFormat | StorageImageWriteWithoutFormat => {}
             UniformBufferArrayDynamicIndexing | SampledImageArrayDynamicIndexing => {}
             StorageBufferArrayDynamicIndexing | StorageImageArrayDynamicIndexing => {}
+            InputAttachmentArrayDynamicIndexing | RuntimeDescriptorArray => {}
+            UniformTexelBufferArrayDynamicIndexing | StorageTexelBufferArrayDynamicIndexing => {}
             GroupNonUniform | GroupNonUniformVote | GroupNonUniformArithmetic | GroupNonUniformBallot => {}
             GroupNonUniformShuffle
             | GroupNonUniformShuffleRelative
@@ -33,7 +35,15 @@ impl Module {
             Int64Atomics | AtomicFloat32AddEXT | AtomicFloat64AddEXT => {}
             AtomicFloat32MinMaxEXT | AtomicFloat64MinMaxEXT => {}
             RoundingModeRTE | DenormPreserve | SignedZeroInfNanPreserve => {}
-            ShaderNonUniform => self.has_non_uniform_indices = true,
+            // Each of the others implies the first.
+            ShaderNonUniform
+            | UniformBufferArrayNonUniformIndexing
+            | StorageBufferArrayNonUniformIndexing
+            | SampledImageArrayNonUniformIndexing
+            | StorageImageArrayNonUniformIndexing
+            | InputAttachmentArrayNonUniformIndexing
+            | UniformTexelBufferArrayNonUniformIndexing
+            | StorageTexelBufferArrayNonUniformIndexing => self.has_non_uniform_indices = true,
             capability => refuse!("the capability {capability:?} is not supported"),
         }
         Ok(())

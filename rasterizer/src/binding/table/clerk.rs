@@ -1,0 +1,142 @@
+//! Carries out the image instructions that one thread's shaders leave in its mailbox.
+
+use std::collections::hash_map::Entry;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+
+use bytemuck::Zeroable;
+use rustc_hash::FxHashMap;
+use tickpipe_jit::{Frame, Outcome, Routine};
+use tickpipe_shader::builder::Builder;
+use tickpipe_shader::ir::Function;
+
+use super::mailbox::{Form, Letter, Mailbox, Row};
+use crate::Error;
+use crate::fields::pointer;
+use crate::lock::lock;
+use crate::routines::{self, Routines};
+use crate::sample::{Sampler, SamplerData, Texture, ViewData};
+
+pub(crate) struct Clerk {
+    /// Just one. Pointers into a vector, unlike those into a box, outlast borrows of the clerk.
+    mailbox: Vec<Mailbox>,
+    frame: Frame,
+    /// The routines that this thread has used, which it finds without a lock.
+    known: FxHashMap<Key, Arc<Routine>>,
+    shared: Arc<Mutex<Routines>>,
+}
+
+/// The bits of a [`Form`] and of the descriptors' keys, which hash faster than their fields.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    form: (u64, u32),
+    view: u64,
+    sampler: u64,
+}
+
+#[repr(C)]
+struct Arguments {
+    mailbox: *mut Mailbox,
+    view: *const ViewData,
+    sampler: *const SamplerData,
+}
+
+impl Clerk {
+    pub(crate) fn new(shared: Arc<Mutex<Routines>>) -> Self {
+        Self {
+            mailbox: vec![Mailbox::zeroed()],
+            frame: Frame::default(),
+            known: FxHashMap::default(),
+            shared,
+        }
+    }
+
+    pub(crate) fn mailbox(&mut self) -> *mut Mailbox {
+        self.mailbox.as_mut_ptr()
+    }
+
+    /// Takes a routine that has just come to `outcome` on to its end or its next barrier.
+    ///
+    /// # Safety
+    /// As for [`Routine::resume`]. The routine has this clerk's mailbox, and the sets that it was given are alive.
+    #[inline]
+    pub(crate) unsafe fn attend(
+        &mut self,
+        mut outcome: Outcome,
+        (routine, frame, arguments): (&Routine, &mut Frame, *const u8),
+        abort: &AtomicBool,
+    ) -> Result<Outcome, Error> {
+        while outcome == Outcome::Suspended && self.has_mail() {
+            // SAFETY: the caller's promise.
+            unsafe {
+                self.answer(abort)?;
+                outcome = routine.resume(frame, arguments, abort);
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn has_mail(&self) -> bool {
+        // SAFETY: the mailbox exists, and the routine that writes to it is suspended.
+        unsafe { (*self.mailbox.as_ptr()).form[0].0[0] != 0 }
+    }
+
+    /// # Safety
+    /// The addresses in the mailbox lead to descriptors, which do not change meanwhile.
+    unsafe fn answer(&mut self, abort: &AtomicBool) -> Result<(), Error> {
+        let mailbox = self.mailbox();
+        // SAFETY: the mailbox exists, and the routine that writes to it is suspended.
+        let Mailbox { form, view, sampler, .. } = unsafe { &mut *mailbox };
+        let words = [std::mem::take(&mut form[0].0[0]), form[1].0[0], form[2].0[0]];
+        let form: Form = bytemuck::checked::cast(words);
+        let no_sampler = SamplerData::zeroed();
+        let arguments = Arguments {
+            mailbox,
+            view: pointer_in(view),
+            sampler: if form.has_sampler { pointer_in(sampler) } else { &no_sampler },
+        };
+        // SAFETY: the caller's promise.
+        let keys = unsafe {
+            (
+                (&raw const (*arguments.view).key).read_unaligned(),
+                (&raw const (*arguments.sampler).key).read_unaligned(),
+            )
+        };
+        let key = Key {
+            form: (bytemuck::cast([words[0], words[1]]), words[2]),
+            view: bytemuck::cast(keys.0),
+            sampler: bytemuck::cast(keys.1),
+        };
+        if self.known.len() >= routines::CAPACITY {
+            self.known.clear();
+        }
+        let routine = match self.known.entry(key) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(room) => room.insert(lock(&self.shared).get(&key, || build(form, key))?),
+        };
+        // SAFETY: the routine was built for this form and for the keys of these descriptors.
+        match unsafe { routine.run(&mut self.frame, (&raw const arguments).cast(), abort) } {
+            Outcome::OutOfMemory => Err(Error::OutOfMemory),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn pointer_in<T>([low, high, offset]: &[Row; 3]) -> *const T {
+    let set = u64::from(low.0[0]) | u64::from(high.0[0]) << 32;
+    std::ptr::with_exposed_provenance(set as usize + offset.0[0] as usize)
+}
+
+fn build(form: Form, key: Key) -> Function {
+    let b = Builder::new("table lookup", form.lanes());
+    let arguments = b.arguments();
+    let texture = Texture {
+        key: bytemuck::cast(key.view),
+        data: pointer!(arguments, Arguments, view),
+        dimensions: form.dimensions,
+        is_arrayed: form.is_arrayed,
+    };
+    let sampler = Sampler { key: bytemuck::cast(key.sampler), data: pointer!(arguments, Arguments, sampler) };
+    Letter { mailbox: pointer!(arguments, Arguments, mailbox), form }.answer(&texture, &sampler);
+    b.finish()
+}
