@@ -6,10 +6,11 @@ use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use tickpipe_wsi::Settings;
-use tickpipe_wsi::scenario::Preset;
+use tickpipe_wsi::scenario::{ClockKind, Preset};
 use tickpipe_wsi::trace::{Reader, TraceError, numbered_traces};
 
 use crate::installation::Installation;
+use crate::preload;
 
 /// Without this, wgpu hides a driver that claims no Khronos conformance version.
 const WGPU_SWITCH: &str = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
@@ -24,7 +25,7 @@ pub(crate) struct DisplayOptions {
     /// The refresh rate: 144, "59.94 Hz", 60000/1001, or 48..144 for variable refresh
     #[arg(long, value_name = "RATE")]
     refresh: Option<String>,
-    /// "real", or "virtual" to skip the waiting, for a program that takes its time from Vulkan
+    /// "real"; "lockstep" to put the program on the display's time and skip all waiting; or "virtual" to do so for Vulkan's times alone
     #[arg(long)]
     clock: Option<String>,
     /// The seed of the scenario's random choices
@@ -67,14 +68,18 @@ impl DisplayOptions {
             ("TICKPIPE_FRAMES", self.frames.as_ref().map(OsString::from)),
             ("TICKPIPE_CONFORMANCE_VERSION", self.conformance_version.as_ref().map(OsString::from)),
         ];
-        let given: Variables = options.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
-        validate(&given)?;
+        let mut given: Variables =
+            options.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
+        let lockstep = settings(&given)?.scenario.clock == ClockKind::Lockstep;
+        let preload =
+            if lockstep { preload::variables(&installation.lockstep_library()) } else { Vec::new() };
+        given.retain(|(name, _)| preload.iter().all(|(other, _)| other != name));
 
         // Loaders before 1.3.207 know only the second name.
         let manifest =
             ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, installation.manifest().into()));
         let wgpu = (WGPU_SWITCH, std::env::var_os(WGPU_SWITCH).unwrap_or_else(|| "1".into()));
-        Ok(manifest.into_iter().chain([wgpu]).chain(given).collect())
+        Ok(manifest.into_iter().chain([wgpu]).chain(given).chain(preload).collect())
     }
 
     /// Clears the way for the trace, so that `check` cannot pass on what an earlier run left.
@@ -88,11 +93,12 @@ impl DisplayOptions {
     }
 }
 
-fn validate(given: &Variables) -> Result<()> {
+/// What the driver will read from an environment with these variables added.
+pub(crate) fn settings(given: &Variables) -> Result<Settings> {
     let option =
         |wanted: &str| given.iter().find(|(name, _)| *name == wanted).map(|(_, value)| value.clone());
     match Settings::from_variables(|name| option(name).or_else(|| std::env::var_os(name))) {
-        Ok(_) => Ok(()),
+        Ok(settings) => Ok(settings),
         Err(error) if option(error.variable).is_none() => Err(error.into()),
         Err(error) => {
             let flag = error.variable.replace("TICKPIPE_", "--").replace('_', "-").to_lowercase();

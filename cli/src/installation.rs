@@ -1,6 +1,6 @@
-//! The driver's library and manifest as files, which is how the Vulkan loader wants them.
+//! The driver's library and manifest, and the lockstep library, as files, which is how loaders want them.
 //!
-//! The command carries the library inside itself. It uses a packaged copy if that is the same, and
+//! The command carries the libraries inside itself. It uses a packaged copy if that is the same, and
 //! otherwise lays one down in the user's cache. Neither is in a directory that the loader searches.
 
 use std::ffi::CString;
@@ -14,14 +14,16 @@ use std::time::SystemTime;
 
 use anyhow::{Result, bail, ensure};
 
-const LIBRARY: &[u8] = tickpipe_embed::driver_library!();
+const LIBRARY: &[u8] = tickpipe_embed::library!(vulkan_tickpipe);
 const LIBRARY_NAME: &str = "libvulkan_tickpipe.so";
+const LOCKSTEP: &[u8] = tickpipe_embed::library!(tickpipe_lockstep);
+const LOCKSTEP_NAME: &str = "libtickpipe_lockstep.so";
 const MANIFEST_NAME: &str = "icd.json";
 const COPY_PREFIX: &str = "driver-";
 /// Copies from other builds may be in use, so the cache keeps this many of the latest.
 const COPIES_KEPT: usize = 4;
 
-/// A directory that holds the library and its manifest.
+/// A directory that holds all three.
 pub(crate) struct Installation(PathBuf);
 
 impl Installation {
@@ -47,6 +49,10 @@ impl Installation {
         self.0.join(LIBRARY_NAME)
     }
 
+    pub(crate) fn lockstep_library(&self) -> PathBuf {
+        self.0.join(LOCKSTEP_NAME)
+    }
+
     pub(crate) fn manifest(&self) -> PathBuf {
         self.0.join(MANIFEST_NAME)
     }
@@ -54,7 +60,8 @@ impl Installation {
     fn packaged() -> Option<Self> {
         let prefix = std::env::current_exe().ok()?.parent()?.parent()?.to_owned();
         let packaged = Self(prefix.join("lib/tickpipe"));
-        (packaged.manifest().is_file() && holds(&packaged.library(), LIBRARY)).then_some(packaged)
+        let is_ours = holds(&packaged.library(), LIBRARY) && holds(&packaged.lockstep_library(), LOCKSTEP);
+        (packaged.manifest().is_file() && is_ours).then_some(packaged)
     }
 
     fn create_in(cache: &Path) -> io::Result<Self> {
@@ -64,10 +71,12 @@ impl Installation {
         create_private_directory(cache)?;
         let mut hasher = DefaultHasher::new();
         hasher.write(LIBRARY);
+        hasher.write(LOCKSTEP);
         let copy =
             Self(cache.join(format!("{COPY_PREFIX}{}-{:016x}", env!("CARGO_PKG_VERSION"), hasher.finish())));
         fs::create_dir_all(&copy.0)?;
         put(&copy.library(), LIBRARY)?;
+        put(&copy.lockstep_library(), LOCKSTEP)?;
         let manifest = include_str!("../../icd.json").replace("./target/release/", "./");
         put(&copy.manifest(), manifest.as_bytes())?;
         // Tidying is a courtesy: it must not stop a run, on a read-only cache say.

@@ -15,6 +15,7 @@ mod display_options;
 mod doctor;
 mod env;
 mod installation;
+mod preload;
 mod progress;
 mod report;
 mod run;

@@ -6,13 +6,12 @@ use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result};
-use tickpipe_wsi::Settings;
-use tickpipe_wsi::scenario::Size;
+use tickpipe_wsi::scenario::{ClockKind, Size};
 
-use crate::display_options::{DisplayOptions, Variables};
+use crate::display_options::{DisplayOptions, settings};
 use crate::installation::Installation;
 use crate::screen::{self, Screen};
-use crate::terminal;
+use crate::{preload, terminal};
 
 /// The statuses that shells give for the same troubles.
 const NOT_EXECUTABLE: u8 = 126;
@@ -23,7 +22,7 @@ const NOT_FOUND: u8 = 127;
 #[command(after_help = "The exit status is the program's.
 
 Example:
-  tickpipe run --screen 1280x720 --refresh 144 --clock virtual --trace cube.jsonl --frames 600 -- vkcube")]
+  tickpipe run --screen 1280x720 --refresh 144 --clock lockstep --trace cube.jsonl --frames 600 -- vkcube")]
 pub(crate) struct Arguments {
     #[command(flatten)]
     display: DisplayOptions,
@@ -38,13 +37,15 @@ pub(crate) struct Arguments {
 /// The command turns into the program, so signals and the exit status need no passing on.
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let variables = arguments.display.variables(&Installation::find_or_create()?)?;
+    let (program, scenario) = (&arguments.program[0], settings(&variables)?.scenario);
+    if scenario.clock == ClockKind::Lockstep {
+        preload::check_program(program)?;
+    }
     arguments.display.prepare_trace()?;
-    let program = &arguments.program[0];
     let mut command = Command::new(program);
     if let Some(size) = arguments.screen {
-        let refresh = settings(&variables)?.scenario.refresh;
         // SAFETY: `run` starts no thread.
-        unsafe { Screen::start(size, refresh) }.context("--screen")?.offer_to(&mut command);
+        unsafe { Screen::start(size, scenario.refresh) }.context("--screen")?.offer_to(&mut command);
     }
     let error = command
         .args(&arguments.program[1..])
@@ -55,10 +56,4 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         .exec();
     terminal::warn(format_args!("cannot run {}: {error}", program.display()));
     Ok(ExitCode::from(if error.kind() == ErrorKind::NotFound { NOT_FOUND } else { NOT_EXECUTABLE }))
-}
-
-/// What the driver will read from the program's environment.
-fn settings(variables: &Variables) -> Result<Settings> {
-    let given = |wanted: &str| variables.iter().find(|(name, _)| *name == wanted).map(|(_, value)| value);
-    Ok(Settings::from_variables(|name| given(name).cloned().or_else(|| std::env::var_os(name)))?)
 }

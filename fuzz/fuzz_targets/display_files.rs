@@ -29,7 +29,7 @@ fn play(scenario: Scenario) {
     assert!(scenario.refresh.to_string().ends_with("Hz"));
     let scenario = Scenario { clock: ClockKind::Virtual, ..scenario };
     let settings = Settings { scenario, ..Settings::default() };
-    let display = Display::new(&settings);
+    let display = Display::new(&settings).expect("the virtual clock needs nothing");
     let (scenario, clock) = (display.scenario(), display.clock());
     let surface = Surface::new(&display, Window::Headless);
     let layout = Layout { size: Size { width: 1, height: 1 }, row_pitch: 4, length: 4 };

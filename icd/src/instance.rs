@@ -49,7 +49,8 @@ fn enumerate_instance_version(version: &mut u32) -> Result<()> {
 unsafe fn create_instance(info: &vk::InstanceCreateInfo, instance: &mut vk::Instance) -> Result<()> {
     let options = tickpipe_wsi::Settings::from_env()
         .map_err(|error| Error::new(vk::Result::ERROR_INITIALIZATION_FAILED, error))?;
-    let display = Display::new(&options);
+    let display =
+        Display::new(&options).map_err(|error| Error::new(vk::Result::ERROR_INITIALIZATION_FAILED, error))?;
     let offered =
         instance_extensions().filter(|extension| !display.scenario().hides_extension(extension.name));
     // SAFETY: the array holds that many C strings.

@@ -34,7 +34,7 @@ pub use device::{
 };
 pub use files::scratch_directory;
 pub use picture::Picture;
-pub use process::die_with_parent;
+pub use process::{die_with_parent, keep_to_one_core};
 pub use reference::{lavapipe_manifest, program_on};
 pub use screen::{MILLISECOND, Screen, cycles_between, scenario, times_of};
 pub use servers::{Weston, Xvfb, wait_until};

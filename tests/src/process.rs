@@ -20,3 +20,13 @@ pub fn die_with_parent(command: &mut Command) -> &mut Command {
         })
     }
 }
+
+/// Keeps this thread, and those that it starts from now on, to the core that it is on.
+pub fn keep_to_one_core() {
+    // SAFETY: the set is plain data.
+    unsafe {
+        let mut cores: libc::cpu_set_t = std::mem::zeroed();
+        libc::CPU_SET(libc::sched_getcpu() as usize, &mut cores);
+        assert_eq!(libc::sched_setaffinity(0, size_of_val(&cores), &cores), 0);
+    }
+}

@@ -16,6 +16,8 @@ use tickpipe_wsi::scenario::{Size, units};
 
 use crate::display_options::DisplayOptions;
 use crate::installation::Installation;
+
+use crate::preload;
 use crate::terminal::{self, count};
 use frames::Frames;
 
@@ -41,7 +43,9 @@ fn parse_size(text: &str) -> Result<[u32; 2], String> {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let installation = Installation::find_or_create()?;
-    for (name, value) in arguments.display.variables(&installation)? {
+    let variables = arguments.display.variables(&installation)?;
+    preload::restart_if_needed(&variables)?;
+    for (name, value) in variables {
         // SAFETY: the command has only this thread so far.
         unsafe { std::env::set_var(name, value) };
     }

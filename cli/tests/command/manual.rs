@@ -1,9 +1,5 @@
 //! The commands in the manual's pages on CI, run as they are printed.
 
-use std::os::unix::fs::symlink;
-
-use tickpipe_tests::scratch_directory;
-
 use crate::support::*;
 
 /// The fenced blocks of a page that are in `language`.
@@ -17,7 +13,6 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
 
 #[test]
 fn the_worked_example_prints_what_the_page_shows() {
-    symlink(example("assumes_60_hz"), scratch_directory().join("game")).unwrap();
     let sessions = blocks(include_str!("../../../docs/pacing-in-ci.md"), "console");
     assert!(sessions.len() >= 3);
     for step in sessions.iter().flat_map(|session| session.split("$ ").skip(1)) {
@@ -35,12 +30,11 @@ fn the_ci_snippets_pass_a_smooth_program() {
     let snippets = blocks(include_str!("../../../docs/ci-snippets.md"), "yaml");
     assert_eq!(snippets.len(), 2);
     for snippet in snippets {
-        shell("rm -f pacing.*; ln -sf \"$(command -v vkcube)\" game").succeeds();
+        shell("rm -f pacing.*").succeeds();
         let steps =
             snippet.lines().map(|line| line.trim().trim_start_matches("- ").trim_start_matches("run: "));
-        let commands: Vec<_> = steps
-            .filter(|step| ["tickpipe ", "xvfb-run ", "eval "].iter().any(|start| step.starts_with(start)))
-            .collect();
+        let commands: Vec<_> =
+            steps.filter(|step| ["tickpipe ", "eval "].iter().any(|start| step.starts_with(start))).collect();
         let printed = shell(&commands.join("\n"))
             .env("GITHUB_ENV", "github.env")
             .env("GITHUB_STEP_SUMMARY", "summary.md")

@@ -12,10 +12,10 @@ pub(crate) mod state;
 use std::ffi::c_void;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tickpipe_rasterizer::binding::Program;
-use tickpipe_wsi::clock::nanos;
+use tickpipe_wsi::clock::{Time, nanos};
 
 use self::graphics::GraphicsPipeline;
 use crate::descriptor::PipelineLayout;
@@ -81,10 +81,10 @@ unsafe fn create_each<Info>(
     for (info, handle) in infos.iter().zip(handles) {
         let (flags, chain) = flags_and_chain(info);
         let label = NEXT_LABEL.fetch_add(1, Ordering::Relaxed);
-        let start = Instant::now();
+        let start = Time::host();
         let made = make(info, label).and_then(|kind| Pipeline { label, kind }.into_handle());
         // SAFETY: the chain is valid.
-        unsafe { write_feedback(chain, start.elapsed()) };
+        unsafe { write_feedback(chain, Time::host() - start) };
         match made {
             Ok(made) => *handle = made,
             Err(error) if flags.contains(vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE) => {

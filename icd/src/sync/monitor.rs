@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use crossbeam::channel::RecvTimeoutError;
-use tickpipe_wsi::clock::{Clock, Signal, WorkClock, nanos};
+use tickpipe_wsi::clock::{Clock, Signal, WorkClock, nanos, on_host_time};
 use tickpipe_wsi::sanitizer::{self, Unwatched};
 use tickpipe_wsi::without_signals;
 
@@ -131,7 +131,7 @@ pub(crate) fn warn_if_stuck<T>(
         let obstacle = &obstacle;
         let warn_in_time = move || {
             let _unwatched = Unwatched::enter();
-            if ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout)
+            if on_host_time(|| ended.recv_timeout(PATIENCE)) == Err(RecvTimeoutError::Timeout)
                 && let Some(obstacle) = obstacle()
             {
                 warn(obstacle);

@@ -30,12 +30,7 @@ const ROUGH: &str =
 fn a_paced_minute_is_the_same_on_one_core_and_with_random_sleeps() {
     let plain = scenario(ROUGH).run(|| paced_minute([640, 480], || {})).value;
     let on_one_core = scenario(ROUGH).run(|| {
-        // SAFETY: the set is plain data, and the driver's threads will inherit it from this one.
-        unsafe {
-            let mut cores: libc::cpu_set_t = std::mem::zeroed();
-            libc::CPU_SET(libc::sched_getcpu() as usize, &mut cores);
-            assert_eq!(libc::sched_setaffinity(0, size_of_val(&cores), &cores), 0);
-        }
+        keep_to_one_core();
         paced_minute([64, 48], || {})
     });
     let with_sleeps = scenario(ROUGH).run(|| {

@@ -3,9 +3,11 @@
 //! The virtual clock must know when nothing more can happen at the present moment. So threads of the
 //! driver that wait are started with [`Clock::spawn`], and all waiting, by them or by the program, is
 //! done on a [`Signal`]. On the real clock these are a plain thread and a condition variable.
+//! The `lockstep` clock is the virtual one with its time kept by a library in the program.
 
 mod frame_cost;
 mod host_pacing;
+mod lockstep;
 mod polls;
 mod signal;
 mod simulation;
@@ -20,6 +22,9 @@ use crate::host::start_thread;
 use crate::scenario::{ClockKind, Scenario};
 use frame_cost::FrameMeter;
 use host_pacing::{HostPacing, Moment};
+use lockstep::Lockstep;
+pub(crate) use lockstep::wait_on_host_time;
+pub use lockstep::{LockstepError, on_host_time};
 pub use signal::Signal;
 pub(crate) use signal::Wake;
 pub(crate) use simulation::POLL_STEP;
@@ -45,15 +50,17 @@ impl Clock {
     }
 
     /// The clock that the scenario asks for.
-    pub fn new(scenario: &Scenario) -> Self {
-        match scenario.clock {
-            ClockKind::Real => Self::real(),
-            ClockKind::Virtual => Self(Some(Arc::new(VirtualClock {
-                simulation: Simulation::new(),
-                meter: Mutex::new(FrameMeter::new(scenario)),
-                host_pacing: Mutex::default(),
-            }))),
-        }
+    pub fn new(scenario: &Scenario) -> Result<Self, LockstepError> {
+        let lockstep = match scenario.clock {
+            ClockKind::Real => return Ok(Self::real()),
+            ClockKind::Virtual => None,
+            ClockKind::Lockstep => Some(Lockstep::attach()?),
+        };
+        Ok(Self(Some(Arc::new(VirtualClock {
+            simulation: Simulation::new(lockstep),
+            meter: Mutex::new(FrameMeter::new(scenario)),
+            host_pacing: Mutex::default(),
+        }))))
     }
 
     fn simulation(&self) -> Option<&Simulation> {
@@ -66,7 +73,7 @@ impl Clock {
 
     /// Whether time passes only while the program waits in the driver, which it may never do.
     pub(crate) fn can_stand_still(&self) -> bool {
-        self.is_virtual()
+        self.simulation().is_some_and(|simulation| simulation.lockstep.is_none())
     }
 
     /// Never blocks.

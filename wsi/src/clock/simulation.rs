@@ -4,20 +4,24 @@
 //! they do cannot depend on the host's scheduler. When none can run, the moment has *settled*. Only then
 //! does a thread of the program look at its condition, and if that is false it moves time to the next
 //! deadline.
+//!
+//! In lockstep the turns are the same, but nobody here moves time: each thread sleeps until its deadline.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use tickpipe_lockstep_interface::EPOCH;
+
+use super::lockstep::Lockstep;
 use super::polls::{Question, Topic, VainPolls};
 use super::{Signal, Time, Wake, lock};
 
-/// About 93 days: later than most hosts' uptime, so that a target taken from the host's clock stands
-/// out, yet small enough for a double to hold exactly.
-const EPOCH: Time = Time::from_nanos(8_000_000_000_000_000);
 /// The furthest that one poll of a polling loop moves time.
 pub(crate) const POLL_STEP: Duration = Duration::from_millis(10);
+/// The same in lockstep, where the program can see how long its polls take.
+const LOCKSTEP_POLL_STEP: Duration = Duration::from_micros(500);
 /// How far time moves for each reading by a program that spins on the clock.
 const SPIN_STEP: Duration = Duration::from_micros(50);
 /// The real time that a program's other threads get to end a wait, before it times out.
@@ -51,6 +55,8 @@ struct State {
     /// Of the program's waiting threads. Time never jumps past one.
     deadlines: Vec<Time>,
     vain_polls: VainPolls,
+    /// When the last of them returned.
+    polled_at: Time,
     /// The real time for which actors have run, and when the one that runs now began.
     busy: Duration,
     busy_since: Option<Time>,
@@ -61,6 +67,8 @@ struct State {
 #[derive(Debug)]
 pub(super) struct Simulation {
     now: AtomicU64,
+    /// If it is there, it keeps the time instead.
+    pub(super) lockstep: Option<Lockstep>,
     state: Mutex<State>,
     settled: Condvar,
 }
@@ -68,12 +76,12 @@ pub(super) struct Simulation {
 type Guard<'a> = MutexGuard<'a, State>;
 
 impl Simulation {
-    pub(super) fn new() -> Self {
-        Self { now: AtomicU64::new(EPOCH.as_nanos()), state: Mutex::default(), settled: Condvar::new() }
+    pub(super) fn new(lockstep: Option<Lockstep>) -> Self {
+        Self { now: AtomicU64::new(EPOCH), lockstep, state: Mutex::default(), settled: Condvar::new() }
     }
 
     pub(super) fn now(&self) -> Time {
-        Time::from_nanos(self.now.load(Ordering::SeqCst))
+        self.lockstep.map_or_else(|| Time::from_nanos(self.now.load(Ordering::SeqCst)), Lockstep::now)
     }
 
     /// Adds an actor before its thread exists, so that time waits for the thread to start.
@@ -158,9 +166,23 @@ impl Simulation {
     }
 
     fn count_vain_poll(&self, mut state: Guard, question: Question, longest_step: Duration) {
-        if state.vain_polls.count(question) && state.running.is_none() {
-            self.step(&mut state, longest_step);
+        let Some(lockstep) = self.lockstep else {
+            if state.vain_polls.count(question) && state.running.is_none() {
+                self.step(&mut state, longest_step);
+            }
+            return;
+        };
+        // A program that sleeps between its polls moves time itself.
+        if state.polled_at != self.now() {
+            state.vain_polls.clear();
         }
+        if state.vain_polls.count(question) {
+            let end = self.now() + longest_step.min(LOCKSTEP_POLL_STEP);
+            while self.now() < end {
+                state = lockstep.wait(&self.settled, state, end);
+            }
+        }
+        state.polled_at = self.now();
     }
 
     /// For an actor: moves time as one poll of a polling loop would.
@@ -176,6 +198,7 @@ impl Simulation {
     pub(super) fn note_frame(&self) -> Duration {
         let mut state = self.settled_state();
         state.vain_polls.clear();
+        self.lockstep.inspect(|lockstep| lockstep.note_frame());
         state.busy
     }
 
@@ -214,7 +237,15 @@ impl Simulation {
     fn await_turn(&self, mut state: Guard, id: ActorId, real_limit: Duration) {
         let Some(turn) = state.actor(id).map(|actor| Arc::clone(&actor.turn)) else { return };
         let not_yet = |state: &mut State| state.running != Some(id);
-        if real_limit < Duration::MAX {
+        if let Some(lockstep) = self.lockstep {
+            while not_yet(&mut state) {
+                let due = state.actor(id).map(|actor| actor.due).filter(|due| *due > self.now());
+                self.wake_due_actor(&mut state);
+                if not_yet(&mut state) {
+                    state = lockstep.wait(&turn, state, due.unwrap_or(Time::NEVER));
+                }
+            }
+        } else if real_limit < Duration::MAX {
             (state, _) =
                 turn.wait_timeout_while(state, real_limit, not_yet).unwrap_or_else(PoisonError::into_inner);
             if not_yet(&mut state) {
@@ -233,8 +264,14 @@ impl Simulation {
                 return value;
             }
             let mut state = lock(&self.state);
-            let next = state.next_deadline();
             let unchanged = |state: &mut State| state.changes == seen;
+            if let Some(lockstep) = self.lockstep {
+                if unchanged(&mut state) {
+                    drop(lockstep.wait(&self.settled, state, deadline));
+                }
+                continue;
+            }
+            let next = state.next_deadline();
             if next == Time::NEVER || next <= self.now() {
                 // Only another thread of the program can end this wait, or has to leave its own first.
                 drop(self.settled.wait_while(state, unchanged));
@@ -257,9 +294,17 @@ impl Simulation {
             return state;
         }
         state.note_caller();
+        self.wake_due_actor(&mut state);
         self.settled
             .wait_while(state, |state| state.running.is_some())
             .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// In lockstep, time may have moved without a turn being passed.
+    fn wake_due_actor(&self, state: &mut State) {
+        if state.running.is_none() && state.actors.iter().any(|actor| actor.due <= self.now()) {
+            self.pass_turn(state);
+        }
     }
 
     fn advance(&self, state: &mut State, to: Time) {
@@ -280,13 +325,18 @@ impl Simulation {
             }
             None => self.settled.notify_all(),
         }
-        match (state.running, state.busy_since) {
-            (Some(_), None) => state.busy_since = Some(Time::host()),
-            (None, Some(since)) => {
-                (state.busy, state.busy_since) = (state.busy + (Time::host() - since), None)
-            }
-            _ => {}
+        self.track_busy_time(state);
+    }
+
+    fn track_busy_time(&self, state: &mut State) {
+        let busy = state.running.is_some();
+        if busy == state.busy_since.is_some() {
+            return;
         }
+        let now = Time::host();
+        state.busy += state.busy_since.map_or(Duration::ZERO, |since| now - since);
+        state.busy_since = busy.then_some(now);
+        self.lockstep.inspect(|lockstep| lockstep.set_busy(busy));
     }
 }
 

@@ -3,6 +3,8 @@
 use std::ops::{Add, Sub};
 use std::time::Duration;
 
+use super::on_host_time;
+
 /// Nanoseconds of `CLOCK_MONOTONIC`, or of the virtual clock that stands in for it.
 ///
 /// Arithmetic saturates, because programs pass targets and timeouts close to `u64::MAX`.
@@ -31,7 +33,7 @@ impl Time {
 pub(crate) fn read_host_clock(clock: libc::clockid_t) -> u64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: `time` is a valid place for the result.
-    unsafe { libc::clock_gettime(clock, &mut time) };
+    on_host_time(|| unsafe { libc::clock_gettime(clock, &mut time) });
     time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
 }
 

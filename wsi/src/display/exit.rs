@@ -11,7 +11,7 @@ use std::time::Duration;
 use crossbeam::channel;
 
 use super::Display;
-use crate::clock::lock;
+use crate::clock::{lock, wait_on_host_time};
 use crate::host::start_thread;
 use crate::trace::Ending;
 
@@ -55,6 +55,6 @@ fn with_patience(work: impl FnOnce() + Send + 'static) {
         drop(done);
     };
     if start_thread("tickpipe-exit", work).is_ok() {
-        let _ = finished.recv_timeout(PATIENCE);
+        let _ = wait_on_host_time(|| finished.recv_timeout(PATIENCE));
     }
 }

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, MutexGuard, Once, OnceLock, Weak};
 use std::time::Duration;
 
 use crate::capture::Capture;
-use crate::clock::{Clock, Time, lock, nanos};
+use crate::clock::{Clock, LockstepError, Time, lock, nanos};
 use crate::host::{WarnOnce, warn};
 use crate::scenario::{Action, Event, Scenario, Size};
 use crate::settings::Settings;
@@ -70,14 +70,14 @@ pub struct Frame {
 }
 
 impl Display {
-    pub fn new(settings: &Settings) -> Arc<Self> {
-        let clock = Clock::new(&settings.scenario);
+    pub fn new(settings: &Settings) -> Result<Arc<Self>, LockstepError> {
+        let clock = Clock::new(&settings.scenario)?;
         // On the real clock the grid runs through time zero, so all instances and processes share it.
         let period = nanos(settings.scenario.refresh.period());
         let now = clock.now();
         let origin =
             if clock.is_virtual() { now } else { Time::from_nanos(now.as_nanos() / period * period) };
-        Arc::new(Self {
+        Ok(Arc::new(Self {
             settings: settings.clone(),
             clock,
             conditions: Mutex::new(Conditions::new(origin, &settings.scenario)),
@@ -88,7 +88,7 @@ impl Display {
             outputs: OnceLock::new(),
             host_pacing: Once::new(),
             warnings: Warnings::default(),
-        })
+        }))
     }
 
     pub fn clock(&self) -> &Clock {
@@ -104,7 +104,7 @@ impl Display {
         if self.clock.note_frame() {
             self.note_host_pacing(
                 "the program paces itself by the host's clock, but the display's is virtual, so its frames \
-                 seem to come faster than they do (use --clock real)",
+                 seem to come faster than they do (use --clock lockstep, or real)",
             );
         }
         if self.settings.frame_limit.is_some_and(|limit| lock(&self.script).frames() >= limit) {

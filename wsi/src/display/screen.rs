@@ -13,6 +13,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{Birth, Conditions, Viewer};
+use crate::clock::wait_on_host_time;
 use crate::host::{warn, without_sigpipe};
 
 /// Holds the name of an abstract socket.
@@ -66,7 +67,7 @@ impl Screen {
     /// Returns when the changes are undone.
     pub(super) fn disconnect(&mut self) {
         if let Some(mut line) = self.line.take() {
-            let _ = line.shutdown(Shutdown::Write).and_then(|()| line.read(&mut [0]));
+            let _ = line.shutdown(Shutdown::Write).and_then(|()| wait_on_host_time(|| line.read(&mut [0])));
         }
     }
 
@@ -116,7 +117,7 @@ impl Window {
 fn tell(line: &mut UnixStream, change: Change) -> io::Result<()> {
     let message = serde_json::to_string(&change)? + "\n";
     without_sigpipe(|| line.write_all(message.as_bytes()))?;
-    line.read_exact(&mut [0])
+    wait_on_host_time(|| line.read_exact(&mut [0]))
 }
 
 fn give_up(error: &io::Error) {

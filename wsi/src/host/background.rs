@@ -11,6 +11,7 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError, SendTimeoutError, Sen
 
 use super::message::warn;
 use super::start_thread;
+use crate::clock::wait_on_host_time;
 
 /// How long the program may be held up by a writer that makes no progress, once.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -67,7 +68,7 @@ impl<Item> Background<Item> {
     pub(crate) fn flush(&self) {
         let (done, flushed) = channel::bounded(0);
         self.send(Message::Flush(done));
-        if flushed.recv_timeout(PATIENCE).is_err_and(|error| error.is_timeout()) {
+        if wait_on_host_time(|| flushed.recv_timeout(PATIENCE)).is_err_and(|error| error.is_timeout()) {
             self.give_up();
         }
     }
@@ -76,7 +77,9 @@ impl<Item> Background<Item> {
         let Some(sender) = self.sender.as_ref().filter(|_| !self.stuck.load(Ordering::Relaxed)) else {
             return;
         };
-        if let Err(SendTimeoutError::Timeout(_)) = sender.send_timeout(message, PATIENCE) {
+        if let Err(SendTimeoutError::Timeout(_)) =
+            wait_on_host_time(|| sender.send_timeout(message, PATIENCE))
+        {
             self.give_up();
         }
     }

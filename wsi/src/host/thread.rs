@@ -5,12 +5,13 @@ use std::thread::{Builder, JoinHandle};
 
 use super::sanitizer::Unwatched;
 use super::without_signals;
+use crate::clock::on_host_time;
 
-/// Starts a thread that neither the host's signals nor its sanitizer will notice.
+/// Starts a thread that neither the host's signals, its sanitizer nor the lockstep clock will act on.
 pub fn start_thread(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
     let work = move || {
         let _unwatched = Unwatched::enter();
-        work();
+        on_host_time(work);
     };
     without_signals(|| Builder::new().name(name.to_owned()).spawn(work))
 }

@@ -42,10 +42,13 @@ pub enum ClockKind {
     #[default]
     Real,
     Virtual,
+    /// The virtual clock, with the program on it too.
+    Lockstep,
 }
 
 impl Named for ClockKind {
-    const NAMES: &[(&str, Self)] = &[("real", Self::Real), ("virtual", Self::Virtual)];
+    const NAMES: &[(&str, Self)] =
+        &[("real", Self::Real), ("virtual", Self::Virtual), ("lockstep", Self::Lockstep)];
 }
 
 /// The two kinds of target in VK_EXT_present_timing.

@@ -6,6 +6,8 @@
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::Duration;
 
+use tickpipe_lockstep_interface::RAW_OFFSET;
+
 use super::Swapchain;
 use crate::clock::{Clock, Time, read_host_clock};
 use crate::display::{Birth, Display};
@@ -13,8 +15,6 @@ use crate::scenario::{Stage, TimeDomain};
 
 const HOUR: i128 = 3600 * 1_000_000_000;
 const DAY: i128 = 24 * HOUR;
-/// How far `CLOCK_MONOTONIC_RAW` is ahead on the virtual clock.
-const VIRTUAL_RAW_OFFSET: i64 = 1_250_000_000;
 /// The known offset of the real raw clock is kept until it is off by this much. Were it measured
 /// afresh each time, its noise would break "a reported time plus n periods".
 const RAW_TOLERANCE: i64 = 2_000;
@@ -85,7 +85,7 @@ fn saturate(nanos: i128) -> u64 {
 /// The raw clock less the driver's, and how uncertain that is. The best of three readings counts.
 fn measure_raw_offset(clock: &Clock) -> (i64, i64) {
     if clock.is_virtual() {
-        return (VIRTUAL_RAW_OFFSET, 0);
+        return (RAW_OFFSET.cast_signed(), 0);
     }
     let measure = |_| {
         let before = Time::host().as_nanos() as i64;

@@ -170,10 +170,11 @@ impl Swapchain {
     fn vet(&self, given: u64, target: Time, now: Time) -> Option<Time> {
         let display = &self.engine.display;
         let near = |time: Time| Duration::from_nanos(given.abs_diff(time.as_nanos())) < NEAR_HOST_TIME;
-        if display.clock.is_virtual() && near(Time::host()) && !near(now) {
+        if display.clock.can_stand_still() && near(Time::host()) && !near(now) {
             display.note_host_pacing(
                 "a present target comes from the host's clock, but the display's is virtual; such targets \
-                 are ignored (take the time from the driver's feedback or calibrated timestamps)",
+                 are ignored (take the time from the driver's feedback or calibrated timestamps, \
+                 or use --clock lockstep)",
             );
             return None;
         }

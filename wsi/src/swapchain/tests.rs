@@ -20,7 +20,7 @@ impl Output for Faulty {
 #[test]
 fn a_panic_loses_the_device_and_the_surface_outlives_it() {
     let scenario = Scenario { clock: ClockKind::Virtual, ..Scenario::default() };
-    let display = Display::new(&Settings { scenario, ..Settings::default() });
+    let display = Display::new(&Settings { scenario, ..Settings::default() }).unwrap();
     let surface = Surface::new(&display, Window::Headless);
     let layout = Layout { size: Size { width: 1, height: 1 }, row_pitch: 4, length: 4 };
     let config = Config { layout, images: 2, mode: PresentMode::Fifo, alpha: Alpha::Ignored };

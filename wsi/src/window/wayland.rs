@@ -7,7 +7,7 @@
 use std::ffi::c_void;
 use std::io::ErrorKind;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use wayland_backend::client::{Backend, ObjectId, WaylandError};
 use wayland_client::protocol::wl_buffer::WlBuffer;
@@ -21,6 +21,7 @@ use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, deleg
 use super::library::load;
 use super::socket::{self, Ready};
 use super::{Alpha, GiveUp, Lost, Output, Pixels};
+use crate::clock::{Time, wait_on_host_time};
 use crate::scenario::Size;
 
 /// How long the creation of a swapchain waits for the compositor.
@@ -64,8 +65,8 @@ impl WaylandWindow {
 
         let handle = output.queue.handle();
         output.connection.display().get_registry(&handle, ());
-        let start = Instant::now();
-        output.round_trip(&|| start.elapsed() > PATIENCE)?;
+        let start = Time::host();
+        wait_on_host_time(|| output.round_trip(&|| Time::host() - start > PATIENCE))?;
         let shm = output.events.shm.clone().ok_or_else(|| Lost::because("the compositor has no wl_shm"))?;
         let format = if alpha == Alpha::Premultiplied { Format::Argb8888 } else { Format::Xrgb8888 };
         for (index, image) in images.iter().enumerate() {

@@ -2,14 +2,17 @@
 //!
 //! The refresh rate and the trace are settings of a process, so each row is measured in a child.
 
+mod host_clock;
 mod load;
 mod measure;
 
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
+use serde::de::DeserializeOwned;
 
 use measure::Row;
 
@@ -33,12 +36,19 @@ struct Arguments {
     /// In a child: whether to keep every core rasterizing.
     #[arg(long, hide = true)]
     loaded: bool,
+    /// In a child: the frames to present by the C library's clock.
+    #[arg(long, hide = true)]
+    sleeping_frames: Option<u32>,
 }
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
     if let Some(frames) = arguments.frames {
         println!("{}", serde_json::to_string(&measure::run(&arguments, frames)?)?);
+        return Ok(());
+    }
+    if let Some(frames) = arguments.sleeping_frames {
+        println!("{}", host_clock::run(&arguments, frames)?);
         return Ok(());
     }
     println!("{} s a row at 640x480, {}", arguments.seconds, if arguments.x11 { "X11" } else { "headless" });
@@ -61,16 +71,35 @@ fn main() -> Result<()> {
     }
     let minute = run_child(&arguments, "virtual", 60, 3600, false)?;
     println!("A minute at 60 Hz on the virtual clock took {:.2} s.", minute.seconds);
+    measure_lockstep(&arguments)
+}
+
+fn measure_lockstep(arguments: &Arguments) -> Result<()> {
+    let library = std::env::current_exe()?.with_file_name("libtickpipe_lockstep.so");
+    let plain: f64 = result_of(child(arguments, "real", 100)?.args(["--sleeping-frames", "1"]))?;
+    let mut minute = child(arguments, "lockstep", 100)?;
+    let start = Instant::now();
+    let preloaded: f64 = result_of(minute.args(["--sleeping-frames", "1800"]).env("LD_PRELOAD", library))?;
+    println!("A minute of sleeping to 30 frames a second in lockstep took {:.2?}.", start.elapsed());
+    println!("A reading of the clock took {preloaded:.0} ns there, and {plain:.0} ns on the real clock.");
     Ok(())
 }
 
 fn run_child(arguments: &Arguments, clock: &str, rate: u32, frames: u32, loaded: bool) -> Result<Row> {
     let folder = tempfile::tempdir()?;
+    let mut child = child(arguments, clock, rate)?;
+    child.args(["--frames", &frames.to_string()]).env("TICKPIPE_TRACE", folder.path().join("trace.jsonl"));
+    result_of(child.args(loaded.then_some("--loaded")).args(arguments.x11.then_some("--x11")))
+}
+
+fn child(arguments: &Arguments, clock: &str, rate: u32) -> Result<Command> {
     let mut child = Command::new(std::env::current_exe()?);
-    child.arg("--driver").arg(&arguments.driver).args(["--frames", &frames.to_string()]);
-    child.args(loaded.then_some("--loaded")).args(arguments.x11.then_some("--x11"));
+    child.arg("--driver").arg(&arguments.driver).env_remove("TICKPIPE_SCENARIO");
     child.env("TICKPIPE_CLOCK", clock).env("TICKPIPE_REFRESH", rate.to_string());
-    child.env("TICKPIPE_TRACE", folder.path().join("trace.jsonl")).env_remove("TICKPIPE_SCENARIO");
+    Ok(child)
+}
+
+fn result_of<T: DeserializeOwned>(child: &mut Command) -> Result<T> {
     let output = child.output().context("cannot start a measurement")?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim());
     Ok(serde_json::from_slice(&output.stdout)?)

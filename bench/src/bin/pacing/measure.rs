@@ -139,7 +139,7 @@ fn percentiles(mut samples: Vec<Duration>) -> [f64; 3] {
     [50, 99, 100].map(|percent| at(percent).map_or(0.0, |sample| sample.as_secs_f64() * 1e6))
 }
 
-fn process_time() -> Duration {
+pub(crate) fn process_time() -> Duration {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: `time` is a valid place for the result.
     unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
