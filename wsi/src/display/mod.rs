@@ -2,22 +2,22 @@
 
 mod conditions;
 mod exit;
+mod outputs;
 pub mod screen;
 mod script;
 mod stagehand;
 mod surface_conditions;
 
 use std::sync::{Arc, Mutex, MutexGuard, Once, OnceLock, Weak};
-use std::time::Duration;
 
-use crate::capture::Capture;
 use crate::clock::{Clock, LockstepError, Time, lock, nanos};
 use crate::host::{WarnOnce, warn};
 use crate::scenario::{Action, Event, Scenario, Size};
 use crate::settings::Settings;
 use crate::trace::{self, Ending, Line};
 pub(crate) use conditions::{Birth, Conditions};
-use screen::{Screen, Visibility};
+use outputs::Outputs;
+use screen::Screen;
 use script::Script;
 use stagehand::Stagehand;
 
@@ -44,12 +44,6 @@ pub(crate) trait Viewer: Send + Sync {
     fn wake(&self);
     /// Waits until every queued image has met its fate.
     fn drain(&self, deadline: Time);
-}
-
-#[derive(Debug)]
-struct Outputs {
-    trace: Option<trace::Writer>,
-    capture: Option<Capture>,
 }
 
 #[derive(Debug, Default)]
@@ -191,13 +185,6 @@ impl Display {
         lock(&self.screen).is_connected()
     }
 
-    /// Whether a window is hidden in a way that its program can know of.
-    fn hides_a_window(&self) -> bool {
-        let conditions = self.conditions();
-        conditions.any_window_is(Visibility::Minimised)
-            || self.has_screen() && conditions.any_window_is(Visibility::Covered)
-    }
-
     pub(crate) fn add_x11_window(&self, id: u32, surface: Birth, viewer: Weak<dyn Viewer>) {
         lock(&self.screen).add_window(id, surface, viewer);
     }
@@ -216,36 +203,14 @@ impl Display {
     pub(crate) fn switch_on(self: &Arc<Self>) {
         let start = self.clock.now();
         self.outputs.get_or_init(|| {
-            let Settings { scenario, trace, capture, screen_socket, .. } = &self.settings;
-            if let Some(socket) = screen_socket {
+            if let Some(socket) = &self.settings.screen_socket {
                 lock(&self.screen).connect(socket);
             }
             self.warn_of_idle_frame_cost();
-            let trace =
-                trace.as_ref().and_then(|path| trace::Writer::open(path, scenario, &self.clock, start));
-            if trace.is_some() {
-                exit::watch(self);
-            }
-            Outputs { trace, capture: capture.as_ref().and_then(|folder| Capture::open(folder)) }
+            Outputs::open(self, start)
         });
         lock(&self.script).start(start);
         self.clock.start_script(start);
-    }
-
-    /// Starts the stagehand if the script needs one. Call it once the first swapchain has been born.
-    pub(crate) fn keep_script_going(self: &Arc<Self>) {
-        let events = &self.scenario().events;
-        let minimises = |event: &Event| matches!(event.action, Action::Resize { size: Size::ZERO, .. });
-        let needed = self.has_screen() && !events.is_empty()
-            || self.clock.can_stand_still() && events.iter().any(minimises);
-        let mut stagehand = lock(&self.stagehand);
-        if needed && stagehand.is_none() {
-            *stagehand = Stagehand::start(self)
-                .inspect_err(|error| {
-                    warn(format_args!("cannot start a thread for the scenario's events: {error}"))
-                })
-                .ok();
-        }
     }
 
     fn warn_of_idle_frame_cost(&self) {
@@ -274,54 +239,5 @@ impl Display {
         drop(stagehand);
         lock(&self.screen).disconnect();
         self.end(Ending::InstanceDestroyed);
-    }
-
-    /// Completes the files. The trace takes no line after this.
-    fn end(&self, how: Ending) {
-        self.warn_of_unused_surface();
-        self.trace(|| Line::End(trace::End { time: self.clock.now().as_nanos(), how }));
-        self.flush();
-    }
-
-    /// Says, once, how the program keeps the host's time on a virtual display, and marks the trace.
-    pub(crate) fn note_host_pacing(&self, warning: &str) {
-        self.host_pacing.call_once(|| {
-            warn(warning);
-            self.trace(|| Line::HostPaced {});
-        });
-    }
-
-    pub(crate) fn trace(&self, line: impl FnOnce() -> Line) {
-        if let Some(Outputs { trace: Some(trace), .. }) = self.outputs.get() {
-            trace.write(line());
-        }
-    }
-
-    /// The capture, if it wants this frame.
-    pub(crate) fn capture_of(&self, frame: u64) -> Option<&Capture> {
-        self.outputs.get()?.capture.as_ref().filter(|_| self.settings.capture_frames.contains(frame))
-    }
-
-    /// Waits until all that was traced or captured is in its file.
-    pub(crate) fn flush(&self) {
-        if let Some(outputs) = self.outputs.get() {
-            outputs.trace.iter().for_each(trace::Writer::flush);
-            outputs.capture.iter().for_each(Capture::flush);
-        }
-    }
-
-    /// The frame limit is reached: shows what is queued, completes the files and exits.
-    fn end_process(&self) -> ! {
-        let deadline = self.clock.now() + Duration::from_secs(10);
-        for viewer in self.live_viewers() {
-            viewer.drain(deadline);
-        }
-        self.end(Ending::FrameLimit);
-        // SAFETY: no preconditions. Exit handlers are skipped, because the program does not expect
-        // them in the middle of a frame; its buffered output is kept.
-        unsafe {
-            libc::fflush(std::ptr::null_mut());
-            libc::_exit(0)
-        }
     }
 }

@@ -10,7 +10,10 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::Display;
-use crate::clock::{POLL_STEP, Signal, Time, Wake};
+use super::screen::Visibility;
+use crate::clock::{POLL_STEP, Signal, Time, Wake, lock};
+use crate::host::warn;
+use crate::scenario::{Action, Event, Size};
 
 /// The real time for which the virtual clock may stand still while a window is hidden. Then it runs on at
 /// the host's pace, in the steps that a polling program would make it take.
@@ -31,8 +34,33 @@ struct Cue {
     stop: AtomicBool,
 }
 
+impl Display {
+    /// Starts the stagehand if the script needs one. Call it once the first swapchain has been born.
+    pub(crate) fn keep_script_going(self: &Arc<Self>) {
+        let events = &self.scenario().events;
+        let minimises = |event: &Event| matches!(event.action, Action::Resize { size: Size::ZERO, .. });
+        let needed = self.has_screen() && !events.is_empty()
+            || self.clock.can_stand_still() && events.iter().any(minimises);
+        let mut stagehand = lock(&self.stagehand);
+        if needed && stagehand.is_none() {
+            *stagehand = Stagehand::start(self)
+                .inspect_err(|error| {
+                    warn(format_args!("cannot start a thread for the scenario's events: {error}"))
+                })
+                .ok();
+        }
+    }
+
+    /// Whether a window is hidden in a way that its program can know of.
+    fn hides_a_window(&self) -> bool {
+        let conditions = self.conditions();
+        conditions.any_window_is(Visibility::Minimised)
+            || self.has_screen() && conditions.any_window_is(Visibility::Covered)
+    }
+}
+
 impl Stagehand {
-    pub(super) fn start(display: &Arc<Display>) -> io::Result<Self> {
+    fn start(display: &Arc<Display>) -> io::Result<Self> {
         let cue = Arc::new(Cue { signal: Signal::new(&display.clock), stop: AtomicBool::new(false) });
         let (weak, shared) = (Arc::downgrade(display), Arc::clone(&cue));
         let thread = display.clock.spawn("tickpipe-script", move || run(&weak, &shared))?;
