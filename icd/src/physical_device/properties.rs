@@ -56,7 +56,9 @@ pub(super) fn vulkan_1_1() -> vk::PhysicalDeviceVulkan11Properties {
             | Subgroup::SHUFFLE
             | Subgroup::SHUFFLE_RELATIVE
             | Subgroup::CLUSTERED
-            | Subgroup::QUAD,
+            | Subgroup::QUAD
+            | Subgroup::ROTATE
+            | Subgroup::ROTATE_CLUSTERED,
         point_clipping_behavior: vk::PointClippingBehavior::ALL_CLIP_PLANES,
         max_multiview_view_count: MAX_VIEWS,
         max_multiview_instance_index: i32::MAX as u32,

@@ -38,6 +38,7 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
             line_sub_pixel_precision_bits: limits().sub_pixel_precision_bits,
         }
         PhysicalDeviceProvokingVertexPropertiesEXT { provoking_vertex_mode_per_pipeline: vk::TRUE }
+        PhysicalDeviceComputeShaderDerivativesPropertiesKHR { mesh_and_task_shader_derivatives: vk::FALSE }
         PhysicalDeviceRobustness2PropertiesKHR {
             robust_storage_buffer_access_size_alignment: 4,
             robust_uniform_buffer_access_size_alignment: 4,

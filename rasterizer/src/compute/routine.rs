@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use tickpipe_shader::builder::{Bool, Builder, Lanes, Span, U32};
 use tickpipe_shader::ir::Function;
 use tickpipe_shader::spirv::limits::SUBGROUP_SIZE;
-use tickpipe_shader::spirv::{At, BuiltIn, Info, Inputs};
+use tickpipe_shader::spirv::{At, BuiltIn, Info, Inputs, QuadShape};
 
 use crate::binding::{Bindings, Mailbox, Program, Roots, Variant};
 use crate::fields::{field, pointer};
@@ -52,8 +52,9 @@ impl Plan {
         let [width, height, depth] = info.workgroup_size;
         let wide = Lanes::Sixteen.count();
         // An index into an array of descriptors need be uniform only within a workgroup.
-        let keeps_workgroups =
-            info.uses_subgroups || info.resources.iter().any(|usage| usage.element.is_none());
+        let keeps_workgroups = info.uses_subgroups
+            || info.uses_derivatives
+            || info.resources.iter().any(|usage| usage.element.is_none());
         let order = if info.has_barriers || info.shared_bytes > 0 {
             Order::Cooperative
         } else if keeps_workgroups || (width.saturating_mul(workgroups_along_x) < wide && height * depth > 1)
@@ -128,21 +129,39 @@ impl<'b> Generator<'_, 'b> {
                     local: [x, y, z],
                     global_x,
                     index: row * width + x,
+                    subgroup: (row * width + x).lane(0) / SUBGROUP_SIZE,
                 };
                 invocation.run(width.is_multiple_of(lanes), global_x.lt(end * width));
             });
         });
     }
 
-    /// Runs the invocations of a workgroup from the local index `first` on.
+    /// Runs a vector of the invocations of a workgroup, after `first` others.
     fn run_vector(&self, workgroup: [U32<'b>; 3], first: U32<'b>) {
         let (b, [width, height, depth]) = (self.b, self.size);
-        let index = first + b.lane_index();
-        let (row, x) = if height * depth == 1 { (b.u32(0), index) } else { self.row_and_x(first) };
+        let mut index = first + b.lane_index();
+        let exists = index.lt(self.invocations());
+        let (row, x) = if self.program.info().quads == Some(QuadShape::Square) {
+            // Every four lanes take the next square along two rows.
+            let (quad, across) = (index / 4, width / 2);
+            let (row, x) = (quad / across * 2 + (index >> 1) % 2, quad % across * 2 + index % 2);
+            index = row * width + x;
+            (row, x)
+        } else if height * depth == 1 {
+            (b.u32(0), index)
+        } else {
+            self.row_and_x(first)
+        };
         let local = if depth == 1 { [x, row, b.u32(0)] } else { [x, row % height, row / height] };
-        let invocation =
-            Invocation { generator: self, workgroup, local, global_x: workgroup[0] * width + x, index };
-        invocation.run(self.invocations().is_multiple_of(b.lanes().count()), index.lt(self.invocations()));
+        let invocation = Invocation {
+            generator: self,
+            workgroup,
+            local,
+            global_x: workgroup[0] * width + x,
+            index,
+            subgroup: first / SUBGROUP_SIZE,
+        };
+        invocation.run(self.invocations().is_multiple_of(b.lanes().count()), exists);
     }
 }
 
@@ -153,6 +172,7 @@ struct Invocation<'a, 'b> {
     local: [U32<'b>; 3],
     global_x: U32<'b>,
     index: U32<'b>,
+    subgroup: U32<'b>,
 }
 
 impl<'b> Invocation<'_, 'b> {
@@ -183,7 +203,7 @@ impl<'b> Inputs<'b> for Invocation<'_, 'b> {
             BuiltIn::WorkgroupId => self.workgroup[axis],
             BuiltIn::WorkgroupSize => generator.b.u32(generator.size[axis]),
             BuiltIn::NumWorkgroups => generator.argument_vector(offset_of!(Arguments, workgroup_count))[axis],
-            BuiltIn::SubgroupId => self.index.lane(0) / SUBGROUP_SIZE,
+            BuiltIn::SubgroupId => self.subgroup,
             BuiltIn::NumSubgroups => generator.b.u32(generator.invocations().div_ceil(SUBGROUP_SIZE)),
             _ => unreachable!("the front end refuses {which:?} in a compute shader"),
         }

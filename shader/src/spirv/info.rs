@@ -10,6 +10,15 @@ pub enum Stage {
     Compute,
 }
 
+/// Which invocations of a workgroup form a quad, for derivatives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QuadShape {
+    /// Four with consecutive local indices.
+    Linear,
+    /// Two by two, along x and y.
+    Square,
+}
+
 /// How a fragment input varies across its primitive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Interpolation {
@@ -95,6 +104,7 @@ pub struct Info {
     /// It uses `SampleId`, `SamplePosition` or a `Sample` input, and so runs once for each sample.
     pub runs_per_sample: bool,
     pub workgroup_size: [u32; 3],
+    pub quads: Option<QuadShape>,
     pub shared_bytes: u32,
     /// It has a barrier at which the invocations of a workgroup wait for each other.
     pub has_barriers: bool,

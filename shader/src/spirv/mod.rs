@@ -32,7 +32,9 @@ pub use self::atomic::Atomic;
 pub use self::error::Error;
 pub use self::handle::Handle;
 pub use self::image::{Filtering, ImageAccess, ImageOperation, ImageType, Lod, Lookup, Texel};
-pub use self::info::{Binding, Component, Info, Interpolation, ResourceKind, ResourceUse, Sampling, Stage};
+pub use self::info::{
+    Binding, Component, Info, Interpolation, QuadShape, ResourceKind, ResourceUse, Sampling, Stage,
+};
 pub use self::interface::{At, Inputs, Outputs, Resources};
 use self::module::Module;
 use crate::builder::Bool;

@@ -43,6 +43,7 @@ pub(super) fn survey(module: &Module) -> Result<Info> {
     info.uses_subgroups |=
         module.stage == Stage::Vertex && info.resources.iter().any(|usage| usage.element.is_none());
     info.early_fragment_tests = module.entry.early_fragment_tests;
+    info.quads = module.entry.quads;
     info.size += b.instruction_count() as u32;
     Ok(info)
 }

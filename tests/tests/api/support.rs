@@ -67,7 +67,11 @@ fn the_features_are_as_listed() {
         PhysicalDeviceLineRasterizationFeatures, PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT,
         PhysicalDeviceIndexTypeUint8Features, PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR,
         PhysicalDeviceShaderAtomicFloatFeaturesEXT, PhysicalDeviceShaderAtomicFloat2FeaturesEXT,
-        PhysicalDeviceMutableDescriptorTypeFeaturesEXT
+        PhysicalDeviceShaderFloatControls2Features, PhysicalDeviceShaderExpectAssumeFeatures,
+        PhysicalDeviceShaderSubgroupRotateFeatures, PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR,
+        PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR, PhysicalDeviceShaderQuadControlFeaturesKHR,
+        PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR,
+        PhysicalDeviceComputeShaderDerivativesFeaturesKHR, PhysicalDeviceMutableDescriptorTypeFeaturesEXT
     }
     let reported = reported.into_iter().filter(|(_, value)| value == "1").map(|(name, _)| name);
     assert_same(quoted_words(section("Features")).map(plain).collect(), reported.collect());

@@ -4,6 +4,7 @@ mod arithmetic;
 mod containment;
 mod control_flow;
 mod descriptors;
+mod extensions;
 mod fragments;
 mod function;
 mod inactive_lanes;

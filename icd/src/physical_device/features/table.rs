@@ -218,6 +218,16 @@ features! {
         workgroup_memory_explicit_layout, workgroup_memory_explicit_layout_scalar_block_layout,
         workgroup_memory_explicit_layout_8bit_access, workgroup_memory_explicit_layout_16bit_access
     ];
+    PhysicalDeviceShaderFloatControls2Features has [shader_float_controls2];
+    PhysicalDeviceShaderExpectAssumeFeatures has [shader_expect_assume];
+    PhysicalDeviceShaderSubgroupRotateFeatures has [shader_subgroup_rotate, shader_subgroup_rotate_clustered];
+    PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR has [shader_subgroup_uniform_control_flow];
+    PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR has [shader_maximal_reconvergence];
+    PhysicalDeviceShaderQuadControlFeaturesKHR has [shader_quad_control];
+    PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR has [shader_relaxed_extended_instruction];
+    PhysicalDeviceComputeShaderDerivativesFeaturesKHR has [
+        compute_derivative_group_quads, compute_derivative_group_linear
+    ];
 
     // The display.
     PhysicalDevicePresentTimingFeaturesEXT has [

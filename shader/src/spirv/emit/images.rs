@@ -10,8 +10,7 @@ use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::Kind;
 use crate::spirv::operations::{Declarations, Operands, Words, convert};
 use crate::spirv::{
-    Atomic, Filtering, Handle, ImageAccess, ImageOperation, ImageType, Lod, Lookup, ResourceKind, Stage,
-    Texel,
+    Atomic, Filtering, Handle, ImageAccess, ImageOperation, ImageType, Lod, Lookup, ResourceKind, Texel,
 };
 
 /// About as many operations as a filtered lookup becomes.
@@ -176,7 +175,7 @@ impl<'b> Emitter<'_, 'b> {
         match (options.level, options.gradients) {
             (Some(level), _) => Lod::Explicit(level.as_f32()),
             (_, Some(gradients)) => Lod::Gradients(gradients),
-            _ if is_gather || self.module.stage != Stage::Fragment => Lod::Explicit(self.b.f32(0.0)),
+            _ if is_gather || !self.module.has_derivatives() => Lod::Explicit(self.b.f32(0.0)),
             _ => {
                 self.found.uses_derivatives = true;
                 Lod::Implicit { bias: options.bias }

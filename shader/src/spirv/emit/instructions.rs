@@ -8,7 +8,7 @@ use crate::builder::{F32, Number};
 use crate::spirv::error::Result;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::InstructionSet;
-use crate::spirv::operations::{self, Declarations, Operands, Words, from_truth};
+use crate::spirv::operations::{self, Declarations, Operands, Shortcuts, Words, from_truth};
 
 /// About as many operations as a function of GLSL.std.450, or one of the dearer instructions, takes for each component.
 const FUNCTION_COST: usize = 8;
@@ -22,10 +22,10 @@ impl<'b> Emitter<'_, 'b> {
         let is_between =
             |first: Op, last: Op| (first as u32..=last as u32).contains(&(instruction.op as u32));
         match instruction.op {
-            Nop | Line | NoLine | Phi => Ok(()),
+            Nop | Line | NoLine | Phi | AssumeTrueKHR => Ok(()),
             Undef => self
                 .yield_words(instruction, vec![self.b.u32(0); self.length_of(instruction.id(0)?)? as usize]),
-            CopyObject | Image => self.yield_value(instruction, self.value(instruction.id(2)?)?),
+            CopyObject | Image | ExpectKHR => self.yield_value(instruction, self.value(instruction.id(2)?)?),
             ExtInst | ExtInstWithForwardRefsKHR => self.extended(instruction),
             FAdd | FSub | FMul | VectorTimesScalar => self.contractible(instruction),
 
@@ -58,6 +58,9 @@ impl<'b> Emitter<'_, 'b> {
             DemoteToHelperInvocation => self.demote(),
             IsHelperInvocationEXT => self.yield_words(instruction, [from_truth(!self.is_real())]),
             _ if is_between(DPdx, FwidthCoarse) => self.derivative(instruction),
+            GroupNonUniformRotateKHR | GroupNonUniformQuadAllKHR | GroupNonUniformQuadAnyKHR => {
+                self.subgroup(instruction)
+            }
             _ if is_between(GroupNonUniformElect, GroupNonUniformQuadSwap) => self.subgroup(instruction),
             _ => self.compute(instruction),
         }
@@ -111,9 +114,9 @@ impl<'b> Emitter<'_, 'b> {
     /// output, which must agree with other shaders to the bit, fuses nothing here.
     fn contractible(&mut self, instruction: &Instruction) -> Result<()> {
         let (result, left, right) = (instruction.id(1)?, instruction.id(2)?, instruction.id(3)?);
-        let is_exact = self.module.has_invariant_output || self.module.entry.keeps_special_values;
-        if is_exact || self.module.is_precise(result) || self.module.scalar_of(instruction.id(0)?)?.bits != 32
-        {
+        let Shortcuts { may_fuse, may_lose_special_values } = self.module.shortcuts(instruction)?;
+        let is_free = may_fuse && may_lose_special_values && !self.module.has_invariant_output;
+        if !is_free || self.module.scalar_of(instruction.id(0)?)?.bits != 32 {
             return self.compute(instruction);
         }
         if !matches!(instruction.op, Op::FAdd | Op::FSub) {

@@ -6,7 +6,6 @@ use spirv::{GroupOperation, Op};
 
 use super::Emitter;
 use crate::builder::{Bool, F32, F64, Number, U32};
-use crate::spirv::Stage;
 use crate::spirv::error::{Result, require};
 use crate::spirv::instruction::Instruction;
 use crate::spirv::limits::SUBGROUP_SIZE;
@@ -19,7 +18,10 @@ const ALL_LANES: u32 = (1 << SUBGROUP_SIZE) - 1;
 
 impl<'b> Emitter<'_, 'b> {
     pub(super) fn derivative(&mut self, instruction: &Instruction) -> Result<()> {
-        require!(self.module.stage == Stage::Fragment, "only fragment shaders have derivatives");
+        require!(
+            self.module.has_derivatives(),
+            "only fragments, and workgroups that form quads, have derivatives"
+        );
         self.found.uses_derivatives = true;
         // A coarse derivative is that of the quad's first row or column.
         let is_coarse = matches!(instruction.op, Op::DPdxCoarse | Op::DPdyCoarse | Op::FwidthCoarse);
@@ -62,10 +64,13 @@ impl<'b> Emitter<'_, 'b> {
         let scalar = |index: usize| self.scalar(instruction.id(index)?);
         let ballot =
             |index: usize| -> Result<U32<'b>> { Ok(self.vector(instruction.id(index)?)?[0] & ALL_LANES) };
+        let any_in_quad = |holds: Bool<'b>| ((holds.ballot() >> (lane & !(X | Y))) & 0xf).ne(0);
         Ok(Some(match instruction.op {
             Op::GroupNonUniformElect => from_truth(lane.eq(lane.first_active())),
             Op::GroupNonUniformAll => from_truth(truth(scalar(3)?).all()),
             Op::GroupNonUniformAny => from_truth(truth(scalar(3)?).any()),
+            Op::GroupNonUniformQuadAllKHR => from_truth(!any_in_quad(!truth(scalar(2)?))),
+            Op::GroupNonUniformQuadAnyKHR => from_truth(any_in_quad(truth(scalar(2)?))),
             Op::GroupNonUniformAllEqual => {
                 let id = instruction.id(3)?;
                 let (scalar, words) = (self.module.scalar_of(self.type_of(id)?)?, self.vector(id)?);
@@ -101,6 +106,11 @@ impl<'b> Emitter<'_, 'b> {
             Op::GroupNonUniformShuffleXor => lane ^ operand()?,
             Op::GroupNonUniformShuffleUp => lane - operand()?,
             Op::GroupNonUniformShuffleDown => lane + operand()?,
+            Op::GroupNonUniformRotateKHR => {
+                let cluster =
+                    instruction.id(5).map_or(Ok(self.b.u32(SUBGROUP_SIZE)), |size| self.scalar(size))?;
+                (lane & -cluster) | ((lane + operand()?) & (cluster - 1))
+            }
             Op::GroupNonUniformQuadBroadcast => (lane & !(X | Y)) | (operand()? & (X | Y)),
             // The directions are horizontal, vertical and diagonal.
             Op::GroupNonUniformQuadSwap => lane ^ (operand()? + 1),

@@ -34,7 +34,9 @@ impl Module {
             WorkgroupMemoryExplicitLayout8BitAccessKHR | WorkgroupMemoryExplicitLayout16BitAccessKHR => {}
             Int64Atomics | AtomicFloat32AddEXT | AtomicFloat64AddEXT => {}
             AtomicFloat32MinMaxEXT | AtomicFloat64MinMaxEXT => {}
-            RoundingModeRTE | DenormPreserve | SignedZeroInfNanPreserve => {}
+            RoundingModeRTE | DenormPreserve | SignedZeroInfNanPreserve | FloatControls2 => {}
+            GroupNonUniformRotateKHR | QuadControlKHR | ExpectAssumeKHR => {}
+            ComputeDerivativeGroupQuadsKHR | ComputeDerivativeGroupLinearKHR => {}
             // Each of the others implies the first.
             ShaderNonUniform
             | UniformBufferArrayNonUniformIndexing

@@ -98,5 +98,5 @@ fn is_kept(decoration: Decoration) -> bool {
         || is_place
         || is_interpolation
         || is_access
-        || matches!(decoration, NoContraction | Invariant | FPRoundingMode)
+        || matches!(decoration, NoContraction | FPFastMathMode | Invariant | FPRoundingMode)
 }

@@ -3,10 +3,10 @@
 use spirv::{ExecutionMode, ExecutionModel, Op};
 
 use super::Module;
-use crate::spirv::Stage;
 use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::limits::MAX_WORKGROUP_INVOCATIONS;
+use crate::spirv::{QuadShape, Stage};
 
 #[derive(Default)]
 pub(crate) struct EntryPoint {
@@ -18,7 +18,10 @@ pub(crate) struct EntryPoint {
     pub interface: Vec<Id>,
     pub early_fragment_tests: bool,
     /// It asks that signed zeros, infinities and NaNs come out as IEEE 754 has them.
-    pub keeps_special_values: bool,
+    pub(super) keeps_special_values: bool,
+    /// Types of floats, each with the constant that holds its default `FPFastMathMode`.
+    pub(super) fast_math_defaults: Vec<(Id, Id)>,
+    pub quads: Option<QuadShape>,
     /// The constant decorated `WorkgroupSize`, which overrides the two execution modes.
     pub(super) size_constant: Option<Id>,
     size_ids: Option<[Id; 3]>,
@@ -53,6 +56,17 @@ impl EntryPoint {
             LocalSizeId if instruction.op == Op::ExecutionModeId => self.size_ids = Some(three()?.map(Id)),
             EarlyFragmentTests => self.early_fragment_tests = true,
             SignedZeroInfNanPreserve => self.keeps_special_values = true,
+            FPFastMathDefault => {
+                require!(self.fast_math_defaults.len() < 3, "there are only three types of floats");
+                self.fast_math_defaults.push((instruction.id(2)?, instruction.id(3)?));
+            }
+            DerivativeGroupLinearKHR => self.quads = Some(QuadShape::Linear),
+            DerivativeGroupQuadsKHR => self.quads = Some(QuadShape::Square),
+            // Lanes always meet again at the end of a construct, and quads are whole wherever that can show.
+            MaximallyReconvergesKHR
+            | SubgroupUniformControlFlowKHR
+            | QuadDerivativesKHR
+            | RequireFullQuadsKHR => {}
             // These promise what holds here anyway, or only allow shortcuts.
             OriginUpperLeft | DepthReplacing | DepthGreater | DepthLess | DepthUnchanged
             | RoundingModeRTE => {}
@@ -77,6 +91,14 @@ impl Module {
             (1..=MAX_WORKGROUP_INVOCATIONS).contains(&invocations),
             "a workgroup of {size:?} must have from 1 to {MAX_WORKGROUP_INVOCATIONS} invocations"
         );
+        require!(
+            self.entry.quads != Some(QuadShape::Square) || (size[0] | size[1]).is_multiple_of(2),
+            "a workgroup of {size:?} cannot be cut into quads of 2 by 2"
+        );
         Ok(size)
+    }
+
+    pub(crate) fn has_derivatives(&self) -> bool {
+        self.stage == Stage::Fragment || (self.stage == Stage::Compute && self.entry.quads.is_some())
     }
 }

@@ -4,6 +4,7 @@ mod capabilities;
 mod constants;
 mod decorations;
 mod entry;
+mod fast_math;
 mod functions;
 mod globals;
 mod ports;

@@ -13,7 +13,7 @@ use crate::spirv::error::{Result, error, refuse, require};
 use crate::spirv::image::ImageType;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::limits::MAX_TYPE_DEPTH;
-use crate::spirv::operations::Declarations;
+use crate::spirv::operations::{Declarations, Shortcuts};
 use crate::spirv::scalar::{Class, Scalar};
 
 pub(crate) struct Type {
@@ -296,8 +296,8 @@ impl Declarations for Module {
         Ok(if let Kind::Matrix { rows, .. } = self.ty(ty)?.kind { Some(rows as usize) } else { None })
     }
 
-    fn is_precise(&self, result: Id) -> bool {
-        self.decorations.of(result).has(Decoration::NoContraction)
+    fn shortcuts(&self, instruction: &Instruction) -> Result<Shortcuts> {
+        self.read_shortcuts(instruction)
     }
 }
 

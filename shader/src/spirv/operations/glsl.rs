@@ -70,10 +70,14 @@ fn compute<'b, F: Functions<'b>>(
                 numbers(&operands.vector(first)?).into_iter().map(split).unzip();
             Ok(bits(fractions).into_iter().chain(bits(rests)).collect())
         }
-        _ => each(&all()?, |x: &[F::Bits]| {
-            let floats: Numbers<F> = x.iter().map(|x| x.cast()).collect();
-            integer(op, x).map(Number::words).or_else(|| float(op, &floats).map(F::words))
-        }),
+        _ => {
+            let is_careless = operands.declarations.shortcuts(instruction)?.may_lose_special_values;
+            let function = if is_careless { float::<F> } else { careful_float::<F> };
+            each(&all()?, |x: &[F::Bits]| {
+                let floats: Numbers<F> = x.iter().map(|x| x.cast()).collect();
+                integer(op, x).map(Number::words).or_else(|| function(op, &floats).map(F::words))
+            })
+        }
     }
 }
 
@@ -132,6 +136,29 @@ fn float<'b, F: Functions<'b>>(op: Glsl, operands: &[F]) -> Option<F> {
             t * t * t.mul_add(like(-2.0), like(3.0))
         }
         _ => F::elementary(op, operands)?,
+    })
+}
+
+/// Mends the few functions whose quick forms are wrong for infinities, NaNs or the sign of zero.
+fn careful_float<'b, F: Functions<'b>>(op: Glsl, operands: &[F]) -> Option<F> {
+    let like = |value: f64| operands[0].like(value);
+    // Numbers that are equal have the same bits, but for the two zeros.
+    let least = |x: F, y: F| F::choose(x.eq(y), (x.cast::<F::Bits>() | y.cast()).cast(), least_number(x, y));
+    let greatest = |x: F, y: F| -least(-x, -y);
+    Some(match (op, operands) {
+        (Glsl::FMin | Glsl::NMin, &[x, y]) => least(x, y),
+        (Glsl::FMax | Glsl::NMax, &[x, y]) => greatest(x, y),
+        (Glsl::FClamp | Glsl::NClamp, &[x, low, high]) => least(greatest(x, low), high),
+        (Glsl::FSign, &[x]) => F::choose(x.eq(x), float(op, operands)?, like(0.0)),
+        (Glsl::Asin | Glsl::Acos, &[x]) => {
+            F::choose(x.abs().le(like(1.0)), float(op, operands)?, like(f64::NAN))
+        }
+        (Glsl::Atan2, &[y, x]) => {
+            let is_diagonal = y.abs().eq(like(f64::INFINITY)) & x.abs().eq(like(f64::INFINITY));
+            let finite = [y, x].map(|leg| F::choose(is_diagonal, leg.max(like(-1.0)).min(like(1.0)), leg));
+            F::choose(y.eq(y) & x.eq(x), float(op, &finite)?, like(f64::NAN))
+        }
+        _ => float(op, operands)?,
     })
 }
 

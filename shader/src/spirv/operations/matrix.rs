@@ -19,7 +19,7 @@ pub(super) fn evaluate<'b, F: Float<'b>>(
     operands: &impl Operands<'b>,
     instruction: &Instruction,
 ) -> Result<Words<'b>> {
-    let may_fuse = !declarations.is_precise(instruction.id(1)?);
+    let may_fuse = declarations.shortcuts(instruction)?.may_fuse;
     let operand = |index| Matrix::<F>::read(declarations, operands, instruction.id(index)?);
     let result = match instruction.op {
         Op::Transpose => operand(2)?.transposed(),

@@ -49,8 +49,15 @@ pub(super) trait Declarations {
     /// Nothing, unless the type is a matrix.
     fn rows_of(&self, ty: Id) -> Result<Option<usize>>;
 
-    /// Whether a result must be computed without fusing.
-    fn is_precise(&self, result: Id) -> bool;
+    fn shortcuts(&self, instruction: &Instruction) -> Result<Shortcuts>;
+}
+
+/// How far an instruction on floats may stray from IEEE 754.
+#[derive(Clone, Copy)]
+pub(super) struct Shortcuts {
+    pub may_fuse: bool,
+    /// The special values are infinities, NaNs and the sign of zero.
+    pub may_lose_special_values: bool,
 }
 
 /// Where an operation finds its operands.
