@@ -22,7 +22,6 @@ fn outputs_agree_with_lavapipe_and_get_a_mean() {
     let pictures = scratch_directory().join("pictures");
     let (succeeded, printed) = compare(&[
         "draws",
-        "bindless",
         "game",
         "reduce",
         "wgsl-histogram",
@@ -31,9 +30,23 @@ fn outputs_agree_with_lavapipe_and_get_a_mean() {
         pictures.to_str().unwrap(),
     ]);
     assert!(succeeded, "{printed}");
-    assert_eq!(printed.matches("in the geometric mean of 2").count(), 1, "{printed}");
-    assert_eq!(printed.matches("in the geometric mean of 3").count(), 1, "{printed}");
+    assert_eq!(printed.matches("in the geometric mean of 2").count(), 2, "{printed}");
     assert!(Picture::load(&pictures.join("game.ours.png")).count_colors() > 1000);
+}
+
+/// The system's lavapipe may be too old for it, so the interpreter stands in.
+#[test]
+fn the_bindless_scene_is_drawn() {
+    let (pictures, driver) = (scratch_directory().join("pictures"), manifest().display());
+    let output = Command::new(env!("CARGO_BIN_EXE_tickpipe-bench"))
+        .args(["compare", "bindless", "--quick", "--scale", "0.02", "--pictures", pictures.to_str().unwrap()])
+        .args(["--driver", &format!("plain={driver}"), "--env", "plain=TICKPIPE_SIMD=interpreter"])
+        .args(["--driver", &format!("ours={driver}")])
+        .env("XDG_CACHE_HOME", scratch_directory())
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+    assert!(Picture::load(&pictures.join("bindless.ours.png")).count_colors() > 1000);
 }
 
 #[test]

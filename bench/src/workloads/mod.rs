@@ -17,6 +17,8 @@ use crate::session::Session;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Group {
     Drawing,
+    /// Apart from drawing, since older drivers cannot run it.
+    Bindless,
     Compute,
     Wgsl,
     Startup,
@@ -27,6 +29,7 @@ impl Group {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Drawing => "drawing",
+            Self::Bindless => "bindless",
             Self::Compute => "compute",
             Self::Wgsl => "wgsl",
             Self::Startup => "startup",
@@ -60,8 +63,8 @@ pub(crate) const ALL: &[Workload] = workloads! {
     Drawing "blur" textures::blur: "two passes of a nine-tap Gaussian",
     Drawing "triangles" geometry::triangles: "one lit mesh of a million triangles",
     Drawing "draws" geometry::draws: "10,000 draws that change pipeline, texture and mesh",
-    Drawing "bindless" textures::bindless: "2,000 draws whose textures, of three kinds, lie in a table of 500,000",
     Drawing "game" game::frame: "shadows, 4x multisampling in half floats, smoke, bloom and tone mapping",
+    Bindless "bindless" textures::bindless: "2,000 draws whose textures, of three formats, lie in a table of 500,000",
     Compute "stream" compute::stream: "a * x + y over eight million floats",
     Compute "reduce" compute::reduce: "the sum of four million floats, through shared memory",
     Compute "matrix" compute::matrix: "a 512x512 product in tiles, with barriers",

@@ -1,6 +1,6 @@
 //! Workloads that are mostly texture filtering. They scale by pixels.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use glam::{Mat4, vec3};
 use tickpipe_client::prelude::*;
 
@@ -58,7 +58,9 @@ pub(super) fn bindless(session: &mut Session) -> Result<Output> {
     const TEXTURES: u32 = 256;
     const TABLE_LENGTH: u32 = 500_000;
     const SPACING: u32 = TABLE_LENGTH / TEXTURES;
-    let gpu = session.open()?;
+    let options = Options::default().with_optional_extensions(&[vk::EXT_DESCRIPTOR_INDEXING_EXTENSION]);
+    let gpu = Gpu::open(&Driver::system()?, &options)?;
+    ensure!(gpu.has(vk::EXT_DESCRIPTOR_INDEXING_EXTENSION), "the driver has no descriptor indexing");
     let screen = target(&gpu, COLOR, session.screen());
     let formats = [COLOR, texture::SRGB, vk::Format::B8G8R8A8_UNORM];
     let images: Vec<_> =
