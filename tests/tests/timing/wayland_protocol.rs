@@ -125,6 +125,24 @@ fn a_frame_callback_comes_while_the_program_waits_for_nothing_else() {
 }
 
 #[test]
+fn a_frame_callback_comes_although_the_present_was_out_of_date() {
+    for action in ["result = 'out-of-date'", "resize = '80x60'"] {
+        scenario(&format!("[[event]]\nframe = 4\n{action}")).run(|| {
+            let compositor = Weston::start();
+            let mut window = compositor.create_window();
+            let mut screen = Screen::in_window(&window.for_vulkan(), SwapchainInfo::default());
+            for expected in [SUCCESS, SUCCESS, SUCCESS, Err(vk::ErrorCode::OUT_OF_DATE_KHR)] {
+                let frame = screen.acquire().unwrap();
+                screen.render(frame, |commands, image| commands.clear(image, [1.0; 4])).unwrap();
+                window.request_frame_callback();
+                assert_eq!(screen.present(frame, &Present::default()), expected);
+                window.await_frame_callback();
+            }
+        });
+    }
+}
+
+#[test]
 fn an_image_with_a_target_is_not_committed_before_it() {
     in_every_mode(|client| {
         let target = client.screen.time() + 30 * MILLISECOND;

@@ -1,5 +1,6 @@
 //! The waits of a program: for an image, for a present to leave, and for it to take effect.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::Swapchain;
@@ -85,6 +86,21 @@ impl Swapchain {
             let stays = newest.is_some_and(|it| !state.is_sent(&it) && !it.is_unreachable());
             (!stays || state.crashed || self.break_endless_wait(&mut state).is_some()).then_some(())
         });
+        self.commit_if_out_of_date();
+    }
+
+    /// A program that waits for its frame callback gets none without a commit, and so would never come
+    /// to make a new swapchain.
+    fn commit_if_out_of_date(&self) {
+        let mut state = self.engine.state();
+        let is_out_of_date = self.fault(&mut state) == Some(Fault::OutOfDate);
+        let chain = self.chain(&mut state);
+        // Another swapchain's image may not fit the size or scale that the program has since set.
+        if is_out_of_date && chain.has_queued && !chain.retired {
+            let port = Arc::clone(&chain.port);
+            drop(state);
+            port.send_nothing();
+        }
     }
 
     /// Waits until the present with this id, or a later one, has been shown or replaced.

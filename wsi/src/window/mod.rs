@@ -54,6 +54,9 @@ pub(crate) trait Output: Send {
     /// ours to choose.
     fn confirm(&mut self, give_up: GiveUp) -> Result<Option<Size>, Lost>;
 
+    /// Ends a frame that has no image.
+    fn send_nothing(&mut self) {}
+
     /// The images that the window system has not handed back.
     fn held_images(&mut self) -> Result<Vec<usize>, Lost> {
         Ok(Vec::new())

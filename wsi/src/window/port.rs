@@ -32,6 +32,12 @@ impl Port {
         self.with_output(|output, give_up| output.send(image, give_up))
     }
 
+    pub(crate) fn send_nothing(&self) {
+        if let Some(output) = lock(&self.output).as_mut() {
+            output.send_nothing();
+        }
+    }
+
     pub(crate) fn confirm(&self) -> Result<Option<Size>, Lost> {
         self.with_output(|output, give_up| output.confirm(give_up))
     }

@@ -138,6 +138,12 @@ impl Output for WaylandOutput {
         tolerate_would_block(self.connection.flush())
     }
 
+    fn send_nothing(&mut self) {
+        self.surface.commit();
+        // A broken connection is met again by the next swapchain.
+        let _ = self.connection.flush();
+    }
+
     fn confirm(&mut self, give_up: GiveUp) -> Result<Option<Size>, Lost> {
         self.round_trip(give_up).map(|()| None)
     }
