@@ -16,6 +16,8 @@ pub enum Binding<'a> {
     },
     /// A combined image and sampler.
     Texture(vk::ImageView, vk::Sampler),
+    /// The same with the sampler in the set's layout, as a Y'CbCr conversion requires.
+    ImmutableTexture(vk::ImageView, &'a vk::Sampler),
     SampledImage(vk::ImageView),
     StorageImage(vk::ImageView),
     InputAttachment(vk::ImageView),
@@ -69,7 +71,7 @@ impl<'a> Binding<'a> {
             Self::Uniform(_) => Type::UNIFORM_BUFFER,
             Self::Storage(_) => Type::STORAGE_BUFFER,
             Self::BufferRange { kind, .. } | Self::Table { kind, .. } => *kind,
-            Self::Texture(..) => Type::COMBINED_IMAGE_SAMPLER,
+            Self::Texture(..) | Self::ImmutableTexture(..) => Type::COMBINED_IMAGE_SAMPLER,
             Self::SampledImage(_) => Type::SAMPLED_IMAGE,
             Self::StorageImage(_) => Type::STORAGE_IMAGE,
             Self::InputAttachment(_) => Type::INPUT_ATTACHMENT,
@@ -104,7 +106,11 @@ impl<'a> Binding<'a> {
             } else {
                 vk::ShaderStageFlags::ALL
             },
-            ..Default::default()
+            immutable_samplers: if let Self::ImmutableTexture(_, sampler) = self {
+                *sampler
+            } else {
+                std::ptr::null()
+            },
         }
     }
 }
@@ -177,7 +183,9 @@ impl DescriptorSet {
             Binding::BufferRange { buffer: whole, offset, size, .. } => {
                 buffer = vk::DescriptorBufferInfo { buffer: *whole.handle, offset, range: size };
             }
-            Binding::Texture(view, sampler) => (image.image_view, image.sampler) = (view, sampler),
+            Binding::Texture(view, sampler) | Binding::ImmutableTexture(view, &sampler) => {
+                (image.image_view, image.sampler) = (view, sampler)
+            }
             Binding::SampledImage(view) | Binding::StorageImage(view) | Binding::InputAttachment(view) => {
                 image.image_view = view;
             }

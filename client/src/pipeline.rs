@@ -50,6 +50,8 @@ pub struct GraphicsState<'a> {
     pub fragment: Option<Shader<'a>>,
     pub sets: Vec<&'a DescriptorSet>,
     pub vertex_buffers: Vec<VertexBuffer>,
+    /// For the buffers that move on less often than every instance.
+    pub divisors: Vec<vk::VertexInputBindingDivisorDescription>,
     pub input_assembly: vk::PipelineInputAssemblyStateCreateInfo,
     pub rasterization: vk::PipelineRasterizationStateCreateInfo,
     pub multisample: vk::PipelineMultisampleStateCreateInfo,
@@ -62,6 +64,8 @@ pub struct GraphicsState<'a> {
     /// Begins as viewport and scissor, which [`Commands::render`] sets.
     pub dynamic: Vec<vk::DynamicState>,
     pub color_formats: Vec<vk::Format>,
+    /// The output that goes to each colour attachment, unless each takes its own.
+    pub color_locations: Option<Vec<u32>>,
     pub depth_stencil_format: vk::Format,
     pub view_mask: u32,
     /// A render pass and subpass, in place of dynamic rendering.
@@ -82,6 +86,7 @@ impl<'a> GraphicsState<'a> {
             fragment: Some(fragment.into()),
             sets: Vec::new(),
             vertex_buffers: Vec::new(),
+            divisors: Vec::new(),
             input_assembly: vk::PipelineInputAssemblyStateCreateInfo::builder()
                 .topology(vk::PrimitiveTopology::TRIANGLE_LIST)
                 .build(),
@@ -96,6 +101,7 @@ impl<'a> GraphicsState<'a> {
             logic_op: None,
             dynamic: vec![vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR],
             color_formats: colors.to_vec(),
+            color_locations: None,
             depth_stencil_format: vk::Format::UNDEFINED,
             view_mask: 0,
             subpass: None,
@@ -230,9 +236,14 @@ impl Gpu {
         }
         let stage_infos: Vec<_> = stages.iter().map(Stage::info).collect();
         let (bindings, attributes) = state.vertex_input();
-        let vertex_input = vk::PipelineVertexInputStateCreateInfo::builder()
+        let mut divisors =
+            vk::PipelineVertexInputDivisorStateCreateInfo::builder().vertex_binding_divisors(&state.divisors);
+        let mut vertex_input = vk::PipelineVertexInputStateCreateInfo::builder()
             .vertex_binding_descriptions(&bindings)
             .vertex_attribute_descriptions(&attributes);
+        if !state.divisors.is_empty() {
+            vertex_input = vertex_input.push_next(&mut divisors);
+        }
         let count_unless = |counted_later| u32::from(!state.dynamic.contains(&counted_later));
         let viewport = vk::PipelineViewportStateCreateInfo::builder()
             .viewport_count(count_unless(vk::DynamicState::VIEWPORT_WITH_COUNT))
@@ -261,6 +272,10 @@ impl Gpu {
             .color_blend_state(&blend)
             .dynamic_state(&dynamic)
             .layout(*layout);
+        let mut locations = (state.color_locations.as_ref()).map(|locations| {
+            vk::RenderingAttachmentLocationInfo::builder().color_attachment_locations(locations)
+        });
+        let info = locations.iter_mut().fold(info, |info, locations| info.push_next(locations));
         let info = match state.subpass {
             Some((render_pass, subpass)) => info.render_pass(render_pass).subpass(subpass),
             None => info.push_next(&mut rendering),

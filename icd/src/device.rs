@@ -6,7 +6,10 @@ use crate::error::{Error, Result};
 use crate::extensions::EnabledExtensions;
 use crate::ffi::{ApiObject, FirstArgument, FromC, Scope, Shared, api_object, array, destroy, entry_points};
 use crate::memory::Heap;
-use crate::physical_device::{PhysicalDevice, check_requested_features, note_device_wanted};
+use crate::physical_device::properties::API_VERSION;
+use crate::physical_device::{
+    PhysicalDevice, check_requested_features, note_device_wanted, requests_maintenance5,
+};
 use crate::queue::Queue;
 use crate::resource::registry::Registry;
 use crate::sync::Monitor;
@@ -24,6 +27,8 @@ entry_points! {
 pub(crate) struct Device {
     pub(crate) physical: Shared<PhysicalDevice>,
     pub(crate) extensions: EnabledExtensions,
+    /// The newest version of Vulkan whose commands the program can look up.
+    pub(crate) version: u32,
     pub(crate) monitor: Arc<Monitor>,
     /// Comes before the heap, so that its thread has ended when the memory goes.
     pub(crate) queue: Shared<Queue>,
@@ -70,11 +75,16 @@ unsafe fn create_device(
         let names = array(info.enabled_extension_names, info.enabled_extension_count);
         EnabledExtensions::choose(physical.extensions(), names)?
     };
+    // SAFETY: the chain is valid.
+    let version = match unsafe { requests_maintenance5(info) } {
+        true => physical.requested_version.min(API_VERSION),
+        false => API_VERSION,
+    };
     let monitor = Arc::new(Monitor::new(physical.display.clock()));
     let registry = Arc::default();
     let queue = Queue::start(&physical.settings, &monitor, &registry)?.into_shared()?;
-    *device =
-        Device { physical, extensions, monitor, queue, heap: Arc::default(), registry }.into_handle()?;
+    *device = Device { physical, extensions, version, monitor, queue, heap: Arc::default(), registry }
+        .into_handle()?;
     Ok(())
 }
 

@@ -60,6 +60,8 @@ unsafe fn create_instance(info: &vk::InstanceCreateInfo, instance: &mut vk::Inst
     };
     let physical = PhysicalDevice {
         instance_extensions: extensions,
+        // SAFETY: the pointer is null or valid.
+        requested_version: unsafe { info.application_info.as_ref() }.map_or(0, |it| it.api_version),
         settings: Settings::from_environment()?,
         conformance_version: options.conformance_version,
         display,

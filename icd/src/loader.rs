@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use crate::device::Device;
 use crate::error::Error;
-use crate::extensions::{Extension, device_extensions, instance_extensions};
+use crate::extensions::{Extension, device_extensions, instance_extensions, promoted_commands};
 use crate::ffi::{ApiObject, EntryPoint, Scope, entry_points, text};
 use crate::instance::Instance;
+use crate::physical_device::properties::API_VERSION;
 use crate::vk;
 
 /// The newest version of the interface between loader and driver that we implement.
@@ -75,7 +76,7 @@ unsafe fn get_instance_proc_addr(instance: Option<&Instance>, name: *const c_cha
 
 /// A device's extensions count as soon as they could be enabled, the instance's only if they are.
 fn instance_offers(instance: &Instance, command: &str) -> bool {
-    without_suffix(command).is_none()
+    is_core_in(API_VERSION, command)
         || instance.physical.instance_extensions.bring(command)
         || instance.physical.extensions().any(|extension| extension.brings(command))
 }
@@ -84,10 +85,20 @@ unsafe fn get_device_proc_addr(device: &Device, name: *const c_char) -> vk::PFN_
     // SAFETY: the name is a C string.
     let name = unsafe { text(name) };
     let (scope, function) = find(&name)?;
-    let is_core = without_suffix(&name).is_none();
+    let is_core = is_core_in(device.version, &name);
     let enabled =
         is_core || device.extensions.bring(&name) || device.physical.instance_extensions.bring(&name);
     (scope == Scope::Device && enabled).then_some(function)
+}
+
+fn is_core_in(version: u32, command: &str) -> bool {
+    static NEWER_THAN_1_0: LazyLock<FxHashMap<&str, u32>> = LazyLock::new(|| {
+        let promoted =
+            promoted_commands().filter_map(|(name, version)| Some((without_suffix(name)?, version)));
+        // This is the one command of a device that never was an extension's.
+        promoted.chain([("vkGetDeviceQueue2", vk::make_version(1, 1, 0))]).collect()
+    });
+    without_suffix(command).is_none() && NEWER_THAN_1_0.get(command).is_none_or(|&since| since <= version)
 }
 
 /// A loader asks for some two thousand names for each device, hence the index.

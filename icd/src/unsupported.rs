@@ -10,8 +10,6 @@ entry_points! {
     PFN_vkGetImageSparseMemoryRequirements2 => no_sparse_images(_, _, count, _),
     PFN_vkGetDeviceImageSparseMemoryRequirements => no_sparse_images(_, _, count, _),
     PFN_vkQueueBindSparse => bind_sparse(_, _, _, _),
-    PFN_vkCreateSamplerYcbcrConversion => create_ycbcr_conversion(_, _, _, _),
-    PFN_vkDestroySamplerYcbcrConversion => destroy_ycbcr_conversion(_, _, _),
     PFN_vkGetBufferOpaqueCaptureAddress => get_capture_address(_, _),
     PFN_vkGetDeviceMemoryOpaqueCaptureAddress => get_capture_address(_, _),
 }
@@ -23,13 +21,6 @@ fn no_sparse_images(count: &mut u32) {
 fn bind_sparse() -> Result<()> {
     Err(Error::missing_feature("sparseBinding"))
 }
-
-fn create_ycbcr_conversion() -> Result<()> {
-    Err(Error::missing_feature("samplerYcbcrConversion"))
-}
-
-/// None can have been created, so the handle is null.
-fn destroy_ycbcr_conversion() {}
 
 /// Zero is the address that asks for nothing when it is passed back.
 fn get_capture_address() -> u64 {

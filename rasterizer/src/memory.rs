@@ -35,6 +35,14 @@ impl Memory {
         Self { start, len }
     }
 
+    /// Memory whose length only the application knows.
+    ///
+    /// # Safety
+    /// It may only be given to a copy whose region lies inside the real memory.
+    pub unsafe fn without_end(start: NonNull<u8>) -> Self {
+        Self { start, len: 1 << 46 }
+    }
+
     pub fn as_ptr(self) -> *mut u8 {
         self.start.as_ptr()
     }

@@ -14,6 +14,7 @@ pub const MAX_VERTEX_BUFFERS: usize = 32;
 /// Bits after the point in a vertex's position on the screen.
 pub const SUBPIXEL_BITS: u32 = 8;
 pub const MAX_FRAMEBUFFER_SIZE: u32 = 16384;
+pub const MAX_SAMPLES: u32 = 8;
 pub const MAX_POINT_SIZE: f32 = 256.0;
 
 /// The state of a graphics pipeline that can never be dynamic.
@@ -31,7 +32,9 @@ pub struct Pipeline {
     pub line_mode: vk::LineRasterizationMode,
     pub multisample: Multisample,
     /// One for each colour attachment.
-    pub blend: SmallVec<[vk::PipelineColorBlendAttachmentState; 2]>,
+    pub colors: SmallVec<[ColorTarget; 2]>,
+    /// Whether its input attachments may be ones that the pass has just cleared.
+    pub reads_own_attachments: bool,
     pub logic_op: Option<vk::LogicOp>,
 }
 
@@ -41,12 +44,27 @@ pub struct Attribute {
     pub binding: u32,
     pub offset: u32,
     pub format: Format,
-    pub rate: vk::VertexInputRate,
+    pub rate: Rate,
+}
+
+/// When an attribute moves on to its next element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rate {
+    Vertex,
+    /// After this many instances; never if it is 0.
+    Instances(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ColorTarget {
+    /// The shader's output that is written to it.
+    pub location: Option<u32>,
+    pub blend: vk::PipelineColorBlendAttachmentState,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Multisample {
-    /// 1 or 4.
+    /// 1, 2, 4 or 8.
     pub samples: u32,
     pub mask: u32,
     /// Whether `minSampleShading` asks for more than one invocation for each pixel.

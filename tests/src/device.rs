@@ -58,7 +58,9 @@ pub fn driver() -> &'static Driver {
 
 /// The tests' usual options: any message from the validation layer fails the test.
 pub fn options() -> Options {
-    Options { validation: true, ..Options::default() }
+    // Debian 12's layer does not know the two formats of Vulkan 1.4.
+    let allowed_messages = vec!["(1000470000) does not fall within", "(1000470001) does not fall within"];
+    Options { validation: true, allowed_messages, ..Options::default() }
 }
 
 pub fn gpu() -> Gpu {
@@ -70,6 +72,21 @@ pub fn gpu_with(edit: impl FnOnce(&mut Options)) -> Gpu {
     let mut options = options();
     edit(&mut options);
     open(&options)
+}
+
+/// A device with these extensions and feature structures. They are newer than Debian 12's validation layer, so
+/// it is left out.
+pub fn newer_gpu(extensions: &[vk::Extension], features: &[vk::StructureType]) -> Gpu {
+    open(&Options { feature_structures: features.into(), ..Options::default() }.with_extensions(extensions))
+}
+
+/// A device with VK_KHR_maintenance5 and VK_KHR_maintenance6.
+pub fn maintained_gpu() -> Gpu {
+    use vk::StructureType as Type;
+    newer_gpu(
+        &[vk::KHR_MAINTENANCE5_EXTENSION, vk::KHR_MAINTENANCE6_EXTENSION, vk::KHR_PUSH_DESCRIPTOR_EXTENSION],
+        &[Type::PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES, Type::PHYSICAL_DEVICE_MAINTENANCE_6_FEATURES],
+    )
 }
 
 /// A device opened with exactly these options. `Options::default()` has no validation.

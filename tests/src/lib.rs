@@ -30,7 +30,8 @@ mod x11;
 pub use child::{Child, Outcome};
 pub use chromium::dump_page;
 pub use device::{
-    FULL_SCREEN_TRIANGLE, dispatch, draw_full_screen, driver, gpu, gpu_with, library, manifest, open, options,
+    FULL_SCREEN_TRIANGLE, dispatch, draw_full_screen, driver, gpu, gpu_with, library, maintained_gpu,
+    manifest, newer_gpu, open, options,
 };
 pub use files::scratch_directory;
 pub use picture::Picture;

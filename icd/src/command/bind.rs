@@ -20,12 +20,17 @@ use crate::vk;
 entry_points! {
     PFN_vkCmdBindPipeline => bind_pipeline(recorder, _, pipeline),
     PFN_vkCmdBindIndexBuffer => bind_index_buffer(recorder, buffer, offset, index_type),
+    PFN_vkCmdBindIndexBuffer2 => bind_index_buffer2(recorder, buffer, offset, size, index_type),
     PFN_vkCmdBindVertexBuffers => bind_vertex_buffers(recorder, first, [buffers], offsets),
     PFN_vkCmdBindVertexBuffers2 => bind_vertex_buffers2(recorder, first, [buffers], offsets, sizes, strides),
     PFN_vkCmdBindDescriptorSets => bind_sets(recorder, bind_point, layout, first, [sets], [dynamic_offsets]),
-    PFN_vkCmdPushDescriptorSetKHR => push_writes(recorder, bind_point, layout, number, [writes]),
-    PFN_vkCmdPushDescriptorSetWithTemplateKHR => push_template(recorder, template, layout, number, data),
+    PFN_vkCmdBindDescriptorSets2 => bind_sets2(recorder, info),
+    PFN_vkCmdPushDescriptorSet => push_writes(recorder, bind_point, layout, number, [writes]),
+    PFN_vkCmdPushDescriptorSet2 => push_writes2(recorder, info),
+    PFN_vkCmdPushDescriptorSetWithTemplate => push_template(recorder, template, layout, number, data),
+    PFN_vkCmdPushDescriptorSetWithTemplate2 => push_template2(recorder, info),
     PFN_vkCmdPushConstants => push_constants(recorder, _, stages, offset, [bytes]),
+    PFN_vkCmdPushConstants2 => push_constants2(recorder, info),
 }
 
 fn bind_pipeline(recorder: &mut Recorder, pipeline: Shared<Pipeline>) {
@@ -38,7 +43,17 @@ fn bind_index_buffer(
     offset: u64,
     index_type: vk::IndexType,
 ) {
-    let memory = buffer.map_or(Memory::default(), |buffer| buffer.starting_at(offset));
+    bind_index_buffer2(recorder, buffer, offset, vk::WHOLE_SIZE, index_type);
+}
+
+fn bind_index_buffer2(
+    recorder: &mut Recorder,
+    buffer: Option<&Buffer>,
+    offset: u64,
+    size: u64,
+    index_type: vk::IndexType,
+) {
+    let memory = buffer.map_or(Memory::default(), |buffer| buffer.range(offset, size));
     recorder.set(Setting::IndexBuffer(IndexBuffer { memory, index_type }));
 }
 
@@ -98,6 +113,44 @@ unsafe fn bind_sets(
             set,
             dynamic_offsets: own_offsets.into(),
         });
+    }
+}
+
+/// The `2` commands name stages, and so can reach both bind points at once.
+fn bind_points(stages: vk::ShaderStageFlags) -> impl Iterator<Item = vk::PipelineBindPoint> {
+    let all = [
+        (vk::ShaderStageFlags::ALL_GRAPHICS, vk::PipelineBindPoint::GRAPHICS),
+        (vk::ShaderStageFlags::COMPUTE, vk::PipelineBindPoint::COMPUTE),
+    ];
+    all.into_iter().filter_map(move |(own, bind_point)| stages.intersects(own).then_some(bind_point))
+}
+
+unsafe fn bind_sets2(recorder: &mut Recorder, info: &vk::BindDescriptorSetsInfo) {
+    // SAFETY: the arrays have the stated lengths, and the handles are alive.
+    unsafe {
+        let sets = array(info.descriptor_sets, info.descriptor_set_count);
+        let dynamic_offsets = array(info.dynamic_offsets, info.dynamic_offset_count);
+        for bind_point in bind_points(info.stage_flags) {
+            bind_sets(recorder, bind_point, info.layout, info.first_set, sets, dynamic_offsets);
+        }
+    }
+}
+
+unsafe fn push_writes2(recorder: &mut Recorder, info: &vk::PushDescriptorSetInfo) {
+    // SAFETY: the array has that many valid writes, and the layout is alive.
+    unsafe {
+        let writes = array(info.descriptor_writes, info.descriptor_write_count);
+        for bind_point in bind_points(info.stage_flags) {
+            push_writes(recorder, bind_point, PipelineLayout::share(info.layout), info.set, writes);
+        }
+    }
+}
+
+unsafe fn push_template2(recorder: &mut Recorder, info: &vk::PushDescriptorSetWithTemplateInfo) {
+    // SAFETY: the handles are alive, and the data is laid out as the template says.
+    unsafe {
+        let template = UpdateTemplate::get(info.descriptor_update_template);
+        push_template(recorder, template, PipelineLayout::share(info.layout), info.set, info.data);
     }
 }
 
@@ -168,4 +221,9 @@ fn push_constants(recorder: &mut Recorder, stages: vk::ShaderStageFlags, offset:
     for (offset, piece) in (offset..=u32::MAX).step_by(PIECE).zip(bytes.chunks(PIECE)) {
         recorder.set(Setting::PushConstants { stages, offset, bytes: SmallVec::from_slice(piece) });
     }
+}
+
+unsafe fn push_constants2(recorder: &mut Recorder, info: &vk::PushConstantsInfo) {
+    // SAFETY: there are that many bytes.
+    push_constants(recorder, info.stage_flags, info.offset, unsafe { array(info.values.cast(), info.size) });
 }

@@ -32,7 +32,7 @@ entry_points! {
     PFN_vkCmdSetLineWidth => set_line_width(recorder, width),
     PFN_vkCmdSetDepthBoundsTestEnable => set_depth_bounds_test_enable(recorder, enable),
     PFN_vkCmdSetDepthBounds => set_unused_state(_, _, _),
-    PFN_vkCmdSetLineStippleKHR => set_unused_state(_, _, _),
+    PFN_vkCmdSetLineStipple => set_unused_state(_, _, _),
     PFN_vkCmdSetPatchControlPointsEXT => set_unused_state(_, _),
     PFN_vkCmdSetLogicOpEXT => set_unused_state(_, _),
     PFN_vkCmdSetDeviceMask => set_unused_state(_, _),

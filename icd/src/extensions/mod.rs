@@ -52,7 +52,16 @@ pub(crate) fn instance_extensions() -> impl Iterator<Item = &'static Extension> 
 }
 
 pub(crate) fn device_extensions() -> impl Iterator<Item = &'static Extension> + Clone {
-    table::DEVICE_EXTENSIONS.iter().chain(display::DEVICE_EXTENSIONS)
+    let promoted = table::PROMOTED.iter().copied().flatten();
+    promoted.chain(table::DEVICE_EXTENSIONS).chain(display::DEVICE_EXTENSIONS)
+}
+
+/// The commands of the device's extensions that a version of Vulkan has adopted, each with that version.
+pub(crate) fn promoted_commands() -> impl Iterator<Item = (&'static str, u32)> {
+    table::PROMOTED.iter().zip(1..).flat_map(|(extensions, minor)| {
+        let names = extensions.iter().flat_map(Extension::command_names);
+        names.map(move |name| (name, vk::make_version(1, minor, 0)))
+    })
 }
 
 /// The extensions that a program has switched on.

@@ -37,8 +37,10 @@ pub(super) const INSTANCE_EXTENSIONS: &[Extension] = &[
     ]),
 ];
 
-pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
-    // Part of Vulkan 1.1.
+/// The device's extensions that became part of Vulkan 1.1, 1.2 and so on.
+pub(super) const PROMOTED: [&[Extension]; 4] = [VULKAN_1_1, VULKAN_1_2, VULKAN_1_3, VULKAN_1_4];
+
+const VULKAN_1_1: &[Extension] = &[
     Extension::new("VK_KHR_16bit_storage", 1),
     Extension::new("VK_KHR_bind_memory2", 1).commands(&["vkBindBufferMemory2KHR", "vkBindImageMemory2KHR"]),
     Extension::new("VK_KHR_dedicated_allocation", 3),
@@ -68,10 +70,14 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_KHR_maintenance3", 1).commands(&["vkGetDescriptorSetLayoutSupportKHR"]),
     Extension::new("VK_KHR_multiview", 1),
     Extension::new("VK_KHR_relaxed_block_layout", 1),
+    Extension::new("VK_KHR_sampler_ycbcr_conversion", 14)
+        .commands(&["vkCreateSamplerYcbcrConversionKHR", "vkDestroySamplerYcbcrConversionKHR"]),
     Extension::new("VK_KHR_shader_draw_parameters", 1),
     Extension::new("VK_KHR_storage_buffer_storage_class", 1),
     Extension::new("VK_KHR_variable_pointers", 1),
-    // Part of Vulkan 1.2.
+];
+
+const VULKAN_1_2: &[Extension] = &[
     Extension::new("VK_EXT_descriptor_indexing", 2),
     Extension::new("VK_EXT_host_query_reset", 1).commands(&["vkResetQueryPoolEXT"]),
     Extension::new("VK_EXT_scalar_block_layout", 1),
@@ -108,7 +114,10 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     ]),
     Extension::new("VK_KHR_uniform_buffer_standard_layout", 1),
     Extension::new("VK_KHR_vulkan_memory_model", 3),
-    // Part of Vulkan 1.3.
+];
+
+const VULKAN_1_3: &[Extension] = &[
+    Extension::new("VK_EXT_4444_formats", 1),
     Extension::new("VK_EXT_extended_dynamic_state", 1).commands(&[
         "vkCmdSetCullModeEXT",
         "vkCmdSetFrontFaceEXT",
@@ -144,6 +153,7 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_EXT_subgroup_size_control", 2),
     Extension::new("VK_EXT_texel_buffer_alignment", 1),
     Extension::new("VK_EXT_tooling_info", 1).commands(&["vkGetPhysicalDeviceToolPropertiesEXT"]),
+    Extension::new("VK_EXT_ycbcr_2plane_444_formats", 1),
     Extension::new("VK_KHR_copy_commands2", 1).commands(&[
         "vkCmdCopyBuffer2KHR",
         "vkCmdCopyImage2KHR",
@@ -172,10 +182,54 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
         "vkQueueSubmit2KHR",
     ]),
     Extension::new("VK_KHR_zero_initialize_workgroup_memory", 1),
-    // Beyond Vulkan 1.3.
+];
+
+const VULKAN_1_4: &[Extension] = &[
+    Extension::new("VK_EXT_global_priority", 2),
+    Extension::new("VK_EXT_global_priority_query", 1),
+    Extension::new("VK_EXT_host_image_copy", 1).commands(&[
+        "vkCopyMemoryToImageEXT",
+        "vkCopyImageToMemoryEXT",
+        "vkCopyImageToImageEXT",
+        "vkTransitionImageLayoutEXT",
+        "vkGetImageSubresourceLayout2EXT",
+    ]),
     Extension::new("VK_EXT_index_type_uint8", 1),
     Extension::new("VK_EXT_line_rasterization", 1).commands(&["vkCmdSetLineStippleEXT"]),
     Extension::new("VK_EXT_load_store_op_none", 1),
+    Extension::new("VK_EXT_pipeline_robustness", 1),
+    Extension::new("VK_EXT_vertex_attribute_divisor", 3),
+    Extension::new("VK_KHR_dynamic_rendering_local_read", 1)
+        .commands(&["vkCmdSetRenderingAttachmentLocationsKHR", "vkCmdSetRenderingInputAttachmentIndicesKHR"]),
+    Extension::new("VK_KHR_global_priority", 1),
+    Extension::new("VK_KHR_index_type_uint8", 1),
+    Extension::new("VK_KHR_line_rasterization", 1).commands(&["vkCmdSetLineStippleKHR"]),
+    Extension::new("VK_KHR_load_store_op_none", 1),
+    Extension::new("VK_KHR_maintenance5", 1).commands(&[
+        "vkCmdBindIndexBuffer2KHR",
+        "vkGetRenderingAreaGranularityKHR",
+        "vkGetDeviceImageSubresourceLayoutKHR",
+        "vkGetImageSubresourceLayout2KHR",
+    ]),
+    Extension::new("VK_KHR_maintenance6", 1).commands(&[
+        "vkCmdBindDescriptorSets2KHR",
+        "vkCmdPushConstants2KHR",
+        "vkCmdPushDescriptorSet2KHR",
+        "vkCmdPushDescriptorSetWithTemplate2KHR",
+    ]),
+    Extension::new("VK_KHR_map_memory2", 1).commands(&["vkMapMemory2KHR", "vkUnmapMemory2KHR"]),
+    Extension::new("VK_KHR_push_descriptor", 2)
+        .commands(&["vkCmdPushDescriptorSetKHR", "vkCmdPushDescriptorSetWithTemplateKHR"]),
+    Extension::new("VK_KHR_shader_expect_assume", 1),
+    Extension::new("VK_KHR_shader_float_controls2", 1),
+    Extension::new("VK_KHR_shader_subgroup_rotate", 2),
+    Extension::new("VK_KHR_vertex_attribute_divisor", 1),
+];
+
+/// Those that no version of Vulkan has adopted.
+pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
+    Extension::new("VK_EXT_external_memory_host", 1).commands(&["vkGetMemoryHostPointerPropertiesEXT"]),
+    Extension::new("VK_EXT_memory_budget", 1),
     Extension::new("VK_EXT_mutable_descriptor_type", 1),
     Extension::new("VK_EXT_primitive_topology_list_restart", 1),
     Extension::new("VK_EXT_provoking_vertex", 1),
@@ -186,18 +240,10 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_GOOGLE_hlsl_functionality1", 1),
     Extension::new("VK_GOOGLE_user_type", 1),
     Extension::new("VK_KHR_compute_shader_derivatives", 1),
-    Extension::new("VK_KHR_index_type_uint8", 1),
-    Extension::new("VK_KHR_line_rasterization", 1).commands(&["vkCmdSetLineStippleKHR"]),
-    Extension::new("VK_KHR_load_store_op_none", 1),
-    Extension::new("VK_KHR_push_descriptor", 2)
-        .commands(&["vkCmdPushDescriptorSetKHR", "vkCmdPushDescriptorSetWithTemplateKHR"]),
     Extension::new("VK_KHR_robustness2", 1),
-    Extension::new("VK_KHR_shader_expect_assume", 1),
-    Extension::new("VK_KHR_shader_float_controls2", 1),
     Extension::new("VK_KHR_shader_maximal_reconvergence", 1),
     Extension::new("VK_KHR_shader_quad_control", 1),
     Extension::new("VK_KHR_shader_relaxed_extended_instruction", 1),
-    Extension::new("VK_KHR_shader_subgroup_rotate", 2),
     Extension::new("VK_KHR_shader_subgroup_uniform_control_flow", 1),
     Extension::new("VK_VALVE_mutable_descriptor_type", 1),
     Extension::new("VK_KHR_workgroup_memory_explicit_layout", 1),

@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::lock::lock;
 use crate::physical_device::heap_size;
 use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
+use crate::physical_device::memory::HEAP_USAGE;
 use crate::vk;
 
 /// Once this much freed memory is waiting for pending work to end, more is let go at once.
@@ -46,6 +47,7 @@ impl Heap {
             self.keep(block);
             return Err(refuse(&format!("the heap of {} bytes is full", heap_size())));
         }
+        HEAP_USAGE.fetch_add(size, Relaxed);
         Ok(Allocation { block: Some(block), size, charged: AtomicU64::new(size), heap: Arc::clone(self) })
     }
 
@@ -104,7 +106,9 @@ impl Allocation {
     }
 
     fn uncharge(&self) {
-        self.heap.used.fetch_sub(self.charged.swap(0, Relaxed), Relaxed);
+        let charged = self.charged.swap(0, Relaxed);
+        self.heap.used.fetch_sub(charged, Relaxed);
+        HEAP_USAGE.fetch_sub(charged, Relaxed);
     }
 
     pub(super) fn block(&self) -> &Block {

@@ -2,6 +2,7 @@
 
 mod block;
 mod heap;
+mod import;
 
 use std::ffi::c_void;
 use std::fmt::Display;
@@ -12,8 +13,9 @@ use tickpipe_wsi::sanitizer;
 
 use self::heap::Allocation;
 pub(crate) use self::heap::Heap;
+pub(crate) use self::import::padding_for;
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, Object, Owned, api_object, entry_points, extension_mut};
+use crate::ffi::{ApiObject, Object, Owned, api_object, entry_points, extension, extension_mut};
 use crate::physical_device::limits::MEMORY_ALIGNMENT;
 use crate::sync::Monitor;
 use crate::vk;
@@ -22,35 +24,36 @@ entry_points! {
     PFN_vkAllocateMemory => allocate_memory(heap, info, _, memory),
     PFN_vkFreeMemory => free_memory(monitor, memory, _),
     PFN_vkMapMemory => map_memory(_, memory, offset, _, _, data),
+    PFN_vkMapMemory2 => map_memory2(_, info, data),
     PFN_vkUnmapMemory => unmap_memory(_, _),
+    PFN_vkUnmapMemory2 => unmap_memory2(_, _),
     PFN_vkFlushMappedMemoryRanges => keep_coherent(_, _, _),
     PFN_vkInvalidateMappedMemoryRanges => keep_coherent(_, _, _),
     PFN_vkGetDeviceMemoryCommitment => get_commitment(_, memory, bytes),
+    PFN_vkGetMemoryHostPointerPropertiesEXT => import::get_pointer_properties(_, handle_type, pointer, properties),
 }
 
 pub(crate) struct DeviceMemory {
-    allocation: Allocation,
+    span: Memory,
+    /// `None` if the memory is imported.
+    allocation: Option<Allocation>,
 }
 
 api_object!(DeviceMemory, vk::DeviceMemory, "memory");
 
-impl DeviceMemory {
-    fn span(&self) -> Memory {
-        self.allocation.span()
-    }
-}
-
 impl Object<DeviceMemory> {
     /// The part that a buffer or an image is being bound to.
     pub(crate) fn part_for(&self, resource: impl Display, offset: u64, size: u64) -> Result<Memory> {
-        let part = self.span().slice(offset as usize, size as usize);
+        let part = self.span.slice(offset as usize, size as usize);
         if (part.len() as u64) < size {
-            let available = self.span().len();
+            let available = self.span.len();
             let explanation =
                 format!("{resource} needs {size} bytes at offset {offset}, but {self} has {available}");
             return Err(Error::misuse(explanation));
         }
-        self.allocation.block().prefer_huge_pages(offset as usize, part.len());
+        if let Some(allocation) = &self.allocation {
+            allocation.block().prefer_huge_pages(offset as usize, part.len());
+        }
         Ok(part)
     }
 }
@@ -69,12 +72,50 @@ pub(crate) unsafe fn write_requirements(size: u64, out: &mut vk::MemoryRequireme
     }
 }
 
-fn allocate_memory(
+/// Carries out every binding, even after one has failed, and tells the outcome of each that asks for it.
+///
+/// # Safety
+/// The chains are valid.
+pub(crate) unsafe fn bind_each<Info>(
+    bindings: &[Info],
+    chain: impl Fn(&Info) -> *const c_void,
+    bind: impl Fn(&Info) -> Result<()>,
+) -> Result<()> {
+    let mut outcome = Ok(());
+    for info in bindings {
+        let code = bind(info).map_or_else(Error::report, |()| vk::Result::SUCCESS);
+        // SAFETY: the chain is valid, and this structure points at a result that is ours to write.
+        let result =
+            unsafe { extension::<vk::BindMemoryStatus>(chain(info)).and_then(|it| it.result.as_mut()) };
+        if let Some(result) = result {
+            *result = code;
+        }
+        if code != vk::Result::SUCCESS {
+            outcome = Err(code.into());
+        }
+    }
+    outcome
+}
+
+unsafe fn allocate_memory(
     heap: &Arc<Heap>,
     info: &vk::MemoryAllocateInfo,
     memory: &mut vk::DeviceMemory,
 ) -> Result<()> {
-    *memory = DeviceMemory { allocation: heap.allocate(info.allocation_size)? }.into_handle()?;
+    // SAFETY: the chain is valid.
+    let host = unsafe { extension::<vk::ImportMemoryHostPointerInfoEXT>(info.next) };
+    *memory = match host.filter(|host| !host.handle_type.is_empty()) {
+        Some(host) => {
+            // SAFETY: the pointer leads to that many bytes.
+            let span = unsafe { import::import(host, info.allocation_size) }?;
+            DeviceMemory { span, allocation: None }
+        }
+        None => {
+            let allocation = heap.allocate(info.allocation_size)?;
+            DeviceMemory { span: allocation.span(), allocation: Some(allocation) }
+        }
+    }
+    .into_handle()?;
     // These may be the bytes that another thread has freed.
     sanitizer::acquire();
     Ok(())
@@ -83,23 +124,32 @@ fn allocate_memory(
 fn free_memory(monitor: &Monitor, memory: Owned<DeviceMemory>) {
     sanitizer::release();
     if let Some(memory) = memory.0
-        && let Some(lingering) = memory.allocation.free()
+        && let Some(lingering) = memory.allocation.as_ref().and_then(Allocation::free)
     {
         monitor.progress.keep_for_pending_work((memory, lingering));
     }
 }
 
 fn map_memory(memory: &DeviceMemory, offset: vk::DeviceSize, data: &mut *mut c_void) -> Result<()> {
-    *data = memory.span().slice(offset as usize, usize::MAX).as_ptr().cast();
+    *data = memory.span.slice(offset as usize, usize::MAX).as_ptr().cast();
     Ok(())
 }
 
+unsafe fn map_memory2(info: &vk::MemoryMapInfo, data: &mut *mut c_void) -> Result<()> {
+    // SAFETY: the memory is alive.
+    map_memory(unsafe { DeviceMemory::get(info.memory) }, info.offset, data)
+}
+
 fn unmap_memory() {}
+
+fn unmap_memory2() -> Result<()> {
+    Ok(())
+}
 
 fn keep_coherent() -> Result<()> {
     Ok(())
 }
 
 fn get_commitment(memory: &DeviceMemory, bytes: &mut vk::DeviceSize) {
-    *bytes = memory.span().len() as u64;
+    *bytes = memory.span.len() as u64;
 }

@@ -5,6 +5,7 @@ use tickpipe_rasterizer::format::Format;
 use super::limits::{
     MAX_ALLOCATION_SIZE, MAX_IMAGE_LAYERS, MAX_IMAGE_SIZE, MAX_IMAGE_SIZE_3D, SAMPLE_COUNTS,
 };
+use super::memory::{IMPORTED_MEMORY, external_memory};
 use crate::error::{Error, Result};
 use crate::ffi::{extension, extension_mut};
 use crate::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
@@ -69,18 +70,28 @@ pub(super) unsafe fn get_image_format_properties2(
     properties: &mut vk::ImageFormatProperties2,
 ) -> Result<()> {
     // SAFETY: both chains are valid, and the second is ours to write.
-    let (external, stencil, external_out) = unsafe {
+    let (external, stencil, external_out, performance) = unsafe {
         (
             extension::<vk::PhysicalDeviceExternalImageFormatInfo>(info.next),
             extension::<vk::ImageStencilUsageCreateInfo>(info.next),
             extension_mut::<vk::ExternalImageFormatProperties>(properties.next),
+            extension_mut::<vk::HostImageCopyDevicePerformanceQuery>(properties.next),
         )
     };
+    let handle_type = external.map(|external| external.handle_type).unwrap_or_default();
     if let Some(out) = external_out {
-        out.external_memory_properties = vk::ExternalMemoryProperties::default();
+        out.external_memory_properties = external_memory(handle_type);
+    }
+    if let Some(out) = performance {
+        (out.optimal_device_access, out.identical_memory_layout) = (vk::TRUE, vk::TRUE);
+    }
+    // SAFETY: the chain is valid and ours to write.
+    let ycbcr = unsafe { extension_mut::<vk::SamplerYcbcrConversionImageFormatProperties>(properties.next) };
+    if let Some(out) = ycbcr {
+        out.combined_image_sampler_descriptor_count = 1;
     }
     let limits = &mut properties.image_format_properties;
-    if external.is_some_and(|external| !external.handle_type.is_empty()) {
+    if !IMPORTED_MEMORY.contains(handle_type) {
         *limits = vk::ImageFormatProperties::default();
         return Err(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into());
     }
@@ -99,9 +110,10 @@ struct ImageRequest {
 const ATTACHMENT: Features = Features::COLOR_ATTACHMENT.union(Features::DEPTH_STENCIL_ATTACHMENT);
 
 /// Each usage, and the features of which it needs one.
-const USAGES: [(Usage, Features); 8] = [
+const USAGES: [(Usage, Features); 9] = [
     (Usage::TRANSFER_SRC, Features::TRANSFER_SRC),
     (Usage::TRANSFER_DST, Features::TRANSFER_DST),
+    (Usage::HOST_TRANSFER, Features::HOST_IMAGE_TRANSFER),
     (Usage::SAMPLED, Features::SAMPLED_IMAGE),
     (Usage::STORAGE, Features::STORAGE_IMAGE),
     (Usage::COLOR_ATTACHMENT, Features::COLOR_ATTACHMENT),
@@ -123,20 +135,24 @@ impl ImageRequest {
             USAGES.iter().filter(|(_, needed)| features.intersects(*needed)).map(|(usage, _)| *usage);
         let is_depth_stencil = self.format.has_depth() || self.format.has_stencil();
         !self.format.image_features(self.tiling).is_empty()
+            && matches!(self.tiling, vk::ImageTiling::OPTIMAL | vk::ImageTiling::LINEAR)
             && known_flags.contains(self.flags)
             && possible.collect::<Usage>().contains(self.usage)
+            && (!self.format.is_planar()
+                || self.kind == vk::ImageType::_2D && !self.flags.contains(Flags::CUBE_COMPATIBLE))
             && !(is_depth_stencil && self.kind == vk::ImageType::_3D)
     }
 
     /// With extended usage it is enough that some view of the image has a feature.
     fn features_of_views(&self) -> Features {
+        let sizes = || self.format.plane_formats().chain([self.format]).map(Format::bytes);
         let can_be_viewed_as = |other: &Format| {
             let blocks_as_texels =
                 self.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE) && !other.is_compressed();
             self.flags.contains(Flags::EXTENDED_USAGE)
                 && self.format.aspects() == vk::ImageAspectFlags::COLOR
                 && other.aspects() == vk::ImageAspectFlags::COLOR
-                && other.bytes() == self.format.bytes()
+                && sizes().any(|bytes| bytes == other.bytes())
                 && (other.is_compressed() == self.format.is_compressed() || blocks_as_texels)
         };
         let formats = Format::all().filter(can_be_viewed_as).chain([self.format]);
@@ -156,8 +172,8 @@ impl ImageRequest {
             && self.format.image_features(self.tiling).intersects(ATTACHMENT);
         vk::ImageFormatProperties {
             max_extent: vk::Extent3D { width, height, depth },
-            max_mip_levels: width.ilog2() + 1,
-            max_array_layers,
+            max_mip_levels: if self.format.is_planar() { 1 } else { width.ilog2() + 1 },
+            max_array_layers: if self.format.is_planar() { 1 } else { max_array_layers },
             sample_counts: if can_multisample { SAMPLE_COUNTS } else { vk::SampleCountFlags::_1 },
             // The least that the specification lets a driver report.
             max_resource_size: MAX_ALLOCATION_SIZE.next_power_of_two(),

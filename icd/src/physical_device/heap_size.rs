@@ -38,3 +38,11 @@ fn physical_memory() -> Option<u64> {
         [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
     u64::try_from(pages * page_size).ok()
 }
+
+/// The kernel's estimate of what can still be allocated without swapping.
+pub(super) fn available_memory() -> Option<u64> {
+    let figures = fs::read_to_string("/proc/meminfo").ok()?;
+    let kibibytes =
+        figures.lines().find_map(|line| line.strip_prefix("MemAvailable:")?.strip_suffix("kB"))?;
+    Some(kibibytes.trim().parse::<u64>().ok()? << 10)
+}

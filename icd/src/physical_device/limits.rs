@@ -12,14 +12,17 @@ pub(crate) const MAX_IMAGE_LAYERS: u32 = image::MAX_LAYERS;
 pub(crate) const MAX_ALLOCATION_SIZE: u64 = (1 << 31) - (1 << 16);
 /// A cache line: resources that begin on one are copied and shaded fastest.
 pub(crate) const MEMORY_ALIGNMENT: u64 = 64;
+/// A page.
+pub(crate) const IMPORT_ALIGNMENT: u64 = 4096;
 pub(crate) const MAX_PUSH_DESCRIPTORS: u32 = 32;
 pub(crate) const MAX_DESCRIPTORS_PER_SET: u32 = 1 << 20;
 pub(crate) const MAX_INLINE_UNIFORM_BYTES: u32 = 4096;
 pub(crate) const MAX_VIEWS: u32 = 8;
 pub(crate) const SUBGROUP_SIZE: u32 = shader::SUBGROUP_SIZE;
 pub(crate) const MAX_WORKGROUP_INVOCATIONS: u32 = shader::MAX_WORKGROUP_INVOCATIONS;
+/// Every power of two up to the most.
 pub(crate) const SAMPLE_COUNTS: vk::SampleCountFlags =
-    vk::SampleCountFlags::_1.union(vk::SampleCountFlags::_4);
+    vk::SampleCountFlags::from_bits_truncate(2 * state::MAX_SAMPLES - 1);
 
 const DESCRIPTORS_PER_STAGE: u32 = 1 << 20;
 

@@ -5,6 +5,7 @@ mod features;
 pub(crate) mod formats;
 mod heap_size;
 pub(crate) mod limits;
+pub(crate) mod memory;
 pub(crate) mod properties;
 mod property_chain;
 
@@ -14,14 +15,14 @@ use std::sync::Arc;
 use tickpipe_wsi::{ConformanceVersion, Display};
 
 pub(crate) use conformance::note_device_wanted;
-pub(crate) use features::check_requested_features;
+pub(crate) use features::{check_requested_features, requests_maintenance5};
 pub(crate) use heap_size::heap_size;
 
 use crate::error::Result;
 use crate::extensions::{
     EnabledExtensions, Extension, device_extensions, display_extensions_with, list_extensions,
 };
-use crate::ffi::{Enumeration, FirstArgument, Scope, api_object, entry_points};
+use crate::ffi::{Enumeration, FirstArgument, Scope, api_object, entry_points, extension_mut};
 use crate::settings::Settings;
 use crate::vk;
 
@@ -38,9 +39,9 @@ entry_points! {
     PFN_vkGetPhysicalDeviceImageFormatProperties2 => formats::get_image_format_properties2(_, info, properties),
     PFN_vkGetPhysicalDeviceQueueFamilyProperties => get_queue_families(_, [families]),
     PFN_vkGetPhysicalDeviceQueueFamilyProperties2 => get_queue_families2(_, [families]),
-    PFN_vkGetPhysicalDeviceMemoryProperties => get_memory_properties(_, properties),
-    PFN_vkGetPhysicalDeviceMemoryProperties2 => get_memory_properties2(_, properties),
-    PFN_vkGetPhysicalDeviceExternalBufferProperties => get_external_buffer_properties(_, info, properties),
+    PFN_vkGetPhysicalDeviceMemoryProperties => memory::get_properties(_, properties),
+    PFN_vkGetPhysicalDeviceMemoryProperties2 => memory::get_properties2(_, properties),
+    PFN_vkGetPhysicalDeviceExternalBufferProperties => memory::get_external_buffer_properties(_, info, properties),
     PFN_vkGetPhysicalDeviceExternalFenceProperties => get_external_fence_properties(_, _, properties),
     PFN_vkGetPhysicalDeviceExternalSemaphoreProperties => get_external_semaphore_properties(_, _, properties),
     PFN_vkGetPhysicalDeviceToolProperties => get_tools(_, [tools]),
@@ -48,6 +49,8 @@ entry_points! {
 
 pub(crate) struct PhysicalDevice {
     pub(crate) instance_extensions: EnabledExtensions,
+    /// The version of Vulkan that the program was written for.
+    pub(crate) requested_version: u32,
     pub(crate) settings: Settings,
     /// Only if the user has chosen one.
     pub(crate) conformance_version: Option<ConformanceVersion>,
@@ -101,37 +104,26 @@ fn get_queue_families(families: Enumeration<vk::QueueFamilyProperties>) {
     let _ = families.fill([queue_family()]);
 }
 
-fn get_queue_families2(families: Enumeration<vk::QueueFamilyProperties2>) {
-    let _ = families.fill_with([queue_family()], |out, family| out.queue_family_properties = family);
+/// A priority is a hint. Any may be asked for, and the kernel shares out the cores as before.
+const GLOBAL_PRIORITIES: [vk::QueueGlobalPriority; 4] = [
+    vk::QueueGlobalPriority::LOW,
+    vk::QueueGlobalPriority::MEDIUM,
+    vk::QueueGlobalPriority::HIGH,
+    vk::QueueGlobalPriority::REALTIME,
+];
+
+unsafe fn get_queue_families2(families: Enumeration<vk::QueueFamilyProperties2>) {
+    let _ = families.fill_with([queue_family()], |out, family| {
+        out.queue_family_properties = family;
+        // SAFETY: the chain is valid and ours to write.
+        if let Some(out) = unsafe { extension_mut::<vk::QueueFamilyGlobalPriorityProperties>(out.next) } {
+            out.priority_count = GLOBAL_PRIORITIES.len() as u32;
+            out.priorities[..GLOBAL_PRIORITIES.len()].copy_from_slice(&GLOBAL_PRIORITIES);
+        }
+    });
 }
 
-/// There is one kind of memory, the host's, and it is good for everything.
-fn get_memory_properties(properties: &mut vk::PhysicalDeviceMemoryProperties) {
-    use vk::MemoryPropertyFlags as Flags;
-    *properties = vk::PhysicalDeviceMemoryProperties {
-        memory_type_count: 1,
-        memory_heap_count: 1,
-        ..Default::default()
-    };
-    properties.memory_types[0].property_flags =
-        Flags::DEVICE_LOCAL | Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;
-    properties.memory_heaps[0] =
-        vk::MemoryHeap { size: heap_size(), flags: vk::MemoryHeapFlags::DEVICE_LOCAL };
-}
-
-fn get_memory_properties2(properties: &mut vk::PhysicalDeviceMemoryProperties2) {
-    get_memory_properties(&mut properties.memory_properties);
-}
-
-/// No object can be imported or exported. A handle type still counts as compatible with itself.
-fn get_external_buffer_properties(
-    info: &vk::PhysicalDeviceExternalBufferInfo,
-    properties: &mut vk::ExternalBufferProperties,
-) {
-    properties.external_memory_properties =
-        vk::ExternalMemoryProperties { compatible_handle_types: info.handle_type, ..Default::default() };
-}
-
+/// No fence or semaphore can be imported or exported.
 fn get_external_fence_properties(properties: &mut vk::ExternalFenceProperties) {
     *properties = vk::ExternalFenceProperties { next: properties.next, ..Default::default() };
 }

@@ -152,3 +152,53 @@ pub(super) fn vulkan_1_3() -> vk::PhysicalDeviceVulkan13Properties {
         ..Default::default()
     }
 }
+
+/// The layouts that the host can copy from and to: all that a defined image can be in.
+pub(super) const HOST_COPY_LAYOUTS: [vk::ImageLayout; 18] = {
+    use vk::ImageLayout as Layout;
+    [
+        Layout::GENERAL,
+        Layout::COLOR_ATTACHMENT_OPTIMAL,
+        Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        Layout::SHADER_READ_ONLY_OPTIMAL,
+        Layout::TRANSFER_SRC_OPTIMAL,
+        Layout::TRANSFER_DST_OPTIMAL,
+        Layout::PREINITIALIZED,
+        Layout::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        Layout::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        Layout::DEPTH_ATTACHMENT_OPTIMAL,
+        Layout::DEPTH_READ_ONLY_OPTIMAL,
+        Layout::STENCIL_ATTACHMENT_OPTIMAL,
+        Layout::STENCIL_READ_ONLY_OPTIMAL,
+        Layout::READ_ONLY_OPTIMAL,
+        Layout::ATTACHMENT_OPTIMAL,
+        Layout::RENDERING_LOCAL_READ,
+        Layout::PRESENT_SRC_KHR,
+    ]
+};
+
+/// Without the lists of [`HOST_COPY_LAYOUTS`], which go into the application's arrays.
+pub(super) fn vulkan_1_4() -> vk::PhysicalDeviceVulkan14Properties {
+    let bounded = vk::PipelineRobustnessBufferBehavior::ROBUST_BUFFER_ACCESS_2;
+    vk::PhysicalDeviceVulkan14Properties {
+        line_sub_pixel_precision_bits: limits().sub_pixel_precision_bits,
+        max_vertex_attrib_divisor: u32::MAX,
+        supports_non_zero_first_instance: vk::TRUE,
+        max_push_descriptors: MAX_PUSH_DESCRIPTORS,
+        dynamic_rendering_local_read_depth_stencil_attachments: vk::TRUE,
+        dynamic_rendering_local_read_multisampled_attachments: vk::TRUE,
+        depth_stencil_swizzle_one_support: vk::TRUE,
+        polygon_mode_point_size: vk::TRUE,
+        non_strict_single_pixel_wide_lines_use_parallelogram: vk::TRUE,
+        block_texel_view_compatible_multiple_layers: vk::TRUE,
+        max_combined_image_sampler_descriptor_count: 1,
+        default_robustness_storage_buffers: bounded,
+        default_robustness_uniform_buffers: bounded,
+        default_robustness_vertex_inputs: bounded,
+        default_robustness_images: vk::PipelineRobustnessImageBehavior::ROBUST_IMAGE_ACCESS_2,
+        optimal_tiling_layout_uuid: driver_uuid().into(),
+        identical_memory_type_requirements: vk::TRUE,
+        ..Default::default()
+    }
+}

@@ -5,9 +5,9 @@ use std::ffi::c_void;
 
 use super::PhysicalDevice;
 use super::conformance::note_version_read;
-use super::limits::{MAX_PUSH_DESCRIPTORS, limits};
-use super::properties::{get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3};
-use crate::ffi::extension_mut;
+use super::limits::IMPORT_ALIGNMENT;
+use super::properties::{HOST_COPY_LAYOUTS, get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3, vulkan_1_4};
+use crate::ffi::{Enumeration, extension_mut};
 use crate::vk;
 
 /// Overwrites each listed structure that is in the chain. A bare member is copied from the member of
@@ -31,12 +31,10 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
         answer_vulkan_1_1(out.next);
         answer_vulkan_1_2(device, out.next);
         answer_vulkan_1_3(out.next);
+        answer_vulkan_1_4(out.next);
     }
     answer! { out.next, (),
-        PhysicalDevicePushDescriptorProperties { max_push_descriptors: MAX_PUSH_DESCRIPTORS }
-        PhysicalDeviceLineRasterizationProperties {
-            line_sub_pixel_precision_bits: limits().sub_pixel_precision_bits,
-        }
+        PhysicalDeviceExternalMemoryHostPropertiesEXT { min_imported_host_pointer_alignment: IMPORT_ALIGNMENT }
         PhysicalDeviceProvokingVertexPropertiesEXT { provoking_vertex_mode_per_pipeline: vk::TRUE }
         PhysicalDeviceComputeShaderDerivativesPropertiesKHR { mesh_and_task_shader_derivatives: vk::FALSE }
         PhysicalDeviceRobustness2PropertiesKHR {
@@ -151,4 +149,55 @@ unsafe fn answer_vulkan_1_3(chain: *mut c_void) {
         }
         PhysicalDeviceMaintenance4Properties { max_buffer_size }
     }
+}
+
+unsafe fn answer_vulkan_1_4(chain: *mut c_void) {
+    let all = vulkan_1_4();
+    // SAFETY: the chain is valid and ours to write, and so are the arrays that it points at.
+    unsafe {
+        if let Some(out) = extension_mut::<vk::PhysicalDeviceVulkan14Properties>(chain) {
+            *out = vk::PhysicalDeviceVulkan14Properties {
+                next: out.next,
+                copy_src_layout_count: list_layouts(out.copy_src_layout_count, out.copy_src_layouts),
+                copy_src_layouts: out.copy_src_layouts,
+                copy_dst_layout_count: list_layouts(out.copy_dst_layout_count, out.copy_dst_layouts),
+                copy_dst_layouts: out.copy_dst_layouts,
+                ..all
+            };
+        }
+        if let Some(out) = extension_mut::<vk::PhysicalDeviceHostImageCopyProperties>(chain) {
+            out.copy_src_layout_count = list_layouts(out.copy_src_layout_count, out.copy_src_layouts);
+            out.copy_dst_layout_count = list_layouts(out.copy_dst_layout_count, out.copy_dst_layouts);
+            out.optimal_tiling_layout_uuid = all.optimal_tiling_layout_uuid;
+            out.identical_memory_type_requirements = all.identical_memory_type_requirements;
+        }
+    }
+    answer! { chain, all,
+        PhysicalDeviceLineRasterizationProperties { line_sub_pixel_precision_bits }
+        PhysicalDeviceVertexAttributeDivisorProperties { max_vertex_attrib_divisor, supports_non_zero_first_instance }
+        PhysicalDeviceVertexAttributeDivisorPropertiesEXT { max_vertex_attrib_divisor }
+        PhysicalDevicePushDescriptorProperties { max_push_descriptors }
+        PhysicalDeviceMaintenance5Properties {
+            depth_stencil_swizzle_one_support,
+            polygon_mode_point_size,
+            non_strict_single_pixel_wide_lines_use_parallelogram,
+        }
+        PhysicalDeviceMaintenance6Properties {
+            block_texel_view_compatible_multiple_layers,
+            max_combined_image_sampler_descriptor_count,
+        }
+        PhysicalDevicePipelineRobustnessProperties {
+            default_robustness_storage_buffers,
+            default_robustness_uniform_buffers,
+            default_robustness_vertex_inputs,
+            default_robustness_images,
+        }
+    }
+}
+
+/// Gives how many it has written, or how many there are if `layouts` is null.
+unsafe fn list_layouts(mut count: u32, layouts: *mut vk::ImageLayout) -> u32 {
+    // SAFETY: the caller promises room for `count` layouts. The command has no way to report INCOMPLETE.
+    let _ = unsafe { Enumeration::new(&mut count, layouts) }.fill(HOST_COPY_LAYOUTS);
+    count
 }

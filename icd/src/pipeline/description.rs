@@ -14,6 +14,7 @@ pub(super) struct Description<'a> {
     dynamic: &'a [DynamicState],
     pub(super) vertex_bindings: &'a [vk::VertexInputBindingDescription],
     pub(super) vertex_attributes: &'a [vk::VertexInputAttributeDescription],
+    pub(super) vertex_divisors: &'a [vk::VertexInputBindingDivisorDescription],
     pub(super) assembly: vk::PipelineInputAssemblyStateCreateInfo,
     pub(super) rasterization: vk::PipelineRasterizationStateCreateInfo,
     pub(super) provoking_vertex: vk::ProvokingVertexModeEXT,
@@ -27,6 +28,8 @@ pub(super) struct Description<'a> {
     pub(super) depth_stencil: vk::PipelineDepthStencilStateCreateInfo,
     pub(super) blend: vk::PipelineColorBlendStateCreateInfo,
     pub(super) blend_attachments: &'a [vk::PipelineColorBlendAttachmentState],
+    /// The output that goes to each colour attachment. Empty if each takes the one with its own number.
+    pub(super) color_locations: &'a [u32],
 }
 
 impl<'a> Description<'a> {
@@ -35,6 +38,8 @@ impl<'a> Description<'a> {
         let mut description = unsafe {
             let dynamic = or_default(info.dynamic_state);
             let input = or_default(info.vertex_input_state);
+            let divisors: vk::PipelineVertexInputDivisorStateCreateInfo =
+                extension(input.next).copied().unwrap_or_default();
             let rasterization = or_default(info.rasterization_state);
             let provoking =
                 extension::<vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT>(rasterization.next);
@@ -48,6 +53,10 @@ impl<'a> Description<'a> {
                 vertex_attributes: array(
                     input.vertex_attribute_descriptions,
                     input.vertex_attribute_description_count,
+                ),
+                vertex_divisors: array(
+                    divisors.vertex_binding_divisors,
+                    divisors.vertex_binding_divisor_count,
                 ),
                 assembly: or_default(info.input_assembly_state),
                 rasterization,
@@ -92,6 +101,11 @@ impl<'a> Description<'a> {
             if self.targets.color {
                 self.blend = or_default(info.color_blend_state);
                 self.blend_attachments = array(self.blend.attachments, self.blend.attachment_count);
+                let mapping = extension::<vk::RenderingAttachmentLocationInfo>(info.next);
+                if let Some(mapping) = mapping.filter(|_| info.render_pass == vk::RenderPass::default()) {
+                    self.color_locations =
+                        array(mapping.color_attachment_locations, mapping.color_attachment_count);
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tickpipe_rasterizer::state::{self, Attribute, DepthBias, Multisample};
+use tickpipe_rasterizer::state::{self, Attribute, ColorTarget, DepthBias, Multisample, Rate};
 
 use super::description::Description;
 use super::shader;
@@ -35,6 +35,9 @@ impl GraphicsPipeline {
             // SAFETY: the stage is valid.
             *slot = Some(unsafe { shader::program(stage, layout) }?);
         }
+        // A render pass knows its input attachments, and has cleared them in a pass of their own.
+        let reads_own_attachments = info.render_pass == vk::RenderPass::default()
+            && fragment.as_ref().is_some_and(|program| program.info().uses_input_attachments);
         let fixed = state::Pipeline {
             label,
             vertex: vertex.ok_or_else(|| Error::misuse("a graphics pipeline has no vertex shader"))?,
@@ -45,7 +48,8 @@ impl GraphicsPipeline {
             provoking_vertex: description.provoking_vertex,
             line_mode: description.lines.line_rasterization_mode,
             multisample: multisample(&description)?,
-            blend: description.blend_attachments.into(),
+            colors: color_targets(&description),
+            reads_own_attachments,
             logic_op: (description.blend.logic_op_enable != FALSE).then_some(description.blend.logic_op),
         };
         let has_dynamic_strides = description.is_dynamic(vk::DynamicState::VERTEX_INPUT_BINDING_STRIDE);
@@ -85,9 +89,22 @@ fn attributes(description: &Description) -> Result<SmallVec<[Attribute; 4]>> {
         let format = supported_format(format, "a vertex attribute", |format| {
             format.buffer_features().contains(vk::FormatFeatureFlags2::VERTEX_BUFFER)
         })?;
-        Ok(Attribute { location, binding, offset, format, rate: source.input_rate })
+        let divisor = description.vertex_divisors.iter().find(|divisor| divisor.binding == binding);
+        let rate = match source.input_rate {
+            vk::VertexInputRate::INSTANCE => Rate::Instances(divisor.map_or(1, |it| it.divisor)),
+            _ => Rate::Vertex,
+        };
+        Ok(Attribute { location, binding, offset, format, rate })
     };
     description.vertex_attributes.iter().map(resolve).collect()
+}
+
+fn color_targets(description: &Description) -> SmallVec<[ColorTarget; 2]> {
+    let target = |(number, &blend): (usize, _)| {
+        let location = description.color_locations.get(number).copied().unwrap_or(number as u32);
+        ColorTarget { location: Some(location).filter(|&it| it != vk::ATTACHMENT_UNUSED), blend }
+    };
+    description.blend_attachments.iter().enumerate().map(target).collect()
 }
 
 fn multisample(description: &Description) -> Result<Multisample> {

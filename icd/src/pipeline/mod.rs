@@ -80,6 +80,11 @@ unsafe fn create_each<Info>(
     let mut outcome = Ok(());
     for (info, handle) in infos.iter().zip(handles) {
         let (flags, chain) = flags_and_chain(info);
+        // SAFETY: the chain is valid.
+        let returns_early = match unsafe { extension::<vk::PipelineCreateFlags2CreateInfo>(chain) } {
+            Some(wider) => wider.flags.contains(vk::PipelineCreateFlags2::EARLY_RETURN_ON_FAILURE),
+            None => flags.contains(vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE),
+        };
         let label = NEXT_LABEL.fetch_add(1, Ordering::Relaxed);
         let start = Time::host();
         let made = make(info, label).and_then(|kind| Pipeline { label, kind }.into_handle());
@@ -87,9 +92,7 @@ unsafe fn create_each<Info>(
         unsafe { write_feedback(chain, Time::host() - start) };
         match made {
             Ok(made) => *handle = made,
-            Err(error) if flags.contains(vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE) => {
-                return Err(error);
-            }
+            Err(error) if returns_early => return Err(error),
             Err(error) => outcome = Err(Error::from(error.report())),
         }
     }

@@ -8,7 +8,7 @@ use tickpipe_rasterizer::spirv::{Shader, Stage};
 
 use crate::descriptor::PipelineLayout;
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, api_object, array, bytes, destroy, entry_points, text};
+use crate::ffi::{ApiObject, Shared, api_object, array, bytes, destroy, entry_points, extension, text};
 use crate::host_memory::{self, try_collect};
 use crate::vk;
 
@@ -23,20 +23,39 @@ struct ShaderModule {
 
 api_object!(ShaderModule, vk::ShaderModule, "shader module");
 
-unsafe fn create_module(info: &vk::ShaderModuleCreateInfo, module: &mut vk::ShaderModule) -> Result<()> {
-    let size = info.code_size;
-    if size > MAX_MODULE_BYTES {
-        let explanation = format!("a shader module of {size} bytes is over the limit of {MAX_MODULE_BYTES}");
-        return Err(Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, explanation));
+impl ShaderModule {
+    unsafe fn new(info: &vk::ShaderModuleCreateInfo) -> Result<Self> {
+        let size = info.code_size;
+        if size > MAX_MODULE_BYTES {
+            let explanation =
+                format!("a shader module of {size} bytes is over the limit of {MAX_MODULE_BYTES}");
+            return Err(Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, explanation));
+        }
+        // SAFETY: the code has that many bytes. Programs often embed it without its alignment.
+        let (code, []) = unsafe { bytes(info.code.cast(), size) }.as_chunks() else {
+            return Err(Error::misuse(format!("a shader module is cut off at byte {size}, inside a word")));
+        };
+        let mut words = Vec::new();
+        words.try_reserve_exact(code.len())?;
+        words.extend(code.iter().map(|&word| u32::from_ne_bytes(word)));
+        Ok(Self { words })
     }
-    // SAFETY: the code has that many bytes. Programs often embed it without its alignment.
-    let (code, []) = unsafe { bytes(info.code.cast(), size) }.as_chunks() else {
-        return Err(Error::misuse(format!("a shader module is cut off at byte {size}, inside a word")));
-    };
-    let mut words = Vec::new();
-    words.try_reserve_exact(code.len())?;
-    words.extend(code.iter().map(|&word| u32::from_ne_bytes(word)));
-    *module = ShaderModule { words }.into_handle()?;
+
+    /// A stage names a module, or has the makings of one in its chain.
+    unsafe fn of_stage(info: &vk::PipelineShaderStageCreateInfo) -> Result<Option<Shared<Self>>> {
+        // SAFETY: the module is null or alive, and the chain valid.
+        unsafe {
+            match (Self::share_optional(info.module), extension(info.next)) {
+                (None, Some(inline)) => Self::new(inline)?.into_shared().map(Some),
+                (named, _) => Ok(named),
+            }
+        }
+    }
+}
+
+unsafe fn create_module(info: &vk::ShaderModuleCreateInfo, module: &mut vk::ShaderModule) -> Result<()> {
+    // SAFETY: the create info is valid.
+    *module = unsafe { ShaderModule::new(info) }?.into_handle()?;
     Ok(())
 }
 
@@ -54,7 +73,7 @@ pub(super) unsafe fn program(
     let (module, entry, constants) = unsafe {
         let constants =
             info.specialization_info.as_ref().map_or(Ok(Vec::new()), |info| specialization(info))?;
-        (ShaderModule::get_optional(info.module), text(info.name), constants)
+        (ShaderModule::of_stage(info)?, text(info.name), constants)
     };
     let module =
         module.ok_or_else(|| Error::misuse(format!("the {stage_name} stage has no shader module")))?;

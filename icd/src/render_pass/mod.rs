@@ -21,6 +21,7 @@ entry_points! {
     PFN_vkCreateRenderPass2 => create::create_render_pass2(_, info, _, render_pass),
     PFN_vkDestroyRenderPass => destroy::<RenderPass>(_, render_pass, _),
     PFN_vkGetRenderAreaGranularity => get_granularity(_, _, granularity),
+    PFN_vkGetRenderingAreaGranularity => get_granularity(_, _, granularity),
     PFN_vkCreateFramebuffer => create_framebuffer(_, info, _, framebuffer),
     PFN_vkDestroyFramebuffer => destroy::<Framebuffer>(_, framebuffer, _),
 }

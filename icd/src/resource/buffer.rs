@@ -9,7 +9,7 @@ use tickpipe_rasterizer::sample::ViewData;
 
 use super::registry::Registry;
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, Object, api_object, destroy, entry_points};
+use crate::ffi::{ApiObject, Object, api_object, destroy, entry_points, extension};
 use crate::memory::{self, DeviceMemory};
 use crate::physical_device::formats::supported_format;
 use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
@@ -30,7 +30,9 @@ entry_points! {
 
 pub(crate) struct Buffer {
     size: u64,
-    usage: vk::BufferUsageFlags,
+    /// The size of the memory that it asks for.
+    footprint: u64,
+    has_address: bool,
     span: OnceLock<Memory>,
     address: OnceLock<DeviceAddress>,
 }
@@ -50,6 +52,28 @@ impl Drop for DeviceAddress {
 }
 
 impl Buffer {
+    unsafe fn new(info: &vk::BufferCreateInfo) -> Self {
+        use vk::BufferUsageFlags2 as Usage;
+        // SAFETY: the chain is valid.
+        let (wider, external) = unsafe {
+            (
+                extension::<vk::BufferUsageFlags2CreateInfo>(info.next),
+                extension::<vk::ExternalMemoryBufferCreateInfo>(info.next),
+            )
+        };
+        let usage = wider.map_or(Usage::from_bits_truncate(info.usage.bits().into()), |wider| wider.usage);
+        let is_only_copied = (Usage::TRANSFER_SRC | Usage::TRANSFER_DST).contains(usage);
+        let padding =
+            external.filter(|_| !is_only_copied).map_or(0, |it| memory::padding_for(it.handle_types));
+        Self {
+            size: info.size,
+            footprint: info.size.saturating_add(padding),
+            has_address: usage.contains(Usage::SHADER_DEVICE_ADDRESS),
+            span: OnceLock::new(),
+            address: OnceLock::new(),
+        }
+    }
+
     /// Empty until memory is bound.
     pub(crate) fn span(&self) -> Memory {
         self.span.get().copied().unwrap_or_default()
@@ -65,24 +89,25 @@ impl Buffer {
     }
 }
 
-fn create_buffer(info: &vk::BufferCreateInfo, buffer: &mut vk::Buffer) -> Result<()> {
-    let &vk::BufferCreateInfo { size, usage, .. } = info;
+unsafe fn create_buffer(info: &vk::BufferCreateInfo, buffer: &mut vk::Buffer) -> Result<()> {
+    let size = info.size;
     if size > MAX_ALLOCATION_SIZE {
         let explanation =
             format!("cannot create a buffer of {size} bytes: maxBufferSize is {MAX_ALLOCATION_SIZE}");
         return Err(Error::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, explanation));
     }
-    *buffer = Buffer { size, usage, span: OnceLock::new(), address: OnceLock::new() }.into_handle()?;
+    // SAFETY: the chain is valid.
+    *buffer = unsafe { Buffer::new(info) }.into_handle()?;
     Ok(())
 }
 
 fn get_requirements(buffer: &Buffer, requirements: &mut vk::MemoryRequirements) {
-    *requirements = memory::requirements(buffer.size);
+    *requirements = memory::requirements(buffer.footprint);
 }
 
 unsafe fn get_requirements2(info: &vk::BufferMemoryRequirementsInfo2, out: &mut vk::MemoryRequirements2) {
     // SAFETY: the buffer is alive and the output chain valid.
-    unsafe { memory::write_requirements(Buffer::get(info.buffer).size, out) }
+    unsafe { memory::write_requirements(Buffer::get(info.buffer).footprint, out) }
 }
 
 unsafe fn get_requirements_in_advance(
@@ -90,7 +115,7 @@ unsafe fn get_requirements_in_advance(
     out: &mut vk::MemoryRequirements2,
 ) {
     // SAFETY: the create info and the output chain are valid.
-    unsafe { memory::write_requirements((*info.create_info).size, out) }
+    unsafe { memory::write_requirements(Buffer::new(&*info.create_info).footprint, out) }
 }
 
 fn bind_memory(
@@ -101,7 +126,7 @@ fn bind_memory(
 ) -> Result<()> {
     let span = memory.part_for(buffer, offset, buffer.size)?;
     buffer.span.set(span).map_err(|_| Error::misuse(format!("{buffer} is bound to memory a second time")))?;
-    if buffer.usage.contains(vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS) {
+    if buffer.has_address {
         let table = registry.address_table()?;
         let value = table.insert(span).ok_or_else(|| {
             let explanation = format!("at most {MAX_ADDRESSED_BUFFERS} buffers can have a device address");
@@ -113,11 +138,21 @@ fn bind_memory(
 }
 
 unsafe fn bind_memory2(registry: &Registry, bindings: &[vk::BindBufferMemoryInfo]) -> Result<()> {
-    bindings.iter().try_for_each(|info| {
-        // SAFETY: both handles are alive.
-        let (buffer, memory) = unsafe { (Buffer::get(info.buffer), DeviceMemory::get(info.memory)) };
-        bind_memory(registry, buffer, memory, info.memory_offset)
-    })
+    // SAFETY: the handles are alive and the chains valid.
+    unsafe {
+        memory::bind_each(
+            bindings,
+            |info| info.next,
+            |info| {
+                bind_memory(
+                    registry,
+                    Buffer::get(info.buffer),
+                    DeviceMemory::get(info.memory),
+                    info.memory_offset,
+                )
+            },
+        )
+    }
 }
 
 unsafe fn get_device_address(info: &vk::BufferDeviceAddressInfo) -> vk::DeviceAddress {

@@ -8,8 +8,9 @@ use tickpipe_rasterizer::memory::Memory;
 use tickpipe_rasterizer::sample::ViewData;
 
 use super::registry::Registry;
+use super::ycbcr::YcbcrConversion;
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, Object, Shared, api_object, destroy, entry_points, extension};
+use crate::ffi::{ApiObject, Object, Shared, api_object, destroy, entry_points, extension, extension_mut};
 use crate::memory::{self, DeviceMemory};
 use crate::physical_device::formats::supported_format;
 use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
@@ -22,6 +23,8 @@ entry_points! {
     PFN_vkGetImageMemoryRequirements2 => get_requirements2(_, info, requirements),
     PFN_vkGetDeviceImageMemoryRequirements => get_requirements_in_advance(_, info, requirements),
     PFN_vkGetImageSubresourceLayout => get_subresource_layout(_, image, subresource, layout),
+    PFN_vkGetImageSubresourceLayout2 => get_subresource_layout2(_, image, subresource, layout),
+    PFN_vkGetDeviceImageSubresourceLayout => get_subresource_layout_in_advance(_, info, layout),
     PFN_vkBindImageMemory => bind_memory(_, image, memory, offset),
     PFN_vkCreateImageView => create_view(registry, info, _, view),
     PFN_vkDestroyImageView => destroy::<ImageView>(_, view, _),
@@ -29,6 +32,8 @@ entry_points! {
 
 pub(crate) struct Image {
     layout: ImageLayout,
+    /// The size of the memory that it asks for.
+    footprint: u64,
     usage: vk::ImageUsageFlags,
     bound: OnceLock<Bound>,
 }
@@ -49,6 +54,9 @@ impl Image {
         // SAFETY: the chain is valid.
         let alias = unsafe { extension::<vk::ImageSwapchainCreateInfoKHR>(info.next) };
         let aliases_swapchain = alias.is_some_and(|alias| alias.swapchain != vk::SwapchainKHR::default());
+        if info.flags.contains(vk::ImageCreateFlags::DISJOINT) {
+            return Err(Error::missing_feature("disjoint images"));
+        }
         let tiling = if aliases_swapchain { vk::ImageTiling::LINEAR } else { info.tiling };
         let format =
             supported_format(info.format, "an image", |format| !format.image_features(tiling).is_empty())?;
@@ -64,7 +72,10 @@ impl Image {
         };
         let layout = ImageLayout::new(description).filter(|layout| layout.size() <= MAX_ALLOCATION_SIZE);
         let layout = layout.ok_or_else(|| beyond_limits(&description))?;
-        Ok(Self { layout, usage: info.usage, bound: OnceLock::new() })
+        // SAFETY: the chain is valid.
+        let external = unsafe { extension::<vk::ExternalMemoryImageCreateInfo>(info.next) };
+        let footprint = layout.size() + external.map_or(0, |it| memory::padding_for(it.handle_types));
+        Ok(Self { layout, footprint, usage: info.usage, bound: OnceLock::new() })
     }
 
     /// An image over memory that `owner` keeps alive. With linear tiling its rows have no padding.
@@ -122,12 +133,12 @@ unsafe fn create_image(info: &vk::ImageCreateInfo, image: &mut vk::Image) -> Res
 }
 
 fn get_requirements(image: &Image, requirements: &mut vk::MemoryRequirements) {
-    *requirements = memory::requirements(image.layout.size());
+    *requirements = memory::requirements(image.footprint);
 }
 
 unsafe fn get_requirements2(info: &vk::ImageMemoryRequirementsInfo2, out: &mut vk::MemoryRequirements2) {
     // SAFETY: the image is alive and the output chain valid.
-    unsafe { memory::write_requirements(Image::get(info.image).layout.size(), out) }
+    unsafe { memory::write_requirements(Image::get(info.image).footprint, out) }
 }
 
 unsafe fn get_requirements_in_advance(
@@ -137,8 +148,7 @@ unsafe fn get_requirements_in_advance(
     // SAFETY: the create info and the output chain are valid.
     unsafe {
         // An image that cannot be created needs more than can be allocated.
-        let size =
-            Image::new(&*info.create_info).map_or(MAX_ALLOCATION_SIZE + 1, |image| image.layout.size());
+        let size = Image::new(&*info.create_info).map_or(MAX_ALLOCATION_SIZE + 1, |image| image.footprint);
         memory::write_requirements(size, out);
     }
 }
@@ -149,6 +159,31 @@ fn get_subresource_layout(
     layout: &mut vk::SubresourceLayout,
 ) {
     *layout = image.layout.subresource(*subresource);
+}
+
+unsafe fn get_subresource_layout2(
+    image: &Image,
+    subresource: &vk::ImageSubresource2,
+    out: &mut vk::SubresourceLayout2,
+) {
+    get_subresource_layout(image, &subresource.image_subresource, &mut out.subresource_layout);
+    // SAFETY: the chain is valid and ours to write.
+    if let Some(copied) = unsafe { extension_mut::<vk::SubresourceHostMemcpySize>(out.next) } {
+        copied.size = out.subresource_layout.size;
+    }
+}
+
+unsafe fn get_subresource_layout_in_advance(
+    info: &vk::DeviceImageSubresourceInfo,
+    out: &mut vk::SubresourceLayout2,
+) {
+    // SAFETY: both pointers and the output chain are valid.
+    unsafe {
+        match Image::new(&*info.create_info) {
+            Ok(image) => get_subresource_layout2(&image, &*info.subresource, out),
+            Err(_) => out.subresource_layout = vk::SubresourceLayout::default(),
+        }
+    }
 }
 
 pub(crate) fn bind_memory(image: &Object<Image>, memory: &Object<DeviceMemory>, offset: u64) -> Result<()> {
@@ -175,12 +210,18 @@ unsafe fn create_view(
     let tiling = image.description().tiling;
     let format =
         supported_format(info.format, "an image view", |format| !format.image_features(tiling).is_empty())?;
-    let view = texels::ImageView::new(image, info.view_type, format, info.components, info.subresource_range);
+    // SAFETY: the chain is valid, and the conversion null or alive.
+    let ycbcr = unsafe {
+        let named = extension::<vk::SamplerYcbcrConversionInfo>(info.next);
+        named.and_then(|named| YcbcrConversion::get_optional(named.conversion))
+    };
+    let components = ycbcr.map_or(info.components, |ycbcr| ycbcr.components);
+    let view = texels::ImageView::new(image, info.view_type, format, components, info.subresource_range);
     let blocks = (is_storage && view.is_of_blocks()).then(|| registry.add_block_view(view));
     let descriptor = match &blocks {
         // SAFETY: the registry keeps it in place for as long as the device.
         Some(blocks) => unsafe { ViewData::of_blocks(blocks) },
-        None => ViewData::of_image(&view),
+        None => ViewData::of_image(&view).with_conversion(ycbcr.map(|it| it.conversion).unwrap_or_default()),
     };
     *handle = ImageView { view, descriptor, _blocks: blocks }.into_handle()?;
     Ok(())

@@ -3,6 +3,8 @@
 //! A buffer or an image is only a description until it is bound to a span of `memory`.
 
 pub(crate) mod buffer;
+pub(crate) mod host_copy;
 pub(crate) mod image;
 pub(crate) mod registry;
 pub(crate) mod sampler;
+pub(crate) mod ycbcr;

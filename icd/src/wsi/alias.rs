@@ -3,7 +3,7 @@
 use super::swapchain::Swapchain;
 use crate::error::Result;
 use crate::ffi::{ApiObject, Shared, entry_points, extension};
-use crate::memory::DeviceMemory;
+use crate::memory::{DeviceMemory, bind_each};
 use crate::resource::image::{Image, bind_memory};
 use crate::vk;
 
@@ -13,13 +13,15 @@ entry_points! {
 
 unsafe fn bind_memory2(bindings: &[vk::BindImageMemoryInfo]) -> Result<()> {
     // SAFETY: the handles are alive and the chains valid; without a swapchain there is a memory object.
-    bindings.iter().try_for_each(|info| unsafe {
+    let bind = |info: &vk::BindImageMemoryInfo| unsafe {
         let image = Image::get(info.image);
         match extension(info.next).and_then(|alias| swapchain_image(alias)) {
             Some(original) => image.bind_as_alias_of(original),
             None => bind_memory(image, DeviceMemory::get(info.memory), info.memory_offset),
         }
-    })
+    };
+    // SAFETY: the chains are valid.
+    unsafe { bind_each(bindings, |info| info.next, bind) }
 }
 
 /// # Safety

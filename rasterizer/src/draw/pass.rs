@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 use tickpipe_jit::Routine;
 use vulkanalia_sys as vk;
 
-use super::Pass;
 use super::layout::grid::Grid;
 use super::layout::targets::{Target, Targets};
 use super::load_map::LoadMap;
 use super::pixel::resolve::ResolveKey;
+use super::{Load, Pass};
 use crate::Error;
 use crate::routines::Routines;
 
@@ -20,6 +20,8 @@ pub(super) struct OpenPass {
     pub averages: SmallVec<[Option<Arc<Routine>>; 3]>,
     pub grid: Grid,
     pub view_mask: u32,
+    /// Whether a load operation's clear has yet to reach its image.
+    pub owes_clears: bool,
     pub load_map: Option<LoadMap>,
 }
 
@@ -33,13 +35,14 @@ impl OpenPass {
 
         let average = |target: &Target| {
             let mode = target.attachment.resolve.as_ref().map(|resolve| resolve.mode);
-            let key = ResolveKey(target.planes);
-            let is_averaged = mode == Some(vk::ResolveModeFlags::AVERAGE) && target.samples == 4;
+            let key = ResolveKey { planes: target.planes, samples: target.samples };
+            let is_averaged = mode == Some(vk::ResolveModeFlags::AVERAGE) && target.samples > 1;
             is_averaged.then(|| routines.get(&key, || key.build())).transpose()
         };
         let averages = targets.list.iter().map(average).collect::<Result<_, _>>()?;
         let load_map = LoadMap::if_wanted(&grid);
-        Ok(Self { targets, averages, grid, view_mask: pass.view_mask, load_map })
+        let owes_clears = targets.list.iter().any(|target| matches!(target.attachment.load, Load::Clear(_)));
+        Ok(Self { targets, averages, grid, view_mask: pass.view_mask, owes_clears, load_map })
     }
 
     /// The layers that each draw goes to.

@@ -24,7 +24,7 @@ use super::pixel::shade::ShadeKey;
 use crate::Error;
 use crate::binding::Variant;
 use crate::routines::Routines;
-use crate::state::Pipeline;
+use crate::state::{ColorTarget, Pipeline};
 
 /// All that a [`Plan`] depends on, within one pass.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -117,11 +117,8 @@ impl PlanKey {
 
     fn samples(&self, pipeline: &Pipeline, targets: &Targets) -> Samples {
         let is_bresenham = pipeline.line_mode == vk::LineRasterizationMode::BRESENHAM;
-        match targets.samples().unwrap_or(pipeline.multisample.samples) {
-            4 if is_bresenham && self.drawn_shape(pipeline) == Shape::Line => Samples::FourAtCentre,
-            4 => Samples::Four,
-            _ => Samples::One,
-        }
+        let count = targets.samples().unwrap_or(pipeline.multisample.samples);
+        Samples::new(count, is_bresenham && self.drawn_shape(pipeline) == Shape::Line)
     }
 
     fn plan_pixels(
@@ -156,7 +153,7 @@ impl PlanKey {
             program: pipeline.fragment.as_ref().map_or(0, |program| program.id()),
             variant: self.fragment.clone(),
             entries,
-            per_sample: samples != Samples::One && (multisample.sample_shading || info.runs_per_sample),
+            per_sample: samples.count() > 1 && (multisample.sample_shading || info.runs_per_sample),
             alpha_to_coverage: multisample.alpha_to_coverage,
             alpha_to_one: multisample.alpha_to_one,
             tests: late,
@@ -199,7 +196,7 @@ impl PlanKey {
     /// The tests that run before the shader, and those that run after it. Vulkan puts them after, but they
     /// move ahead wherever nobody can tell.
     fn split_tests(&self, info: &Info, samples: Samples, drops_samples: bool) -> (Tests, Tests) {
-        let sees_coverage = samples != Samples::One && info.reads(BuiltIn::SampleMask);
+        let sees_coverage = samples.count() > 1 && info.reads(BuiltIn::SampleMask);
         let writes = self.tests.depth.is_some_and(|test| test.write)
             || self.tests.stencil.is_some_and(|test| test.writes());
         if info.early_fragment_tests {
@@ -221,10 +218,10 @@ fn color_outputs<'a>(
     targets: &'a Targets,
 ) -> SmallVec<[(&'a Target, ColorOutput); 2]> {
     let output = |target: &'a Target| {
-        let Role::Color(location) = target.role else { return None };
-        info.outputs.iter().find(|output| output.location == location && output.index == 0)?;
-        let blend = pipeline.blend.get(location as usize)?;
-        Some((target, ColorOutput::new(location, target.planes, blend, pipeline.logic_op)?))
+        let Role::Color(number) = target.role else { return None };
+        let ColorTarget { location, blend } = pipeline.colors.get(number as usize)?;
+        let output = info.outputs.iter().find(|it| Some(it.location) == *location && it.index == 0)?;
+        Some((target, ColorOutput::new(output.location, target.planes, blend, pipeline.logic_op)?))
     };
     targets.list.iter().filter_map(output).collect()
 }

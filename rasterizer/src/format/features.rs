@@ -8,8 +8,7 @@ use super::{Format, Numeric};
 impl Format {
     /// The features of images with this format and tiling.
     pub fn image_features(self, tiling: vk::ImageTiling) -> Features {
-        let readable =
-            Features::SAMPLED_IMAGE | Features::BLIT_SRC | Features::TRANSFER_SRC | Features::TRANSFER_DST;
+        let readable = Features::SAMPLED_IMAGE | Features::BLIT_SRC | COPIED;
         let mut filtered = readable;
         filtered.set(Features::SAMPLED_IMAGE_FILTER_LINEAR, !self.is_integer());
         let depth_stencil = Features::DEPTH_STENCIL_ATTACHMENT | Features::BLIT_DST;
@@ -17,6 +16,7 @@ impl Format {
             Class::Color if self.is_for_buffers_only() => Features::empty(),
             Class::Color => filtered | self.attachment_features() | self.storage_image_features(),
             Class::SharedExponent => filtered,
+            Class::Planar(_) => (filtered - Features::BLIT_SRC) | CONVERTED,
             // The host could write linear blocks without our decoding them.
             _ if tiling != vk::ImageTiling::OPTIMAL => Features::empty(),
             Class::Compressed { .. } => filtered,
@@ -30,7 +30,7 @@ impl Format {
 
     /// The features of vertex buffers and buffer views with this format.
     pub fn buffer_features(self) -> Features {
-        if self.row().class != Class::Color || self.numeric() == Numeric::Srgb {
+        if self.row().class != Class::Color || self.numeric() == Numeric::Srgb || self.is_padded() {
             return Features::empty();
         }
         let mut features = Features::VERTEX_BUFFER;
@@ -60,6 +60,11 @@ impl Format {
         matches!(self.numeric(), Numeric::Uscaled | Numeric::Sscaled) || !self.bytes().is_power_of_two()
     }
 
+    /// The planes of 10- and 12-bit video, whose channels leave the low bits of a word unused.
+    fn is_padded(self) -> bool {
+        self.channels().all(|channel| channel.offset > 0)
+    }
+
     fn is_storable(self) -> bool {
         let has_small_channels = self.channel(0).is_some_and(|red| red.bits < 8);
         // SPIR-V has no name for these, and the Khronos suite's store cases for them expect more than is defined.
@@ -78,3 +83,8 @@ impl Format {
 
 const WITHOUT_FORMAT: Features =
     Features::STORAGE_READ_WITHOUT_FORMAT.union(Features::STORAGE_WRITE_WITHOUT_FORMAT);
+const COPIED: Features =
+    Features::TRANSFER_SRC.union(Features::TRANSFER_DST).union(Features::HOST_IMAGE_TRANSFER);
+const CONVERTED: Features = Features::MIDPOINT_CHROMA_SAMPLES
+    .union(Features::COSITED_CHROMA_SAMPLES)
+    .union(Features::SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER);

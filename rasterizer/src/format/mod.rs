@@ -6,6 +6,7 @@ mod blocks;
 mod clear;
 mod features;
 mod pack;
+mod planar;
 mod srgb;
 mod table;
 mod unpack;

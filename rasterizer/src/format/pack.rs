@@ -20,13 +20,15 @@ pub(crate) fn pack<'b>(format: Format, values: [U32<'b>; 4]) -> Words<'b> {
     words
 }
 
-/// The texel that resolves four samples. Each is scaled first, so that the sum cannot overflow.
-pub(crate) fn pack_mean<'b>(format: Format, samples: [[U32<'b>; 4]; 4]) -> Words<'b> {
-    let mean = |channel: usize| {
-        let [a, b, c, d] = samples.map(|sample| sample[channel].as_f32() * 0.25);
-        ((a + b) + (c + d)).bits()
-    };
-    pack(format, [0, 1, 2, 3].map(mean))
+/// The texel that resolves some samples. Each is scaled first, so that the sum cannot overflow.
+pub(crate) fn pack_mean<'b>(format: Format, samples: &[[U32<'b>; 4]]) -> Words<'b> {
+    fn sum<'b>(samples: &[[U32<'b>; 4]], channel: usize, share: f32) -> F32<'b> {
+        match samples.split_at(samples.len() / 2) {
+            ([], [only]) => only[channel].as_f32() * share,
+            (first, second) => sum(first, channel, share) + sum(second, channel, share),
+        }
+    }
+    pack(format, [0, 1, 2, 3].map(|channel| sum(samples, channel, 1.0 / samples.len() as f32).bits()))
 }
 
 fn pack_channel(numeric: Numeric, channel: Channel, value: U32<'_>) -> U32<'_> {

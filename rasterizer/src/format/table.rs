@@ -3,6 +3,8 @@
 use vulkanalia_sys::Format as F;
 
 use super::Numeric::{self, Float, Sint, Snorm, Srgb, Sscaled, Uint, Unorm, Uscaled};
+use super::planar::Planar;
+use super::planar::Subsampling::{self, Both, Horizontal, Whole};
 use super::{Channel, Compression};
 
 #[derive(Clone, Copy)]
@@ -33,6 +35,8 @@ pub(super) enum Class {
         scheme: Compression,
         decoded: F,
     },
+    /// Luma and chroma in planes of their own. The row's channel is that of the luma plane.
+    Planar(Planar),
 }
 
 const R: usize = 0;
@@ -53,7 +57,9 @@ pub(super) const TABLE: &[Row] = &[
     packed(F::R5G5B5A1_UNORM_PACK16, &[(R, 5), (G, 5), (B, 5), (A, 1)], Unorm),
     packed(F::B5G5R5A1_UNORM_PACK16, &[(B, 5), (G, 5), (R, 5), (A, 1)], Unorm),
     packed(F::A1R5G5B5_UNORM_PACK16, &[(A, 1), (R, 5), (G, 5), (B, 5)], Unorm),
+    packed(F::A1B5G5R5_UNORM_PACK16, &[(A, 1), (B, 5), (G, 5), (R, 5)], Unorm),
     // 8 bits a channel
+    array(F::A8_UNORM, &[A], 8, Unorm),
     array(F::R8_UNORM, &[R], 8, Unorm),
     array(F::R8_SNORM, &[R], 8, Snorm),
     array(F::R8_USCALED, &[R], 8, Uscaled),
@@ -158,6 +164,35 @@ pub(super) const TABLE: &[Row] = &[
     array(F::R32G32B32A32_UINT, &[R, G, B, A], 32, Uint),
     array(F::R32G32B32A32_SINT, &[R, G, B, A], 32, Sint),
     array(F::R32G32B32A32_SFLOAT, &[R, G, B, A], 32, Float),
+    // Video
+    TEN_BITS[0],
+    TEN_BITS[1],
+    TWELVE_BITS[0],
+    TWELVE_BITS[1],
+    planar(F::G8_B8R8_2PLANE_420_UNORM, 2, BYTES, Both),
+    planar(F::G8_B8_R8_3PLANE_420_UNORM, 3, BYTES, Both),
+    planar(F::G8_B8R8_2PLANE_422_UNORM, 2, BYTES, Horizontal),
+    planar(F::G8_B8_R8_3PLANE_422_UNORM, 3, BYTES, Horizontal),
+    planar(F::G8_B8R8_2PLANE_444_UNORM, 2, BYTES, Whole),
+    planar(F::G8_B8_R8_3PLANE_444_UNORM, 3, BYTES, Whole),
+    planar(F::G10X6_B10X6R10X6_2PLANE_420_UNORM_3PACK16, 2, TEN_BITS, Both),
+    planar(F::G10X6_B10X6_R10X6_3PLANE_420_UNORM_3PACK16, 3, TEN_BITS, Both),
+    planar(F::G10X6_B10X6R10X6_2PLANE_422_UNORM_3PACK16, 2, TEN_BITS, Horizontal),
+    planar(F::G10X6_B10X6_R10X6_3PLANE_422_UNORM_3PACK16, 3, TEN_BITS, Horizontal),
+    planar(F::G10X6_B10X6R10X6_2PLANE_444_UNORM_3PACK16, 2, TEN_BITS, Whole),
+    planar(F::G10X6_B10X6_R10X6_3PLANE_444_UNORM_3PACK16, 3, TEN_BITS, Whole),
+    planar(F::G12X4_B12X4R12X4_2PLANE_420_UNORM_3PACK16, 2, TWELVE_BITS, Both),
+    planar(F::G12X4_B12X4_R12X4_3PLANE_420_UNORM_3PACK16, 3, TWELVE_BITS, Both),
+    planar(F::G12X4_B12X4R12X4_2PLANE_422_UNORM_3PACK16, 2, TWELVE_BITS, Horizontal),
+    planar(F::G12X4_B12X4_R12X4_3PLANE_422_UNORM_3PACK16, 3, TWELVE_BITS, Horizontal),
+    planar(F::G12X4_B12X4R12X4_2PLANE_444_UNORM_3PACK16, 2, TWELVE_BITS, Whole),
+    planar(F::G12X4_B12X4_R12X4_3PLANE_444_UNORM_3PACK16, 3, TWELVE_BITS, Whole),
+    planar(F::G16_B16R16_2PLANE_420_UNORM, 2, SIXTEEN_BITS, Both),
+    planar(F::G16_B16_R16_3PLANE_420_UNORM, 3, SIXTEEN_BITS, Both),
+    planar(F::G16_B16R16_2PLANE_422_UNORM, 2, SIXTEEN_BITS, Horizontal),
+    planar(F::G16_B16_R16_3PLANE_422_UNORM, 3, SIXTEEN_BITS, Horizontal),
+    planar(F::G16_B16R16_2PLANE_444_UNORM, 2, SIXTEEN_BITS, Whole),
+    planar(F::G16_B16_R16_3PLANE_444_UNORM, 3, SIXTEEN_BITS, Whole),
     // Depth and stencil
     array(F::D16_UNORM, &[R], 16, Unorm).of_class(Class::Depth),
     packed(F::X8_D24_UNORM_PACK32, &[(R, 24)], Unorm).of_class(Class::Depth),
@@ -184,6 +219,28 @@ pub(super) const TABLE: &[Row] = &[
     blocks(F::BC7_UNORM_BLOCK, Compression::Bc7, F::R8G8B8A8_UNORM, Unorm),
     blocks(F::BC7_SRGB_BLOCK, Compression::Bc7, F::R8G8B8A8_SRGB, Srgb),
 ];
+
+/// The rows of a plane with one channel, and of a plane with two.
+const BYTES: [Row; 2] = plane_rows([F::R8_UNORM, F::R8G8_UNORM], 8);
+const TEN_BITS: [Row; 2] = plane_rows([F::R10X6_UNORM_PACK16, F::R10X6G10X6_UNORM_2PACK16], 10);
+const TWELVE_BITS: [Row; 2] = plane_rows([F::R12X4_UNORM_PACK16, F::R12X4G12X4_UNORM_2PACK16], 12);
+const SIXTEEN_BITS: [Row; 2] = plane_rows([F::R16_UNORM, F::R16G16_UNORM], 16);
+
+/// Each channel is the top `bits` of one byte or two.
+const fn plane_rows([one, two]: [F; 2], bits: u32) -> [Row; 2] {
+    let room = bits.next_multiple_of(8);
+    let [red, green] =
+        [Some(Channel { offset: room - bits, bits }), Some(Channel { offset: 2 * room - bits, bits })];
+    [
+        Row { channels: [red, None, None, None], ..array(one, &[R], room, Unorm) },
+        Row { channels: [red, green, None, None], ..array(two, &[R, G], room, Unorm) },
+    ]
+}
+
+const fn planar(vk: F, planes: usize, [one, two]: [Row; 2], subsampling: Subsampling) -> Row {
+    let chroma = if planes == 2 { two.vk } else { one.vk };
+    Row { vk, class: Class::Planar(Planar { planes, luma: one.vk, chroma, subsampling }), ..one }
+}
 
 /// Channels of equal width, listed from the lowest address up.
 const fn array(vk: F, order: &[usize], bits: u32, numeric: Numeric) -> Row {

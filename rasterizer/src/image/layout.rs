@@ -68,7 +68,8 @@ impl ImageDescription {
         [width, height, depth].iter().all(|size| (1..=MAX_EXTENT).contains(size))
             && (1..=MAX_LEVELS).contains(&self.levels)
             && (1..=MAX_LAYERS).contains(&self.layers)
-            && matches!(self.samples, 1 | 4)
+            && matches!(self.samples, 1 | 2 | 4 | 8)
+            && (!self.format.is_planar() || [self.levels, self.layers, self.samples, depth] == [1; 4])
             && if self.kind == vk::ImageType::_3D {
                 self.layers == 1 && self.samples == 1
             } else {
@@ -95,6 +96,10 @@ impl ImageLayout {
             if let Some(twin) = format.with_other_sign().filter(|_| is_mutable) {
                 layout.append(twin.decoded(), Some(twin));
             }
+        }
+        // The first chain is the plane of luma already.
+        for chroma in description.parts().skip(1) {
+            layout.size += Self::new(chroma)?.size;
         }
         (layout.size <= MAX_BYTES).then_some(layout)
     }
@@ -130,6 +135,10 @@ impl ImageLayout {
 
     /// The answer to `vkGetImageSubresourceLayout`.
     pub fn subresource(&self, subresource: vk::ImageSubresource) -> vk::SubresourceLayout {
+        if let Some((start, part)) = self.part(subresource.aspect_mask) {
+            let within = part.subresource(subresource);
+            return vk::SubresourceLayout { offset: start + within.offset, ..within };
+        }
         let placed = self.level(self.chain(subresource.aspect_mask), subresource.mip_level);
         let layer_size = placed.size() / u64::from(self.description.layers);
         vk::SubresourceLayout {

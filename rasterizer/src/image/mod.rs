@@ -8,6 +8,7 @@
 
 mod block_view;
 mod layout;
+mod planar;
 mod view;
 
 use vulkanalia_sys as vk;

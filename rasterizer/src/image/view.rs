@@ -31,6 +31,8 @@ impl ImageView {
         components: vk::ComponentMapping,
         mut range: vk::ImageSubresourceRange,
     ) -> Self {
+        let (image, aspect) = image.of_aspect(range.aspect_mask);
+        range.aspect_mask = aspect;
         let description = image.description();
         range.base_mip_level = range.base_mip_level.min(description.levels - 1);
         range.level_count = range.level_count.clamp(1, description.levels - range.base_mip_level);
@@ -46,7 +48,11 @@ impl ImageView {
         let is_compatible = format.bytes() == own.bytes()
             && format.aspects() == own.aspects()
             && (!format.is_compressed() || format.compression() == own.compression());
-        let format = if is_compatible && !own.has_depth() { format } else { own };
+        let format = if is_compatible && !own.has_depth() && !own.is_planar() && !format.is_planar() {
+            format
+        } else {
+            own
+        };
         // Counted in blocks, the levels of a compressed image do not halve.
         if is_sliced || format.block_size() != own.block_size() {
             range.level_count = 1;

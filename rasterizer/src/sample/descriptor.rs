@@ -6,6 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
+use super::Conversion;
 use crate::format::{Compression, Format};
 use crate::image::{BlockView, BufferView, ImageView};
 
@@ -31,17 +32,21 @@ pub struct ViewData {
     pub(super) row_padding: u32,
     /// From the first texel to the end of the first level, which is all that storage access can reach.
     pub(super) bytes: u32,
+    /// A planar image has one level, and keeps a [`Part`] for each plane here.
     pub(super) level_offsets: [u32; 16],
     /// For a [`BlockView`], the address of its note of what has been written.
     pub(super) written: u64,
 }
+
+/// A plane's offset, row pitch, width and height.
+pub(super) type Part = [u32; 4];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct ViewKey {
     pub(super) format: Format,
     samples: u8,
-    is_3d: u8,
+    pub(super) conversion: Conversion,
     flags: u8,
     swizzle: [u8; 4],
 }
@@ -71,6 +76,7 @@ pub(crate) struct SamplerKey {
 
 const MIPMAPPED: u8 = 1;
 const NOTES_STORES: u8 = 2;
+const IS_3D: u8 = 4;
 
 const BLENDS_LEVELS: u8 = 1;
 const ANISOTROPIC: u8 = 2;
@@ -90,11 +96,17 @@ impl ViewData {
             *offset =
                 (view.sampled_level(level).memory.as_ptr().addr() - first.memory.as_ptr().addr()) as u32;
         }
+        for (part, place) in view.image().parts().zip(level_offsets.as_chunks_mut().0) {
+            let plane = part.plane(vk::ImageAspectFlags::COLOR, 0, 0, 0);
+            let offset = plane.memory.as_ptr().addr() - first.memory.as_ptr().addr();
+            *place = [offset as u32, plane.row_pitch, plane.width, plane.height];
+        }
+        let is_3d = view.kind() == vk::ImageViewType::_3D && first.planes > 1;
         let key = ViewKey {
             format: first.format,
             samples: view.samples() as u8,
-            is_3d: u8::from(view.kind() == vk::ImageViewType::_3D && first.planes > 1),
-            flags: if level_count > 1 { MIPMAPPED } else { 0 },
+            conversion: Conversion::default(),
+            flags: if level_count > 1 { MIPMAPPED } else { 0 } | if is_3d { IS_3D } else { 0 },
             swizzle: std::array::from_fn(|component| plain_swizzle(view, component).as_raw() as u8),
         };
         Self {
@@ -109,6 +121,10 @@ impl ViewData {
             level_offsets,
             written: 0,
         }
+    }
+
+    pub fn with_conversion(self, conversion: Conversion) -> Self {
+        Self { key: ViewKey { conversion, ..self.key }, ..self }
     }
 
     /// # Safety
@@ -164,7 +180,7 @@ impl ViewKey {
 
     /// Whether the depth halves from level to level.
     pub(super) fn is_3d(self) -> bool {
-        self.is_3d != 0
+        self.flags & IS_3D != 0
     }
 
     pub(super) fn is_mipmapped(self) -> bool {

@@ -17,7 +17,7 @@ pub(super) type Terms<'b> = Words<'b>;
 pub(super) enum Filter<'b> {
     /// A term for the even bytes of the texel and one for the odd, in 8.8 fixed point.
     Fixed(Format),
-    /// A term for each channel.
+    /// A term for each channel, up to the last that the format has.
     Float(Format),
     /// One term: the share of texels that pass.
     Comparison { format: Format, op: vk::CompareOp, reference: F32<'b> },
@@ -38,7 +38,9 @@ impl<'b> Filter<'b> {
     pub(super) fn term_count(self) -> usize {
         match self {
             Self::Fixed(format) => format.channels().count().min(2),
-            Self::Float(format) => format.channels().count(),
+            Self::Float(format) => {
+                (0..4).rfind(|&index| format.channel(index).is_some()).map_or(0, |last| last + 1)
+            }
             Self::Comparison { .. } => 1,
         }
     }

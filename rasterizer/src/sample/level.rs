@@ -2,6 +2,7 @@
 
 use tickpipe_shader::builder::{Ptr, U32};
 
+use super::descriptor::Part;
 use super::{Dimensions, Texture, ViewData};
 use crate::fields::{field, part, pointer};
 
@@ -56,6 +57,18 @@ impl<'b> Texture<'b> {
         let row_pitch = times(size[0], texel_bytes) + field!(self.data, ViewData, row_padding);
         let offset = index.map_or(self.builder().u32(0), |index| self.level_offset(index));
         Level { size, offset, row_pitch, texel_bytes }
+    }
+
+    /// One plane of a planar image, whose format the key must have.
+    pub(super) fn part(&self, index: usize) -> Level<'b> {
+        let start = (index * size_of::<Part>()) as u32;
+        let [offset, row_pitch, width, height] = part!(self.data, ViewData, level_offsets).read_words(start);
+        Level {
+            size: [width, height, self.base_size()[2]],
+            offset,
+            row_pitch,
+            texel_bytes: self.key.format.bytes(),
+        }
     }
 
     fn level_offset(&self, index: U32<'b>) -> U32<'b> {

@@ -23,6 +23,9 @@ impl<'b> Texture<'b> {
     pub(crate) fn sample(&self, sampler: &Sampler<'b>, lookup: &Lookup<'b>) -> [U32<'b>; 4] {
         let (format, key) = (self.key.format, sampler.key);
         let (place, cube) = self.place(lookup);
+        if format.is_planar() {
+            return self.sample_planes(key, place);
+        }
         let is_linear = |filter: vk::Filter| filter == vk::Filter::LINEAR && !format.is_integer();
         let filters = (is_linear(key.mag_filter()), is_linear(key.min_filter()));
         let has_levels = self.key.is_mipmapped() && !key.is_base_level_only();

@@ -10,7 +10,7 @@
 //! 5. `filter` blends them, in 16-bit integers where the format has 8 bits a channel.
 //!
 //! `taps` repeats the last three for each tap, `lookup` chooses among all these, and
-//! `texel` holds the instructions that name a single texel.
+//! `texel` holds the instructions that name a single texel. `ycbcr` takes a tap from each plane of a video frame.
 //!
 //! Two rules hold throughout. Every index is clamped as an integer just before it becomes an address, so no
 //! coordinate, NaN or idle lane can leave the image. And where a branch asks whether *any* lane needs more
@@ -26,6 +26,7 @@ mod lookup;
 mod taps;
 mod texel;
 mod wrap;
+mod ycbcr;
 
 use bytemuck::{CheckedBitPattern, NoUninit};
 use tickpipe_shader::builder::{Builder, Ptr, U32};
@@ -36,6 +37,7 @@ pub use descriptor::{MAX_ANISOTROPY, MAX_LOD_BIAS, MAX_TEXEL_BUFFER_ELEMENTS, Sa
 pub(crate) use descriptor::{SamplerKey, ViewKey};
 pub(crate) use texel::{storage_span, store_texel};
 pub use wrap::FRACTION_BITS;
+pub use ycbcr::Conversion;
 
 /// The dimensionality that the shader declares. A texel buffer is `One`, an input attachment `Two`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, NoUninit, CheckedBitPattern)]

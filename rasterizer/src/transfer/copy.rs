@@ -23,8 +23,9 @@ impl Renderer {
         image: &Image,
         copy: &vk::BufferImageCopy,
     ) -> Result<(), Error> {
+        let (image, aspect) = &image.of_aspect(copy.image_subresource.aspect_mask);
         let region = Region::new(copy.image_subresource, copy.image_offset, copy.image_extent, image);
-        let target = region.stack(image, copy.image_subresource.aspect_mask);
+        let target = region.stack(image, *aspect);
         self.copy_stack(&buffer_stack(buffer, copy, &target), &target)?;
         self.decode_region(image, &region)
     }
@@ -35,15 +36,18 @@ impl Renderer {
         buffer: Memory,
         copy: &vk::BufferImageCopy,
     ) -> Result<(), Error> {
+        let (image, aspect) = &image.of_aspect(copy.image_subresource.aspect_mask);
         let region = Region::new(copy.image_subresource, copy.image_offset, copy.image_extent, image);
-        let source = region.stack(image, copy.image_subresource.aspect_mask);
+        let source = region.stack(image, *aspect);
         self.copy_stack(&source, &buffer_stack(buffer, copy, &source))
     }
 
     pub fn copy_image(&mut self, source: &Image, target: &Image, copy: &vk::ImageCopy) -> Result<(), Error> {
+        let (source, source_aspects) = &source.of_aspect(copy.src_subresource.aspect_mask);
+        let (target, _) = &target.of_aspect(copy.dst_subresource.aspect_mask);
         let from = Region::new(copy.src_subresource, copy.src_offset, copy.extent, source);
         let to = Region::new(copy.dst_subresource, copy.dst_offset, copy.extent, source);
-        for aspect in aspects(source, copy.src_subresource.aspect_mask) {
+        for aspect in aspects(source, *source_aspects) {
             self.copy_stack(&from.stack(source, aspect), &to.stack(target, aspect))?;
         }
         self.decode_region(target, &to)

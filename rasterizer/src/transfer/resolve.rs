@@ -1,4 +1,4 @@
-//! `vkCmdResolveImage`: the mean of each pixel's four samples.
+//! `vkCmdResolveImage`: the mean of each pixel's samples.
 
 use std::mem::offset_of;
 
@@ -12,8 +12,11 @@ use crate::image::{Image, ImageView, Stack};
 use crate::sample::{Dimensions, Texel, Texture, ViewData, ViewKey};
 use crate::{Error, Renderer};
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Key(ViewKey);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    view: ViewKey,
+    samples: u32,
+}
 
 #[repr(C)]
 struct Source {
@@ -32,11 +35,11 @@ impl Renderer {
         let aspect = vk::ImageAspectFlags::COLOR;
         let rows = Region::new(resolve.dst_subresource, resolve.dst_offset, resolve.extent, source)
             .stack(target, aspect);
+        let samples = source.description().samples;
         if rows.format.is_integer() {
             // Integers have no mean: the first sample stands for the pixel.
             let all = Region::new(resolve.src_subresource, resolve.src_offset, resolve.extent, source)
                 .stack(source, aspect);
-            let samples = source.description().samples;
             let first = Stack {
                 planes: all.planes / samples,
                 plane_pitch: all.plane_pitch * samples as usize,
@@ -47,20 +50,19 @@ impl Renderer {
         let view = ViewData::of_image(&ImageView::of_level(*source, aspect, 0));
         let vk::Offset3D { x, y, .. } = resolve.src_offset;
         let source = Source { view, origin: [x as u32, y as u32, resolve.src_subresource.base_array_layer] };
+        let key = Key { view: view.key, samples };
         // SAFETY: the key is that of this view, and a fetch stays inside its view.
-        unsafe {
-            self.convert(Key(view.key), &source, &rows, |source, at| mean(view.key, rows.format, source, at))
-        }
+        unsafe { self.convert(key, &source, &rows, |source, at| mean(key, rows.format, source, at)) }
     }
 }
 
-fn mean<'b>(key: ViewKey, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) -> Words<'b> {
+fn mean<'b>(key: Key, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) -> Words<'b> {
     let origin: [U32<'b>; 3] = source.read_words(offset_of!(Source, origin) as u32);
     let coordinates = [0, 1, 2].map(|axis| origin[axis] + at[axis]);
     let data = part!(source, Source, view);
-    let texture = Texture { key, data, dimensions: Dimensions::Two, is_arrayed: true };
-    let samples = [0, 1, 2, 3].map(|sample| {
+    let texture = Texture { key: key.view, data, dimensions: Dimensions::Two, is_arrayed: true };
+    let samples = (0..key.samples).map(|sample| {
         texture.fetch(&Texel { coordinates, level: None, sample: Some(source.builder().u32(sample)) })
     });
-    pack_mean(format, samples)
+    pack_mean(format, &samples.collect::<Vec<_>>())
 }

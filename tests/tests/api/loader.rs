@@ -90,6 +90,30 @@ fn every_command_of_vulkan_1_3_is_there() {
 }
 
 #[test]
+fn with_maintenance5_a_device_hides_the_commands_of_versions_that_were_not_asked_for() {
+    let application = vk::ApplicationInfo::builder().api_version(vk::make_version(1, 1, 0));
+    let info = vk::InstanceCreateInfo::builder().application_info(&application);
+    let instance = unsafe { direct_driver().entry.create_instance(&info, None) }.unwrap();
+    for maintenance5 in [false, true] {
+        let mut features = vk::PhysicalDeviceMaintenance5Features::builder().maintenance5(maintenance5);
+        let queues = [vk::DeviceQueueCreateInfo::builder().queue_priorities(&[1.0])];
+        let info = vk::DeviceCreateInfo::builder().queue_create_infos(&queues).push_next(&mut features);
+        unsafe {
+            let device = instance
+                .create_device(instance.enumerate_physical_devices().unwrap()[0], &info, None)
+                .unwrap();
+            let has = |name: &CStr| {
+                (instance.commands().get_device_proc_addr)(device.handle(), name.as_ptr()).is_some()
+            };
+            assert!(has(c"vkCmdDraw") && has(c"vkGetDeviceQueue2") && has(c"vkTrimCommandPool"));
+            assert_eq!([has(c"vkWaitSemaphores"), has(c"vkCmdSetCullMode")], [!maintenance5; 2]);
+            device.destroy_device(None);
+        }
+    }
+    unsafe { instance.destroy_instance(None) };
+}
+
+#[test]
 fn without_an_instance_only_global_commands_are_found() {
     let look_up: LookUp = export(c"vk_icdGetInstanceProcAddr");
     let is_found = |name: &CStr| unsafe { look_up(vk::Instance::null(), name.as_ptr()) }.is_some();
@@ -147,7 +171,7 @@ fn every_extension_can_be_enabled_and_brings_its_older_names() {
         let text = name.to_str().unwrap();
         let core = text.strip_suffix("KHR").or(text.strip_suffix("EXT"));
         let is_ours = |other: &&CStr| other.to_str().ok() == core && has_device_command(&gpu, other);
-        commands.iter().any(is_ours) && !text.contains("Ycbcr")
+        commands.iter().any(is_ours)
     };
     let missing: Vec<_> =
         commands.iter().filter(is_alias_of_ours).filter(|name| !has_device_command(&gpu, name)).collect();

@@ -13,6 +13,8 @@ mod hangs;
 mod lifetimes;
 mod limits;
 mod loader;
+mod maintenance;
+mod memory;
 mod misuse;
 mod objects;
 mod out_of_memory;

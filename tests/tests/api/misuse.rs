@@ -117,7 +117,7 @@ fn state_that_we_would_draw_wrongly_is_refused() {
     type Edit = fn(&mut GraphicsState);
     let cases: [(&str, Edit); 3] = [
         ("wideLines", |state| state.rasterization.line_width = 3.0),
-        ("8 samples", |state| state.multisample.rasterization_samples = vk::SampleCountFlags::_8),
+        ("16 samples", |state| state.multisample.rasterization_samples = vk::SampleCountFlags::_16),
         ("depthBounds", |state| {
             state.depth_stencil_format = vk::Format::D16_UNORM;
             state.depth_stencil.depth_bounds_test_enable = vk::TRUE;

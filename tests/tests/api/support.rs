@@ -63,6 +63,10 @@ fn the_features_are_as_listed() {
     }
     ask_for! {
         PhysicalDeviceVulkan11Features, PhysicalDeviceVulkan12Features, PhysicalDeviceVulkan13Features,
+        PhysicalDeviceGlobalPriorityQueryFeatures, PhysicalDeviceVertexAttributeDivisorFeatures,
+        PhysicalDeviceDynamicRenderingLocalReadFeatures, PhysicalDeviceMaintenance5Features,
+        PhysicalDeviceMaintenance6Features, PhysicalDevicePipelineRobustnessFeatures,
+        PhysicalDeviceHostImageCopyFeatures,
         PhysicalDeviceRobustness2FeaturesKHR, PhysicalDeviceProvokingVertexFeaturesEXT,
         PhysicalDeviceLineRasterizationFeatures, PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT,
         PhysicalDeviceIndexTypeUint8Features, PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR,

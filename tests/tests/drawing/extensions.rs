@@ -92,3 +92,54 @@ fn a_list_of_byte_indices_restarts() {
     });
     values.assert_covers(|_, _| true);
 }
+
+#[test]
+fn an_attribute_moves_on_after_as_many_instances_as_its_divisor() {
+    let gpu = newer_gpu(
+        &[vk::KHR_VERTEX_ATTRIBUTE_DIVISOR_EXTENSION],
+        &[Type::PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_FEATURES],
+    );
+    // Each instance is a pixel further right.
+    let vertex = VERTEX.replace("= position;", "= position + vec4(gl_InstanceIndex / 64.0, 0, 0, 0);");
+    let sketch = Sketch::with_shaders(&gpu, &vertex, FRAGMENT);
+    let (column, numbers) =
+        (rectangle([0.0, 0.0, 1.0, 128.0]), Vec::from_iter((0..40).map(|n| [n as f32; 4])));
+    let (corners, numbers) = (gpu.buffer(&column), gpu.buffer(&numbers));
+    for divisor in [0, 1, 3, u32::MAX] {
+        let per_instance = |state: &mut GraphicsState| {
+            state.vertex_buffers = vec![
+                VertexBuffer::per_vertex(32, &[(FLOATS, 0)]),
+                VertexBuffer::per_instance(16, &[(FLOATS, 0)]),
+            ];
+            state.divisors = vec![vk::VertexInputBindingDivisorDescription { binding: 1, divisor }];
+        };
+        let values = sketch.record(&column, per_instance, |commands| {
+            commands.bind_vertex_buffers(&[&corners, &numbers]);
+            commands.draw(0..6, 5..40);
+        });
+        values.assert_near(0.0, |x, _| match x {
+            5..40 => [(5 + (x - 5).checked_div(divisor).unwrap_or(0)) as f32; 4],
+            _ => [0.0; 4],
+        });
+    }
+}
+
+#[test]
+fn points_are_one_pixel_unless_the_shader_says_more_even_as_the_corners_of_a_polygon() {
+    let gpu = maintained_gpu();
+    let corners =
+        [at(10.5, 10.5), at(50.5, 10.5), at(10.5, 50.5)].map(|corner| corner.value([1.0, 1.0, 1.0, 3.0]));
+    let white = FRAGMENT.replace("= value", "= vec4(1)");
+    for (vertex, reach) in [(VERTEX.to_owned(), 1), (VERTEX.replace("gl_PointSize = value.w;", ""), 0)] {
+        let sketch = Sketch::with_shaders(&gpu, &vertex, &white);
+        let is_near = |x: u32, y: u32| {
+            [(10, 10), (50, 10), (10, 50)].iter().any(|&(a, b)| x.abs_diff(a).max(y.abs_diff(b)) <= reach)
+        };
+        sketch
+            .draw(&corners, |state| state.input_assembly.topology = Topology::POINT_LIST)
+            .assert_covers(is_near);
+        sketch
+            .draw(&corners, |state| state.rasterization.polygon_mode = vk::PolygonMode::POINT)
+            .assert_covers(is_near);
+    }
+}

@@ -9,6 +9,7 @@ mod depth_stencil;
 mod extensions;
 mod interpolation;
 mod lines_and_points;
+mod local_read;
 mod multisampling;
 mod passes;
 mod sketch;

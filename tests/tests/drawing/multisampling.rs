@@ -1,4 +1,4 @@
-//! Four samples for each pixel.
+//! Several samples for each pixel.
 
 use tickpipe_tests::*;
 
@@ -6,11 +6,23 @@ use crate::sketch::*;
 
 /// The standard places, in 256ths of a pixel.
 const SAMPLES: [[i64; 2]; 4] = [[96, 32], [224, 96], [32, 160], [160, 224]];
+const TWO_SAMPLES: [[i64; 2]; 2] = [[192, 192], [64, 64]];
+const EIGHT_SAMPLES: [[i64; 2]; 8] =
+    [[144, 80], [112, 176], [208, 144], [80, 48], [48, 208], [16, 112], [176, 240], [240, 16]];
 
 /// Draws onto zeros, and gives the average of each pixel's samples.
 fn resolved(gpu: &Gpu, fragment: &str, vertices: &[Vertex], edit: impl FnOnce(&mut GraphicsState)) -> Values {
+    resolved_from(gpu, vk::SampleCountFlags::_4, fragment, vertices, edit)
+}
+
+fn resolved_from(
+    gpu: &Gpu,
+    samples: vk::SampleCountFlags,
+    fragment: &str,
+    vertices: &[Vertex],
+    edit: impl FnOnce(&mut GraphicsState),
+) -> Values {
     let sketch = Sketch::with_shaders(gpu, VERTEX, fragment);
-    let samples = vk::SampleCountFlags::_4;
     let (target, average) =
         (gpu.image(ImageInfo { samples, ..ImageInfo::new(FLOATS, SIZE, SIZE) }), image(gpu, FLOATS));
     let pipeline = sketch.pipeline(FLOATS, |state| {
@@ -92,4 +104,66 @@ fn centroid_values_stay_inside_the_primitive() {
     let inside = writing("color = vec4(value.x <= 9.25);").replace("in vec4", "centroid in vec4");
     let values = resolved(&gpu(), &inside, &placed([0.0, 0.0, 9.25, 128.0]), |_| {});
     values.assert_near(0.0, |x, _| [[1.0, 0.25, 0.0][x.clamp(8, 10) as usize - 8]; 4]);
+}
+
+#[test]
+fn two_and_eight_samples_lie_at_their_standard_places() {
+    let triangles = random_triangles(5, 60);
+    let by_sample = writing("color = vec4(1 << gl_SampleID, gl_SamplePosition * (gl_SampleID + 1), 1);");
+    for places in [&TWO_SAMPLES[..], &EIGHT_SAMPLES] {
+        let samples = vk::SampleCountFlags::from_bits_truncate(places.len() as u32);
+        resolved_from(&gpu(), samples, &by_sample, &vertices_of(&triangles), add).assert_near(0.0, |x, y| {
+            let mut sum = [0; 4];
+            for (sample, &[right, down]) in (0..).zip(places) {
+                let place = [i64::from(x) * 256 + right, i64::from(y) * 256 + down];
+                let layers = triangles.iter().filter(|&&triangle| covers(triangle, place)).count() as i64;
+                let value = [256 << sample, right * (sample + 1), down * (sample + 1), 256];
+                sum = std::array::from_fn(|channel| sum[channel] + layers * value[channel]);
+            }
+            sum.map(|sum| sum as f32 / 256.0 / places.len() as f32)
+        });
+    }
+}
+
+#[test]
+fn a_pass_and_a_command_resolve_two_and_eight_samples() {
+    let gpu = gpu();
+    let sketch = Sketch::new(&gpu);
+    let info = ImageInfo::new(vk::Format::R8G8B8A8_UNORM, SIZE, SIZE);
+    // The edge leaves one sample of two and five of eight.
+    for (samples, edge) in
+        [(vk::SampleCountFlags::_2, [128, 255, 153, 128]), (vk::SampleCountFlags::_8, [159, 255, 179, 159])]
+    {
+        let [target, by_pass, by_command] =
+            [ImageInfo { samples, ..info }, info, info].map(|info| gpu.image(info));
+        let pipeline =
+            sketch.pipeline(info.format, |state| state.multisample.rasterization_samples = samples);
+        let attachment = Attachment::clear(&target, [0.0, 1.0, 0.2, 0.0])
+            .resolved_to(&by_pass, vk::ResolveModeFlags::AVERAGE);
+        sketch.render(&Pass::new(&[attachment]), &[(&pipeline, &rectangle([0.0, 0.0, 9.625, 128.0]))]);
+        let color = vk::ImageSubresourceLayers {
+            aspect_mask: vk::ImageAspectFlags::COLOR,
+            layer_count: 1,
+            ..Default::default()
+        };
+        let region =
+            vk::ImageResolve::builder().src_subresource(color).dst_subresource(color).extent(info.extent(0));
+        let layout = vk::ImageLayout::GENERAL;
+        // SAFETY: the images are alive, and alike but for their samples.
+        gpu.run(|commands| unsafe {
+            gpu.cmd_resolve_image(
+                commands.handle,
+                target.handle,
+                layout,
+                by_command.handle,
+                layout,
+                &[region],
+            );
+        });
+        for (average, tolerance) in [(by_pass, 0), (by_command, 1)] {
+            Picture::of(&average).assert_matches(tolerance, |x, _| {
+                [[255; 4], edge, [0, 255, 51, 0]][x.clamp(8, 10) as usize - 8]
+            });
+        }
+    }
 }

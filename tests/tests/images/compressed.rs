@@ -181,6 +181,31 @@ fn blocks_that_a_shader_stores_are_decoded() {
 }
 
 #[test]
+fn one_view_may_store_to_the_blocks_of_several_layers() {
+    let gpu = maintained_gpu();
+    let image = gpu.image(ImageInfo {
+        flags: Create::MUTABLE_FORMAT | Create::BLOCK_TEXEL_VIEW_COMPATIBLE | Create::EXTENDED_USAGE,
+        usage: Some(vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::STORAGE),
+        layers: 3,
+        view_type: vk::ImageViewType::_2D_ARRAY,
+        ..ImageInfo::new(Format::BC4_UNORM_BLOCK, 8, 6)
+    });
+    let blocks = image.view_with(|view| view.format = Format::R32G32_UINT);
+    let source = format!(
+        "layout(binding = 0, rg32ui) uniform uimage2DArray it;
+         void main() {{ imageStore(it, ivec3(1, 1, gl_WorkGroupID.x), {BLOCK}); }}"
+    );
+    dispatch(&gpu, &compute_shader(&source), &[Binding::StorageImage(*blocks)], [3, 1, 1]);
+    for layer in 0..3 {
+        let view = image.view_with(|view| {
+            view.view_type = vk::ImageViewType::_2D;
+            (view.subresource_range.base_array_layer, view.subresource_range.layer_count) = (layer, 1);
+        });
+        assert_close(&first_row(&gpu, *view, "ivec3(4, 4, 0)"), &example("BC4_UNORM").1, 0.005, layer);
+    }
+}
+
+#[test]
 fn blocks_that_a_pass_writes_are_decoded() {
     let (gpu, image) = writable_blocks(vk::ImageUsageFlags::COLOR_ATTACHMENT);
     let blocks = image.view_with(|view| view.format = Format::R32G32_UINT);

@@ -72,6 +72,20 @@ fn depth_is_filtered_and_compared_in_every_format() {
 }
 
 #[test]
+fn a_swizzle_may_put_one_beside_the_depth() {
+    let gpu = gpu();
+    let (image, _) = steps(&gpu, Format::D32_SFLOAT);
+    let view = image.view_with(|view| view.components.g = vk::ComponentSwizzle::ONE);
+    let sampler = gpu.sampler(Filter::NEAREST, vk::SamplerAddressMode::REPEAT);
+    let found = Probe::new("sampler2D", "texelFetch(it, ivec2(0), 0).rgrg").count(
+        &gpu,
+        Binding::Texture(*view, *sampler),
+        1,
+    );
+    assert_close(&found, &[[0.2, 1.0, 0.2, 1.0]], 1e-6, "swizzled");
+}
+
+#[test]
 fn every_comparison_is_gathered() {
     let gpu = gpu();
     let (_image, view) = steps(&gpu, Format::D32_SFLOAT);

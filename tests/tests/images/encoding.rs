@@ -19,17 +19,22 @@ struct Field {
     bits: u32,
 }
 
-/// Every format of Vulkan 1.3 but those for video.
+/// Every format of Vulkan 1.4 but those that need a Y'CbCr conversion.
 pub(crate) fn all_formats() -> impl Iterator<Item = vk::Format> {
-    let later = [vk::Format::A4R4G4B4_UNORM_PACK16, vk::Format::A4B4G4R4_UNORM_PACK16];
-    (1..=184).map(vk::Format::from_raw).chain(later)
+    let later = [
+        vk::Format::A4R4G4B4_UNORM_PACK16,
+        vk::Format::A4B4G4R4_UNORM_PACK16,
+        vk::Format::A1B5G5R5_UNORM_PACK16,
+        vk::Format::A8_UNORM,
+    ];
+    let planes = [1_000_156_007, 1_000_156_008, 1_000_156_017, 1_000_156_018];
+    (1..=184).chain(planes).map(vk::Format::from_raw).chain(later)
 }
 
 impl Encoding {
     /// The uncompressed colour formats whose properties satisfy `wanted`. There must be some.
     pub(crate) fn all_where(gpu: &Gpu, wanted: impl Fn(vk::FormatProperties) -> bool) -> Vec<Self> {
-        let is_plain =
-            |name: String| !name.contains("BLOCK") && name.contains('R') && !name.starts_with(['D', 'X']);
+        let is_plain = |name: String| !name.contains("BLOCK") && !name.starts_with(['D', 'X', 'S']);
         let plain = all_formats().filter(|format| is_plain(format!("{format:?}")));
         let found: Vec<_> =
             plain.filter(|&format| wanted(gpu.format_properties(format))).map(Self::of).collect();
@@ -54,6 +59,10 @@ impl Encoding {
         // A packed format's name begins with its most significant bits.
         if name.contains("PACK") {
             named.reverse();
+        }
+        // The channels of video are each a packed word, and the words lie in order.
+        if name.contains("2PACK") {
+            named.rotate_left(2);
         }
         let mut fields = Vec::new();
         let mut offset = 0;

@@ -7,7 +7,7 @@ use std::mem::offset_of;
 
 use super::PhysicalDevice;
 use crate::error::{Error, Result};
-use crate::ffi::bool32;
+use crate::ffi::{bool32, extension};
 use crate::vk;
 
 /// One `VkBool32` member of a feature structure.
@@ -80,4 +80,15 @@ pub(crate) unsafe fn check_requested_features(info: &vk::DeviceCreateInfo) -> Re
         link = next.cast();
     }
     Ok(())
+}
+
+pub(crate) unsafe fn requests_maintenance5(info: &vk::DeviceCreateInfo) -> bool {
+    // SAFETY: the chain is valid.
+    let (alone, with_all) = unsafe {
+        (
+            extension::<vk::PhysicalDeviceMaintenance5Features>(info.next).map(|it| it.maintenance5),
+            extension::<vk::PhysicalDeviceVulkan14Features>(info.next).map(|it| it.maintenance5),
+        )
+    };
+    alone.or(with_all) == Some(vk::TRUE)
 }

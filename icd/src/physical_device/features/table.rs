@@ -64,9 +64,9 @@ features! {
     PhysicalDeviceVulkan11Features has [
         multiview, shader_draw_parameters, storage_buffer_16bit_access,
         uniform_and_storage_buffer_16bit_access, storage_push_constant16, storage_input_output16,
-        variable_pointers_storage_buffer, variable_pointers
+        variable_pointers_storage_buffer, variable_pointers, sampler_ycbcr_conversion
     ] lacks [
-        multiview_geometry_shader, multiview_tessellation_shader, protected_memory, sampler_ycbcr_conversion
+        multiview_geometry_shader, multiview_tessellation_shader, protected_memory
     ];
     PhysicalDevice16BitStorageFeatures has [
         storage_buffer_16bit_access, uniform_and_storage_buffer_16bit_access, storage_push_constant16,
@@ -79,7 +79,7 @@ features! {
     ];
     PhysicalDeviceVariablePointersFeatures has [variable_pointers_storage_buffer, variable_pointers];
     PhysicalDeviceProtectedMemoryFeatures lacks [protected_memory];
-    PhysicalDeviceSamplerYcbcrConversionFeatures lacks [sampler_ycbcr_conversion];
+    PhysicalDeviceSamplerYcbcrConversionFeatures has [sampler_ycbcr_conversion];
     PhysicalDeviceShaderDrawParametersFeatures has [shader_draw_parameters];
 
     // Vulkan 1.2.
@@ -171,6 +171,20 @@ features! {
     PhysicalDeviceDynamicRenderingFeatures has [dynamic_rendering];
     PhysicalDeviceShaderIntegerDotProductFeatures has [shader_integer_dot_product];
     PhysicalDeviceMaintenance4Features has [maintenance4];
+    PhysicalDevice4444FormatsFeaturesEXT has [format_a4_r4_g4_b4, format_a4_b4_g4_r4];
+    PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT has [ycbcr2plane444_formats];
+
+    // Vulkan 1.4.
+    PhysicalDeviceGlobalPriorityQueryFeatures has [global_priority_query];
+    PhysicalDeviceVertexAttributeDivisorFeatures has [
+        vertex_attribute_instance_rate_divisor, vertex_attribute_instance_rate_zero_divisor
+    ];
+    PhysicalDeviceDynamicRenderingLocalReadFeatures has [dynamic_rendering_local_read];
+    PhysicalDeviceMaintenance5Features has [maintenance5];
+    PhysicalDeviceMaintenance6Features has [maintenance6];
+    PhysicalDevicePipelineProtectedAccessFeatures lacks [pipeline_protected_access];
+    PhysicalDevicePipelineRobustnessFeatures has [pipeline_robustness];
+    PhysicalDeviceHostImageCopyFeatures has [host_image_copy];
 
     // Extensions.
     PhysicalDeviceExtendedDynamicStateFeaturesEXT has [extended_dynamic_state];

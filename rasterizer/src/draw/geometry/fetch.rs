@@ -5,23 +5,22 @@ use std::mem::offset_of;
 use smallvec::SmallVec;
 use tickpipe_shader::builder::{Bool, Ptr, U32, Words};
 use tickpipe_shader::spirv::{At, BuiltIn, Inputs};
-use vulkanalia_sys as vk;
 
 use crate::fields::{field, pointer};
 use crate::format::{self, Format};
-use crate::state::{Attribute, VertexBuffer};
+use crate::state::{Attribute, Rate, VertexBuffer};
 
 /// What a routine is specialised on, of one attribute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::draw) struct Fetch {
     location: u32,
     format: Format,
-    per_instance: bool,
+    rate: Rate,
 }
 
 impl From<&Attribute> for Fetch {
     fn from(&Attribute { location, format, rate, .. }: &Attribute) -> Self {
-        Self { location, format, per_instance: rate == vk::VertexInputRate::INSTANCE }
+        Self { location, format, rate }
     }
 }
 
@@ -73,12 +72,16 @@ impl<'b> VertexInputs<'b> {
         is_real: Bool<'b>,
     ) -> Self {
         let instance = field!(numbers, Numbers, instance);
+        let first_instance = field!(numbers, Numbers, base_instance);
         let attributes = fetches.iter().enumerate().map(|(index, fetch)| {
             let source = sources.offset((index * size_of::<Source>()) as u32);
-            (
-                fetch.location,
-                read_element(fetch.format, source, if fetch.per_instance { instance } else { vertex }),
-            )
+            let element = match fetch.rate {
+                Rate::Vertex => vertex,
+                Rate::Instances(0) => first_instance,
+                Rate::Instances(1) => instance,
+                Rate::Instances(divisor) => first_instance + (instance - first_instance) / divisor,
+            };
+            (fetch.location, read_element(fetch.format, source, element))
         });
         Self { vertex, numbers, is_real, attributes: attributes.collect() }
     }

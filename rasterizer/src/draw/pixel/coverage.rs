@@ -9,7 +9,6 @@ use tickpipe_shader::ir::Function;
 use super::Arguments;
 use super::depth_stencil::{Tester, Tests};
 use super::list::{EntryShape, List, Visible};
-use super::samples::Samples;
 use super::setup::{Edge, Setup};
 use crate::draw::layout::grid::Rect;
 use crate::draw::layout::plane::{self, BLOCK_BYTES, BLOCK_LANES, BLOCK_SIZE, BLOCKS_ACROSS, ROW_BYTES};
@@ -128,9 +127,9 @@ impl<'b> Walk<'b, '_> {
         let best = [0, 1, 2].map(|k| {
             let Edge { a, b, .. } = self.setup.edges[k];
             let best_centre = (a.max(0) + b.max(0)) * (BLOCK_SIZE as i32 - 1);
-            let off_centre = match self.key.entries.samples {
-                Samples::Four => ((a.abs() + b.abs()) >> 1) + 1,
-                _ => self.b.i32(0),
+            let off_centre = match self.key.entries.samples.are_off_centre() {
+                true => ((a.abs() + b.abs()) >> 1) + 1,
+                false => self.b.i32(0),
             };
             a * block_x + (at_row[k] + (best_centre + off_centre))
         });
@@ -147,7 +146,7 @@ impl<'b> Walk<'b, '_> {
             let inside = self.inside(values, cut, samples.offsets()[sample as usize]);
             let shift = samples.offset_in_pixels(sample);
             let place =
-                if samples == Samples::Four { [0, 1].map(|axis| centre[axis] + shift[axis]) } else { centre };
+                if samples.are_off_centre() { [0, 1].map(|axis| centre[axis] + shift[axis]) } else { centre };
             self.tester.run(offset, self.b.u32(sample), self.setup.depth_at(place), inside).ballot()
         };
         let passed: Words<'b> = (0..samples.count()).map(test).collect();

@@ -49,7 +49,7 @@ impl<'b> Fragments<'b, '_> {
 
     /// Where a sample lies from the anchor.
     pub(super) fn sample_place(&self, sample: U32<'b>) -> [F32<'b>; 2] {
-        if self.samples == Samples::Four {
+        if self.samples.are_off_centre() {
             self.off_centre(self.sample_offset(sample))
         } else {
             self.centre()
@@ -57,7 +57,7 @@ impl<'b> Fragments<'b, '_> {
     }
 
     fn centroid(&self) -> [F32<'b>; 2] {
-        if self.sample.is_some() || self.samples != Samples::Four {
+        if self.sample.is_some() || !self.samples.are_off_centre() {
             return self.own_place();
         }
         let whole = self.coverage.iter().fold(self.b.bool(true), |all, &covered| all & covered);

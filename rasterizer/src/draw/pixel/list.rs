@@ -6,9 +6,10 @@ use tickpipe_shader::builder::Lanes;
 use super::GROUP;
 use super::samples::Samples;
 use crate::draw::layout::grid::TILE_PIXELS;
+use crate::state::MAX_SAMPLES;
 
-/// Room for every half block of every triangle with four samples, and for one entry that is not kept.
-const WORDS: usize = (GROUP * TILE_PIXELS / 8 + 1) * 5;
+/// Room for every half block of every triangle with the most samples, and for one entry that is not kept.
+const WORDS: usize = (GROUP * TILE_PIXELS / 8 + 1) * (1 + MAX_SAMPLES as usize);
 
 #[derive(Zeroable)]
 #[repr(C)]
