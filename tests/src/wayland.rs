@@ -1,6 +1,7 @@
 //! A window on a test's compositor.
 
 use std::os::unix::net::UnixStream;
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use tickpipe_client::Window;
@@ -34,16 +35,7 @@ struct Events {
 impl Weston {
     /// A top-level window, configured and waiting for its first image.
     pub fn create_window(&self) -> WaylandWindow {
-        let connection = Connection::from_socket(UnixStream::connect(&self.socket).unwrap()).unwrap();
-        let (globals, queue) = registry_queue_init::<Events>(&connection).unwrap();
-        let handle = queue.handle();
-        let compositor: WlCompositor = globals.bind(&handle, 3..=4, ()).unwrap();
-        let shell = globals.bind(&handle, 1..=1, ()).unwrap();
-        let surface = compositor.create_surface(&handle, ());
-        let mut window =
-            WaylandWindow { surface, role: None, shell, events: Events::default(), queue, connection };
-        window.show();
-        window
+        WaylandWindow::open(&self.socket)
     }
 
     /// What the compositor shows on its whole output.
@@ -58,6 +50,19 @@ impl Weston {
 }
 
 impl WaylandWindow {
+    /// As [`Weston::create_window`], on the compositor at this socket.
+    pub fn open(socket: &Path) -> Self {
+        let connection = Connection::from_socket(UnixStream::connect(socket).unwrap()).unwrap();
+        let (globals, queue) = registry_queue_init::<Events>(&connection).unwrap();
+        let handle = queue.handle();
+        let compositor: WlCompositor = globals.bind(&handle, 3..=4, ()).unwrap();
+        let shell = globals.bind(&handle, 1..=1, ()).unwrap();
+        let surface = compositor.create_surface(&handle, ());
+        let mut window = Self { surface, role: None, shell, events: Events::default(), queue, connection };
+        window.show();
+        window
+    }
+
     /// What Vulkan needs to make a surface.
     pub fn for_vulkan(&self) -> Window {
         let display = self.connection.backend().display_ptr().cast();

@@ -93,6 +93,21 @@ fn the_program_sees_the_frame_cost_timeouts_and_the_vblank_on_its_own_clock() {
 }
 
 #[test]
+fn a_wayland_frame_callback_takes_no_time() {
+    // The compositor is started here, so that it is not on the child's clock.
+    let compositor = Weston::start();
+    in_lockstep("").env("WAYLAND_DISPLAY", &compositor.socket).run(|| {
+        let mut window = WaylandWindow::open(std::env::var_os("WAYLAND_DISPLAY").unwrap().as_ref());
+        let mut screen = Screen::in_window(&window.for_vulkan(), SwapchainInfo::default());
+        for _ in 0..5 {
+            window.request_frame_callback();
+            screen.show(screen.aim(0));
+            assert_eq!(time_taken(|| window.await_frame_callback()), Duration::ZERO);
+        }
+    });
+}
+
+#[test]
 fn polling_loops_end() {
     in_lockstep("[[event]]\nframe = 6\nresize = '0x0'\nfor = '500 ms'").run(|| {
         let mut screen = Screen::open();

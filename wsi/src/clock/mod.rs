@@ -71,9 +71,13 @@ impl Clock {
         self.0.is_some()
     }
 
+    pub(crate) fn is_lockstep(&self) -> bool {
+        self.simulation().is_some_and(|simulation| simulation.lockstep.is_some())
+    }
+
     /// Whether time passes only while the program waits in the driver, which it may never do.
     pub(crate) fn can_stand_still(&self) -> bool {
-        self.simulation().is_some_and(|simulation| simulation.lockstep.is_none())
+        self.is_virtual() && !self.is_lockstep()
     }
 
     /// Never blocks.

@@ -70,7 +70,10 @@ impl Swapchain {
         }
         let images = (0..config.images).map(|_| engine.window.allocate(config.layout).map(Arc::new));
         let images = images.collect::<Result<Vec<_>, _>>()?;
-        let output = engine.window.connect(&images, config.alpha).map_err(|reason| surface.lose(&reason))?;
+        let output = engine
+            .window
+            .connect(&images, config.alpha, &display.clock)
+            .map_err(|reason| surface.lose(&reason))?;
         let presenter = surface.presenter()?;
         // Born before the script starts, so that an event at 0 s strikes it.
         let birth = display.conditions().new_swapchain(engine.birth);

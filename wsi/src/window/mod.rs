@@ -10,6 +10,7 @@ mod x11;
 use std::fmt;
 use std::sync::Arc;
 
+use crate::clock::Clock;
 use crate::scenario::Size;
 pub use pixels::{Layout, Pixels};
 pub(crate) use port::Port;
@@ -104,11 +105,16 @@ impl Window {
         }
     }
 
-    pub(crate) fn connect(&self, images: &[Arc<Pixels>], alpha: Alpha) -> Result<Box<dyn Output>, Lost> {
+    pub(crate) fn connect(
+        &self,
+        images: &[Arc<Pixels>],
+        alpha: Alpha,
+        clock: &Clock,
+    ) -> Result<Box<dyn Output>, Lost> {
         Ok(match self {
             Self::Headless => Box::new(Nowhere),
             Self::X11(window) => Box::new(window.connect(images)?),
-            Self::Wayland(window) => Box::new(window.connect(images, alpha)?),
+            Self::Wayland(window) => Box::new(window.connect(images, alpha, clock)?),
         })
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Each image is a `wl_shm` buffer, committed while the program is in `vkQueuePresentKHR`. A
 //! `wl_display.sync` follows at the image's vblank, and its answer proves that the compositor has the
-//! image. Frame callbacks are the program's alone: the beat is ours.
+//! image. Frame callbacks do not set the beat, which is ours.
 
 use std::ffi::c_void;
 use std::io::ErrorKind;
@@ -21,11 +21,13 @@ use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, deleg
 use super::library::load;
 use super::socket::{self, Ready};
 use super::{Alpha, GiveUp, Lost, Output, Pixels};
-use crate::clock::{Time, wait_on_host_time};
+use crate::clock::{Clock, Time, wait_on_host_time};
 use crate::scenario::Size;
 
 /// How long the creation of a swapchain waits for the compositor.
 const PATIENCE: Duration = Duration::from_secs(10);
+/// How long the lockstep clock waits for a repaint. A window that is out of sight gets none.
+const REPAINT_PATIENCE: Duration = Duration::from_millis(250);
 
 #[derive(Debug)]
 pub struct WaylandWindow {
@@ -48,7 +50,12 @@ impl WaylandWindow {
         Ok(Self { display, surface })
     }
 
-    pub(super) fn connect(&self, images: &[Arc<Pixels>], alpha: Alpha) -> Result<WaylandOutput, Lost> {
+    pub(super) fn connect(
+        &self,
+        images: &[Arc<Pixels>],
+        alpha: Alpha,
+        clock: &Clock,
+    ) -> Result<WaylandOutput, Lost> {
         // SAFETY: the promise made to `new`. The backend only borrows the display, and makes its own queue.
         let (backend, surface) = unsafe {
             (
@@ -60,8 +67,11 @@ impl WaylandWindow {
         let surface = surface.and_then(|id| WlSurface::from_id(&connection, id));
         let surface = surface.map_err(|_| Lost::because("the surface is no wl_surface"))?;
         let queue = connection.new_event_queue();
-        let events = Events { shm: None, synced: false, held: vec![false; images.len()] };
-        let mut output = WaylandOutput { surface, buffers: Vec::new(), events, queue, connection };
+        let events =
+            Events { shm: None, synced: false, repaint_due_by: None, held: vec![false; images.len()] };
+        let awaits_repaints = clock.is_lockstep();
+        let mut output =
+            WaylandOutput { surface, awaits_repaints, buffers: Vec::new(), events, queue, connection };
 
         let handle = output.queue.handle();
         output.connection.display().get_registry(&handle, ());
@@ -91,6 +101,9 @@ impl WaylandWindow {
 
 pub(super) struct WaylandOutput {
     surface: WlSurface,
+    /// The program's frame callbacks come in real time. In lockstep its waits for them would time out
+    /// at once, so time is held until they have come.
+    awaits_repaints: bool,
     buffers: Vec<WlBuffer>,
     events: Events,
     queue: EventQueue<Events>,
@@ -101,6 +114,8 @@ pub(super) struct WaylandOutput {
 struct Events {
     shm: Option<WlShm>,
     synced: bool,
+    /// On the host's clock.
+    repaint_due_by: Option<Time>,
     held: Vec<bool>,
 }
 
@@ -134,6 +149,10 @@ impl Output for WaylandOutput {
         self.events.held[image] = true;
         self.surface.attach(Some(&self.buffers[image]), 0, 0);
         self.surface.damage(0, 0, i32::MAX, i32::MAX);
+        if self.awaits_repaints {
+            self.surface.frame(&self.queue.handle(), Repaint);
+            self.events.repaint_due_by = Some(Time::host() + REPAINT_PATIENCE);
+        }
         self.surface.commit();
         tolerate_would_block(self.connection.flush())
     }
@@ -145,6 +164,13 @@ impl Output for WaylandOutput {
     }
 
     fn confirm(&mut self, give_up: GiveUp) -> Result<Option<Size>, Lost> {
+        socket::persist(give_up, |nap| {
+            self.events.repaint_due_by.take_if(|limit| *limit < Time::host());
+            if self.events.repaint_due_by.is_none() {
+                return Ok(Some(()));
+            }
+            self.exchange(nap).map(|()| None)
+        })?;
         self.round_trip(give_up).map(|()| None)
     }
 
@@ -200,6 +226,22 @@ impl Dispatch<WlCallback, ()> for Events {
         _: &QueueHandle<Self>,
     ) {
         events.synced = true;
+    }
+}
+
+/// Marks a frame callback.
+struct Repaint;
+
+impl Dispatch<WlCallback, Repaint> for Events {
+    fn event(
+        events: &mut Self,
+        _: &WlCallback,
+        _: <WlCallback as Proxy>::Event,
+        _: &Repaint,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        events.repaint_due_by = None;
     }
 }
 
