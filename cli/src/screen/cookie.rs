@@ -18,6 +18,15 @@ pub(super) struct Cookie {
     _file: File,
 }
 
+/// Under `/proc`, a process can open another's files only if it has all of that one's capabilities. Run
+/// as root, Chromium's GPU process gives its own up before it connects.
+pub(super) fn share_with_powerless_programs() {
+    const VERSION_3: u32 = 0x2008_0522;
+    let (header, no_capabilities) = ([VERSION_3, 0], [0_u32; 6]);
+    // SAFETY: both arrays have the size that this version wants. The call concerns this thread alone.
+    unsafe { libc::syscall(libc::SYS_capset, header.as_ptr(), no_capabilities.as_ptr()) };
+}
+
 impl Cookie {
     pub(super) fn new(display_number: u16) -> Result<Self> {
         let mut secret = [0; 16];

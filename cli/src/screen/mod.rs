@@ -43,6 +43,7 @@ impl Screen {
     pub(crate) unsafe fn start(size: Size, refresh: Refresh) -> Result<Self> {
         let open = || {
             let server = Server::start(size)?;
+            cookie::share_with_powerless_programs();
             let connection = server.connect()?;
             let monitor = Monitor::find(&connection, size)?;
             let socket = Follower::new(connection, monitor, refresh.period())?.listen()?;

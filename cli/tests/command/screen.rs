@@ -165,6 +165,12 @@ fn runs_that_start_together_get_a_screen_each() {
 }
 
 #[test]
+fn a_program_that_has_given_up_roots_capabilities_can_connect() {
+    let script = "if ((EUID == 0)); then setpriv --bounding-set=-all --inh-caps=-all xrandr; else xrandr; fi";
+    assert_contains(&on_screen("", script).succeeds(), "320x200");
+}
+
+#[test]
 fn the_server_wants_its_cookie_and_is_not_on_the_network() {
     assert_contains(
         &on_screen("", "XAUTHORITY=/dev/null xrandr").exits_with(1).stderr,
