@@ -80,6 +80,7 @@ const VULKAN_1_1: &[Extension] = &[
 const VULKAN_1_2: &[Extension] = &[
     Extension::new("VK_EXT_descriptor_indexing", 2),
     Extension::new("VK_EXT_host_query_reset", 1).commands(&["vkResetQueryPoolEXT"]),
+    Extension::new("VK_EXT_sampler_filter_minmax", 2),
     Extension::new("VK_EXT_scalar_block_layout", 1),
     Extension::new("VK_EXT_separate_stencil_usage", 1),
     Extension::new("VK_KHR_8bit_storage", 1),

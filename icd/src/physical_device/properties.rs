@@ -91,6 +91,8 @@ pub(super) fn vulkan_1_2(device: &PhysicalDevice) -> vk::PhysicalDeviceVulkan12P
         supported_stencil_resolve_modes: vk::ResolveModeFlags::SAMPLE_ZERO,
         independent_resolve_none: vk::TRUE,
         independent_resolve: vk::TRUE,
+        filter_minmax_single_component_formats: vk::TRUE,
+        filter_minmax_image_component_mapping: vk::TRUE,
         max_timeline_semaphore_value_difference: u64::MAX,
         framebuffer_integer_color_sample_counts: SAMPLE_COUNTS,
         ..update_after_bind_limits()

@@ -115,7 +115,10 @@ unsafe fn answer_vulkan_1_2(device: &PhysicalDevice, chain: *mut c_void) {
             independent_resolve_none,
             independent_resolve,
         }
-        PhysicalDeviceSamplerFilterMinmaxProperties {}
+        PhysicalDeviceSamplerFilterMinmaxProperties {
+            filter_minmax_single_component_formats,
+            filter_minmax_image_component_mapping,
+        }
         PhysicalDeviceTimelineSemaphoreProperties { max_timeline_semaphore_value_difference }
     }
 }

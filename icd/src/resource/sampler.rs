@@ -3,7 +3,7 @@
 use tickpipe_rasterizer::sample::SamplerData;
 
 use crate::error::Result;
-use crate::ffi::{ApiObject, api_object, destroy, entry_points};
+use crate::ffi::{ApiObject, api_object, destroy, entry_points, extension};
 use crate::vk;
 
 entry_points! {
@@ -17,7 +17,11 @@ pub(crate) struct Sampler {
 
 api_object!(Sampler, vk::Sampler, "sampler");
 
-fn create_sampler(info: &vk::SamplerCreateInfo, sampler: &mut vk::Sampler) -> Result<()> {
-    *sampler = Sampler { descriptor: SamplerData::new(info) }.into_handle()?;
+unsafe fn create_sampler(info: &vk::SamplerCreateInfo, sampler: &mut vk::Sampler) -> Result<()> {
+    // SAFETY: the chain is valid.
+    let reduction = unsafe { extension::<vk::SamplerReductionModeCreateInfo>(info.next) };
+    let mode =
+        reduction.map_or(vk::SamplerReductionMode::WEIGHTED_AVERAGE, |reduction| reduction.reduction_mode);
+    *sampler = Sampler { descriptor: SamplerData::new(info).with_reduction(mode) }.into_handle()?;
     Ok(())
 }

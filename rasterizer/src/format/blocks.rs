@@ -1,10 +1,12 @@
-//! Decoding the blocks of BC1 to BC7 to the plain format that the table names for each.
+//! Decoding the blocks of compressed formats to the plain format that the table names for each.
 
 use half::f16;
 use vulkanalia_sys as vk;
 
 use super::{Compression, Format, Numeric};
+use super::{astc, etc};
 
+/// In a block of any format but ASTC.
 const TEXELS: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -15,7 +17,7 @@ pub(crate) struct BlockDecoder {
 
 impl BlockDecoder {
     /// The size of the largest decoded block.
-    pub(crate) const MAX_BYTES: usize = TEXELS * 8;
+    pub(crate) const MAX_BYTES: usize = 12 * 12 * 4;
 
     /// `None` if the format is not compressed.
     pub(crate) fn new(format: Format) -> Option<Self> {
@@ -23,7 +25,7 @@ impl BlockDecoder {
         Some(Self { scheme: format.compression()?, is_signed })
     }
 
-    /// Writes four rows of four texels, with nothing between the rows.
+    /// Writes the block's rows of texels, with nothing between the rows.
     pub(crate) fn decode(self, block: &[u8], texels: &mut [u8; Self::MAX_BYTES]) {
         const RGBA_ROW: usize = 16;
         match self.scheme {
@@ -34,6 +36,14 @@ impl BlockDecoder {
             Compression::Bc7 => bcdec_rs::bc7(block, texels, RGBA_ROW),
             Compression::Bc4 | Compression::Bc5 => self.decode_gradients(block, texels),
             Compression::Bc6 => self.decode_halves(block, texels),
+            Compression::Etc2Opaque | Compression::Etc2Punched | Compression::Etc2Alpha => {
+                self.decode_etc(block, texels)
+            }
+            Compression::EacRed | Compression::EacRedGreen => self.decode_eac(block, texels),
+            Compression::Astc(size) => {
+                let bits = u128::from_le_bytes(block.try_into().unwrap_or_default());
+                astc::decode(bits, size.map(u32::from), texels.as_chunks_mut().0)
+            }
         }
     }
 
@@ -55,6 +65,29 @@ impl BlockDecoder {
         let mut colors = [[0; 3]; TEXELS];
         bcdec_rs::bc6h_half(block, colors.as_flattened_mut(), 4 * 3, self.is_signed);
         let opaque = colors.map(|[red, green, blue]| [red, green, blue, f16::ONE.to_bits()]);
-        texels.copy_from_slice(bytemuck::cast_slice(&opaque));
+        texels[..size_of_val(&opaque)].copy_from_slice(bytemuck::cast_slice(&opaque));
+    }
+
+    /// A block of alpha, if there is one, comes before that of the colours.
+    fn decode_etc(self, block: &[u8], texels: &mut [u8]) {
+        let [alphas @ .., colors] = block.as_chunks().0 else { return };
+        let mut colors = etc::Block::new(*colors).colors(self.scheme == Compression::Etc2Punched);
+        if let &[alphas] = alphas {
+            colors
+                .iter_mut()
+                .zip(etc::Block::new(alphas).alphas())
+                .for_each(|(color, alpha)| color[3] = alpha);
+        }
+        texels[..size_of_val(&colors)].copy_from_slice(colors.as_flattened());
+    }
+
+    fn decode_eac(self, block: &[u8], texels: &mut [u8]) {
+        let channels = block.as_chunks().0;
+        for (channel, &bytes) in channels.iter().enumerate() {
+            let codes = etc::Block::new(bytes).channel(self.is_signed);
+            for (texel, code) in texels.as_chunks_mut().0.chunks_exact_mut(channels.len()).zip(codes) {
+                texel[channel] = code.to_le_bytes();
+            }
+        }
     }
 }

@@ -10,13 +10,18 @@ impl Format {
     pub fn image_features(self, tiling: vk::ImageTiling) -> Features {
         let readable = Features::SAMPLED_IMAGE | Features::BLIT_SRC | COPIED;
         let mut filtered = readable;
-        filtered.set(Features::SAMPLED_IMAGE_FILTER_LINEAR, !self.is_integer());
+        filtered.set(
+            Features::SAMPLED_IMAGE_FILTER_LINEAR | Features::SAMPLED_IMAGE_FILTER_MINMAX,
+            !self.is_integer(),
+        );
         let depth_stencil = Features::DEPTH_STENCIL_ATTACHMENT | Features::BLIT_DST;
         match self.row().class {
             Class::Color if self.is_for_buffers_only() => Features::empty(),
             Class::Color => filtered | self.attachment_features() | self.storage_image_features(),
             Class::SharedExponent => filtered,
-            Class::Planar(_) => (filtered - Features::BLIT_SRC) | CONVERTED,
+            Class::Planar(_) => {
+                (filtered - Features::BLIT_SRC - Features::SAMPLED_IMAGE_FILTER_MINMAX) | CONVERTED
+            }
             // The host could write linear blocks without our decoding them.
             _ if tiling != vk::ImageTiling::OPTIMAL => Features::empty(),
             Class::Compressed { .. } => filtered,

@@ -2,8 +2,10 @@
 //!
 //! Vertex fetch, blending, sampling, storage access and blits all go through `unpack` and `pack`.
 
+mod astc;
 mod blocks;
 mod clear;
+mod etc;
 mod features;
 mod pack;
 mod planar;
@@ -49,7 +51,7 @@ pub(crate) struct Channel {
     pub bits: u32,
 }
 
-/// How a block of 4x4 texels is encoded.
+/// How a block is encoded. All but ASTC's have 4x4 texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
     Bc1Opaque,
@@ -60,6 +62,14 @@ pub(crate) enum Compression {
     Bc5,
     Bc6,
     Bc7,
+    Etc2Opaque,
+    /// With one bit of alpha.
+    Etc2Punched,
+    Etc2Alpha,
+    EacRed,
+    EacRedGreen,
+    /// With the width and height of a block.
+    Astc([u8; 2]),
 }
 
 impl Channel {
@@ -187,8 +197,12 @@ impl Format {
     }
 
     /// The width and height of a block, in texels.
-    pub(crate) fn block_size(self) -> u32 {
-        if self.is_compressed() { 4 } else { 1 }
+    pub(crate) fn block_size(self) -> [u32; 2] {
+        match self.compression() {
+            Some(Compression::Astc(size)) => size.map(u32::from),
+            Some(_) => [4; 2],
+            None => [1; 2],
+        }
     }
 
     pub(crate) fn compression(self) -> Option<Compression> {
@@ -209,7 +223,8 @@ impl Format {
     /// The compatible compressed format whose blocks decode to other values, if there is one.
     pub(crate) fn with_other_sign(self) -> Option<Self> {
         let scheme = self.compression()?;
-        let has_signed_form = matches!(scheme, Compression::Bc4 | Compression::Bc5 | Compression::Bc6);
+        use Compression::{Bc4, Bc5, Bc6, EacRed, EacRedGreen};
+        let has_signed_form = matches!(scheme, Bc4 | Bc5 | Bc6 | EacRed | EacRedGreen);
         Self::all().find(|&other| has_signed_form && other != self && other.compression() == Some(scheme))
     }
 

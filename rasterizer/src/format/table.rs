@@ -30,7 +30,7 @@ pub(super) enum Class {
     DepthStencil {
         depth: F,
     },
-    /// Blocks of 4x4 texels, which are sampled from a copy in the format `decoded`.
+    /// Blocks of texels, which are sampled from a copy in the format `decoded`.
     Compressed {
         scheme: Compression,
         decoded: F,
@@ -218,6 +218,44 @@ pub(super) const TABLE: &[Row] = &[
     blocks(F::BC6H_SFLOAT_BLOCK, Compression::Bc6, F::R16G16B16A16_SFLOAT, Float),
     blocks(F::BC7_UNORM_BLOCK, Compression::Bc7, F::R8G8B8A8_UNORM, Unorm),
     blocks(F::BC7_SRGB_BLOCK, Compression::Bc7, F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ETC2_R8G8B8_UNORM_BLOCK, Compression::Etc2Opaque, F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ETC2_R8G8B8_SRGB_BLOCK, Compression::Etc2Opaque, F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ETC2_R8G8B8A1_UNORM_BLOCK, Compression::Etc2Punched, F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ETC2_R8G8B8A1_SRGB_BLOCK, Compression::Etc2Punched, F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ETC2_R8G8B8A8_UNORM_BLOCK, Compression::Etc2Alpha, F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ETC2_R8G8B8A8_SRGB_BLOCK, Compression::Etc2Alpha, F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::EAC_R11_UNORM_BLOCK, Compression::EacRed, F::R16_UNORM, Unorm),
+    blocks(F::EAC_R11_SNORM_BLOCK, Compression::EacRed, F::R16_SNORM, Snorm),
+    blocks(F::EAC_R11G11_UNORM_BLOCK, Compression::EacRedGreen, F::R16G16_UNORM, Unorm),
+    blocks(F::EAC_R11G11_SNORM_BLOCK, Compression::EacRedGreen, F::R16G16_SNORM, Snorm),
+    blocks(F::ASTC_4X4_UNORM_BLOCK, Compression::Astc([4, 4]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_4X4_SRGB_BLOCK, Compression::Astc([4, 4]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_5X4_UNORM_BLOCK, Compression::Astc([5, 4]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_5X4_SRGB_BLOCK, Compression::Astc([5, 4]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_5X5_UNORM_BLOCK, Compression::Astc([5, 5]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_5X5_SRGB_BLOCK, Compression::Astc([5, 5]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_6X5_UNORM_BLOCK, Compression::Astc([6, 5]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_6X5_SRGB_BLOCK, Compression::Astc([6, 5]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_6X6_UNORM_BLOCK, Compression::Astc([6, 6]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_6X6_SRGB_BLOCK, Compression::Astc([6, 6]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_8X5_UNORM_BLOCK, Compression::Astc([8, 5]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_8X5_SRGB_BLOCK, Compression::Astc([8, 5]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_8X6_UNORM_BLOCK, Compression::Astc([8, 6]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_8X6_SRGB_BLOCK, Compression::Astc([8, 6]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_8X8_UNORM_BLOCK, Compression::Astc([8, 8]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_8X8_SRGB_BLOCK, Compression::Astc([8, 8]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_10X5_UNORM_BLOCK, Compression::Astc([10, 5]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_10X5_SRGB_BLOCK, Compression::Astc([10, 5]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_10X6_UNORM_BLOCK, Compression::Astc([10, 6]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_10X6_SRGB_BLOCK, Compression::Astc([10, 6]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_10X8_UNORM_BLOCK, Compression::Astc([10, 8]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_10X8_SRGB_BLOCK, Compression::Astc([10, 8]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_10X10_UNORM_BLOCK, Compression::Astc([10, 10]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_10X10_SRGB_BLOCK, Compression::Astc([10, 10]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_12X10_UNORM_BLOCK, Compression::Astc([12, 10]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_12X10_SRGB_BLOCK, Compression::Astc([12, 10]), F::R8G8B8A8_SRGB, Srgb),
+    blocks(F::ASTC_12X12_UNORM_BLOCK, Compression::Astc([12, 12]), F::R8G8B8A8_UNORM, Unorm),
+    blocks(F::ASTC_12X12_SRGB_BLOCK, Compression::Astc([12, 12]), F::R8G8B8A8_SRGB, Srgb),
 ];
 
 /// The rows of a plane with one channel, and of a plane with two.
@@ -274,6 +312,7 @@ const fn depth_stencil(vk: F, bytes: u32, depth: F, numeric: Numeric) -> Row {
 const fn blocks(vk: F, scheme: Compression, decoded: F, numeric: Numeric) -> Row {
     let bytes = match scheme {
         Compression::Bc1Opaque | Compression::Bc1 | Compression::Bc4 => 8,
+        Compression::Etc2Opaque | Compression::Etc2Punched | Compression::EacRed => 8,
         _ => 16,
     };
     Row { vk, class: Class::Compressed { scheme, decoded }, bytes, numeric, channels: [None; 4] }

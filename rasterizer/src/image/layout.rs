@@ -119,7 +119,7 @@ impl ImageLayout {
 
     /// The widest image, no wider than this one, whose rows in `format` have a critical pitch.
     fn narrowed_to_critical_pitch(mut self, format: Format) -> Option<Self> {
-        let step = (CRITICAL_PITCH as u32 >> format.bytes().trailing_zeros()) * format.block_size();
+        let step = (CRITICAL_PITCH as u32 >> format.bytes().trailing_zeros()) * format.block_size()[0];
         let width = &mut self.description.extent.width;
         *width -= *width % step;
         (*width > 0).then_some(self)
@@ -180,8 +180,8 @@ impl ImageLayout {
 
     fn shape(&self, format: Format, level: u32) -> Placement {
         let extent = self.description.level_extent(level);
-        let width = extent.width.div_ceil(format.block_size());
-        let height = extent.height.div_ceil(format.block_size());
+        let width = extent.width.div_ceil(format.block_size()[0]);
+        let height = extent.height.div_ceil(format.block_size()[1]);
         let row_pitch = u64::from(width * format.bytes()) + self.row_padding(format);
         let planes = extent.depth * self.description.layers * self.description.samples;
         Placement { offset: 0, row_pitch, width, height, planes }
@@ -190,7 +190,7 @@ impl ImageLayout {
     /// The same at every level, so that a sampler can work out a level's pitch from its width.
     fn row_padding(&self, format: Format) -> u64 {
         let ImageDescription { extent, tiling, .. } = self.description;
-        let row = u64::from(extent.width.div_ceil(format.block_size()) * format.bytes());
+        let row = u64::from(extent.width.div_ceil(format.block_size()[0]) * format.bytes());
         let is_critical = extent.height >= CRITICAL_ROWS && row.is_multiple_of(CRITICAL_PITCH);
         if is_critical && tiling == vk::ImageTiling::OPTIMAL { ALIGNMENT } else { 0 }
     }

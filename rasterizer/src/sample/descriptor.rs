@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
 use super::Conversion;
+use super::filter::Extreme;
 use crate::format::{Compression, Format};
 use crate::image::{BlockView, BufferView, ImageView};
 
@@ -82,6 +83,8 @@ const BLENDS_LEVELS: u8 = 1;
 const ANISOTROPIC: u8 = 2;
 const UNNORMALIZED: u8 = 4;
 const BASE_LEVEL_ONLY: u8 = 8;
+const TAKES_LEAST: u8 = 16;
+const TAKES_GREATEST: u8 = 32;
 
 impl ViewData {
     pub fn null() -> Self {
@@ -161,7 +164,10 @@ fn plain_swizzle(view: &ImageView, component: usize) -> vk::ComponentSwizzle {
     let own = [Swizzle::R, Swizzle::G, Swizzle::B, Swizzle::A][component];
     let chosen = Some([r, g, b, a][component]).filter(|&chosen| chosen != Swizzle::IDENTITY).unwrap_or(own);
     // These decode to formats with alpha, which a border colour would show.
-    let is_opaque = matches!(view.format().compression(), Some(Compression::Bc1Opaque | Compression::Bc6));
+    let is_opaque = matches!(
+        view.format().compression(),
+        Some(Compression::Bc1Opaque | Compression::Bc6 | Compression::Etc2Opaque)
+    );
     match chosen {
         Swizzle::A if is_opaque => Swizzle::ONE,
         _ if chosen == own => Swizzle::IDENTITY,
@@ -228,6 +234,15 @@ impl SamplerData {
             max_anisotropy: info.max_anisotropy.clamp(1.0, MAX_ANISOTROPY),
         }
     }
+
+    pub fn with_reduction(mut self, mode: vk::SamplerReductionMode) -> Self {
+        self.key.flags |= match mode {
+            vk::SamplerReductionMode::MIN => TAKES_LEAST,
+            vk::SamplerReductionMode::MAX => TAKES_GREATEST,
+            _ => 0,
+        };
+        self
+    }
 }
 
 impl SamplerKey {
@@ -249,6 +264,15 @@ impl SamplerKey {
 
     pub(super) fn border_color(self) -> vk::BorderColor {
         vk::BorderColor::from_raw(self.border_color.into())
+    }
+
+    /// `None` if it takes the weighted mean.
+    pub(super) fn extreme(self) -> Option<Extreme> {
+        match self.flags & (TAKES_LEAST | TAKES_GREATEST) {
+            0 => None,
+            TAKES_LEAST => Some(Extreme::Least),
+            _ => Some(Extreme::Greatest),
+        }
     }
 
     pub(super) fn blends_levels(self) -> bool {

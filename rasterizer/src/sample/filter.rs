@@ -19,14 +19,26 @@ pub(super) enum Filter<'b> {
     Fixed(Format),
     /// A term for each channel, up to the last that the format has.
     Float(Format),
+    /// The same terms, each the least or the greatest among the texels that have any weight.
+    Extreme(Format, Extreme),
     /// One term: the share of texels that pass.
     Comparison { format: Format, op: vk::CompareOp, reference: F32<'b> },
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Extreme {
+    Least,
+    Greatest,
+}
+
 impl<'b> Filter<'b> {
     /// The cheapest filter for a lookup that blends texels.
-    pub(super) fn for_blending(format: Format) -> Self {
-        if format.is_unorm8() { Self::Fixed(format) } else { Self::Float(format) }
+    pub(super) fn for_blending(format: Format, extreme: Option<Extreme>) -> Self {
+        match extreme {
+            Some(extreme) => Self::Extreme(format, extreme),
+            None if format.is_unorm8() => Self::Fixed(format),
+            None => Self::Float(format),
+        }
     }
 
     pub(super) fn comparison(format: Format, op: vk::CompareOp, reference: F32<'b>) -> Self {
@@ -42,6 +54,7 @@ impl<'b> Filter<'b> {
                 (0..4).rfind(|&index| format.channel(index).is_some()).map_or(0, |last| last + 1)
             }
             Self::Comparison { .. } => 1,
+            Self::Extreme(format, _) => Self::Float(format).term_count(),
         }
     }
 
@@ -49,7 +62,7 @@ impl<'b> Filter<'b> {
     pub(super) fn terms(self, texel: &Words<'b>) -> Terms<'b> {
         let all = match self {
             Self::Fixed(_) => Terms::from_slice(&[texel[0].shl16(8), texel[0] & 0xff00_ff00]),
-            Self::Float(format) => unpack(format, texel).into(),
+            Self::Float(format) | Self::Extreme(format, _) => unpack(format, texel).into(),
             Self::Comparison { format, op, reference } => {
                 Terms::from_slice(&[compare(op, reference, unpack(format, texel)[0].as_f32())])
             }
@@ -91,6 +104,16 @@ impl<'b> Filter<'b> {
                 .map(|(from, to)| from.sub16(from.mul_high_u16(share)).add16(to.mul_high_u16(share)))
                 .collect();
         }
+        if let Self::Extreme(_, extreme) = self {
+            let of_both = |from: F32<'b>, to: F32<'b>| match extreme {
+                Extreme::Least => from.min(to),
+                Extreme::Greatest => from.max(to),
+            };
+            let has_weight = (weight & 0xff).ne(0);
+            return pairs
+                .map(|(&from, to)| has_weight.select(of_both(from.as_f32(), to.as_f32()).bits(), from))
+                .collect();
+        }
         let share = to_float(weight & 0xff) * (1.0 / ONE);
         pairs.map(|(from, to)| (to.as_f32() - from.as_f32()).mul_add(share, from.as_f32()).bits()).collect()
     }
@@ -110,7 +133,10 @@ impl<'b> Filter<'b> {
     /// Red, green, blue and alpha, before the view's swizzle.
     pub(super) fn finish(self, terms: &Terms<'b>) -> [U32<'b>; 4] {
         let b = terms[0].builder();
-        let (Self::Fixed(format) | Self::Float(format) | Self::Comparison { format, .. }) = self;
+        let (Self::Fixed(format)
+        | Self::Float(format)
+        | Self::Extreme(format, _)
+        | Self::Comparison { format, .. }) = self;
         std::array::from_fn(|index| {
             let value = match self {
                 Self::Fixed(_) => format.channel(index).map(|channel| {

@@ -48,7 +48,7 @@ impl<'b> Texture<'b> {
         let filter = match (lookup.reference, reach, levels) {
             (Some(reference), ..) => Filter::comparison(format, key.compare_op(), reference),
             (None, Reach::Nearest, Levels::One(_)) => Filter::Float(format),
-            (None, ..) => Filter::for_blending(format),
+            (None, ..) => Filter::for_blending(format, key.extreme()),
         };
 
         let taps = Taps { texture: *self, sampler: key, place, reach, filter };

@@ -78,7 +78,7 @@ impl<'b> Texture<'b> {
                 place.position[axis] += 0.5 / to_float(self.base_size()[axis]);
             }
             let (reach, filter) = if is_linear {
-                (Reach::Linear, Filter::for_blending(format))
+                (Reach::Linear, Filter::for_blending(format, None))
             } else {
                 (Reach::Nearest, Filter::Float(format))
             };

@@ -44,7 +44,8 @@ impl Renderer {
         origin: [u32; 3],
         size: [u32; 3],
     ) -> Result<(), Error> {
-        let in_texels = |[x, y, plane]: [u32; 3]| [x.saturating_mul(4), y.saturating_mul(4), plane];
+        let [across, down] = image.description().format.block_size();
+        let in_texels = |[x, y, plane]: [u32; 3]| [x.saturating_mul(across), y.saturating_mul(down), plane];
         for chain in image.layout().decoded_chains() {
             let Some(decoder) = chain.decoded_from.and_then(BlockDecoder::new) else { continue };
             let blocks =
@@ -54,7 +55,7 @@ impl Renderer {
                 decode_row(
                     decoder,
                     &blocks.crop([0, y, plane], [u32::MAX, 1, 1]),
-                    &texels.crop([0, 4 * y, plane], [u32::MAX, 4, 1]),
+                    &texels.crop([0, down * y, plane], [u32::MAX, down, 1]),
                 );
             })?;
         }
@@ -62,9 +63,10 @@ impl Renderer {
     }
 }
 
-/// One row of blocks gives up to four rows of texels.
+/// One row of blocks gives as many rows of texels as a block has, or as are left.
 fn decode_row(decoder: BlockDecoder, blocks: &Stack, texels: &Stack) {
-    let (block_bytes, row_bytes) = (blocks.format.bytes() as usize, 4 * texels.format.bytes() as usize);
+    let block_bytes = blocks.format.bytes() as usize;
+    let row_bytes = (blocks.format.block_size()[0] * texels.format.bytes()) as usize;
     // SAFETY: no job writes blocks, and the application keeps other writers away during a transfer.
     let source = unsafe { blocks.row(0, 0).bytes() };
     let mut decoded = [0; BlockDecoder::MAX_BYTES];

@@ -67,13 +67,14 @@ impl Renderer {
 
 /// The rows in a buffer that mirror a region of an image.
 fn buffer_stack(buffer: Memory, copy: &vk::BufferImageCopy, image: &Stack) -> Stack {
-    let blocks = |given: u32, default: u32| {
+    let blocks = |axis: usize, given: u32, default: u32| {
         let texels = if given == 0 { default } else { given };
-        texels.div_ceil(image.format.block_size()) as usize
+        texels.div_ceil(image.format.block_size()[axis]) as usize
     };
     // No pitch beyond the buffer's length can matter, and so capped, offsets cannot overflow.
-    let row_pitch = blocks(copy.buffer_row_length, copy.image_extent.width) * image.format.bytes() as usize;
-    let plane_pitch = row_pitch.saturating_mul(blocks(copy.buffer_image_height, copy.image_extent.height));
+    let row_pitch =
+        blocks(0, copy.buffer_row_length, copy.image_extent.width) * image.format.bytes() as usize;
+    let plane_pitch = row_pitch.saturating_mul(blocks(1, copy.buffer_image_height, copy.image_extent.height));
     let memory = buffer.slice(copy.buffer_offset as usize, usize::MAX);
     Stack { memory, row_pitch, plane_pitch: plane_pitch.min(buffer.len()), ..*image }
 }

@@ -32,25 +32,25 @@ impl Region {
         extent: vk::Extent3D,
         measured_in: &Image,
     ) -> Self {
-        let block = measured_in.description().format.block_size();
+        let [across, down] = measured_in.description().format.block_size();
         Self {
             subresource,
             offset,
-            blocks: [extent.width.div_ceil(block), extent.height.div_ceil(block), extent.depth],
+            blocks: [extent.width.div_ceil(across), extent.height.div_ceil(down), extent.depth],
         }
     }
 
     /// The region's first block and its size, where the third axis counts planes.
     fn bounds(&self, image: &Image) -> ([u32; 3], [u32; 3]) {
         let description = image.description();
-        let block = description.format.block_size();
+        let [across, down] = description.format.block_size();
         let (first, count) = match description.kind {
             vk::ImageType::_3D => (self.offset.z as u32, self.blocks[2]),
             _ => (self.subresource.base_array_layer, self.subresource.layer_count),
         };
         let origin = [
-            self.offset.x as u32 / block,
-            self.offset.y as u32 / block,
+            self.offset.x as u32 / across,
+            self.offset.y as u32 / down,
             first.saturating_mul(description.samples),
         ];
         (origin, [self.blocks[0], self.blocks[1], count.saturating_mul(description.samples)])

@@ -72,8 +72,8 @@ fn resources_past_a_limit_are_refused() {
             gpu.create_image(&image_info(format, side), None)
         });
     }
-    assert_refused(Code::FORMAT_NOT_SUPPORTED, &["ASTC_4X4_UNORM_BLOCK"], |gpu| unsafe {
-        gpu.create_image(&image_info(vk::Format::ASTC_4X4_UNORM_BLOCK, 4), None)
+    assert_refused(Code::FORMAT_NOT_SUPPORTED, &["PVRTC1_4BPP_UNORM_BLOCK_IMG"], |gpu| unsafe {
+        gpu.create_image(&image_info(vk::Format::PVRTC1_4BPP_UNORM_BLOCK_IMG, 4), None)
     });
     assert_refused(Code::OUT_OF_HOST_MEMORY, &["shader module", "over the limit"], |gpu| unsafe {
         // Zeros that are never touched cost nothing.

@@ -75,12 +75,12 @@ fn first_row(gpu: &Gpu, view: vk::ImageView, origin: &str) -> Vec<Color> {
 }
 
 #[test]
-fn every_compressed_format_is_decoded_filtered_blitted_and_read_back() {
+fn every_bc_format_is_decoded_filtered_blitted_and_read_back() {
     let gpu = gpu();
     let linear = gpu.sampler(Filter::LINEAR, Mode::CLAMP_TO_EDGE);
     let is_offered = |&format: &Format| !gpu.format_properties(format).optimal_tiling_features.is_empty();
     let formats: Vec<_> =
-        all_formats().filter(|format| format!("{format:?}").ends_with("BLOCK")).filter(is_offered).collect();
+        all_formats().filter(|format| format!("{format:?}").starts_with("BC")).filter(is_offered).collect();
     assert_eq!(formats.len(), 16);
     for format in formats {
         let name = format!("{format:?}");

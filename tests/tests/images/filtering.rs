@@ -112,11 +112,12 @@ fn unnormalised_coordinates_count_texels() {
 fn the_border_has_its_colour_in_the_channels_of_the_format() {
     use vk::{BorderColor as Border, Format};
     let gpu = gpu();
-    let cases: [(Format, Border, Color); 8] = [
+    let cases: [(Format, Border, Color); 9] = [
         (RGBA8, Border::FLOAT_TRANSPARENT_BLACK, [0.0; 4]),
         (RGBA8, Border::FLOAT_OPAQUE_BLACK, [0.0, 0.0, 0.0, 1.0]),
         (Format::R8_UNORM, Border::FLOAT_OPAQUE_WHITE, [1.0, 0.0, 0.0, 1.0]),
         (Format::E5B9G9R9_UFLOAT_PACK32, Border::FLOAT_OPAQUE_WHITE, [1.0; 4]),
+        (Format::ETC2_R8G8B8_UNORM_BLOCK, Border::FLOAT_TRANSPARENT_BLACK, [0.0, 0.0, 0.0, 1.0]),
         (Format::BC1_RGB_UNORM_BLOCK, Border::FLOAT_TRANSPARENT_BLACK, [0.0, 0.0, 0.0, 1.0]),
         (Format::R8G8B8A8_UINT, Border::INT_TRANSPARENT_BLACK, [0.0; 4]),
         (Format::R8G8B8A8_UINT, Border::INT_OPAQUE_BLACK, [0.0, 0.0, 0.0, 1.0]),

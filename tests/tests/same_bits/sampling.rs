@@ -68,9 +68,17 @@ fn add_formats(gallery: &mut Gallery) {
         F::BC5_SNORM_BLOCK,
         F::BC6H_UFLOAT_BLOCK,
         F::BC7_UNORM_BLOCK,
+        F::ETC2_R8G8B8A1_SRGB_BLOCK,
+        F::ETC2_R8G8B8A8_UNORM_BLOCK,
+        F::EAC_R11G11_SNORM_BLOCK,
+        F::ASTC_6X5_UNORM_BLOCK,
     ] {
         add(gallery, &format!("{format:?}"), texture(format), trilinear(), LOOKUP_2D);
     }
+    // Few random blocks of ASTC are valid, so each pixel takes a block of its own.
+    let lookup = "texelFetch(image, ivec2(gl_FragCoord.xy) * 12 + ivec2(uv * 12.0), 0)";
+    let blocks = ImageInfo::new(F::ASTC_12X12_UNORM_BLOCK, 45 * 12, 37 * 12);
+    add(gallery, "astc-blocks", blocks, trilinear(), ("sampler2D", lookup));
 }
 
 fn add_samplers(gallery: &mut Gallery) {

@@ -45,12 +45,13 @@ pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
         shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
         shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
         shader_clip_distance, shader_cull_distance, inherited_queries, logic_op, alpha_to_one,
+        texture_compression_etc2, texture_compression_astc_ldr,
         shader_float64, shader_int64, shader_int16
     ]
     // Those that we lack.
     [
         geometry_shader, tessellation_shader, depth_bounds, wide_lines, multi_viewport,
-        texture_compression_etc2, texture_compression_astc_ldr, pipeline_statistics_query,
+        pipeline_statistics_query,
         shader_tessellation_and_geometry_point_size, shader_storage_image_multisample,
         shader_resource_residency, shader_resource_min_lod, sparse_binding, sparse_residency_buffer,
         sparse_residency_image_2d, sparse_residency_image_3d, sparse_residency2_samples,
@@ -103,9 +104,9 @@ features! {
         descriptor_binding_uniform_texel_buffer_update_after_bind,
         descriptor_binding_storage_texel_buffer_update_after_bind,
         descriptor_binding_update_unused_while_pending, descriptor_binding_partially_bound,
-        descriptor_binding_variable_descriptor_count, runtime_descriptor_array
+        descriptor_binding_variable_descriptor_count, runtime_descriptor_array, sampler_filter_minmax
     ] lacks [
-        sampler_filter_minmax, buffer_device_address_capture_replay, buffer_device_address_multi_device,
+        buffer_device_address_capture_replay, buffer_device_address_multi_device,
         vulkan_memory_model_availability_visibility_chains, shader_output_viewport_index, shader_output_layer
     ];
     PhysicalDevice8BitStorageFeatures has [
