@@ -17,6 +17,8 @@ pub(super) struct Access<'a, 'b> {
     pub resources: &'a [Resource],
     pub variant: &'a Variant,
     pub roots: Roots<'b>,
+    /// A bit for each lane that is [covered](tickpipe_shader::spirv::Inputs::covered).
+    pub covered: U32<'b>,
 }
 
 /// A descriptor in a set that is bound.
@@ -82,7 +84,7 @@ impl<'b> Access<'_, 'b> {
             _ => None,
         };
         let letter = Letter::new(self.roots.mailbox, &access.operation, dimensions, access.ty.arrayed);
-        let answer = letter.send(self.address(access.view, &view), sampler);
+        let answer = letter.send(self.address(access.view, &view), sampler, self.covered);
         Some(match access.operation {
             ImageOperation::Atomic(_, atomic) => [atomic.apply(storage_span(view.data), answer[0])[0]; 4],
             _ => answer,

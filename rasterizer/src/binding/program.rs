@@ -75,6 +75,7 @@ impl Program {
         variant: &Variant,
         inputs: &dyn Inputs<'b>,
     ) -> Outputs<'b> {
-        self.shader.emit(inputs, &Access { resources: &self.resources, variant, roots })
+        let covered = inputs.covered().ballot();
+        self.shader.emit(inputs, &Access { resources: &self.resources, variant, roots, covered })
     }
 }

@@ -18,7 +18,8 @@ fn patterned(gpu: &Gpu, info: ImageInfo) -> Image {
     image
 }
 
-/// Neighbours in a quad take different textures, so a level of detail must come from the whole quad.
+/// In the upper rows, neighbours in a quad take different textures, so a level of detail must come from the whole quad.
+/// In the lower ones, each quad takes one.
 #[track_caller]
 fn assert_as_alone(gpu: &Gpu, textures: &[Binding], kind: &str, lookup: &str) {
     let draw = |declaration: &str, name: &str, binding: Binding| {
@@ -26,7 +27,8 @@ fn assert_as_alone(gpu: &Gpu, textures: &[Binding], kind: &str, lookup: &str) {
             "{NON_UNIFORM} layout(binding = 0) uniform {kind} {declaration};
              layout(location = 0) in vec2 uv; layout(location = 0) out vec4 result;
              void main() {{
-                 int index = (int(gl_FragCoord.x) + int(gl_FragCoord.y) / 3) % {};
+                 ivec2 pixel = ivec2(gl_FragCoord.xy);
+                 int index = (pixel.y < 8 ? pixel.x + pixel.y / 3 : pixel.x / 2 + pixel.y / 2) % {};
                  vec3 at = vec3(uv.x - 0.4, 0.7 - uv.y, uv.x * uv.y) * 0.6 / (uv.y + 0.1);
                  result = vec4({});
              }}",
@@ -39,9 +41,9 @@ fn assert_as_alone(gpu: &Gpu, textures: &[Binding], kind: &str, lookup: &str) {
     let alone: Vec<_> = textures.iter().map(|&texture| draw("image", "image", texture)).collect();
     assert_ne!(alone[0], alone[1], "{lookup} does not tell the textures apart");
     let width = TARGET.0 as usize;
-    let expected: Vec<_> = (0..alone[0].len())
-        .map(|pixel| alone[(pixel % width + pixel / width / 3) % textures.len()][pixel])
-        .collect();
+    let index = |x: usize, y: usize| if y < 8 { x + y / 3 } else { x / 2 + y / 2 } % textures.len();
+    let expected: Vec<_> =
+        (0..alone[0].len()).map(|pixel| alone[index(pixel % width, pixel / width)][pixel]).collect();
     for (name, binding) in [("table", Binding::table(100, textures)), ("array", Binding::Array(textures))] {
         let found = draw("images[]", "images[nonuniformEXT(index)]", binding);
         assert!(found == expected, "{lookup} differs in a {name}");

@@ -1,6 +1,5 @@
 //! Carries out the image instructions that one thread's shaders leave in its mailbox.
 
-use std::collections::hash_map::Entry;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
@@ -11,6 +10,7 @@ use tickpipe_shader::builder::Builder;
 use tickpipe_shader::ir::Function;
 
 use super::mailbox::{Form, Letter, Mailbox, Row};
+use super::quads::Pair;
 use crate::Error;
 use crate::fields::pointer;
 use crate::lock::lock;
@@ -84,35 +84,46 @@ impl Clerk {
     /// # Safety
     /// The addresses in the mailbox lead to descriptors, which do not change meanwhile.
     unsafe fn answer(&mut self, abort: &AtomicBool) -> Result<(), Error> {
-        let mailbox = self.mailbox();
+        let pointer = self.mailbox();
         // SAFETY: the mailbox exists, and the routine that writes to it is suspended.
-        let Mailbox { form, view, sampler, .. } = unsafe { &mut *mailbox };
-        let words = [std::mem::take(&mut form[0].0[0]), form[1].0[0], form[2].0[0]];
-        let form: Form = bytemuck::checked::cast(words);
-        let no_sampler = SamplerData::zeroed();
-        let arguments = Arguments {
-            mailbox,
-            view: pointer_in(view),
-            sampler: if form.has_sampler { pointer_in(sampler) } else { &no_sampler },
-        };
-        // SAFETY: the caller's promise.
-        let keys = unsafe {
-            (
-                (&raw const (*arguments.view).key).read_unaligned(),
-                (&raw const (*arguments.sampler).key).read_unaligned(),
-            )
-        };
-        let key = Key {
-            form: (bytemuck::cast([words[0], words[1]]), words[2]),
-            view: bytemuck::cast(keys.0),
-            sampler: bytemuck::cast(keys.1),
-        };
-        if self.known.len() >= routines::CAPACITY {
-            self.known.clear();
+        let mailbox = unsafe { &mut *pointer };
+        let words = mailbox.form.each_ref().map(|row| row.0[0]);
+        mailbox.form[0].0[0] = 0;
+        let mut form: Form = bytemuck::checked::cast(words);
+        let pair = Pair::of(mailbox).filter(|_| form.has_sixteen_lanes);
+        if let Some(pair) = pair {
+            pair.pack(mailbox);
+            form.has_sixteen_lanes = false;
         }
-        let routine = match self.known.entry(key) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(room) => room.insert(lock(&self.shared).get(&key, || build(form, key))?),
+        let no_sampler = SamplerData::zeroed();
+        let sampler = if form.has_sampler { pointer_in(&mailbox.sampler) } else { &no_sampler };
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.run(form, Arguments { mailbox: pointer, view: pointer_in(&mailbox.view), sampler }, abort)
+        }?;
+        if let Some(pair) = pair {
+            // SAFETY: no routine is running.
+            pair.unpack(unsafe { &mut *pointer });
+        }
+        Ok(())
+    }
+
+    /// # Safety
+    /// The arguments lead to descriptors, and to a mailbox that holds an instruction of this form.
+    unsafe fn run(&mut self, form: Form, arguments: Arguments, abort: &AtomicBool) -> Result<(), Error> {
+        let [first, second, third]: [u32; 3] = bytemuck::cast(form);
+        // SAFETY: the caller's promise. Each descriptor begins with its key.
+        let [view, sampler] = [arguments.view.cast::<u64>(), arguments.sampler.cast()]
+            .map(|key| unsafe { key.read_unaligned() });
+        let key = Key { form: (bytemuck::cast([first, second]), third), view, sampler };
+        let routine = match self.known.get(&key) {
+            Some(routine) => routine,
+            None => {
+                if self.known.len() >= routines::CAPACITY {
+                    self.known.clear();
+                }
+                self.known.entry(key).or_insert(lock(&self.shared).get(&key, || build(form, key))?)
+            }
         };
         // SAFETY: the routine was built for this form and for the keys of these descriptors.
         match unsafe { routine.run(&mut self.frame, (&raw const arguments).cast(), abort) } {

@@ -21,9 +21,11 @@ pub(crate) struct Mailbox {
     /// Each is an [`Address`].
     pub(super) view: [Row; 3],
     pub(super) sampler: [Row; 3],
-    /// A bit for each active lane.
-    active: Row,
-    coordinates: [Row; 4],
+    /// A bit for each lane that is active, and for each that does more than help or fill the vector.
+    pub(super) active: Row,
+    pub(super) covered: Row,
+    /// The operands are all from here on.
+    pub(super) coordinates: [Row; 4],
     /// The bias, the level or the gradients.
     lod: [Row; 6],
     min_lod: Row,
@@ -31,7 +33,7 @@ pub(crate) struct Mailbox {
     reference: Row,
     sample: Row,
     /// The colour to store, or the result.
-    color: [Row; 4],
+    pub(super) color: [Row; 4],
 }
 
 /// Where a descriptor lies: the low and the high half of its set's address, and its offset there.
@@ -44,7 +46,7 @@ pub(super) struct Form {
     kind: Kind,
     pub dimensions: Dimensions,
     pub is_arrayed: bool,
-    has_sixteen_lanes: bool,
+    pub has_sixteen_lanes: bool,
     lod: LodKind,
     has_level: bool,
     has_min_lod: bool,
@@ -160,7 +162,12 @@ impl<'b> Letter<'b> {
     }
 
     /// Suspends the shader until the result is there.
-    pub(in crate::binding) fn send(self, view: Address<'b>, sampler: Option<Address<'b>>) -> [U32<'b>; 4] {
+    pub(in crate::binding) fn send(
+        self,
+        view: Address<'b>,
+        sampler: Option<Address<'b>>,
+        covered: U32<'b>,
+    ) -> [U32<'b>; 4] {
         let (b, mailbox) = (self.mailbox.builder(), self.mailbox);
         put(
             part!(mailbox, Mailbox, form),
@@ -169,6 +176,7 @@ impl<'b> Letter<'b> {
         put(part!(mailbox, Mailbox, view), &view);
         put_if_any(part!(mailbox, Mailbox, sampler), sampler);
         put(part!(mailbox, Mailbox, active), &[b.bool(true).ballot()]);
+        put(part!(mailbox, Mailbox, covered), &[covered]);
         b.suspend();
         take(part!(mailbox, Mailbox, color))
     }

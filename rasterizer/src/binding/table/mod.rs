@@ -10,6 +10,7 @@
 
 mod clerk;
 mod mailbox;
+mod quads;
 
 pub(crate) use clerk::Clerk;
 pub(crate) use mailbox::Mailbox;
