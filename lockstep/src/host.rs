@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_int, c_long, c_void};
 use std::sync::atomic::{AtomicPtr, Ordering};
 
 use libc::{
-    clockid_t, epoll_event, fd_set, itimerspec, nfds_t, pollfd, pthread_cond_t, pthread_mutex_t,
+    clockid_t, epoll_event, fd_set, itimerspec, msghdr, nfds_t, pollfd, pthread_cond_t, pthread_mutex_t,
     pthread_rwlock_t, sem_t, sigset_t, sockaddr, socklen_t, timespec, timeval,
 };
 
@@ -51,6 +51,8 @@ next_functions! {
     fn timerfd_gettime(file: c_int, setting: *mut itimerspec) -> c_int;
     fn close(file: c_int) -> c_int;
     fn connect(socket: c_int, address: *const sockaddr, length: socklen_t) -> c_int;
+    fn recv(socket: c_int, bytes: *mut c_void, room: usize, flags: c_int) -> isize;
+    fn recvmsg(socket: c_int, message: *mut msghdr, flags: c_int) -> isize;
     fn syscall(number: c_long, a: c_long, b: c_long, c: c_long, d: c_long, e: c_long, f: c_long) -> c_long;
 }
 

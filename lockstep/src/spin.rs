@@ -23,6 +23,11 @@ const LONGEST_STEP: u64 = 20_000;
 const FREE_CALLS: u32 = 20_000;
 const CALLS_STEP: Duration = Duration::from_millis(1);
 
+/// The real time for which a thread waits for leave. It may hold a lock that a busy thread needs, as one
+/// inside libxcb does, so it is then let go for another round of free readings or calls.
+const READER_PATIENCE: Duration = Duration::from_millis(200);
+const CALLER_PATIENCE: Duration = Duration::from_millis(10);
+
 /// Wakes the threads that wait for leave to spin.
 pub(crate) static LEAVE: Condvar = Condvar::new();
 
@@ -47,10 +52,13 @@ impl Spin {
     }
 
     /// Moves the clock if the timekeeper has given leave, and otherwise waits for that.
-    fn step(&mut self, nanos: u64) {
+    fn step(&mut self, nanos: u64, patience: Duration) {
         let next = Time(self.seen.0.saturating_add(nanos).min(HORIZON.load(SeqCst)));
         if next <= self.seen {
-            return await_leave(self.seen);
+            if !await_leave(self.seen, patience) {
+                (self.readings, self.vain_calls) = (0, 0);
+            }
+            return;
         }
         clock::advance_to(next);
         self.moved += next.0 - self.seen.0;
@@ -74,7 +82,7 @@ pub(crate) fn read_clock() -> Time {
     if spin.readings < FREE_READINGS {
         spin.readings += 1;
     } else {
-        spin.step((FIRST_STEP + spin.moved / GROWTH).min(LONGEST_STEP));
+        spin.step((FIRST_STEP + spin.moved / GROWTH).min(LONGEST_STEP), READER_PATIENCE);
     }
     SPIN.set(spin);
     clock::now()
@@ -89,7 +97,7 @@ pub(crate) fn note_vain_call() {
     if spin.vain_calls < FREE_CALLS {
         spin.vain_calls += 1;
     } else {
-        spin.step(CALLS_STEP.as_nanos() as u64);
+        spin.step(CALLS_STEP.as_nanos() as u64, CALLER_PATIENCE);
     }
     SPIN.set(spin);
 }
@@ -99,11 +107,18 @@ pub(crate) fn forget() {
     SPIN.set(Spin::new(Time(0)));
 }
 
-fn await_leave(seen: Time) {
+/// Tells whether the wait was ended by the timekeeper.
+fn await_leave(seen: Time, patience: Duration) -> bool {
     let _inside = Inside::enter();
     let mut agenda = agenda::lock();
     agenda.spinners += 1;
     agenda.note_change();
     let refused = |_: &mut _| clock::now() == seen && HORIZON.load(SeqCst) <= seen.0;
-    LEAVE.wait_while(agenda, refused).unwrap_or_else(PoisonError::into_inner).spinners -= 1;
+    // The patience is real time.
+    let was_on_host_time = thread::use_host_time(true);
+    let (mut agenda, wait) =
+        LEAVE.wait_timeout_while(agenda, patience, refused).unwrap_or_else(PoisonError::into_inner);
+    thread::use_host_time(was_on_host_time);
+    agenda.spinners -= 1;
+    !wait.timed_out()
 }

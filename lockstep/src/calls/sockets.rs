@@ -1,11 +1,11 @@
-//! `connect`, which shows whose answers the program may be waiting for.
+//! Sockets, which show whose answers the program may be waiting for, and whether it spins for them.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 
-use libc::{sockaddr, socklen_t};
+use libc::{msghdr, sockaddr, socklen_t};
 
-use crate::thread::{self, Inside};
-use crate::{agenda, host};
+use crate::thread::{self, Errno, Inside};
+use crate::{agenda, host, spin};
 
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn connect(socket: c_int, address: *const sockaddr, length: socklen_t) -> c_int {
@@ -31,4 +31,24 @@ fn local_server(socket: c_int) -> Option<libc::pid_t> {
         libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_PEERCRED, (&raw mut peer).cast(), &mut length)
     };
     Some(peer.pid).filter(|pid| *pid > 0 && pid.cast_unsigned() != std::process::id())
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn recv(socket: c_int, bytes: *mut c_void, room: usize, flags: c_int) -> isize {
+    // SAFETY: the same contract.
+    note_if_vain(unsafe { host::recv(socket, bytes, room, flags) })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn recvmsg(socket: c_int, message: *mut msghdr, flags: c_int) -> isize {
+    // SAFETY: the same contract.
+    note_if_vain(unsafe { host::recvmsg(socket, message, flags) })
+}
+
+/// A loop around `xcb_poll_for_event` makes no other call.
+fn note_if_vain(received: isize) -> isize {
+    if Errno::check(received) == Err(Errno(libc::EAGAIN)) && !thread::is_on_host_time() {
+        spin::note_vain_call();
+    }
+    received
 }

@@ -1,9 +1,13 @@
 //! When time moves: only while the whole process has nothing to do, or spins.
 
+use std::io::{Read, Write};
+use std::os::unix::net::UnixStream;
 use std::process::Command;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::thread::{self, sleep};
+
+use x11rb::connection::Connection;
 
 use crate::*;
 
@@ -87,6 +91,35 @@ fn a_thread_that_yields_until_a_sleeper_wakes_is_not_stuck() {
             thread::yield_now();
         }
         assert!((SECOND..SECOND + 5 * TICK).contains(&start.elapsed()));
+    });
+}
+
+#[test]
+fn a_thread_that_spins_on_an_empty_socket_is_not_stuck() {
+    attached(|| {
+        let (mut ours, mut theirs) = UnixStream::pair().unwrap();
+        ours.set_nonblocking(true).unwrap();
+        thread::spawn(move || {
+            sleep(SECOND);
+            theirs.write_all(b"x")
+        });
+        assert_eq!(time_taken(|| while ours.read(&mut [0]).is_err() {}), SECOND);
+    });
+}
+
+#[test]
+fn a_thread_that_spins_inside_libxcb_does_not_keep_the_driver_from_the_window() {
+    in_lockstep("").run(|| {
+        let server = Xvfb::start();
+        let client = server.connect();
+        let mut screen =
+            Screen::in_window(&client.create_window(64, 64).for_vulkan(), SwapchainInfo::default());
+        (0..3).for_each(|_| screen.show(screen.aim(0)));
+        let sleeper = thread::spawn(|| sleep(100 * TICK));
+        while !sleeper.is_finished() {
+            client.connection.poll_for_event().unwrap();
+        }
+        assert_eq!(screen.timing_records().unwrap().len(), 3);
     });
 }
 
