@@ -4,7 +4,7 @@ use super::limits::*;
 use super::{PhysicalDevice, conformance};
 use crate::vk;
 
-pub(crate) const API_VERSION: u32 = vk::make_version(1, 3, 0);
+pub(crate) const API_VERSION: u32 = vk::make_version(1, 4, 0);
 /// Tickpipe has no registered vendor id, and must not pass for a vendor whose quirks programs work around.
 pub(crate) const VENDOR_ID: u32 = u32::from_be_bytes(*b"Tick");
 pub(crate) const DEVICE_ID: u32 = 1;

@@ -9,12 +9,6 @@ use crate::common::*;
 
 type LookUp = unsafe extern "system" fn(vk::Instance, *const c_char) -> vk::PFN_vkVoidFunction;
 
-const VULKAN_1_4: &str = "vkCmdBindDescriptorSets2 vkCmdBindIndexBuffer2 vkCmdPushConstants2 vkCmdPushDescriptorSet \
-    vkCmdPushDescriptorSet2 vkCmdPushDescriptorSetWithTemplate vkCmdPushDescriptorSetWithTemplate2 vkCmdSetLineStipple \
-    vkCmdSetRenderingAttachmentLocations vkCmdSetRenderingInputAttachmentIndices vkCopyImageToImage vkCopyImageToMemory \
-    vkCopyMemoryToImage vkGetDeviceImageSubresourceLayout vkGetImageSubresourceLayout2 vkGetRenderingAreaGranularity \
-    vkMapMemory2 vkTransitionImageLayout vkUnmapMemory2";
-
 fn export<T: Copy>(name: &CStr) -> T {
     let path = std::ffi::CString::new(library().to_str().unwrap()).unwrap();
     unsafe {
@@ -73,19 +67,14 @@ fn negotiation_settles_on_the_older_version() {
 }
 
 #[test]
-fn every_command_of_vulkan_1_3_is_there() {
+fn every_command_of_vulkan_1_4_is_there() {
     let gpu = direct_gpu();
     let look_up: LookUp = export(c"vk_icdGetInstanceProcAddr");
     let is_core = |name: &&CStr| !name.to_bytes().iter().rev().take(2).all(u8::is_ascii_uppercase);
     let core: Vec<_> = all_commands().into_iter().filter(is_core).collect();
     assert!(core.len() > 200);
     for name in core {
-        let is_newer = VULKAN_1_4.split_whitespace().any(|newer| newer == name.to_str().unwrap());
-        assert_eq!(
-            unsafe { look_up(gpu.instance().handle(), name.as_ptr()) }.is_some(),
-            !is_newer,
-            "{name:?}"
-        );
+        assert!(unsafe { look_up(gpu.instance().handle(), name.as_ptr()) }.is_some(), "{name:?}");
     }
 }
 
@@ -106,7 +95,10 @@ fn with_maintenance5_a_device_hides_the_commands_of_versions_that_were_not_asked
                 (instance.commands().get_device_proc_addr)(device.handle(), name.as_ptr()).is_some()
             };
             assert!(has(c"vkCmdDraw") && has(c"vkGetDeviceQueue2") && has(c"vkTrimCommandPool"));
-            assert_eq!([has(c"vkWaitSemaphores"), has(c"vkCmdSetCullMode")], [!maintenance5; 2]);
+            assert_eq!(
+                [c"vkWaitSemaphores", c"vkCmdSetCullMode", c"vkMapMemory2"].map(has),
+                [!maintenance5; 3]
+            );
             device.destroy_device(None);
         }
     }

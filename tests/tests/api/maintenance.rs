@@ -6,6 +6,7 @@ use vk::{
 };
 
 use crate::common::*;
+use crate::support::members;
 
 /// A compute pipeline in the layout of `like`, whose stage carries its code in place of a module.
 fn inline_pipeline(
@@ -279,5 +280,42 @@ fn a_queue_can_have_each_priority_that_is_listed() {
         let info =
             vk::DeviceCreateInfo::builder().queue_create_infos(&queues).enabled_extension_names(&names);
         unsafe { instance.create_device(physical, &info, None).unwrap().destroy_device(None) };
+    }
+}
+
+#[test]
+fn the_structures_of_vulkan_1_4_agree_with_those_of_its_extensions() {
+    let gpu = direct_gpu();
+    assert_eq!(gpu.properties().api_version, vk::make_version(1, 4, 0));
+    macro_rules! features {
+        ($($structure:ident),*) => {[$({
+            let mut structure = vk::$structure::default();
+            let mut head = vk::PhysicalDeviceFeatures2::builder().push_next(&mut structure);
+            unsafe { gpu.instance().get_physical_device_features2(gpu.physical_device(), &mut head) };
+            members(&structure)
+        }),*]};
+    }
+    let [mut whole] = features!(PhysicalDeviceVulkan14Features);
+    whole.extend(members(&properties::<vk::PhysicalDeviceVulkan14Properties>(&gpu)));
+    let features = features! {
+        PhysicalDeviceGlobalPriorityQueryFeatures, PhysicalDeviceShaderSubgroupRotateFeatures,
+        PhysicalDeviceShaderFloatControls2Features, PhysicalDeviceShaderExpectAssumeFeatures,
+        PhysicalDeviceLineRasterizationFeatures, PhysicalDeviceVertexAttributeDivisorFeatures,
+        PhysicalDeviceIndexTypeUint8Features, PhysicalDeviceDynamicRenderingLocalReadFeatures,
+        PhysicalDeviceMaintenance5Features, PhysicalDeviceMaintenance6Features,
+        PhysicalDevicePipelineProtectedAccessFeatures, PhysicalDevicePipelineRobustnessFeatures,
+        PhysicalDeviceHostImageCopyFeatures
+    };
+    let limits = [
+        members(&properties::<vk::PhysicalDeviceLineRasterizationProperties>(&gpu)),
+        members(&properties::<vk::PhysicalDeviceVertexAttributeDivisorProperties>(&gpu)),
+        members(&properties::<vk::PhysicalDevicePushDescriptorProperties>(&gpu)),
+        members(&properties::<vk::PhysicalDeviceMaintenance5Properties>(&gpu)),
+        members(&properties::<vk::PhysicalDeviceMaintenance6Properties>(&gpu)),
+        members(&properties::<vk::PhysicalDevicePipelineRobustnessProperties>(&gpu)),
+        members(&properties::<vk::PhysicalDeviceHostImageCopyProperties>(&gpu)),
+    ];
+    for (name, value) in features.into_iter().chain(limits).flatten().filter(|(name, _)| name != "stype") {
+        assert_eq!(whole[&name], value, "{name}");
     }
 }

@@ -63,6 +63,7 @@ fn the_features_are_as_listed() {
     }
     ask_for! {
         PhysicalDeviceVulkan11Features, PhysicalDeviceVulkan12Features, PhysicalDeviceVulkan13Features,
+        PhysicalDeviceVulkan14Features,
         PhysicalDeviceGlobalPriorityQueryFeatures, PhysicalDeviceVertexAttributeDivisorFeatures,
         PhysicalDeviceDynamicRenderingLocalReadFeatures, PhysicalDeviceMaintenance5Features,
         PhysicalDeviceMaintenance6Features, PhysicalDevicePipelineRobustnessFeatures,

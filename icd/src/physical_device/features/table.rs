@@ -176,6 +176,25 @@ features! {
     PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT has [ycbcr2plane444_formats];
 
     // Vulkan 1.4.
+    PhysicalDeviceVulkan14Features has [
+        global_priority_query, shader_subgroup_rotate, shader_subgroup_rotate_clustered,
+        shader_float_controls2, shader_expect_assume, rectangular_lines, bresenham_lines,
+        vertex_attribute_instance_rate_divisor, vertex_attribute_instance_rate_zero_divisor,
+        index_type_uint8, dynamic_rendering_local_read, maintenance5, maintenance6, pipeline_robustness,
+        host_image_copy, push_descriptor
+    ] lacks [
+        smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines, stippled_smooth_lines,
+        pipeline_protected_access
+    ];
+    PhysicalDeviceShaderFloatControls2Features has [shader_float_controls2];
+    PhysicalDeviceShaderExpectAssumeFeatures has [shader_expect_assume];
+    PhysicalDeviceShaderSubgroupRotateFeatures has [shader_subgroup_rotate, shader_subgroup_rotate_clustered];
+    PhysicalDeviceLineRasterizationFeatures has [
+        rectangular_lines, bresenham_lines
+    ] lacks [
+        smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines, stippled_smooth_lines
+    ];
+    PhysicalDeviceIndexTypeUint8Features has [index_type_uint8];
     PhysicalDeviceGlobalPriorityQueryFeatures has [global_priority_query];
     PhysicalDeviceVertexAttributeDivisorFeatures has [
         vertex_attribute_instance_rate_divisor, vertex_attribute_instance_rate_zero_divisor
@@ -202,12 +221,6 @@ features! {
     ] lacks [
         transform_feedback_preserves_provoking_vertex
     ];
-    PhysicalDeviceLineRasterizationFeatures has [
-        rectangular_lines, bresenham_lines
-    ] lacks [
-        smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines, stippled_smooth_lines
-    ];
-    PhysicalDeviceIndexTypeUint8Features has [index_type_uint8];
     PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT has [primitive_topology_list_restart] lacks [
         primitive_topology_patch_list_restart
     ];
@@ -233,9 +246,6 @@ features! {
         workgroup_memory_explicit_layout, workgroup_memory_explicit_layout_scalar_block_layout,
         workgroup_memory_explicit_layout_8bit_access, workgroup_memory_explicit_layout_16bit_access
     ];
-    PhysicalDeviceShaderFloatControls2Features has [shader_float_controls2];
-    PhysicalDeviceShaderExpectAssumeFeatures has [shader_expect_assume];
-    PhysicalDeviceShaderSubgroupRotateFeatures has [shader_subgroup_rotate, shader_subgroup_rotate_clustered];
     PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR has [shader_subgroup_uniform_control_flow];
     PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR has [shader_maximal_reconvergence];
     PhysicalDeviceShaderQuadControlFeaturesKHR has [shader_quad_control];
