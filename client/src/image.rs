@@ -20,6 +20,8 @@ pub struct ImageInfo {
     /// `None` asks for every usage that the format has.
     pub usage: Option<Usage>,
     pub flags: vk::ImageCreateFlags,
+    /// What the views of a planar image convert its colours with.
+    pub conversion: Option<vk::SamplerYcbcrConversion>,
 }
 
 /// One level of one layer. An empty aspect stands for colour, or else depth, or else stencil.
@@ -52,6 +54,7 @@ impl ImageInfo {
             view_type: vk::ImageViewType::_2D,
             usage: None,
             flags: vk::ImageCreateFlags::empty(),
+            conversion: None,
         }
     }
 
@@ -234,6 +237,9 @@ fn create_view(
         subresource_range: info.whole(),
         ..Default::default()
     };
+    let named =
+        info.conversion.map(|conversion| vk::SamplerYcbcrConversionInfo { conversion, ..Default::default() });
+    view.next = named.as_ref().map_or(std::ptr::null(), |named| std::ptr::from_ref(named).cast());
     edit(&mut view);
     // SAFETY: the image is alive and bound to memory.
     gpu.own(unsafe { gpu.create_image_view(&view, None) }.expect("vkCreateImageView"))

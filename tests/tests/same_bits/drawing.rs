@@ -222,6 +222,12 @@ fn add_multisampling(add: &mut Add) {
     for format in [F::R8G8B8A8_UNORM, F::R8G8B8A8_SRGB, F::R16G16B16A16_SFLOAT] {
         add(&format!("multisample/{format:?}"), &|scene| scene.multisampled(format));
     }
+    for samples in [vk::SampleCountFlags::_2, vk::SampleCountFlags::_8] {
+        add(&format!("multisample/{}-samples", samples.bits()), &|scene| {
+            scene.multisampled(F::R16G16B16A16_SFLOAT);
+            scene.state.multisample.rasterization_samples = samples;
+        });
+    }
     add("multisample/alpha-to-coverage", &|scene| {
         scene.multisampled(F::R8G8B8A8_UNORM);
         scene.state.multisample.alpha_to_coverage_enable = vk::TRUE;

@@ -7,6 +7,7 @@ mod drawing;
 mod gallery;
 mod sampling;
 mod transfers;
+mod video;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
@@ -22,6 +23,7 @@ fn draw_everything(options: &Options) -> Hashes {
     bindless::add_scenes(&mut gallery);
     arithmetic::add_scenes(&mut gallery);
     transfers::add_scenes(&mut gallery);
+    video::add_scenes(&mut gallery);
     gallery.hashes
 }
 
