@@ -145,14 +145,16 @@ impl ImageRequest {
 
     /// With extended usage it is enough that some view of the image has a feature.
     fn features_of_views(&self) -> Features {
-        let sizes = || self.format.plane_formats().chain([self.format]).map(Format::bytes);
+        if !self.flags.contains(Flags::EXTENDED_USAGE) || self.format.aspects() != vk::ImageAspectFlags::COLOR
+        {
+            return self.format.image_features(self.tiling);
+        }
+        let sizes: Vec<u32> = self.format.plane_formats().chain([self.format]).map(Format::bytes).collect();
         let can_be_viewed_as = |other: &Format| {
             let blocks_as_texels =
                 self.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE) && !other.is_compressed();
-            self.flags.contains(Flags::EXTENDED_USAGE)
-                && self.format.aspects() == vk::ImageAspectFlags::COLOR
+            sizes.contains(&other.bytes())
                 && other.aspects() == vk::ImageAspectFlags::COLOR
-                && sizes().any(|bytes| bytes == other.bytes())
                 && (other.is_compressed() == self.format.is_compressed() || blocks_as_texels)
         };
         let formats = Format::all().filter(can_be_viewed_as).chain([self.format]);
