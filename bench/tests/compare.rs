@@ -24,6 +24,7 @@ fn outputs_agree_with_lavapipe_and_get_a_mean() {
         "draws",
         "game",
         "reduce",
+        "quantised",
         "wgsl-histogram",
         "startup",
         "--pictures",

@@ -1,6 +1,6 @@
 //! Compute workloads, in GLSL and in WGSL. Those over pictures scale by pixels; the rest are fixed.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use tickpipe_client::prelude::*;
 
 use crate::assets::random;
@@ -86,6 +86,32 @@ fn multiply(session: &mut Session, code: &[u32]) -> Result<Output> {
     session.time_commands(&gpu, Work::Operations(2 * u64::from(SIZE).pow(3)), |commands| {
         kernel.record(commands)
     })?;
+    Ok(Output::Floats(product.read()))
+}
+
+pub(super) fn quantised(session: &mut Session) -> Result<Output> {
+    const SIZE: u32 = 4096;
+    const VECTORS: u32 = 4;
+    const BLOCKS_PER_ROW: u32 = SIZE / 32;
+    /// A block is its scale and eight 16-bit words of weights.
+    const BLOCK_WORDS: u32 = 9;
+    /// The bits of 1/128 as a 16-bit float.
+    const LEAST_SCALE: u16 = 0x2000;
+    let needed = [vk::KHR_8BIT_STORAGE_EXTENSION, vk::KHR_SHADER_FLOAT16_INT8_EXTENSION];
+    let gpu = Gpu::open(&Driver::system()?, &Options::default().with_optional_extensions(&needed))?;
+    ensure!(needed.into_iter().all(|extension| gpu.has(extension)), "the driver has no narrow numbers");
+    let word = |index: u32| {
+        let bits = (random(1, index) * 65536.0) as u16;
+        if index.is_multiple_of(BLOCK_WORDS) { LEAST_SCALE + bits % 1024 } else { bits }
+    };
+    let weights = gpu.buffer(&(0..SIZE * BLOCKS_PER_ROW * BLOCK_WORDS).map(word).collect::<Vec<_>>());
+    let (vectors, product) = (random_floats(&gpu, 2, VECTORS * SIZE), zeros(&gpu, VECTORS * SIZE));
+    let shape = gpu.buffer(&[BLOCKS_PER_ROW; 4]);
+    let [weights, vectors, results] = [&weights, &vectors, &product].map(Binding::Storage);
+    let bindings = [weights, vectors, results, Binding::Uniform(&shape)];
+    let kernel = Kernel::new(&gpu, &glsl!("quantised.comp")?, &bindings, [SIZE, 1])?;
+    let work = Work::Operations(2 * u64::from(VECTORS * SIZE * SIZE));
+    session.time_commands(&gpu, work, |commands| kernel.record(commands))?;
     Ok(Output::Floats(product.read()))
 }
 

@@ -20,6 +20,8 @@ pub(crate) enum Group {
     /// Apart from drawing, since older drivers cannot run it.
     Bindless,
     Compute,
+    /// Apart from compute, for the same reason.
+    Quantised,
     Wgsl,
     Startup,
     Compile,
@@ -31,6 +33,7 @@ impl Group {
             Self::Drawing => "drawing",
             Self::Bindless => "bindless",
             Self::Compute => "compute",
+            Self::Quantised => "quantised",
             Self::Wgsl => "wgsl",
             Self::Startup => "startup",
             Self::Compile => "compile",
@@ -68,6 +71,7 @@ pub(crate) const ALL: &[Workload] = workloads! {
     Compute "stream" compute::stream: "a * x + y over eight million floats",
     Compute "reduce" compute::reduce: "the sum of four million floats, through shared memory",
     Compute "matrix" compute::matrix: "a 512x512 product in tiles, with barriers",
+    Quantised "quantised" compute::quantised: "4096x4096 weights of four bits times four vectors, as in a language model",
     Wgsl "wgsl-matrix" compute::wgsl_matrix: "the same product, with naga's checks",
     Wgsl "wgsl-bodies" compute::wgsl_bodies: "gravity between 4,096 bodies",
     Wgsl "wgsl-histogram" compute::wgsl_histogram: "a picture's histogram, with atomics",
