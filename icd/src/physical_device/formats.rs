@@ -22,7 +22,24 @@ pub(crate) fn supported_format(
     })
 }
 
+/// A vertex attribute of 64-bit numbers is fetched as plain words: by one of these formats for each location.
+pub(crate) fn as_words(format: vk::Format) -> Option<&'static [vk::Format]> {
+    use vk::Format as F;
+    Some(match format {
+        F::R64_UINT | F::R64_SINT | F::R64_SFLOAT => &[F::R32G32_UINT],
+        F::R64G64_UINT | F::R64G64_SINT | F::R64G64_SFLOAT => &[F::R32G32B32A32_UINT],
+        F::R64G64B64_UINT | F::R64G64B64_SINT | F::R64G64B64_SFLOAT => {
+            &[F::R32G32B32A32_UINT, F::R32G32_UINT]
+        }
+        F::R64G64B64A64_UINT | F::R64G64B64A64_SINT | F::R64G64B64A64_SFLOAT => &[F::R32G32B32A32_UINT; 2],
+        _ => return None,
+    })
+}
+
 fn all_features(format: vk::Format) -> vk::FormatProperties3 {
+    if as_words(format).is_some() {
+        return vk::FormatProperties3 { buffer_features: Features::VERTEX_BUFFER, ..Default::default() };
+    }
     Format::from_vk(format).map_or_else(Default::default, |format| vk::FormatProperties3 {
         linear_tiling_features: format.image_features(vk::ImageTiling::LINEAR),
         optimal_tiling_features: format.image_features(vk::ImageTiling::OPTIMAL),

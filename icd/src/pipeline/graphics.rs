@@ -11,7 +11,7 @@ use super::state::{StateChange, StencilOps};
 use crate::descriptor::PipelineLayout;
 use crate::error::{Error, Result};
 use crate::ffi::ApiObject;
-use crate::physical_device::formats::supported_format;
+use crate::physical_device::formats::{as_words, supported_format};
 use crate::physical_device::limits::SAMPLE_COUNTS;
 use crate::vk::{self, FALSE};
 
@@ -79,7 +79,7 @@ fn check_features(description: &Description) -> Result<()> {
 }
 
 fn attributes(description: &Description) -> Result<SmallVec<[Attribute; 4]>> {
-    let resolve = |&vk::VertexInputAttributeDescription { location, binding, format, offset }| {
+    let resolve = |vk::VertexInputAttributeDescription { location, binding, format, offset }| {
         let source = description.vertex_bindings.iter().find(|source| source.binding == binding);
         let source = source.filter(|_| (binding as usize) < state::MAX_VERTEX_BUFFERS).ok_or_else(|| {
             Error::misuse(format!(
@@ -96,7 +96,20 @@ fn attributes(description: &Description) -> Result<SmallVec<[Attribute; 4]>> {
         };
         Ok(Attribute { location, binding, offset, format, rate })
     };
-    description.vertex_attributes.iter().map(resolve).collect()
+    description.vertex_attributes.iter().flat_map(one_for_each_location).map(resolve).collect()
+}
+
+fn one_for_each_location(
+    whole: &vk::VertexInputAttributeDescription,
+) -> impl Iterator<Item = vk::VertexInputAttributeDescription> {
+    const LOCATION_BYTES: u32 = 16;
+    let formats = as_words(whole.format).unwrap_or(std::slice::from_ref(&whole.format));
+    (0..).zip(formats).map(|(part, &format)| vk::VertexInputAttributeDescription {
+        location: whole.location.saturating_add(part),
+        offset: whole.offset.saturating_add(part * LOCATION_BYTES),
+        format,
+        ..*whole
+    })
 }
 
 fn color_targets(description: &Description) -> SmallVec<[ColorTarget; 2]> {

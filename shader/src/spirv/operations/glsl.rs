@@ -15,6 +15,8 @@ use crate::spirv::scalar::Class;
 
 /// An `OpExtInst` has its own operands from here on.
 const FIRST_OPERAND: usize = 4;
+const HALF_RADIANS_PER_DEGREE: f64 = 1144.0 / 65536.0;
+const HALF_DEGREES_PER_RADIAN: f64 = 57.28125;
 
 /// `Modf` and `Frexp` give both their results, like the forms that return a structure.
 pub(crate) fn evaluate<'b>(
@@ -53,6 +55,11 @@ fn compute<'b, F: Functions<'b>>(
     let all = || read_all(operands, instruction, FIRST_OPERAND);
     let square = || Matrix::<F>::read(operands.declarations, operands, first)?.square();
     match op {
+        // The factor is of the operand's own type, although a 16-bit float is computed in 32.
+        Radians | Degrees if operands.declarations.scalar_of(instruction.id(0)?)?.bits == 16 => {
+            let factor = if op == Radians { HALF_RADIANS_PER_DEGREE } else { HALF_DEGREES_PER_RADIAN };
+            each(&all()?, |x: &[F]| Some((x[0] * x[0].like(factor)).words()))
+        }
         Determinant => Ok(square()?.determinant().words()),
         MatrixInverse => Ok(square()?.inverse()),
         Length | Distance | Cross | Normalize | FaceForward | Reflect | Refract => {

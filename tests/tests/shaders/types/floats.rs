@@ -110,6 +110,8 @@ fn arithmetic_on_halves() {
         ("BITS(x * y - x)", &rounded(|x, y| f16::from_f32((x * y) as f32).to_f64() - x)),
         ("BITS(x / y)", &rounded(|x, y| x / y)),
         ("BITS(sqrt(x))", &rounded(|x, _| x.sqrt())),
+        ("BITS(degrees(x))", &rounded(|x, _| x * f16::from_f64(1_f64.to_degrees()).to_f64())),
+        ("BITS(radians(x))", &rounded(|x, _| x * f16::from_f64(1_f64.to_radians()).to_f64())),
         ("BITS(floor(x))", &rounded(|x, _| x.floor())),
         ("BITS(max(x, y))", &rounded(|x, y| if x > y { x } else { y })),
         ("BITS(ldexp(x, -3))", &rounded(|x, _| x / 8.0)),

@@ -160,3 +160,37 @@ fn stages_pass_each_width_to_one_another() {
     assert_eq!(colors.read::<[f32; 4]>(), [[-0.5, 1.0, 1.0, 5.0], [0.5, 1.0, 1.0, 5.0]]);
     assert_eq!(counts.read::<i32>(), [-9; 2]);
 }
+
+#[test]
+fn vertex_attributes_have_64_bits() {
+    let gpu = gpu();
+    let fragment = shader("frag", "void main() {}");
+    let target = gpu.image(ImageInfo::new(vk::Format::R8_UNORM, 1, 1));
+    let numbers: Vec<u64> = (1..=12).map(|n| (f64::from(n) / 7.0).to_bits()).collect();
+    let source = gpu.buffer(&numbers);
+    let kinds = [("uint64_t", "u64vec"), ("int64_t", "i64vec"), ("double", "dvec")];
+    let shapes = (1..=4).flat_map(|length| kinds.map(|kind| (length, kind)));
+    for ((length, (scalar, vector)), format) in shapes.zip(vk::Format::R64_UINT.as_raw()..) {
+        let ty = if length == 1 { scalar.to_owned() } else { format!("{vector}{length}") };
+        let vertex = shader(
+            "vert",
+            &format!(
+                "layout(location = 0) in {ty} own; layout(binding = 0, scalar) buffer Seen {{ {ty} seen[]; }};
+                void main() {{ seen[gl_VertexIndex] = own; gl_Position = vec4(0); }}"
+            ),
+        );
+        let (format, seen) = (vk::Format::from_raw(format), gpu.zeroed_buffer(3 * 8 * length));
+        let set = gpu.descriptor_set(&[Binding::Storage(&seen)]);
+        let layout = VertexBuffer::per_vertex(8 * length as u32, &[(format, 0)]);
+        let state = GraphicsState::new(&vertex, &fragment, &[target.info.format]);
+        let pipeline = gpu.graphics_pipeline(&state.with_sets(&[&set]).with_vertex_buffer(layout));
+        gpu.run(|commands| {
+            commands.render(&Pass::new(&[Attachment::clear(&target, [0.0; 4])]), || {
+                commands.bind(&pipeline, &[&set]);
+                commands.bind_vertex_buffers(&[&source]);
+                commands.draw(0..3, 0..1);
+            });
+        });
+        assert_eq!(seen.read::<u64>(), numbers[..3 * length], "{format:?}");
+    }
+}
