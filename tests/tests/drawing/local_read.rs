@@ -69,11 +69,19 @@ fn a_draw_reads_the_depth_that_an_earlier_one_wrote() {
     let writer =
         Sketch::new(&gpu).pipeline(FLOATS, |state| with_depth(state, depth.info.format, vk::CompareOp::LESS));
     let vertex = vertex_shader(FULL_SCREEN_TRIANGLE);
-    let fragment = fragment_shader(
+    let mut fragment = fragment_shader(
         "layout(binding = 0, input_attachment_index = 1) uniform subpassInput depth;
          layout(location = 0) out vec4 color;
          void main() { color = subpassLoad(depth).rrrr; }",
     );
+    // Depth is the input attachment without an index, which this GLSL cannot say.
+    const DECORATE: u32 = 4 << 16 | 71;
+    const INPUT_ATTACHMENT_INDEX: u32 = 43;
+    let index = fragment
+        .windows(4)
+        .position(|words| matches!(words, [DECORATE, _, INPUT_ATTACHMENT_INDEX, 1]))
+        .unwrap();
+    fragment.drain(index..index + 4);
     let mut state = GraphicsState::new(&vertex, &fragment, &[FLOATS]).with_sets(&[&set]);
     state.depth_stencil_format = depth.info.format;
     let (reader, corners) = (gpu.graphics_pipeline(&state), gpu.buffer(&rectangle([0.0, 0.0, 70.0, 128.0])));

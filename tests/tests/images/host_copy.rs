@@ -10,9 +10,10 @@ use crate::transfer::layers;
 const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
 
 fn host_copy_gpu() -> Gpu {
+    use vk::StructureType as Type;
     newer_gpu(
-        &[vk::EXT_HOST_IMAGE_COPY_EXTENSION],
-        &[vk::StructureType::PHYSICAL_DEVICE_HOST_IMAGE_COPY_FEATURES],
+        &[vk::EXT_HOST_IMAGE_COPY_EXTENSION, vk::KHR_MAINTENANCE5_EXTENSION],
+        &[Type::PHYSICAL_DEVICE_HOST_IMAGE_COPY_FEATURES, Type::PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES],
     )
 }
 
