@@ -65,6 +65,11 @@ impl Program {
         self.shader.info()
     }
 
+    /// Whether it may leave instructions in its [`Mailbox`](super::Mailbox).
+    pub(crate) fn uses_tables(&self) -> bool {
+        self.resources.iter().any(Resource::is_in_table)
+    }
+
     pub(crate) fn variant(&self, bindings: &Bindings) -> Variant {
         Variant::new(&self.sets, &self.resources, bindings)
     }

@@ -5,10 +5,10 @@
 
 use tickpipe_jit::{CacheLine, Frame, Outcome, Routine};
 use tickpipe_shader::builder::Lanes;
-use tickpipe_shader::spirv::Info;
 
 use super::routine::Arguments;
 use crate::Error;
+use crate::binding::Program;
 use crate::memory::SLACK;
 use crate::workers::Worker;
 
@@ -33,10 +33,12 @@ impl Workgroup {
     pub(super) unsafe fn run(
         &mut self,
         routine: &Routine,
-        (info, lanes): (&Info, Lanes),
+        (program, lanes): (&Program, Lanes),
         mut arguments: Arguments,
         worker: &mut Worker,
     ) -> Result<Outcome, Error> {
+        let info = program.info();
+        let take_turns = if program.uses_tables() { take_turns::<true> } else { take_turns::<false> };
         let vectors = info.workgroup_size.iter().product::<u32>().div_ceil(lanes.count()) as usize;
         if self.coroutines.len() < vectors {
             self.coroutines.resize_with(vectors, || Coroutine {
@@ -67,28 +69,33 @@ impl Workgroup {
     }
 }
 
+/// A turn may be only a few instructions, so a shader without tables is spared the look into the mailbox.
+///
 /// # Safety
 /// The arguments of each coroutine must suit the routine.
-unsafe fn take_turns(
+unsafe fn take_turns<const USES_TABLES: bool>(
     routine: &Routine,
     coroutines: &mut [Coroutine],
     worker: &mut Worker,
 ) -> Result<Outcome, Error> {
     let Worker { clerk, abort, .. } = worker;
+    let abort = &**abort;
     let mut is_first_round = true;
     loop {
         let mut any_waits = false;
         for Coroutine { frame, arguments, is_waiting } in &mut *coroutines {
             let arguments = (&raw const *arguments).cast();
-            let outcome = match (is_first_round, *is_waiting) {
+            let mut outcome = match (is_first_round, *is_waiting) {
                 // SAFETY: the caller vouches for the arguments.
                 (true, _) => unsafe { routine.run(frame, arguments, abort) },
                 // SAFETY: this frame was suspended by this routine, with these arguments.
                 (false, true) => unsafe { routine.resume(frame, arguments, abort) },
                 (false, false) => continue,
             };
-            // SAFETY: the routine has just run in this frame, with these arguments.
-            let outcome = unsafe { clerk.attend(outcome, (routine, frame, arguments), abort) }?;
+            if USES_TABLES {
+                // SAFETY: the routine has just run in this frame, with these arguments.
+                outcome = unsafe { clerk.attend(outcome, (routine, frame, arguments), abort) }?;
+            }
             *is_waiting = outcome == Outcome::Suspended;
             any_waits |= *is_waiting;
             if !*is_waiting && outcome != Outcome::Finished {

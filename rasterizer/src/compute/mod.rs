@@ -108,7 +108,7 @@ impl Dispatch<'_> {
             if plan.order == Order::Cooperative {
                 // SAFETY: the routine was built for this program, this plan and the variant of these bindings.
                 let outcome = worker.with_scratch(|worker, workgroup: &mut Workgroup| unsafe {
-                    workgroup.run(routine, (self.program.info(), plan.lanes), arguments, worker)
+                    workgroup.run(routine, (self.program, plan.lanes), arguments, worker)
                 });
                 Error::check(outcome?, self.label)?;
             } else {
