@@ -135,7 +135,9 @@ fn vertex_attributes_are_fetched() {
     let gpu = gpu();
     let target = gpu.image(ImageInfo::new(vk::Format::R8_UNORM, 1, 1));
     let fragment = fragment_shader("layout(location = 0) out float color; void main() { color = 0; }");
-    for encoding in Encoding::of_buffers(&gpu, Feature::VERTEX_BUFFER) {
+    // The formats of 64 bits need other shaders, and are among the tests of types.
+    let is_narrow = |encoding: &Encoding| !format!("{:?}", encoding.format).starts_with("R64");
+    for encoding in Encoding::of_buffers(&gpu, Feature::VERTEX_BUFFER).into_iter().filter(is_narrow) {
         let prefix = encoding.scalar().prefix();
         let vertex = vertex_shader(&format!(
             "layout(location = 0) in {prefix}vec4 value;
