@@ -6,7 +6,7 @@ use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use tickpipe_wsi::Settings;
-use tickpipe_wsi::scenario::{ClockKind, Preset};
+use tickpipe_wsi::scenario::{ClockKind, Preset, Scenario};
 use tickpipe_wsi::trace::{Reader, TraceError, numbered_traces};
 
 use crate::installation::Installation;
@@ -49,11 +49,12 @@ pub(crate) struct DisplayOptions {
 }
 
 impl DisplayOptions {
-    /// What a program needs in its environment to use the driver with these options.
+    /// What a program needs in its environment to use the driver with these options, and the scenario that
+    /// the driver will then read.
     ///
     /// Values are checked here, where a refusal can name the option. Paths are made absolute, because
     /// the program may change directory.
-    pub(crate) fn variables(&self, installation: &Installation) -> Result<Variables> {
+    pub(crate) fn variables(&self, installation: &Installation) -> Result<(Variables, Scenario)> {
         let absolute = |path: &Option<PathBuf>| path.as_ref().map(path::absolute).transpose();
         let is_file = |name: &PathBuf| Preset::find(&name.to_string_lossy()).is_none() && name.exists();
         let scenario_file = absolute(&self.scenario.clone().filter(is_file))?;
@@ -70,7 +71,8 @@ impl DisplayOptions {
         ];
         let mut given: Variables =
             options.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
-        let lockstep = settings(&given)?.scenario.clock == ClockKind::Lockstep;
+        let scenario = settings(&given)?.scenario;
+        let lockstep = scenario.clock == ClockKind::Lockstep;
         let preload =
             if lockstep { preload::variables(&installation.lockstep_library()) } else { Vec::new() };
         given.retain(|(name, _)| preload.iter().all(|(other, _)| other != name));
@@ -79,7 +81,7 @@ impl DisplayOptions {
         let manifest =
             ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, installation.manifest().into()));
         let wgpu = (WGPU_SWITCH, std::env::var_os(WGPU_SWITCH).unwrap_or_else(|| "1".into()));
-        Ok(manifest.into_iter().chain([wgpu]).chain(given).chain(preload).collect())
+        Ok((manifest.into_iter().chain([wgpu]).chain(given).chain(preload).collect(), scenario))
     }
 
     /// Clears the way for the trace, so that `check` cannot pass on what an earlier run left.
@@ -94,7 +96,7 @@ impl DisplayOptions {
 }
 
 /// What the driver will read from an environment with these variables added.
-pub(crate) fn settings(given: &Variables) -> Result<Settings> {
+fn settings(given: &Variables) -> Result<Settings> {
     let option =
         |wanted: &str| given.iter().find(|(name, _)| *name == wanted).map(|(_, value)| value.clone());
     match Settings::from_variables(|name| option(name).or_else(|| std::env::var_os(name))) {

@@ -43,7 +43,8 @@ impl Format {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut lines = Vec::new();
-    for (name, value) in arguments.display.variables(&Installation::find_or_create()?)? {
+    let (variables, _) = arguments.display.variables(&Installation::find_or_create()?)?;
+    for (name, value) in variables {
         // A line break would begin a second assignment.
         let value = value.to_str().filter(|value| !value.contains(char::is_control));
         let value = value.with_context(|| format!("the value of {name} is not one line of UTF-8 text"))?;

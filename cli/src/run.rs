@@ -8,7 +8,7 @@ use std::process::{Command, ExitCode};
 use anyhow::{Context, Result};
 use tickpipe_wsi::scenario::{ClockKind, Size};
 
-use crate::display_options::{DisplayOptions, settings};
+use crate::display_options::DisplayOptions;
 use crate::installation::Installation;
 use crate::screen::{self, Screen};
 use crate::{preload, terminal};
@@ -36,8 +36,8 @@ pub(crate) struct Arguments {
 
 /// The command turns into the program, so signals and the exit status need no passing on.
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let variables = arguments.display.variables(&Installation::find_or_create()?)?;
-    let (program, scenario) = (&arguments.program[0], settings(&variables)?.scenario);
+    let (variables, scenario) = arguments.display.variables(&Installation::find_or_create()?)?;
+    let program = &arguments.program[0];
     if scenario.clock == ClockKind::Lockstep {
         preload::check_program(program)?;
     }

@@ -43,7 +43,7 @@ fn parse_size(text: &str) -> Result<[u32; 2], String> {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let installation = Installation::find_or_create()?;
-    let variables = arguments.display.variables(&installation)?;
+    let (variables, _) = arguments.display.variables(&installation)?;
     preload::restart_if_needed(&variables)?;
     for (name, value) in variables {
         // SAFETY: the command has only this thread so far.

@@ -122,7 +122,7 @@ struct Events {
 impl WaylandOutput {
     fn round_trip(&mut self, give_up: GiveUp) -> Result<(), Lost> {
         self.events.synced = false;
-        self.connection.display().sync(&self.queue.handle(), ());
+        self.connection.display().sync(&self.queue.handle(), Awaited::Sync);
         socket::persist(give_up, |nap| {
             self.exchange(nap)?;
             Ok(self.events.synced.then_some(()))
@@ -150,7 +150,7 @@ impl Output for WaylandOutput {
         self.surface.attach(Some(&self.buffers[image]), 0, 0);
         self.surface.damage(0, 0, i32::MAX, i32::MAX);
         if self.awaits_repaints {
-            self.surface.frame(&self.queue.handle(), Repaint);
+            self.surface.frame(&self.queue.handle(), Awaited::Repaint);
             self.events.repaint_due_by = Some(Time::host() + REPAINT_PATIENCE);
         }
         self.surface.commit();
@@ -215,33 +215,26 @@ impl Dispatch<WlRegistry, ()> for Events {
     }
 }
 
-/// A callback's only event is `done`.
-impl Dispatch<WlCallback, ()> for Events {
-    fn event(
-        events: &mut Self,
-        _: &WlCallback,
-        _: <WlCallback as Proxy>::Event,
-        _: &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        events.synced = true;
-    }
+/// What a callback was asked for.
+enum Awaited {
+    Sync,
+    Repaint,
 }
 
-/// Marks a frame callback.
-struct Repaint;
-
-impl Dispatch<WlCallback, Repaint> for Events {
+/// A callback's only event is `done`.
+impl Dispatch<WlCallback, Awaited> for Events {
     fn event(
         events: &mut Self,
         _: &WlCallback,
         _: <WlCallback as Proxy>::Event,
-        _: &Repaint,
+        awaited: &Awaited,
         _: &Connection,
         _: &QueueHandle<Self>,
     ) {
-        events.repaint_due_by = None;
+        match awaited {
+            Awaited::Sync => events.synced = true,
+            Awaited::Repaint => events.repaint_due_by = None,
+        }
     }
 }
 
