@@ -12,8 +12,11 @@ use tickpipe_tests::{scratch_directory, wait_until};
 
 use crate::support::*;
 
+/// A shell cannot trap a signal that it finds ignored, as SIGINT is when the tests run in the background.
 fn on_screen(options: &str, script: &str) -> Command {
-    let mut command = tickpipe(&format!("run --screen 320x200 {options} -- bash -euo pipefail -c"));
+    let mut command = tickpipe(&format!(
+        "run --screen 320x200 {options} -- env --default-signal=INT bash -euo pipefail -c"
+    ));
     command.arg(script);
     command
 }
