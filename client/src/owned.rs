@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use vulkanalia::vk::KhrSwapchainExtensionDeviceCommands;
+use vulkanalia::vk::{ExtShaderObjectExtensionDeviceCommands, KhrSwapchainExtensionDeviceCommands};
 
 use crate::prelude::*;
 
@@ -45,6 +45,7 @@ destroyed_by! {
     Sampler => destroy_sampler,
     SamplerYcbcrConversion => destroy_sampler_ycbcr_conversion,
     Semaphore => destroy_semaphore,
+    ShaderEXT => destroy_shader_ext,
     ShaderModule => destroy_shader_module,
     SwapchainKHR => destroy_swapchain_khr,
 }

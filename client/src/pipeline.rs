@@ -59,6 +59,8 @@ pub struct GraphicsState<'a> {
     pub depth_stencil: vk::PipelineDepthStencilStateCreateInfo,
     /// One for each colour format.
     pub blend: Vec<vk::PipelineColorBlendAttachmentState>,
+    /// Empty, or a switch for each colour attachment.
+    pub color_writes: Vec<vk::Bool32>,
     pub blend_constants: [f32; 4],
     pub logic_op: Option<vk::LogicOp>,
     /// Begins as viewport and scissor, which [`Commands::render`] sets.
@@ -70,6 +72,12 @@ pub struct GraphicsState<'a> {
     pub view_mask: u32,
     /// A render pass and subpass, in place of dynamic rendering.
     pub subpass: Option<(vk::RenderPass, u32)>,
+    /// Makes a library of these parts of the state.
+    pub library: Option<vk::GraphicsPipelineLibraryFlagsEXT>,
+    /// The libraries to link. Unless there are none, only the parts in `library` are taken from this state.
+    pub libraries: Vec<vk::Pipeline>,
+    /// In place of the layout that is made from `sets`.
+    pub layout: Option<vk::PipelineLayout>,
 }
 
 impl<'a> GraphicsState<'a> {
@@ -97,6 +105,7 @@ impl<'a> GraphicsState<'a> {
             sample_mask: u32::MAX,
             depth_stencil: vk::PipelineDepthStencilStateCreateInfo::default(),
             blend: vec![opaque.build(); colors.len()],
+            color_writes: Vec::new(),
             blend_constants: [0.0; 4],
             logic_op: None,
             dynamic: vec![vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR],
@@ -105,6 +114,9 @@ impl<'a> GraphicsState<'a> {
             depth_stencil_format: vk::Format::UNDEFINED,
             view_mask: 0,
             subpass: None,
+            library: None,
+            libraries: Vec::new(),
+            layout: None,
         }
     }
 
@@ -136,7 +148,15 @@ impl<'a> GraphicsState<'a> {
         self
     }
 
-    fn vertex_input(
+    fn has_shader(&self, stage: vk::ShaderStageFlags) -> bool {
+        let part = match stage {
+            vk::ShaderStageFlags::FRAGMENT => vk::GraphicsPipelineLibraryFlagsEXT::FRAGMENT_SHADER,
+            _ => vk::GraphicsPipelineLibraryFlagsEXT::PRE_RASTERIZATION_SHADERS,
+        };
+        self.library.map_or(self.libraries.is_empty(), |parts| parts.contains(part))
+    }
+
+    pub fn vertex_input(
         &self,
     ) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
         let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
@@ -234,7 +254,8 @@ impl Gpu {
         if let Some(fragment) = state.fragment {
             stages.push(Stage::new(self, vk::ShaderStageFlags::FRAGMENT, fragment)?);
         }
-        let stage_infos: Vec<_> = stages.iter().map(Stage::info).collect();
+        let stage_infos: Vec<_> =
+            stages.iter().filter(|it| state.has_shader(it.kind)).map(Stage::info).collect();
         let (bindings, attributes) = state.vertex_input();
         let mut divisors =
             vk::PipelineVertexInputDivisorStateCreateInfo::builder().vertex_binding_divisors(&state.divisors);
@@ -250,11 +271,16 @@ impl Gpu {
             .scissor_count(count_unless(vk::DynamicState::SCISSOR_WITH_COUNT));
         let multisample =
             vk::PipelineMultisampleStateCreateInfo { sample_mask: &state.sample_mask, ..state.multisample };
-        let blend = vk::PipelineColorBlendStateCreateInfo::builder()
+        let mut writes =
+            vk::PipelineColorWriteCreateInfoEXT::builder().color_write_enables(&state.color_writes);
+        let mut blend = vk::PipelineColorBlendStateCreateInfo::builder()
             .attachments(&state.blend)
             .blend_constants(state.blend_constants)
             .logic_op_enable(state.logic_op.is_some())
             .logic_op(state.logic_op.unwrap_or_default());
+        if !state.color_writes.is_empty() {
+            blend = blend.push_next(&mut writes);
+        }
         let dynamic = vk::PipelineDynamicStateCreateInfo::builder().dynamic_states(&state.dynamic);
         let mut rendering = vk::PipelineRenderingCreateInfo::builder()
             .view_mask(state.view_mask)
@@ -271,7 +297,14 @@ impl Gpu {
             .depth_stencil_state(&state.depth_stencil)
             .color_blend_state(&blend)
             .dynamic_state(&dynamic)
-            .layout(*layout);
+            .layout(state.layout.unwrap_or(*layout));
+        let mut parts =
+            state.library.map(|parts| vk::GraphicsPipelineLibraryCreateInfoEXT::builder().flags(parts));
+        let info = parts
+            .iter_mut()
+            .fold(info, |info, parts| info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(parts));
+        let mut libraries = vk::PipelineLibraryCreateInfoKHR::builder().libraries(&state.libraries);
+        let info = if state.libraries.is_empty() { info } else { info.push_next(&mut libraries) };
         let mut locations = (state.color_locations.as_ref()).map(|locations| {
             vk::RenderingAttachmentLocationInfo::builder().color_attachment_locations(locations)
         });

@@ -1,4 +1,4 @@
-//! The state that a draw runs under: the part that a pipeline fixes, and the part that commands may change.
+//! The state that a draw runs under: the part that is compiled in, and the part that is looked at for each draw.
 
 use std::sync::Arc;
 
@@ -11,31 +11,59 @@ use crate::memory::Memory;
 
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
 pub const MAX_VERTEX_BUFFERS: usize = 32;
+pub const MAX_VIEWPORTS: usize = 16;
 /// Bits after the point in a vertex's position on the screen.
 pub const SUBPIXEL_BITS: u32 = 8;
 pub const MAX_FRAMEBUFFER_SIZE: u32 = 16384;
 pub const MAX_SAMPLES: u32 = 8;
 pub const MAX_POINT_SIZE: f32 = 256.0;
 
-/// The state of a graphics pipeline that can never be dynamic.
+/// Shaders, with the state that is compiled in beside them. Draws that name the same one share their routines.
 pub struct Pipeline {
     /// Names the pipeline in [`Error::Aborted`](crate::Error::Aborted).
     pub label: u64,
     pub vertex: Arc<Program>,
+    pub tessellation_control: Option<Arc<Program>>,
+    pub tessellation_evaluation: Option<Arc<Program>>,
+    pub geometry: Option<Arc<Program>>,
     pub fragment: Option<Arc<Program>>,
+    pub fixed: FixedFunction,
+}
+
+/// The steps around the shaders, in their order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct FixedFunction {
     pub attributes: SmallVec<[Attribute; 4]>,
-    pub polygon_mode: vk::PolygonMode,
-    /// Clamp depth instead of clipping to the near and far planes.
-    pub depth_clamp: bool,
+    pub patch_control_points: u32,
+    pub domain_origin: vk::TessellationDomainOrigin,
+    /// The geometry shader's stream that is drawn.
+    pub rasterization_stream: u32,
     pub provoking_vertex: vk::ProvokingVertexModeEXT,
-    /// `DEFAULT` (parallelograms, so `strictLines` is false), `RECTANGULAR` or `BRESENHAM`.
+    /// Whether the near plane is at z = -w, as in OpenGL, and not at 0.
+    pub depth_negative_one_to_one: bool,
+    /// See [`Self::clips_depth`].
+    pub depth_clip: Option<bool>,
+    /// Whether depth is clamped to the viewport's range.
+    pub depth_clamp: bool,
+    pub polygon_mode: vk::PolygonMode,
+    /// `DEFAULT` draws parallelograms, so `strictLines` is false.
     pub line_mode: vk::LineRasterizationMode,
+    pub line_stipple: bool,
     pub multisample: Multisample,
-    /// One for each colour attachment.
-    pub colors: SmallVec<[ColorTarget; 2]>,
-    /// Whether its input attachments may be ones that the pass has just cleared.
+    /// Whether the input attachments may be ones that the pass has just cleared.
     pub reads_own_attachments: bool,
-    pub logic_op: Option<vk::LogicOp>,
+    /// The shader's output that is written to each colour attachment.
+    pub color_locations: ColorLocations,
+    pub colors: [ColorTarget; MAX_COLOR_ATTACHMENTS],
+    pub logic_op_enable: bool,
+    pub logic_op: vk::LogicOp,
+}
+
+impl FixedFunction {
+    /// Whether primitives are clipped to the near and far planes. Unless it is set, clamping replaces that.
+    pub fn clips_depth(&self) -> bool {
+        self.depth_clip.unwrap_or(!self.depth_clamp)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,10 +83,20 @@ pub enum Rate {
     Instances(u32),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ColorLocations(pub [Option<u8>; MAX_COLOR_ATTACHMENTS]);
+
+impl Default for ColorLocations {
+    /// Each attachment takes the output with its own number.
+    fn default() -> Self {
+        Self(std::array::from_fn(|number| Some(number as u8)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ColorTarget {
-    /// The shader's output that is written to it.
-    pub location: Option<u32>,
+    /// Stops all writes, whatever the mask says.
+    pub is_switched_off: bool,
     pub blend: vk::PipelineColorBlendAttachmentState,
 }
 
@@ -67,31 +105,63 @@ pub struct Multisample {
     /// 1, 2, 4 or 8.
     pub samples: u32,
     pub mask: u32,
-    /// Whether `minSampleShading` asks for more than one invocation for each pixel.
-    pub sample_shading: bool,
+    /// The fewest samples of which `minSampleShading` asks for more than one invocation.
+    pub sample_shading_from: Option<u32>,
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
 }
 
-/// The state that either a pipeline or a command may set.
+impl Multisample {
+    pub(crate) fn shades_each_sample(&self) -> bool {
+        self.sample_shading_from.is_some_and(|fewest| self.samples >= fewest)
+    }
+}
+
+impl Default for Multisample {
+    fn default() -> Self {
+        Self {
+            samples: 1,
+            mask: u32::MAX,
+            sample_shading_from: None,
+            alpha_to_coverage: false,
+            alpha_to_one: false,
+        }
+    }
+}
+
+/// The state that is looked at for each draw.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct DynamicState {
-    pub viewport: vk::Viewport,
-    pub scissor: vk::Rect2D,
+    /// How many of the viewports, and of the scissors, are in use.
+    pub viewport_count: u32,
+    pub viewports: [vk::Viewport; MAX_VIEWPORTS],
+    pub scissors: [vk::Rect2D; MAX_VIEWPORTS],
     pub topology: vk::PrimitiveTopology,
     pub primitive_restart: bool,
     pub rasterizer_discard: bool,
     pub cull_mode: vk::CullModeFlags,
     pub front_face: vk::FrontFace,
+    pub line_width: f32,
+    pub line_stipple: LineStipple,
     pub depth_bias_enable: bool,
     pub depth_bias: DepthBias,
     pub depth_test: bool,
     pub depth_write: bool,
     pub depth_compare: vk::CompareOp,
+    pub depth_bounds_test: bool,
+    /// The least and the greatest depth.
+    pub depth_bounds: [f32; 2],
     pub stencil_test: bool,
     /// For front faces, then for back faces.
     pub stencil: [vk::StencilOpState; 2],
     pub blend_constants: [f32; 4],
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LineStipple {
+    /// The pixels for each bit of the pattern.
+    pub factor: u32,
+    pub pattern: u16,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,4 +1,4 @@
-//! Commands that bind pipelines, buffers, descriptors and push constants.
+//! Commands that bind pipelines, shaders, buffers, descriptors and push constants.
 
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -14,11 +14,14 @@ use crate::descriptor::{DescriptorSet, PipelineLayout, UpdateTemplate};
 use crate::error::Error;
 use crate::ffi::{ApiObject, Shared, array, entry_points};
 use crate::pipeline::Pipeline;
+use crate::pipeline::shader_object::ShaderObject;
+use crate::pipeline::state::StateChange;
 use crate::resource::buffer::Buffer;
 use crate::vk;
 
 entry_points! {
     PFN_vkCmdBindPipeline => bind_pipeline(recorder, _, pipeline),
+    PFN_vkCmdBindShadersEXT => bind_shaders(recorder, [stages], shaders),
     PFN_vkCmdBindIndexBuffer => bind_index_buffer(recorder, buffer, offset, index_type),
     PFN_vkCmdBindIndexBuffer2 => bind_index_buffer2(recorder, buffer, offset, size, index_type),
     PFN_vkCmdBindVertexBuffers => bind_vertex_buffers(recorder, first, [buffers], offsets),
@@ -35,6 +38,20 @@ entry_points! {
 
 fn bind_pipeline(recorder: &mut Recorder, pipeline: Shared<Pipeline>) {
     recorder.set(Setting::Pipeline(pipeline));
+}
+
+unsafe fn bind_shaders(
+    recorder: &mut Recorder,
+    stages: &[vk::ShaderStageFlags],
+    shaders: *const vk::ShaderEXT,
+) {
+    // SAFETY: the array is null or has an element for each stage.
+    let shaders = unsafe { array(shaders, stages.len() as u32) };
+    for (index, &stage) in stages.iter().enumerate() {
+        // SAFETY: the shader is null or alive.
+        let shader = shaders.get(index).and_then(|&shader| unsafe { ShaderObject::share_optional(shader) });
+        recorder.set(Setting::Shader(stage, shader));
+    }
 }
 
 fn bind_index_buffer(
@@ -86,7 +103,7 @@ unsafe fn bind_vertex_buffers2(
             unsafe { Buffer::get_optional(buffer) }.map_or(Memory::default(), |it| it.range(offset, size));
         recorder.set(Setting::VertexBuffer { binding, memory });
         if let Some(&stride) = strides.get(index) {
-            recorder.set(Setting::VertexStride { binding, stride: stride as u32 });
+            recorder.set(Setting::State(StateChange::VertexStride(binding, stride as u32)));
         }
     }
 }

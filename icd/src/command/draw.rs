@@ -3,11 +3,15 @@
 use super::{Command, DrawCall, IndirectDraws, Recorder};
 use crate::ffi::entry_points;
 use crate::resource::buffer::Buffer;
+use crate::vk;
 
 entry_points! {
     PFN_vkCmdDraw => draw(recorder, vertex_count, instance_count, first_vertex, first_instance),
     PFN_vkCmdDrawIndexed =>
         draw_indexed(recorder, index_count, instance_count, first_index, vertex_offset, first_instance),
+    PFN_vkCmdDrawMultiEXT => draw_multi(recorder, count, draws, instance_count, first_instance, stride),
+    PFN_vkCmdDrawMultiIndexedEXT =>
+        draw_multi_indexed(recorder, count, draws, instance_count, first_instance, stride, vertex_offset),
     PFN_vkCmdDrawIndirect => draw_indirect::<UNINDEXED>(recorder, buffer, offset, draw_count, stride),
     PFN_vkCmdDrawIndexedIndirect => draw_indirect::<INDEXED>(recorder, buffer, offset, draw_count, stride),
     PFN_vkCmdDrawIndirectCount =>
@@ -23,7 +27,7 @@ const INDEXED: bool = true;
 const UNINDEXED: bool = false;
 
 fn draw(recorder: &mut Recorder, count: u32, instance_count: u32, first: u32, first_instance: u32) {
-    recorder.push(Command::Draw(DrawCall::direct([count, instance_count, first, first_instance])));
+    recorder.push(Command::Draw(DrawCall::direct([count, instance_count, first, first_instance]), 0));
 }
 
 fn draw_indexed(
@@ -35,7 +39,44 @@ fn draw_indexed(
     first_instance: u32,
 ) {
     let parameters = [count, instance_count, first, vertex_offset.cast_unsigned(), first_instance];
-    recorder.push(Command::Draw(DrawCall::indexed(parameters)));
+    recorder.push(Command::Draw(DrawCall::indexed(parameters), 0));
+}
+
+unsafe fn draw_multi(
+    recorder: &mut Recorder,
+    count: u32,
+    draws: *const vk::MultiDrawInfoEXT,
+    instance_count: u32,
+    first_instance: u32,
+    stride: u32,
+) {
+    for index in 0..count {
+        // SAFETY: there are that many draws, `stride` bytes apart.
+        let draw = unsafe { draws.byte_add(index as usize * stride as usize).read_unaligned() };
+        let parameters = [draw.vertex_count, instance_count, draw.first_vertex, first_instance];
+        recorder.push(Command::Draw(DrawCall::direct(parameters), index));
+    }
+}
+
+unsafe fn draw_multi_indexed(
+    recorder: &mut Recorder,
+    count: u32,
+    draws: *const vk::MultiDrawIndexedInfoEXT,
+    instance_count: u32,
+    first_instance: u32,
+    stride: u32,
+    common_offset: Option<&i32>,
+) {
+    for index in 0..count {
+        // SAFETY: there are that many draws, `stride` bytes apart. With a common offset they may lack their own.
+        let (first, count, offset) = unsafe {
+            let draw = draws.byte_add(index as usize * stride as usize);
+            let offset = common_offset.copied().unwrap_or_else(|| (*draw).vertex_offset);
+            ((*draw).first_index, (*draw).index_count, offset)
+        };
+        let parameters = [count, instance_count, first, offset.cast_unsigned(), first_instance];
+        recorder.push(Command::Draw(DrawCall::indexed(parameters), index));
+    }
 }
 
 fn draw_indirect<const IS_INDEXED: bool>(

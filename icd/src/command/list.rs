@@ -13,6 +13,8 @@ use crate::descriptor::{DescriptorSet, PipelineLayout};
 use crate::ffi::Shared;
 use crate::host_memory::Boxed;
 use crate::pipeline::Pipeline;
+use crate::pipeline::recipe::RecipeChange;
+use crate::pipeline::shader_object::ShaderObject;
 use crate::pipeline::state::StateChange;
 use crate::query::{QueryPool, ResultRequest};
 use crate::sync::Event;
@@ -25,15 +27,22 @@ pub(crate) type Recording = Arc<Vec<Command>>;
 pub(crate) enum Command {
     Set(Setting),
     BeginPass(Boxed<Pass>),
-    Draw(DrawCall),
+    /// With its place in a multi-draw.
+    Draw(DrawCall, u32),
     DrawIndirect(IndirectDraws),
     ClearAttachment(Boxed<Clear>),
     EndPass,
-    Dispatch { base: [u32; 3], count: [u32; 3] },
+    Dispatch {
+        base: [u32; 3],
+        count: [u32; 3],
+    },
     DispatchIndirect(Memory),
     Transfer(Boxed<Transfer>),
     Barrier,
-    ChangeEvent { event: Shared<Event>, is_set: bool },
+    ChangeEvent {
+        event: Shared<Event>,
+        is_set: bool,
+    },
     WaitForEvent(Shared<Event>),
     Query(Shared<QueryPool>, QueryCommand),
     Execute(Recording),
@@ -44,14 +53,13 @@ const _: () = assert!(size_of::<Command>() <= 64);
 /// A command that only changes what later commands run with.
 pub(crate) enum Setting {
     Pipeline(Shared<Pipeline>),
+    /// `None` leaves the stage without a shader.
+    Shader(vk::ShaderStageFlags, Option<Shared<ShaderObject>>),
     State(StateChange),
+    Recipe(RecipeChange),
     VertexBuffer {
         binding: u32,
         memory: Memory,
-    },
-    VertexStride {
-        binding: u32,
-        stride: u32,
     },
     IndexBuffer(IndexBuffer),
     DescriptorSet {

@@ -9,6 +9,7 @@ pub(crate) mod buffer;
 pub(crate) mod draw;
 mod list;
 pub(crate) mod pass;
+pub(crate) mod recipe;
 mod recorder;
 pub(crate) mod state;
 pub(crate) mod sync;

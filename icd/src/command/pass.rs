@@ -19,8 +19,7 @@ entry_points! {
     PFN_vkCmdEndRenderPass => end_pass(recorder),
     PFN_vkCmdEndRenderPass2 => end_pass(recorder, _),
     PFN_vkCmdClearAttachments => clear_attachments(recorder, [attachments], [rects]),
-    PFN_vkCmdSetRenderingAttachmentLocations => map_attachments(_, _),
-    PFN_vkCmdSetRenderingInputAttachmentIndices => map_attachments(_, _),
+    PFN_vkCmdSetRenderingInputAttachmentIndices => map_input_attachments(_, _),
 }
 
 unsafe fn begin_rendering(recorder: &mut Recorder, info: &vk::RenderingInfo) {
@@ -99,6 +98,5 @@ fn clear_attachments(recorder: &mut Recorder, attachments: &[vk::ClearAttachment
     }
 }
 
-/// A pipeline must be made with the same locations, and brings them along. Input attachments are found by their
-/// descriptors, not by their indices.
-fn map_attachments() {}
+/// Input attachments are found by their descriptors, not by their indices.
+fn map_input_attachments() {}

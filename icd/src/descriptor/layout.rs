@@ -116,23 +116,38 @@ pub(crate) struct PipelineLayout {
 
 api_object!(PipelineLayout, vk::PipelineLayout, "pipeline layout");
 
+impl PipelineLayout {
+    /// A library may give null for a set that its shaders do not use, which counts as an empty one.
+    pub(crate) unsafe fn new(
+        sets: &[vk::DescriptorSetLayout],
+        ranges: &[vk::PushConstantRange],
+    ) -> Result<Self> {
+        // SAFETY: each set layout is null or alive, and a default create info is valid.
+        let sets = try_collect(sets.iter().map(|&set| unsafe {
+            let empty =
+                || DescriptorSetLayout::new(&vk::DescriptorSetLayoutCreateInfo::default())?.into_shared();
+            DescriptorSetLayout::share_optional(set).map_or_else(empty, Ok)
+        }))?;
+        let limit = binding::MAX_PUSH_CONSTANT_BYTES;
+        if ranges.iter().any(|range| range.offset as usize + range.size as usize > limit) {
+            return Err(Error::misuse(format!(
+                "a push constant range ends beyond maxPushConstantsSize, {limit}"
+            )));
+        }
+        let layout = binding::PipelineLayout::new(collect(sets.iter().map(|set| Arc::clone(&set.layout)))?)?;
+        Ok(Self { layout, sets })
+    }
+}
+
 unsafe fn create_pipeline_layout(
     info: &vk::PipelineLayoutCreateInfo,
     handle: &mut vk::PipelineLayout,
 ) -> Result<()> {
-    // SAFETY: the arrays have that many elements, and the set layouts are alive.
-    let (sets, ranges) = unsafe {
-        let sets = array(info.set_layouts, info.set_layout_count).iter();
-        let sets = collect(sets.map(|&set| DescriptorSetLayout::share(set)))?;
-        (sets, array(info.push_constant_ranges, info.push_constant_range_count))
+    // SAFETY: the arrays have that many elements, and the set layouts are null or alive.
+    let layout = unsafe {
+        let ranges = array(info.push_constant_ranges, info.push_constant_range_count);
+        PipelineLayout::new(array(info.set_layouts, info.set_layout_count), ranges)
     };
-    let limit = binding::MAX_PUSH_CONSTANT_BYTES;
-    if ranges.iter().any(|range| range.offset as usize + range.size as usize > limit) {
-        return Err(Error::misuse(format!(
-            "a push constant range ends beyond maxPushConstantsSize, {limit}"
-        )));
-    }
-    let layout = binding::PipelineLayout::new(collect(sets.iter().map(|set| Arc::clone(&set.layout)))?)?;
-    *handle = PipelineLayout { layout, sets }.into_handle()?;
+    *handle = layout?.into_handle()?;
     Ok(())
 }

@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use tickpipe_rasterizer::binding::{AddressTable, Bindings, Hold, Program};
-use tickpipe_rasterizer::state::{self, DynamicState, IndexBuffer, MAX_VERTEX_BUFFERS, VertexBuffer};
+use tickpipe_rasterizer::state::{DynamicState, IndexBuffer, MAX_VERTEX_BUFFERS, VertexBuffer};
 
+use super::graphics::Graphics;
 use crate::command::Setting;
+use crate::pipeline::recipe::{RecipeChange, Slot};
+use crate::pipeline::shader_object::ShaderObject;
 use crate::pipeline::{Kind, Pipeline};
 use crate::vk;
 
 pub(super) struct Bound<'a> {
-    pub(super) graphics: Option<&'a Arc<state::Pipeline>>,
+    pub(super) graphics: Graphics<'a>,
     /// With the pipeline's label.
     pub(super) compute: Option<(&'a Program, u64)>,
     pub(super) state: DynamicState,
@@ -30,9 +33,9 @@ impl<'a> Bound<'a> {
             unsafe { bindings.set_address_table(&table) };
         }
         Self {
-            graphics: None,
+            graphics: Graphics::default(),
             compute: None,
-            state: DynamicState::default(),
+            state: DynamicState { line_width: 1.0, ..DynamicState::default() },
             vertex_buffers: [VertexBuffer::default(); _],
             index_buffer: IndexBuffer::default(),
             graphics_bindings: bindings,
@@ -44,12 +47,13 @@ impl<'a> Bound<'a> {
     pub(super) fn apply(&mut self, setting: &'a Setting) {
         match setting {
             Setting::Pipeline(pipeline) => self.bind_pipeline(pipeline),
-            Setting::State(change) => change.apply(&mut self.state),
+            Setting::Shader(stage, shader) => self.bind_shader(*stage, shader.as_deref().map(|it| &**it)),
+            Setting::State(change) => change.apply(&mut self.state, &mut self.vertex_buffers),
+            Setting::Recipe(change) => self.graphics.change(change),
             Setting::VertexBuffer { binding, memory } => {
-                self.change_vertex_buffer(*binding, |it| it.memory = *memory)
-            }
-            Setting::VertexStride { binding, stride } => {
-                self.change_vertex_buffer(*binding, |it| it.stride = *stride)
+                if let Some(buffer) = self.vertex_buffers.get_mut(*binding as usize) {
+                    buffer.memory = *memory;
+                }
             }
             Setting::IndexBuffer(buffer) => self.index_buffer = *buffer,
             Setting::DescriptorSet { bind_point, layout, number, set, dynamic_offsets } => {
@@ -76,20 +80,21 @@ impl<'a> Bound<'a> {
         match &pipeline.kind {
             Kind::Compute(program) => self.compute = Some((program, pipeline.label)),
             Kind::Graphics(graphics) => {
-                self.graphics = Some(&graphics.fixed);
-                for change in &graphics.changes {
-                    change.apply(&mut self.state);
-                }
-                for source in &graphics.strides {
-                    self.change_vertex_buffer(source.binding, |buffer| buffer.stride = source.stride);
+                self.graphics.bind(graphics.ready.as_ref(), &graphics.changes.recipe);
+                for change in &graphics.changes.state {
+                    change.apply(&mut self.state, &mut self.vertex_buffers);
                 }
             }
         }
     }
 
-    fn change_vertex_buffer(&mut self, binding: u32, change: impl FnOnce(&mut VertexBuffer)) {
-        if let Some(buffer) = self.vertex_buffers.get_mut(binding as usize) {
-            change(buffer);
+    fn bind_shader(&mut self, stage: vk::ShaderStageFlags, shader: Option<&'a ShaderObject>) {
+        if stage == vk::ShaderStageFlags::COMPUTE {
+            self.compute = shader.map(|shader| (&*shader.program, shader.label));
+        } else if let Some(shader) = shader {
+            self.graphics.bind(None, &shader.changes);
+        } else if let Some(slot) = Slot::of(stage) {
+            self.graphics.bind(None, &[RecipeChange::Shader(slot, None)]);
         }
     }
 }

@@ -47,6 +47,10 @@ impl Failure {
 fn name_pipeline(commands: &[Command], label: u64) -> Option<String> {
     commands.iter().find_map(|command| match command {
         Command::Set(Setting::Pipeline(pipeline)) if pipeline.label == label => Some(pipeline.to_string()),
+        Command::Set(Setting::Shader(stage, Some(shader))) if shader.label == label => match *stage {
+            vk::ShaderStageFlags::COMPUTE => Some(shader.to_string()),
+            _ => Some(format!("a draw with {shader}")),
+        },
         Command::Execute(secondary) => name_pipeline(secondary, label),
         _ => None,
     })

@@ -5,6 +5,7 @@
 
 mod bound;
 mod failure;
+mod graphics;
 mod queries;
 mod watchdog;
 
@@ -70,8 +71,11 @@ impl Executor {
             self.watchdog.next_command();
             match command {
                 Command::Set(setting) => bound.apply(setting),
-                Command::BeginPass(pass) => self.begin_pass(pass)?,
-                Command::Draw(call) => self.draw(bound, call.clone(), 0)?,
+                Command::BeginPass(pass) => {
+                    bound.graphics.begin_pass();
+                    self.begin_pass(pass)?
+                }
+                Command::Draw(call, index) => self.draw(bound, call.clone(), *index)?,
                 Command::DrawIndirect(draws) => self.draw_indirect(bound, draws)?,
                 Command::ClearAttachment(clear) => {
                     self.render(|renderer| renderer.clear_attachment(clear))?
@@ -135,10 +139,9 @@ impl Executor {
         Ok(())
     }
 
-    fn draw(&mut self, bound: &Bound, call: DrawCall, draw_index: u32) -> Replayed {
+    fn draw(&mut self, bound: &mut Bound, call: DrawCall, draw_index: u32) -> Replayed {
         self.require_pass(true, "a draw")?;
-        let pipeline =
-            bound.graphics.ok_or_else(|| Error::misuse("a draw is recorded with no pipeline bound"))?;
+        let pipeline = bound.graphics.pipeline()?;
         let samples_passed = self.queries.occlusion_counter();
         let draw = Draw {
             pipeline,
@@ -157,7 +160,7 @@ impl Executor {
     }
 
     /// Draws whose parameters lie outside their buffer are left out.
-    fn draw_indirect(&mut self, bound: &Bound, draws: &IndirectDraws) -> Replayed {
+    fn draw_indirect(&mut self, bound: &mut Bound, draws: &IndirectDraws) -> Replayed {
         let count = draws.count.map_or(u32::MAX, |count| count.read(0).unwrap_or(0));
         for index in 0..count.min(draws.max_count) {
             let offset = index as usize * draws.stride as usize;

@@ -1,13 +1,21 @@
-//! `VkPipeline`.
+//! `VkPipeline`, and shader objects.
 //!
-//! Creating a pipeline parses and checks its shaders. Machine code is made when a draw or dispatch first
+//! A graphics pipeline is some shaders and some state, and binding it sets them just as commands would: it is a
+//! list of changes, to the `recipe` that is compiled in and to the `state` that is not. A library is part of such a
+//! list, and so is a `shader_object`.
+//!
+//! Creating any of them parses and checks the shaders. Machine code is made when a draw or dispatch first
 //! needs it, because it is specialised on the formats and samplers that are bound then.
 
 pub(crate) mod cache;
-mod description;
+mod changes;
 mod graphics;
+mod parts;
+pub(crate) mod recipe;
 pub(crate) mod shader;
+pub(crate) mod shader_object;
 pub(crate) mod state;
+pub(crate) mod vertex_input;
 
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -42,13 +50,18 @@ pub(crate) enum Kind {
 
 api_object!(Pipeline, vk::Pipeline, "pipeline");
 
+fn new_label() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
 unsafe fn create_graphics_pipelines(
     infos: &[vk::GraphicsPipelineCreateInfo],
     pipelines: *mut vk::Pipeline,
 ) -> Result<()> {
     // SAFETY: the create infos are valid, and there is room for a handle for each.
     unsafe {
-        let make = |info: &_, label| GraphicsPipeline::new(info, label).map(Kind::Graphics);
+        let make = |info: &_, flags, label| GraphicsPipeline::new(info, flags, label).map(Kind::Graphics);
         create_each(infos, pipelines, |info| (info.flags, info.next), make)
     }
 }
@@ -59,7 +72,7 @@ unsafe fn create_compute_pipelines(
 ) -> Result<()> {
     // SAFETY: the create infos are valid, and there is room for a handle for each.
     unsafe {
-        let make = |info: &vk::ComputePipelineCreateInfo, _| {
+        let make = |info: &vk::ComputePipelineCreateInfo, _, _| {
             shader::program(&info.stage, PipelineLayout::get(info.layout)).map(Kind::Compute)
         };
         create_each(infos, pipelines, |info| (info.flags, info.next), make)
@@ -71,9 +84,8 @@ unsafe fn create_each<Info>(
     infos: &[Info],
     handles: *mut vk::Pipeline,
     flags_and_chain: impl Fn(&Info) -> (vk::PipelineCreateFlags, *const c_void),
-    make: impl Fn(&Info, u64) -> Result<Kind>,
+    make: impl Fn(&Info, vk::PipelineCreateFlags2, u64) -> Result<Kind>,
 ) -> Result<()> {
-    static NEXT_LABEL: AtomicU64 = AtomicU64::new(0);
     // SAFETY: there is room for a handle for each create info.
     let handles = unsafe { array_mut(handles, infos.len() as u32) };
     handles.fill(vk::Pipeline::default());
@@ -81,13 +93,14 @@ unsafe fn create_each<Info>(
     for (info, handle) in infos.iter().zip(handles) {
         let (flags, chain) = flags_and_chain(info);
         // SAFETY: the chain is valid.
-        let returns_early = match unsafe { extension::<vk::PipelineCreateFlags2CreateInfo>(chain) } {
-            Some(wider) => wider.flags.contains(vk::PipelineCreateFlags2::EARLY_RETURN_ON_FAILURE),
-            None => flags.contains(vk::PipelineCreateFlags::EARLY_RETURN_ON_FAILURE),
+        let flags = match unsafe { extension::<vk::PipelineCreateFlags2CreateInfo>(chain) } {
+            Some(wider) => wider.flags,
+            None => vk::PipelineCreateFlags2::from_bits_truncate(flags.bits().into()),
         };
-        let label = NEXT_LABEL.fetch_add(1, Ordering::Relaxed);
+        let returns_early = flags.contains(vk::PipelineCreateFlags2::EARLY_RETURN_ON_FAILURE);
+        let label = new_label();
         let start = Time::host();
-        let made = make(info, label).and_then(|kind| Pipeline { label, kind }.into_handle());
+        let made = make(info, flags, label).and_then(|kind| Pipeline { label, kind }.into_handle());
         // SAFETY: the chain is valid.
         unsafe { write_feedback(chain, Time::host() - start) };
         match made {

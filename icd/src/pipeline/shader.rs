@@ -1,8 +1,10 @@
 //! `VkShaderModule`, and the stages that pipelines make from one.
 
+use std::ffi::c_void;
+use std::fmt::Display;
 use std::sync::Arc;
 
-use tickpipe_rasterizer::binding::Program;
+use tickpipe_rasterizer::binding::{self, Program};
 use tickpipe_rasterizer::spirv::limits::MAX_MODULE_BYTES;
 use tickpipe_rasterizer::spirv::{Shader, Stage};
 
@@ -25,20 +27,8 @@ api_object!(ShaderModule, vk::ShaderModule, "shader module");
 
 impl ShaderModule {
     unsafe fn new(info: &vk::ShaderModuleCreateInfo) -> Result<Self> {
-        let size = info.code_size;
-        if size > MAX_MODULE_BYTES {
-            let explanation =
-                format!("a shader module of {size} bytes is over the limit of {MAX_MODULE_BYTES}");
-            return Err(Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, explanation));
-        }
-        // SAFETY: the code has that many bytes. Programs often embed it without its alignment.
-        let (code, []) = unsafe { bytes(info.code.cast(), size) }.as_chunks() else {
-            return Err(Error::misuse(format!("a shader module is cut off at byte {size}, inside a word")));
-        };
-        let mut words = Vec::new();
-        words.try_reserve_exact(code.len())?;
-        words.extend(code.iter().map(|&word| u32::from_ne_bytes(word)));
-        Ok(Self { words })
+        // SAFETY: the code has that many bytes.
+        Ok(Self { words: unsafe { read_words(info.code.cast(), info.code_size) }? })
     }
 
     /// A stage names a module, or has the makings of one in its chain.
@@ -53,41 +43,82 @@ impl ShaderModule {
     }
 }
 
+pub(super) unsafe fn read_words(code: *const c_void, size: usize) -> Result<Vec<u32>> {
+    if size > MAX_MODULE_BYTES {
+        let explanation = format!("a shader module of {size} bytes is over the limit of {MAX_MODULE_BYTES}");
+        return Err(Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, explanation));
+    }
+    // SAFETY: the code has that many bytes. Programs often embed it without its alignment.
+    let (code, []) = unsafe { bytes(code, size) }.as_chunks() else {
+        return Err(Error::misuse(format!("a shader module is cut off at byte {size}, inside a word")));
+    };
+    let mut words = Vec::new();
+    words.try_reserve_exact(code.len())?;
+    words.extend(code.iter().map(|&word| u32::from_ne_bytes(word)));
+    Ok(words)
+}
+
 unsafe fn create_module(info: &vk::ShaderModuleCreateInfo, module: &mut vk::ShaderModule) -> Result<()> {
     // SAFETY: the create info is valid.
     *module = unsafe { ShaderModule::new(info) }?.into_handle()?;
     Ok(())
 }
 
-pub(super) unsafe fn program(
-    info: &vk::PipelineShaderStageCreateInfo,
-    layout: &PipelineLayout,
-) -> Result<Arc<Program>> {
-    let (stage, stage_name) = match info.stage {
+/// What a program is made from.
+pub(super) struct Source<'a> {
+    pub(super) stage: vk::ShaderStageFlags,
+    pub(super) words: &'a [u32],
+    pub(super) entry: &'a str,
+    pub(super) constants: &'a [(u32, u64)],
+}
+
+impl Source<'_> {
+    /// `origin` says in a refusal where the words came from.
+    pub(super) fn compile(
+        &self,
+        layout: &binding::PipelineLayout,
+        origin: impl Display,
+    ) -> Result<Arc<Program>> {
+        let Self { words, entry, constants, .. } = *self;
+        let (stage, stage_name) = stage_and_name(self.stage)?;
+        let refuse = |problem: &dyn std::error::Error| {
+            Error::misuse(format!("cannot compile the {stage_name} shader {entry:?} of {origin}: {problem}"))
+        };
+        // Parsing allocates freely, so it does not begin on the reserve.
+        host_memory::check()?;
+        let shader = Shader::new(words, stage, entry, constants).map_err(|error| refuse(&error))?;
+        Program::new(shader, layout).map(Arc::new).map_err(|error| refuse(&error))
+    }
+}
+
+fn stage_and_name(stage: vk::ShaderStageFlags) -> Result<(Stage, &'static str)> {
+    Ok(match stage {
         vk::ShaderStageFlags::VERTEX => (Stage::Vertex, "vertex"),
         vk::ShaderStageFlags::FRAGMENT => (Stage::Fragment, "fragment"),
         vk::ShaderStageFlags::COMPUTE => (Stage::Compute, "compute"),
         other => return Err(Error::missing_feature(&format!("{other:?} shaders"))),
-    };
+    })
+}
+
+pub(super) unsafe fn program(
+    info: &vk::PipelineShaderStageCreateInfo,
+    layout: &PipelineLayout,
+) -> Result<Arc<Program>> {
+    let (_, stage_name) = stage_and_name(info.stage)?;
     // SAFETY: the module is alive, the name a C string, and the specialization null or valid.
-    let (module, entry, constants) = unsafe {
-        let constants =
-            info.specialization_info.as_ref().map_or(Ok(Vec::new()), |info| specialization(info))?;
-        (ShaderModule::of_stage(info)?, text(info.name), constants)
+    let (constants, module, entry) = unsafe {
+        (specialization(info.specialization_info)?, ShaderModule::of_stage(info)?, text(info.name))
     };
     let module =
         module.ok_or_else(|| Error::misuse(format!("the {stage_name} stage has no shader module")))?;
-    let refuse = |problem: &dyn std::error::Error| {
-        Error::misuse(format!("cannot compile the {stage_name} shader {entry:?} of {module}: {problem}"))
-    };
-    // Parsing allocates freely, so it does not begin on the reserve.
-    host_memory::check()?;
-    let shader = Shader::new(&module.words, stage, &entry, &constants).map_err(|error| refuse(&error))?;
-    Program::new(shader, &layout.layout).map(Arc::new).map_err(|error| refuse(&error))
+    let source = Source { stage: info.stage, words: &module.words, entry: &entry, constants: &constants };
+    source.compile(&layout.layout, &module)
 }
 
 /// Each constant's id and bits.
-unsafe fn specialization(info: &vk::SpecializationInfo) -> Result<Vec<(u32, u64)>> {
+pub(super) unsafe fn specialization(info: *const vk::SpecializationInfo) -> Result<Vec<(u32, u64)>> {
+    // SAFETY: the pointer is null or valid.
+    let Some(info) = (unsafe { info.as_ref() }) else { return Ok(Vec::new()) };
     // SAFETY: both arrays have the stated sizes.
     let (entries, data) =
         unsafe { (array(info.map_entries, info.map_entry_count), bytes(info.data, info.data_size)) };

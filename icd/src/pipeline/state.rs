@@ -1,32 +1,64 @@
-//! The state that either a pipeline or a command can set.
-//!
-//! A `vkCmdSet*` command records one [`StateChange`]. A pipeline is a list of the same changes, less
-//! those that it declares dynamic, so binding it is no different from setting its state piece by piece.
+//! The state that is looked at for each draw, and the changes that pipelines and commands make to it.
 
-use tickpipe_rasterizer::state::{DepthBias, DynamicState};
+use tickpipe_rasterizer::state::{DepthBias, DynamicState, LineStipple, MAX_VIEWPORTS, VertexBuffer};
 
+use super::changes::changes;
+use crate::error::{Error, Result};
 use crate::vk::{self, StencilFaceFlags as Faces};
 
-#[derive(Clone, Copy)]
-pub(crate) enum StateChange {
-    Viewport(vk::Viewport),
-    Scissor(vk::Rect2D),
-    Topology(vk::PrimitiveTopology),
-    PrimitiveRestart(bool),
-    RasterizerDiscard(bool),
-    CullMode(vk::CullModeFlags),
-    FrontFace(vk::FrontFace),
-    DepthBiasEnable(bool),
-    DepthBias(DepthBias),
-    DepthTest(bool),
-    DepthWrite(bool),
-    DepthCompare(vk::CompareOp),
-    StencilTest(bool),
-    StencilOps(Faces, StencilOps),
-    StencilCompareMask(Faces, u32),
-    StencilWriteMask(Faces, u32),
-    StencilReference(Faces, u32),
-    BlendConstants([f32; 4]),
+changes! {
+    enum StateChange applied to (state: &mut DynamicState, buffers: &mut [VertexBuffer]) {
+        VertexStride(binding: u32, stride: u32) as VERTEX_INPUT_BINDING_STRIDE =>
+            change_at(buffers, binding, |buffer| buffer.stride = stride),
+        Topology(topology: vk::PrimitiveTopology) as PRIMITIVE_TOPOLOGY => state.topology = topology,
+        PrimitiveRestart(enable: bool) as PRIMITIVE_RESTART_ENABLE => state.primitive_restart = enable,
+        ViewportCount(count: u32) as VIEWPORT_WITH_COUNT => state.viewport_count = count,
+        Viewport(index: u32, viewport: vk::Viewport) as VIEWPORT =>
+            change_at(&mut state.viewports, index, |it| *it = viewport),
+        Scissor(index: u32, scissor: vk::Rect2D) as SCISSOR =>
+            change_at(&mut state.scissors, index, |it| *it = scissor),
+        RasterizerDiscard(enable: bool) as RASTERIZER_DISCARD_ENABLE => state.rasterizer_discard = enable,
+        CullMode(mode: vk::CullModeFlags) as CULL_MODE => state.cull_mode = mode,
+        FrontFace(face: vk::FrontFace) as FRONT_FACE => state.front_face = face,
+        LineWidth(width: f32) as LINE_WIDTH => state.line_width = width,
+        LineStipple(factor: u32, pattern: u16) as LINE_STIPPLE =>
+            state.line_stipple = LineStipple { factor, pattern },
+        DepthBiasEnable(enable: bool) as DEPTH_BIAS_ENABLE => state.depth_bias_enable = enable,
+        DepthBias(bias: DepthBias) as DEPTH_BIAS => state.depth_bias = bias,
+        DepthTest(enable: bool) as DEPTH_TEST_ENABLE => state.depth_test = enable,
+        DepthWrite(enable: bool) as DEPTH_WRITE_ENABLE => state.depth_write = enable,
+        DepthCompare(op: vk::CompareOp) as DEPTH_COMPARE_OP => state.depth_compare = op,
+        DepthBoundsTest(enable: bool) as DEPTH_BOUNDS_TEST_ENABLE => state.depth_bounds_test = enable,
+        DepthBounds(least: f32, greatest: f32) as DEPTH_BOUNDS => state.depth_bounds = [least, greatest],
+        StencilTest(enable: bool) as STENCIL_TEST_ENABLE => state.stencil_test = enable,
+        StencilOps(faces: Faces, ops: StencilOps) as STENCIL_OP =>
+            for_faces(state, faces, |face| ops.write_to(face)),
+        StencilCompareMask(faces: Faces, mask: u32) as STENCIL_COMPARE_MASK =>
+            for_faces(state, faces, |face| face.compare_mask = mask),
+        StencilWriteMask(faces: Faces, mask: u32) as STENCIL_WRITE_MASK =>
+            for_faces(state, faces, |face| face.write_mask = mask),
+        StencilReference(faces: Faces, value: u32) as STENCIL_REFERENCE =>
+            for_faces(state, faces, |face| face.reference = value),
+        BlendConstants(constants: [f32; 4]) as BLEND_CONSTANTS => state.blend_constants = constants,
+    }
+}
+
+impl StateChange {
+    /// Refuses state that we would otherwise draw wrongly.
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        match *self {
+            Self::ViewportCount(count) if count as usize > MAX_VIEWPORTS => {
+                Err(Error::misuse(format!("{count} viewports are more than maxViewports, {MAX_VIEWPORTS}")))
+            }
+            Self::ViewportCount(2..) | Self::Viewport(1.., _) | Self::Scissor(1.., _) => {
+                Err(Error::missing_feature("multiViewport"))
+            }
+            Self::LineWidth(width) if width > 1.0 => Err(Error::missing_feature("wideLines")),
+            Self::DepthBoundsTest(true) => Err(Error::missing_feature("depthBounds")),
+            _ => Ok(()),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -37,57 +69,17 @@ pub(crate) struct StencilOps {
     pub(crate) compare_op: vk::CompareOp,
 }
 
-impl StateChange {
-    pub(crate) fn apply(self, state: &mut DynamicState) {
-        match self {
-            Self::Viewport(viewport) => state.viewport = viewport,
-            Self::Scissor(scissor) => state.scissor = scissor,
-            Self::Topology(topology) => state.topology = topology,
-            Self::PrimitiveRestart(enable) => state.primitive_restart = enable,
-            Self::RasterizerDiscard(enable) => state.rasterizer_discard = enable,
-            Self::CullMode(mode) => state.cull_mode = mode,
-            Self::FrontFace(face) => state.front_face = face,
-            Self::DepthBiasEnable(enable) => state.depth_bias_enable = enable,
-            Self::DepthBias(bias) => state.depth_bias = bias,
-            Self::DepthTest(enable) => state.depth_test = enable,
-            Self::DepthWrite(enable) => state.depth_write = enable,
-            Self::DepthCompare(op) => state.depth_compare = op,
-            Self::StencilTest(enable) => state.stencil_test = enable,
-            Self::StencilOps(faces, StencilOps { fail_op, pass_op, depth_fail_op, compare_op }) => {
-                for_faces(state, faces, |face| {
-                    *face = vk::StencilOpState { fail_op, pass_op, depth_fail_op, compare_op, ..*face };
-                });
-            }
-            Self::StencilCompareMask(faces, mask) => for_faces(state, faces, |face| face.compare_mask = mask),
-            Self::StencilWriteMask(faces, mask) => for_faces(state, faces, |face| face.write_mask = mask),
-            Self::StencilReference(faces, value) => for_faces(state, faces, |face| face.reference = value),
-            Self::BlendConstants(constants) => state.blend_constants = constants,
-        }
+impl StencilOps {
+    fn write_to(self, face: &mut vk::StencilOpState) {
+        let Self { fail_op, pass_op, depth_fail_op, compare_op } = self;
+        *face = vk::StencilOpState { fail_op, pass_op, depth_fail_op, compare_op, ..*face };
     }
+}
 
-    /// The name under which a pipeline declares this state dynamic.
-    pub(super) fn name(self) -> vk::DynamicState {
-        use vk::DynamicState as Name;
-        match self {
-            Self::Viewport(_) => Name::VIEWPORT,
-            Self::Scissor(_) => Name::SCISSOR,
-            Self::Topology(_) => Name::PRIMITIVE_TOPOLOGY,
-            Self::PrimitiveRestart(_) => Name::PRIMITIVE_RESTART_ENABLE,
-            Self::RasterizerDiscard(_) => Name::RASTERIZER_DISCARD_ENABLE,
-            Self::CullMode(_) => Name::CULL_MODE,
-            Self::FrontFace(_) => Name::FRONT_FACE,
-            Self::DepthBiasEnable(_) => Name::DEPTH_BIAS_ENABLE,
-            Self::DepthBias(_) => Name::DEPTH_BIAS,
-            Self::DepthTest(_) => Name::DEPTH_TEST_ENABLE,
-            Self::DepthWrite(_) => Name::DEPTH_WRITE_ENABLE,
-            Self::DepthCompare(_) => Name::DEPTH_COMPARE_OP,
-            Self::StencilTest(_) => Name::STENCIL_TEST_ENABLE,
-            Self::StencilOps(..) => Name::STENCIL_OP,
-            Self::StencilCompareMask(..) => Name::STENCIL_COMPARE_MASK,
-            Self::StencilWriteMask(..) => Name::STENCIL_WRITE_MASK,
-            Self::StencilReference(..) => Name::STENCIL_REFERENCE,
-            Self::BlendConstants(_) => Name::BLEND_CONSTANTS,
-        }
+/// Nothing reads an element past the device's limit, so a change to one is dropped.
+pub(super) fn change_at<T>(elements: &mut [T], index: u32, change: impl FnOnce(&mut T)) {
+    if let Some(element) = elements.get_mut(index as usize) {
+        change(element);
     }
 }
 

@@ -1,6 +1,7 @@
 //! A shader, joined to its pipeline layout.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
 use tickpipe_shader::builder::{Ptr, Span};
 use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, Shader};
@@ -29,7 +30,7 @@ pub(crate) struct Roots<'b> {
 }
 
 pub struct Program {
-    shader: Shader,
+    shader: Arc<Shader>,
     /// In the order of `Info::resources`.
     resources: Vec<Resource>,
     /// The number and the layout's fingerprint of each set that the shader uses.
@@ -39,6 +40,15 @@ pub struct Program {
 
 impl Program {
     pub fn new(shader: Shader, layout: &PipelineLayout) -> Result<Self, ProgramError> {
+        Self::join(Arc::new(shader), layout)
+    }
+
+    /// The same shader under another layout.
+    pub fn with_layout(&self, layout: &PipelineLayout) -> Result<Self, ProgramError> {
+        Self::join(Arc::clone(&self.shader), layout)
+    }
+
+    fn join(shader: Arc<Shader>, layout: &PipelineLayout) -> Result<Self, ProgramError> {
         let mut resources = Vec::new();
         let mut sets = Vec::new();
         for &usage in &shader.info().resources {

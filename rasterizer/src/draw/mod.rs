@@ -73,7 +73,8 @@ impl Renderer {
 
     pub fn draw(&mut self, draw: &Draw<'_>) -> Result<(), Error> {
         // Input attachments are read from their images, and Vulkan asks for no barrier after a load operation.
-        if draw.pipeline.reads_own_attachments && self.drawing.pass.as_ref().is_some_and(|it| it.owes_clears)
+        if draw.pipeline.fixed.reads_own_attachments
+            && self.drawing.pass.as_ref().is_some_and(|it| it.owes_clears)
         {
             self.flush_pass()?;
         }

@@ -92,9 +92,9 @@ impl PlanKey {
         let key = VertexKey {
             program: pipeline.vertex.id(),
             variant: self.vertex.clone(),
-            fetches: pipeline.attributes.iter().map(Into::into).collect(),
+            fetches: pipeline.fixed.attributes.iter().map(Into::into).collect(),
             varyings: varyings.clone(),
-            depth_clamp: pipeline.depth_clamp,
+            depth_clamp: !pipeline.fixed.clips_depth(),
             lanes: if pipeline.vertex.info().uses_subgroups { Lanes::Eight } else { native_lanes(routines) },
         };
         let vertex = routines.get(&key, || key.build(&pipeline.vertex))?;
@@ -108,7 +108,7 @@ impl PlanKey {
     }
 
     fn drawn_shape(&self, pipeline: &Pipeline) -> Shape {
-        match (self.shape, pipeline.polygon_mode) {
+        match (self.shape, pipeline.fixed.polygon_mode) {
             (Shape::Triangle, vk::PolygonMode::POINT) => Shape::Point,
             (Shape::Triangle, vk::PolygonMode::LINE) => Shape::Line,
             (shape, _) => shape,
@@ -116,8 +116,8 @@ impl PlanKey {
     }
 
     fn samples(&self, pipeline: &Pipeline, targets: &Targets) -> Samples {
-        let is_bresenham = pipeline.line_mode == vk::LineRasterizationMode::BRESENHAM;
-        let count = targets.samples().unwrap_or(pipeline.multisample.samples);
+        let is_bresenham = pipeline.fixed.line_mode == vk::LineRasterizationMode::BRESENHAM;
+        let count = targets.samples().unwrap_or(pipeline.fixed.multisample.samples);
         Samples::new(count, is_bresenham && self.drawn_shape(pipeline) == Shape::Line)
     }
 
@@ -130,7 +130,7 @@ impl PlanKey {
     ) -> Result<PixelPlan, Error> {
         let no_shader = Info::default();
         let info = pipeline.fragment.as_ref().map_or(&no_shader, |program| program.info());
-        let (multisample, samples) = (pipeline.multisample, self.samples(pipeline, targets));
+        let (multisample, samples) = (pipeline.fixed.multisample, self.samples(pipeline, targets));
         let entries = EntryShape { lanes: fragment_lanes(info), samples };
         let colors = color_outputs(pipeline, info, targets);
         let alpha_covers = multisample.alpha_to_coverage && pipeline.fragment.is_some();
@@ -153,7 +153,7 @@ impl PlanKey {
             program: pipeline.fragment.as_ref().map_or(0, |program| program.id()),
             variant: self.fragment.clone(),
             entries,
-            per_sample: samples.count() > 1 && (multisample.sample_shading || info.runs_per_sample),
+            per_sample: samples.count() > 1 && (multisample.shades_each_sample() || info.runs_per_sample),
             alpha_to_coverage: multisample.alpha_to_coverage,
             alpha_to_one: multisample.alpha_to_one,
             tests: late,
@@ -217,11 +217,14 @@ fn color_outputs<'a>(
     info: &Info,
     targets: &'a Targets,
 ) -> SmallVec<[(&'a Target, ColorOutput); 2]> {
+    let fixed = &pipeline.fixed;
     let output = |target: &'a Target| {
         let Role::Color(number) = target.role else { return None };
-        let ColorTarget { location, blend } = pipeline.colors.get(number as usize)?;
-        let output = info.outputs.iter().find(|it| Some(it.location) == *location && it.index == 0)?;
-        Some((target, ColorOutput::new(output.location, target.planes, blend, pipeline.logic_op)?))
+        let ColorTarget { blend, .. } = fixed.colors.get(number as usize).filter(|it| !it.is_switched_off)?;
+        let location = u32::from(fixed.color_locations.0[number as usize]?);
+        info.outputs.iter().find(|it| it.location == location && it.index == 0)?;
+        let logic_op = fixed.logic_op_enable.then_some(fixed.logic_op);
+        Some((target, ColorOutput::new(location, target.planes, blend, logic_op)?))
     };
     targets.list.iter().filter_map(output).collect()
 }

@@ -24,16 +24,16 @@ pub(super) struct PreparedDraw {
 impl PreparedDraw {
     pub(super) fn new(draw: &Draw<'_>, plan: Arc<Plan>, area: Rect) -> Self {
         // The viewport is a scissor too, as clipping leaves its sides alone. But a large point may overhang it.
-        let mut scissor = area.intersect(draw.state.scissor.into());
+        let mut scissor = area.intersect(draw.state.scissors[0].into());
         if Shape::of(draw.state.topology) != Shape::Point {
-            scissor = scissor.intersect(Rect::of_viewport(&draw.state.viewport));
+            scissor = scissor.intersect(Rect::of_viewport(&draw.state.viewports[0]));
         }
         Self {
             plan,
             geometry: GeometryState::new(draw),
             scissor,
             samples_passed: draw.samples_passed.cloned(),
-            constants: Constants::new(draw.state, draw.pipeline.depth_clamp),
+            constants: Constants::new(draw.state, draw.pipeline.fixed.depth_clamp),
             bindings: *draw.bindings,
         }
     }

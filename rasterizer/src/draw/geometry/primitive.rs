@@ -59,7 +59,7 @@ impl Binner<'_> {
     }
 
     fn add_triangles(&mut self, triangles: &[[u32; 3]]) -> Result<(), Error> {
-        let filled = self.plan.pipeline.polygon_mode == vk::PolygonMode::FILL;
+        let filled = self.plan.pipeline.fixed.polygon_mode == vk::PolygonMode::FILL;
         for slots in triangles {
             let [a, b, c] = slots.map(|slot| self.shaded.outcodes[slot as usize]);
             if a & b & c & outcode::REJECTS != 0 {
@@ -121,7 +121,7 @@ impl Binner<'_> {
                 records.set_float(corner, word + 1, largest);
             }
         }
-        match self.plan.pipeline.polygon_mode {
+        match self.plan.pipeline.fixed.polygon_mode {
             vk::PolygonMode::POINT => {
                 polygon.iter().try_for_each(|&corner| self.add_point(corner, provoking))
             }
@@ -151,7 +151,8 @@ impl Binner<'_> {
         let [start, end] = [from, to].map(|end| DVec2::from(self.bins.records.position(end).map(f64::from)));
         let along = end - start;
         let half_pixel = f64::from(SUBPIXELS) / 2.0;
-        let (across, nudge) = if self.plan.pipeline.line_mode == vk::LineRasterizationMode::RECTANGULAR {
+        let (across, nudge) = if self.plan.pipeline.fixed.line_mode == vk::LineRasterizationMode::RECTANGULAR
+        {
             ((along.perp().normalize_or_zero() * half_pixel).round(), DVec2::ZERO)
         } else {
             let major = if along.x.abs() >= along.y.abs() { DVec2::X } else { DVec2::Y };

@@ -55,9 +55,9 @@ impl GeometryState {
                 topology: state.topology,
                 indices: draw.indices,
                 restart: state.primitive_restart && draw.indices.is_some(),
-                last_provokes: pipeline.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX,
+                last_provokes: pipeline.fixed.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX,
             },
-            sources: pipeline.attributes.iter().map(source).collect(),
+            sources: pipeline.fixed.attributes.iter().map(source).collect(),
             numbers: Numbers {
                 base_vertex: draw.indices.map_or(draw.elements.start, |indices| indices.vertex_offset as u32),
                 base_instance: draw.instances.start,
@@ -67,7 +67,7 @@ impl GeometryState {
             },
             cull_mode: state.cull_mode,
             front_is_clockwise: state.front_face == vk::FrontFace::CLOCKWISE,
-            viewport: Viewport::new(&state.viewport),
+            viewport: Viewport::new(&state.viewports[0]),
         }
     }
 }

@@ -23,7 +23,7 @@ pub(in crate::draw) struct StencilConstants {
 
 impl Constants {
     pub(in crate::draw) fn new(state: &DynamicState, depth_clamp: bool) -> Self {
-        let vk::Viewport { min_depth: near, max_depth: far, .. } = state.viewport;
+        let vk::Viewport { min_depth: near, max_depth: far, .. } = state.viewports[0];
         let range = if depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] };
         // Adding zero makes -0 into 0, whose bits are in order with the rest.
         let [min_depth, max_depth] = range.map(|depth| depth.clamp(0.0, 1.0) + 0.0);
