@@ -122,5 +122,5 @@ fn index_commands() -> FxHashMap<&'static str, &'static EntryPoint> {
 
 /// Gives `vkCmdBeginRendering` for `vkCmdBeginRenderingKHR`, and nothing for a core command.
 fn without_suffix(name: &str) -> Option<&str> {
-    ["KHR", "EXT", "GOOGLE"].iter().find_map(|suffix| name.strip_suffix(suffix))
+    ["KHR", "EXT", "GOOGLE", "NV"].iter().find_map(|suffix| name.strip_suffix(suffix))
 }

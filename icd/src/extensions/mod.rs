@@ -1,6 +1,7 @@
 //! Extensions: listing them, and checking those that a program enables.
 
 mod display;
+mod state;
 mod table;
 
 use std::ffi::c_char;
@@ -21,11 +22,13 @@ pub(crate) struct Extension {
     pub(crate) name: &'static str,
     version: u32,
     commands: &'static [&'static str],
+    /// The extensions whose commands it brings too.
+    includes: &'static [&'static str],
 }
 
 impl Extension {
     pub(crate) const fn new(name: &'static str, version: u32) -> Self {
-        Self { name, version, commands: &[] }
+        Self { name, version, commands: &[], includes: &[] }
     }
 
     /// Names the commands that the extension brings.
@@ -33,12 +36,17 @@ impl Extension {
         Self { commands, ..self }
     }
 
+    const fn with_commands_of(self, includes: &'static [&'static str]) -> Self {
+        Self { includes, ..self }
+    }
+
     pub(crate) fn command_names(&self) -> impl Iterator<Item = &'static str> {
         self.commands.iter().copied()
     }
 
     pub(crate) fn brings(&self, command: &str) -> bool {
-        self.commands.contains(&command)
+        let included = |name: &&str| device_extensions().any(|it| it.name == *name && it.brings(command));
+        self.commands.contains(&command) || self.includes.iter().any(included)
     }
 
     fn properties(&self) -> vk::ExtensionProperties {
@@ -53,7 +61,7 @@ pub(crate) fn instance_extensions() -> impl Iterator<Item = &'static Extension> 
 
 pub(crate) fn device_extensions() -> impl Iterator<Item = &'static Extension> + Clone {
     let promoted = table::PROMOTED.iter().copied().flatten();
-    promoted.chain(table::DEVICE_EXTENSIONS).chain(display::DEVICE_EXTENSIONS)
+    promoted.chain(table::DEVICE_EXTENSIONS).chain(state::DEVICE_EXTENSIONS).chain(display::DEVICE_EXTENSIONS)
 }
 
 /// The commands of the device's extensions that a version of Vulkan has adopted, each with that version.

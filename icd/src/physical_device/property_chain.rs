@@ -6,7 +6,9 @@ use std::ffi::c_void;
 use super::PhysicalDevice;
 use super::conformance::note_version_read;
 use super::limits::IMPORT_ALIGNMENT;
-use super::properties::{HOST_COPY_LAYOUTS, get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3, vulkan_1_4};
+use super::properties::{
+    HOST_COPY_LAYOUTS, driver_uuid, get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3, vulkan_1_4,
+};
 use crate::ffi::{Enumeration, extension_mut};
 use crate::vk;
 
@@ -41,6 +43,13 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
             robust_storage_buffer_access_size_alignment: 4,
             robust_uniform_buffer_access_size_alignment: 4,
         }
+        PhysicalDeviceExtendedDynamicState3PropertiesEXT { dynamic_primitive_topology_unrestricted: vk::TRUE }
+        PhysicalDeviceMultiDrawPropertiesEXT { max_multi_draw_count: 2048 }
+        PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT {
+            graphics_pipeline_library_fast_linking: vk::TRUE,
+            graphics_pipeline_library_independent_interpolation_decoration: vk::TRUE,
+        }
+        PhysicalDeviceShaderObjectPropertiesEXT { shader_binary_uuid: driver_uuid().into(), shader_binary_version: 1 }
     }
 }
 

@@ -209,10 +209,37 @@ features! {
     // Extensions.
     PhysicalDeviceExtendedDynamicStateFeaturesEXT has [extended_dynamic_state];
     PhysicalDeviceExtendedDynamicState2FeaturesEXT has [
-        extended_dynamic_state2
+        extended_dynamic_state2, extended_dynamic_state2_logic_op
     ] lacks [
-        extended_dynamic_state2_logic_op, extended_dynamic_state2_patch_control_points
+        extended_dynamic_state2_patch_control_points
     ];
+    PhysicalDeviceExtendedDynamicState3FeaturesEXT has [
+        extended_dynamic_state_3depth_clamp_enable, extended_dynamic_state3_polygon_mode,
+        extended_dynamic_state3_rasterization_samples, extended_dynamic_state3_sample_mask,
+        extended_dynamic_state3_alpha_to_coverage_enable, extended_dynamic_state3_alpha_to_one_enable,
+        extended_dynamic_state3_logic_op_enable, extended_dynamic_state3_color_blend_enable,
+        extended_dynamic_state3_color_blend_equation, extended_dynamic_state3_color_write_mask,
+        extended_dynamic_state3_provoking_vertex_mode, extended_dynamic_state3_line_rasterization_mode
+    ] lacks [
+        extended_dynamic_state3_tessellation_domain_origin, extended_dynamic_state3_rasterization_stream,
+        extended_dynamic_state_3depth_clip_enable, extended_dynamic_state3_line_stipple_enable,
+        extended_dynamic_state_3depth_clip_negative_one_to_one,
+        extended_dynamic_state3_color_blend_advanced,
+        extended_dynamic_state3_conservative_rasterization_mode,
+        extended_dynamic_state3_extra_primitive_overestimation_size,
+        extended_dynamic_state3_sample_locations_enable, extended_dynamic_state3_viewport_w_scaling_enable,
+        extended_dynamic_state3_viewport_swizzle, extended_dynamic_state3_coverage_to_color_enable,
+        extended_dynamic_state3_coverage_to_color_location, extended_dynamic_state3_coverage_modulation_mode,
+        extended_dynamic_state3_coverage_modulation_table_enable,
+        extended_dynamic_state3_coverage_modulation_table, extended_dynamic_state3_coverage_reduction_mode,
+        extended_dynamic_state3_representative_fragment_test_enable,
+        extended_dynamic_state3_shading_rate_image_enable
+    ];
+    PhysicalDeviceVertexInputDynamicStateFeaturesEXT has [vertex_input_dynamic_state];
+    PhysicalDeviceColorWriteEnableFeaturesEXT has [color_write_enable];
+    PhysicalDeviceMultiDrawFeaturesEXT has [multi_draw];
+    PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT has [graphics_pipeline_library];
+    PhysicalDeviceShaderObjectFeaturesEXT has [shader_object];
     PhysicalDeviceTexelBufferAlignmentFeaturesEXT has [texel_buffer_alignment];
     PhysicalDeviceRobustness2FeaturesKHR has [robust_buffer_access2, robust_image_access2, null_descriptor];
     PhysicalDeviceMutableDescriptorTypeFeaturesEXT has [mutable_descriptor_type];
