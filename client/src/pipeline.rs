@@ -62,6 +62,7 @@ pub struct GraphicsState<'a> {
     /// Empty, or a switch for each colour attachment.
     pub color_writes: Vec<vk::Bool32>,
     pub blend_constants: [f32; 4],
+    pub advanced_blend: Option<vk::PipelineColorBlendAdvancedStateCreateInfoEXT>,
     pub logic_op: Option<vk::LogicOp>,
     /// Begins as viewport and scissor, which [`Commands::render`] sets.
     pub dynamic: Vec<vk::DynamicState>,
@@ -107,6 +108,7 @@ impl<'a> GraphicsState<'a> {
             blend: vec![opaque.build(); colors.len()],
             color_writes: Vec::new(),
             blend_constants: [0.0; 4],
+            advanced_blend: None,
             logic_op: None,
             dynamic: vec![vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR],
             color_formats: colors.to_vec(),
@@ -278,6 +280,8 @@ impl Gpu {
             .blend_constants(state.blend_constants)
             .logic_op_enable(state.logic_op.is_some())
             .logic_op(state.logic_op.unwrap_or_default());
+        let mut advanced = state.advanced_blend;
+        blend = advanced.iter_mut().fold(blend, |blend, advanced| blend.push_next(advanced));
         if !state.color_writes.is_empty() {
             blend = blend.push_next(&mut writes);
         }

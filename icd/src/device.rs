@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use tickpipe_rasterizer::state::DepthRange;
+
 use crate::error::{Error, Result};
 use crate::extensions::EnabledExtensions;
 use crate::ffi::{ApiObject, FirstArgument, FromC, Scope, Shared, api_object, array, destroy, entry_points};
@@ -82,7 +84,11 @@ unsafe fn create_device(
     };
     let monitor = Arc::new(Monitor::new(physical.display.clock()));
     let registry = Arc::default();
-    let queue = Queue::start(&physical.settings, &monitor, &registry)?.into_shared()?;
+    let depth_range = match extensions.contain("VK_EXT_depth_range_unrestricted") {
+        true => DepthRange::Unrestricted,
+        false => DepthRange::ZeroToOne,
+    };
+    let queue = Queue::start(&physical.settings, depth_range, &monitor, &registry)?.into_shared()?;
     *device = Device { physical, extensions, version, monitor, queue, heap: Arc::default(), registry }
         .into_handle()?;
     Ok(())

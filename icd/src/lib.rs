@@ -12,6 +12,7 @@
 //! | `instance`, `settings`, `physical_device`, `device` | What there is, and opening it |
 //! | `memory`, `resource`, `descriptor`, `pipeline`, `render_pass`, `query` | The objects that commands use |
 //! | `command`, `queue`, `execute`, `sync` | Recording, submission, replay on the rasterizer, and waiting |
+//! | `shared_file` | Memory and semaphores that other processes have too |
 //! | `wsi` | Surfaces, swapchains and the timing extensions |
 //!
 //! Each API object has a file, which opens with a table of the commands that it implements. To follow a
@@ -40,6 +41,7 @@ mod queue;
 mod render_pass;
 mod resource;
 mod settings;
+mod shared_file;
 mod sync;
 mod unsupported;
 mod wsi;
@@ -76,6 +78,7 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     command::recipe::ENTRY_POINTS,
     command::pass::ENTRY_POINTS,
     command::draw::ENTRY_POINTS,
+    command::condition::ENTRY_POINTS,
     command::transfer::ENTRY_POINTS,
     command::sync::ENTRY_POINTS,
     private_data::ENTRY_POINTS,
@@ -84,6 +87,7 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     sync::event::ENTRY_POINTS,
     sync::fence::ENTRY_POINTS,
     sync::semaphore::ENTRY_POINTS,
+    sync::semaphore_fd::ENTRY_POINTS,
     wsi::surface::ENTRY_POINTS,
     wsi::capabilities::ENTRY_POINTS,
     wsi::swapchain::ENTRY_POINTS,

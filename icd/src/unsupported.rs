@@ -12,7 +12,6 @@ entry_points! {
     PFN_vkQueueBindSparse => bind_sparse(_, _, _, _),
     PFN_vkGetBufferOpaqueCaptureAddress => get_capture_address(_, _),
     PFN_vkGetDeviceMemoryOpaqueCaptureAddress => get_capture_address(_, _),
-    PFN_vkCmdSetColorBlendAdvancedEXT => set_unused_state(_, _, _, _),
     PFN_vkCmdSetConservativeRasterizationModeEXT => set_unused_state(_, _),
     PFN_vkCmdSetCoverageModulationModeNV => set_unused_state(_, _),
     PFN_vkCmdSetCoverageModulationTableEnableNV => set_unused_state(_, _),

@@ -50,8 +50,7 @@ pub struct FixedFunction {
     pub line_mode: vk::LineRasterizationMode,
     pub line_stipple: bool,
     pub multisample: Multisample,
-    /// Whether the input attachments may be ones that the pass has just cleared.
-    pub reads_own_attachments: bool,
+    pub unused: UnusedAttachments,
     /// The shader's output that is written to each colour attachment.
     pub color_locations: ColorLocations,
     pub colors: [ColorTarget; MAX_COLOR_ATTACHMENTS],
@@ -98,6 +97,32 @@ pub struct ColorTarget {
     /// Stops all writes, whatever the mask says.
     pub is_switched_off: bool,
     pub blend: vk::PipelineColorBlendAttachmentState,
+    pub advanced: AdvancedBlend,
+}
+
+/// What an advanced blend operation takes beside its name. A straight colour is not multiplied by its alpha.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct AdvancedBlend {
+    pub is_source_straight: bool,
+    pub is_destination_straight: bool,
+    pub overlap: vk::BlendOverlapEXT,
+    pub clamps: bool,
+}
+
+/// The attachments that a pipeline was given no format for. It leaves them alone, though the pass may have them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct UnusedAttachments {
+    pub colors: [bool; MAX_COLOR_ATTACHMENTS],
+    pub depth: bool,
+    pub stencil: bool,
+}
+
+/// What a float depth attachment can be given. It is chosen for a whole device.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum DepthRange {
+    #[default]
+    ZeroToOne,
+    Unrestricted,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -145,6 +170,7 @@ pub struct DynamicState {
     pub line_stipple: LineStipple,
     pub depth_bias_enable: bool,
     pub depth_bias: DepthBias,
+    pub depth_range: DepthRange,
     pub depth_test: bool,
     pub depth_write: bool,
     pub depth_compare: vk::CompareOp,

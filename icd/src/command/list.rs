@@ -9,6 +9,7 @@ use tickpipe_rasterizer::image::Image;
 use tickpipe_rasterizer::memory::Memory;
 use tickpipe_rasterizer::state::IndexBuffer;
 
+use super::condition::Condition;
 use crate::descriptor::{DescriptorSet, PipelineLayout};
 use crate::ffi::Shared;
 use crate::host_memory::Boxed;
@@ -39,6 +40,8 @@ pub(crate) enum Command {
     DispatchIndirect(Memory),
     Transfer(Boxed<Transfer>),
     Barrier,
+    BeginCondition(Condition),
+    EndCondition,
     ChangeEvent {
         event: Shared<Event>,
         is_set: bool,

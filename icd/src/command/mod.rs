@@ -6,6 +6,7 @@
 
 pub(crate) mod bind;
 pub(crate) mod buffer;
+pub(crate) mod condition;
 pub(crate) mod draw;
 mod list;
 pub(crate) mod pass;

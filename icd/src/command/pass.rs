@@ -5,7 +5,7 @@ use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
 
 use super::{Command, Recorder};
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, array, entry_points};
+use crate::ffi::{ApiObject, array, entry_points, extension};
 use crate::resource::image::ImageView;
 use crate::{render_pass, vk};
 
@@ -20,6 +20,7 @@ entry_points! {
     PFN_vkCmdEndRenderPass2 => end_pass(recorder, _),
     PFN_vkCmdClearAttachments => clear_attachments(recorder, [attachments], [rects]),
     PFN_vkCmdSetRenderingInputAttachmentIndices => map_input_attachments(_, _),
+    PFN_vkCmdSetAttachmentFeedbackLoopEnableEXT => allow_feedback_loop(_, _),
 }
 
 unsafe fn begin_rendering(recorder: &mut Recorder, info: &vk::RenderingInfo) {
@@ -40,6 +41,23 @@ unsafe fn begin_rendering(recorder: &mut Recorder, info: &vk::RenderingInfo) {
         }
     };
     recorder.push_boxed(Command::BeginPass, pass);
+    // SAFETY: as above.
+    let samples_a_clear = unsafe {
+        let others = [info.depth_attachment.as_ref(), info.stencil_attachment.as_ref()].into_iter().flatten();
+        let mut all = array(info.color_attachments, info.color_attachment_count).iter().chain(others);
+        all.any(|it| it.load_op == vk::AttachmentLoadOp::CLEAR && is_in_feedback_loop(it))
+    };
+    // Samplers read the image, not the tile, and Vulkan asks for no barrier after a load operation.
+    if samples_a_clear {
+        recorder.push(Command::Barrier);
+    }
+}
+
+unsafe fn is_in_feedback_loop(info: &vk::RenderingAttachmentInfo) -> bool {
+    // SAFETY: the chain is valid.
+    let declared = unsafe { extension::<vk::AttachmentFeedbackLoopInfoEXT>(info.next) };
+    info.image_layout == vk::ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT
+        || declared.is_some_and(|it| it.feedback_loop_enable != vk::FALSE)
 }
 
 /// A suspended pass is one that stores all and resolves nothing; a resumed one keeps what it finds.
@@ -100,3 +118,6 @@ fn clear_attachments(recorder: &mut Recorder, attachments: &[vk::ClearAttachment
 
 /// Input attachments are found by their descriptors, not by their indices.
 fn map_input_attachments() {}
+
+/// An attachment can always be sampled, and shows what was drawn before the last barrier.
+fn allow_feedback_loop() {}

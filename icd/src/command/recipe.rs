@@ -29,6 +29,7 @@ entry_points! {
     PFN_vkCmdSetColorWriteMaskEXT => set_write_masks(recorder, first, [masks]),
     PFN_vkCmdSetColorBlendEnableEXT => set_blend_enables(recorder, first, [switches]),
     PFN_vkCmdSetColorBlendEquationEXT => set_blend_equations(recorder, first, [equations]),
+    PFN_vkCmdSetColorBlendAdvancedEXT => set_advanced_blends(recorder, first, [blends]),
     PFN_vkCmdSetLogicOpEnableEXT => set_logic_op_enable(recorder, enable),
     PFN_vkCmdSetLogicOpEXT => set_logic_op(recorder, op),
 }
@@ -116,4 +117,18 @@ fn set_blend_enables(recorder: &mut Recorder, first: u32, switches: &[vk::Bool32
 
 fn set_blend_equations(recorder: &mut Recorder, first: u32, equations: &[vk::ColorBlendEquationEXT]) {
     change_each(recorder, first, equations, RecipeChange::BlendEquation);
+}
+
+fn set_advanced_blends(recorder: &mut Recorder, first: u32, blends: &[vk::ColorBlendAdvancedEXT]) {
+    change_each(recorder, first, blends, RecipeChange::blend_advanced);
+    change_each(
+        recorder,
+        first,
+        blends,
+        |number, vk::ColorBlendAdvancedEXT { advanced_blend_op: op, .. }| {
+            let equation =
+                vk::ColorBlendEquationEXT { color_blend_op: op, alpha_blend_op: op, ..Default::default() };
+            RecipeChange::BlendEquation(number, equation)
+        },
+    );
 }

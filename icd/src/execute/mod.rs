@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use tickpipe_rasterizer::compute::Dispatch;
 use tickpipe_rasterizer::draw::{Draw, Indices, Pass};
+use tickpipe_rasterizer::state::DepthRange;
 use tickpipe_rasterizer::{self as rasterizer, Renderer};
 use tickpipe_wsi::start_thread;
 
@@ -33,29 +34,41 @@ pub(crate) struct Executor {
     watchdog: Watchdog,
     monitor: Arc<Monitor>,
     registry: Arc<Registry>,
+    depth_range: DepthRange,
     queries: Queries,
     /// The number of views of the pass that is open.
     open_pass: Option<u32>,
+    /// Whether conditional rendering has begun, and its condition did not hold.
+    is_skipping: bool,
 }
 
 type Rendered = std::result::Result<(), rasterizer::Error>;
 type Replayed = std::result::Result<(), Failure>;
 
 impl Executor {
-    pub(crate) fn new(settings: &Settings, monitor: &Arc<Monitor>, registry: &Arc<Registry>) -> Self {
+    pub(crate) fn new(
+        settings: &Settings,
+        depth_range: DepthRange,
+        monitor: &Arc<Monitor>,
+        registry: &Arc<Registry>,
+    ) -> Self {
         Self {
             renderer: Renderer::new(settings.renderer, monitor.abort_flag(), start_thread),
             watchdog: Watchdog::new(settings.shader_timeout, monitor.abort_flag()),
             monitor: Arc::clone(monitor),
             registry: Arc::clone(registry),
+            depth_range,
             queries: Queries::default(),
             open_pass: None,
+            is_skipping: false,
         }
     }
 
     pub(crate) fn run(&mut self, recording: &Recording) -> Result<()> {
         self.watchdog.start();
+        self.is_skipping = false;
         let mut bound = Bound::new(self.registry.address_table_if_used());
+        bound.state.depth_range = self.depth_range;
         let replayed = self.replay(recording, &mut bound);
         // Nothing may be left in the renderer that refers to what the recording owns.
         let replayed = replayed.and_then(|()| self.end_pass());
@@ -77,6 +90,7 @@ impl Executor {
                 }
                 Command::Draw(call, index) => self.draw(bound, call.clone(), *index)?,
                 Command::DrawIndirect(draws) => self.draw_indirect(bound, draws)?,
+                Command::ClearAttachment(_) if self.is_skipping => {}
                 Command::ClearAttachment(clear) => {
                     self.render(|renderer| renderer.clear_attachment(clear))?
                 }
@@ -87,6 +101,8 @@ impl Executor {
                 }
                 Command::Transfer(transfer) => self.transfer(transfer)?,
                 Command::Barrier => self.barrier()?,
+                Command::BeginCondition(condition) => self.is_skipping = !condition.holds(),
+                Command::EndCondition => self.is_skipping = false,
                 Command::ChangeEvent { event, is_set } => {
                     event.change(*is_set, self.monitor.work.now(), &self.monitor)
                 }
@@ -141,6 +157,9 @@ impl Executor {
 
     fn draw(&mut self, bound: &mut Bound, call: DrawCall, draw_index: u32) -> Replayed {
         self.require_pass(true, "a draw")?;
+        if self.is_skipping {
+            return Ok(());
+        }
         let pipeline = bound.graphics.pipeline()?;
         let samples_passed = self.queries.occlusion_counter();
         let draw = Draw {
@@ -176,6 +195,9 @@ impl Executor {
 
     fn dispatch(&mut self, bound: &Bound, base: [u32; 3], count: [u32; 3]) -> Replayed {
         self.require_pass(false, "a dispatch")?;
+        if self.is_skipping {
+            return Ok(());
+        }
         let (program, label) =
             bound.compute.ok_or_else(|| Error::misuse("a dispatch is recorded with no pipeline bound"))?;
         let dispatch = Dispatch { program, bindings: &bound.compute_bindings, base, count, label };

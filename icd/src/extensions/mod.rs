@@ -61,7 +61,9 @@ pub(crate) fn instance_extensions() -> impl Iterator<Item = &'static Extension> 
 
 pub(crate) fn device_extensions() -> impl Iterator<Item = &'static Extension> + Clone {
     let promoted = table::PROMOTED.iter().copied().flatten();
-    promoted.chain(table::DEVICE_EXTENSIONS).chain(state::DEVICE_EXTENSIONS).chain(display::DEVICE_EXTENSIONS)
+    let others =
+        [table::DEVICE_EXTENSIONS, table::IMAGES_AND_PIXELS, table::SHARING, state::DEVICE_EXTENSIONS];
+    promoted.chain(others.into_iter().flatten()).chain(display::DEVICE_EXTENSIONS)
 }
 
 /// The commands of the device's extensions that a version of Vulkan has adopted, each with that version.
@@ -89,6 +91,10 @@ impl EnabledExtensions {
             })
         };
         names.iter().map(find).collect::<Result<_>>().map(Self)
+    }
+
+    pub(crate) fn contain(&self, name: &str) -> bool {
+        self.0.iter().any(|extension| extension.name == name)
     }
 
     pub(crate) fn bring(&self, command: &str) -> bool {

@@ -249,3 +249,35 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_VALVE_mutable_descriptor_type", 1),
     Extension::new("VK_KHR_workgroup_memory_explicit_layout", 1),
 ];
+
+/// More of those: for images, and for what becomes of a fragment.
+pub(super) const IMAGES_AND_PIXELS: &[Extension] = &[
+    Extension::new("VK_ARM_rasterization_order_attachment_access", 1),
+    Extension::new("VK_EXT_attachment_feedback_loop_dynamic_state", 1)
+        .commands(&["vkCmdSetAttachmentFeedbackLoopEnableEXT"]),
+    Extension::new("VK_EXT_attachment_feedback_loop_layout", 2),
+    Extension::new("VK_EXT_blend_operation_advanced", 2),
+    Extension::new("VK_EXT_border_color_swizzle", 1),
+    Extension::new("VK_EXT_conditional_rendering", 2)
+        .commands(&["vkCmdBeginConditionalRenderingEXT", "vkCmdEndConditionalRenderingEXT"]),
+    Extension::new("VK_EXT_custom_border_color", 12),
+    Extension::new("VK_EXT_depth_clamp_zero_one", 1),
+    Extension::new("VK_EXT_depth_range_unrestricted", 1),
+    Extension::new("VK_EXT_dynamic_rendering_unused_attachments", 1),
+    Extension::new("VK_EXT_fragment_shader_interlock", 1),
+    Extension::new("VK_EXT_image_2d_view_of_3d", 1),
+    Extension::new("VK_EXT_non_seamless_cube_map", 1),
+    Extension::new("VK_EXT_rasterization_order_attachment_access", 1),
+    Extension::new("VK_EXT_shader_stencil_export", 1),
+    Extension::new("VK_KHR_depth_clamp_zero_one", 1),
+    Extension::new("VK_KHR_unified_image_layouts", 1),
+];
+
+/// And for sharing with other devices and processes.
+pub(super) const SHARING: &[Extension] = &[
+    Extension::new("VK_EXT_queue_family_foreign", 1),
+    Extension::new("VK_KHR_external_memory_fd", 1)
+        .commands(&["vkGetMemoryFdKHR", "vkGetMemoryFdPropertiesKHR"]),
+    Extension::new("VK_KHR_external_semaphore_fd", 1)
+        .commands(&["vkGetSemaphoreFdKHR", "vkImportSemaphoreFdKHR"]),
+];

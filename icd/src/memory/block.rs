@@ -5,12 +5,14 @@ use std::ptr::NonNull;
 
 use tickpipe_rasterizer::memory::{Memory, SLACK};
 
+use crate::error::Result;
 use crate::physical_device::limits::MEMORY_ALIGNMENT;
+use crate::shared_file::SharedFile;
 
 const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 /// From this size on the kernel zeroes the block, page by page as it is touched.
-const MAPPED_FROM: usize = 64 << 10;
+pub(super) const MAPPED_FROM: usize = 64 << 10;
 
 /// Zeroed memory, so that a program which reads what it never wrote still draws the same picture each run.
 pub(super) struct Block {
@@ -23,7 +25,8 @@ impl Block {
             // SAFETY: thanks to the slack, the layout is never empty.
             NonNull::new(unsafe { System.alloc_zeroed(small_layout(size)) })?
         } else {
-            map(mapped_size(size))?
+            // SAFETY: a new mapping touches no memory that exists.
+            unsafe { map(None, mapped_size(size)) }?
         };
         // SAFETY: the block has room for the slack, and lasts as long as `self`.
         Some(Self { span: unsafe { Memory::new(start, size) } })
@@ -43,6 +46,21 @@ impl Block {
                 start.write_bytes(0, size);
             }
         }
+    }
+
+    /// Puts a file in place of the block's first pages.
+    ///
+    /// # Safety
+    /// The block is large enough to be a mapping, and no smaller than the file.
+    pub(super) unsafe fn show(&self, file: &SharedFile) -> Result<()> {
+        // SAFETY: the caller's promise.
+        unsafe { file.map(NonNull::new(self.span.as_ptr())) }.map(drop)
+    }
+
+    /// Undoes [`Self::show`]. `None` if the system refuses.
+    pub(super) fn made_private(self) -> Option<Self> {
+        // SAFETY: a block that has shown a file is a mapping of this size.
+        unsafe { map(NonNull::new(self.span.as_ptr()), mapped_size(self.span.len())) }.map(|_| self)
     }
 
     /// Asks for huge pages under a large resource: a tile's rows lie far apart, and then share a TLB
@@ -75,14 +93,18 @@ fn small_layout(size: usize) -> Layout {
     Layout::from_size_align(size + SLACK, MEMORY_ALIGNMENT as usize).expect("the size is small")
 }
 
-fn mapped_size(size: usize) -> usize {
+pub(super) fn mapped_size(size: usize) -> usize {
     (size + SLACK).next_multiple_of(PAGE)
 }
 
-fn map(size: usize) -> Option<NonNull<u8>> {
+/// # Safety
+/// If there is a `start`, the pages from there on are the caller's to replace.
+unsafe fn map(start: Option<NonNull<u8>>, size: usize) -> Option<NonNull<u8>> {
     let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
-    // SAFETY: a new anonymous mapping touches no memory that exists.
-    let start = unsafe { libc::mmap(std::ptr::null_mut(), size, access, flags, -1, 0) };
+    let (address, placement) =
+        start.map_or((std::ptr::null_mut(), 0), |start| (start.as_ptr(), libc::MAP_FIXED));
+    // SAFETY: the caller's promise.
+    let start = unsafe { libc::mmap(address.cast(), size, access, flags | placement, -1, 0) };
     if start == libc::MAP_FAILED {
         return None;
     }

@@ -11,12 +11,13 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 use tickpipe_rasterizer::memory::Memory;
 
-use super::block::Block;
+use super::block::{Block, MAPPED_FROM, mapped_size};
 use crate::error::{Error, Result};
 use crate::lock::lock;
 use crate::physical_device::heap_size;
 use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
 use crate::physical_device::memory::HEAP_USAGE;
+use crate::shared_file::SharedFile;
 use crate::vk;
 
 /// Once this much freed memory is waiting for pending work to end, more is let go at once.
@@ -34,6 +35,19 @@ pub(crate) struct Heap {
 
 impl Heap {
     pub(super) fn allocate(self: &Arc<Self>, size: u64) -> Result<Allocation> {
+        self.lend(size, size as usize)
+    }
+
+    /// An allocation whose pages are those of a file of [`file_size`].
+    pub(super) fn allocate_over(self: &Arc<Self>, size: u64, file: SharedFile) -> Result<Allocation> {
+        let mut allocation = self.lend(size, MAPPED_FROM.max(size as usize))?;
+        // SAFETY: the block has been asked for in such a size.
+        let shown = unsafe { allocation.block().show(&file) };
+        allocation.file = Some(file);
+        shown.map(|()| allocation)
+    }
+
+    fn lend(self: &Arc<Self>, size: u64, block_size: usize) -> Result<Allocation> {
         let refuse = |reason: &str| {
             let explanation = format!("cannot allocate {size} bytes: {reason}");
             Error::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, explanation)
@@ -41,14 +55,20 @@ impl Heap {
         if size > MAX_ALLOCATION_SIZE {
             return Err(refuse(&format!("maxMemoryAllocationSize is {MAX_ALLOCATION_SIZE}")));
         }
-        let block = self.find_block(size as usize).ok_or_else(|| refuse("the system refused"))?;
+        let block = self.find_block(block_size).ok_or_else(|| refuse("the system refused"))?;
         let grow = |used: u64| Some(used + size).filter(|&used| used <= heap_size());
         if self.used.fetch_update(Relaxed, Relaxed, grow).is_err() {
             self.keep(block);
             return Err(refuse(&format!("the heap of {} bytes is full", heap_size())));
         }
         HEAP_USAGE.fetch_add(size, Relaxed);
-        Ok(Allocation { block: Some(block), size, charged: AtomicU64::new(size), heap: Arc::clone(self) })
+        Ok(Allocation {
+            block: Some(block),
+            file: None,
+            size,
+            charged: AtomicU64::new(size),
+            heap: Arc::clone(self),
+        })
     }
 
     fn find_block(&self, size: usize) -> Option<Block> {
@@ -75,6 +95,11 @@ impl Heap {
     }
 }
 
+/// The size of the file behind so much shared memory. Too much is refused when it is allocated.
+pub(super) fn file_size(size: u64) -> usize {
+    mapped_size(size.min(MAX_ALLOCATION_SIZE) as usize)
+}
+
 /// Under `ulimit -v` or `ulimit -d` the host may need the very addresses that it has freed.
 fn are_addresses_scarce() -> bool {
     [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().any(|resource| {
@@ -89,6 +114,8 @@ fn are_addresses_scarce() -> bool {
 pub(super) struct Allocation {
     /// `None` only while it is being given back.
     block: Option<Block>,
+    /// What the block shows, if other processes can have it too.
+    pub(super) file: Option<SharedFile>,
     size: u64,
     /// The bytes that count as used on its account.
     charged: AtomicU64,
@@ -123,7 +150,8 @@ impl Allocation {
 impl Drop for Allocation {
     fn drop(&mut self) {
         self.uncharge();
-        if let Some(block) = self.block.take() {
+        let block = self.block.take();
+        if let Some(block) = if self.file.is_some() { block.and_then(Block::made_private) } else { block } {
             self.heap.keep(block);
         }
     }

@@ -1,6 +1,7 @@
 //! `VkDeviceMemory`. It is ordinary host memory, always mapped and always coherent.
 
 mod block;
+mod fd;
 mod heap;
 mod import;
 
@@ -17,6 +18,7 @@ pub(crate) use self::import::padding_for;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, Owned, api_object, entry_points, extension, extension_mut};
 use crate::physical_device::limits::MEMORY_ALIGNMENT;
+use crate::physical_device::memory::SHARED_MEMORY;
 use crate::sync::Monitor;
 use crate::vk;
 
@@ -31,15 +33,23 @@ entry_points! {
     PFN_vkInvalidateMappedMemoryRanges => keep_coherent(_, _, _),
     PFN_vkGetDeviceMemoryCommitment => get_commitment(_, memory, bytes),
     PFN_vkGetMemoryHostPointerPropertiesEXT => import::get_pointer_properties(_, handle_type, pointer, properties),
+    PFN_vkGetMemoryFdKHR => fd::export(_, info, descriptor),
+    PFN_vkGetMemoryFdPropertiesKHR => fd::get_properties(_, handle_type, _, _),
 }
 
 pub(crate) struct DeviceMemory {
     span: Memory,
-    /// `None` if the memory is imported.
+    /// `None` if the memory is the application's own.
     allocation: Option<Allocation>,
 }
 
 api_object!(DeviceMemory, vk::DeviceMemory, "memory");
+
+impl From<Allocation> for DeviceMemory {
+    fn from(allocation: Allocation) -> Self {
+        Self { span: allocation.span(), allocation: Some(allocation) }
+    }
+}
 
 impl Object<DeviceMemory> {
     /// The part that a buffer or an image is being bound to.
@@ -103,19 +113,26 @@ unsafe fn allocate_memory(
     memory: &mut vk::DeviceMemory,
 ) -> Result<()> {
     // SAFETY: the chain is valid.
-    let host = unsafe { extension::<vk::ImportMemoryHostPointerInfoEXT>(info.next) };
-    *memory = match host.filter(|host| !host.handle_type.is_empty()) {
-        Some(host) => {
+    let (host, file, export) = unsafe {
+        (
+            extension::<vk::ImportMemoryHostPointerInfoEXT>(info.next)
+                .filter(|it| !it.handle_type.is_empty()),
+            extension::<vk::ImportMemoryFdInfoKHR>(info.next).filter(|it| !it.handle_type.is_empty()),
+            extension::<vk::ExportMemoryAllocateInfo>(info.next)
+                .filter(|it| it.handle_types.contains(SHARED_MEMORY)),
+        )
+    };
+    let size = info.allocation_size;
+    *memory = match (host, file, export) {
+        (Some(host), ..) => {
             // SAFETY: the pointer leads to that many bytes.
-            let span = unsafe { import::import(host, info.allocation_size) }?;
-            DeviceMemory { span, allocation: None }
+            DeviceMemory { span: unsafe { import::import(host, size) }?, allocation: None }.into_handle()?
         }
-        None => {
-            let allocation = heap.allocate(info.allocation_size)?;
-            DeviceMemory { span: allocation.span(), allocation: Some(allocation) }
-        }
-    }
-    .into_handle()?;
+        // SAFETY: the descriptor is the application's to give.
+        (_, Some(file), _) => unsafe { fd::import(heap, file, size) }?,
+        (.., Some(_)) => fd::allocate_exportable(heap, size)?.into_handle()?,
+        _ => DeviceMemory::from(heap.allocate(size)?).into_handle()?,
+    };
     // These may be the bytes that another thread has freed.
     sanitizer::acquire();
     Ok(())

@@ -5,7 +5,7 @@ use tickpipe_rasterizer::format::Format;
 use super::limits::{
     MAX_ALLOCATION_SIZE, MAX_IMAGE_LAYERS, MAX_IMAGE_SIZE, MAX_IMAGE_SIZE_3D, SAMPLE_COUNTS,
 };
-use super::memory::{IMPORTED_MEMORY, external_memory};
+use super::memory::external_memory;
 use crate::error::{Error, Result};
 use crate::ffi::{extension, extension_mut};
 use crate::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
@@ -108,7 +108,7 @@ pub(super) unsafe fn get_image_format_properties2(
         out.combined_image_sampler_descriptor_count = 1;
     }
     let limits = &mut properties.image_format_properties;
-    if !IMPORTED_MEMORY.contains(handle_type) {
+    if !handle_type.is_empty() && external_memory(handle_type).external_memory_features.is_empty() {
         *limits = vk::ImageFormatProperties::default();
         return Err(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into());
     }
@@ -127,7 +127,7 @@ struct ImageRequest {
 const ATTACHMENT: Features = Features::COLOR_ATTACHMENT.union(Features::DEPTH_STENCIL_ATTACHMENT);
 
 /// Each usage, and the features of which it needs one.
-const USAGES: [(Usage, Features); 9] = [
+const USAGES: [(Usage, Features); 10] = [
     (Usage::TRANSFER_SRC, Features::TRANSFER_SRC),
     (Usage::TRANSFER_DST, Features::TRANSFER_DST),
     (Usage::HOST_TRANSFER, Features::HOST_IMAGE_TRANSFER),
@@ -137,6 +137,7 @@ const USAGES: [(Usage, Features); 9] = [
     (Usage::DEPTH_STENCIL_ATTACHMENT, Features::DEPTH_STENCIL_ATTACHMENT),
     (Usage::TRANSIENT_ATTACHMENT, ATTACHMENT),
     (Usage::INPUT_ATTACHMENT, ATTACHMENT),
+    (Usage::ATTACHMENT_FEEDBACK_LOOP_EXT, ATTACHMENT),
 ];
 
 impl ImageRequest {
@@ -145,6 +146,7 @@ impl ImageRequest {
             | Flags::CUBE_COMPATIBLE
             | Flags::ALIAS
             | Flags::_2D_ARRAY_COMPATIBLE
+            | Flags::_2D_VIEW_COMPATIBLE_EXT
             | Flags::BLOCK_TEXEL_VIEW_COMPATIBLE
             | Flags::EXTENDED_USAGE;
         let features = self.features_of_views();
@@ -187,7 +189,6 @@ impl ImageRequest {
         let can_multisample = self.kind == vk::ImageType::_2D
             && self.tiling == vk::ImageTiling::OPTIMAL
             && !self.flags.contains(Flags::CUBE_COMPATIBLE)
-            && !self.usage.contains(Usage::STORAGE)
             && self.format.image_features(self.tiling).intersects(ATTACHMENT);
         vk::ImageFormatProperties {
             max_extent: vk::Extent3D { width, height, depth },

@@ -14,6 +14,7 @@ pub(crate) const MAX_ALLOCATION_SIZE: u64 = (1 << 31) - (1 << 16);
 pub(crate) const MEMORY_ALIGNMENT: u64 = 64;
 /// A page.
 pub(crate) const IMPORT_ALIGNMENT: u64 = 4096;
+pub(crate) const MAX_SAMPLERS: u32 = 1 << 15;
 pub(crate) const MAX_PUSH_DESCRIPTORS: u32 = 32;
 pub(crate) const MAX_DESCRIPTORS_PER_SET: u32 = 1 << 20;
 pub(crate) const MAX_INLINE_UNIFORM_BYTES: u32 = 4096;
@@ -47,7 +48,7 @@ fn set_resource_limits(limits: &mut vk::PhysicalDeviceLimits) {
         max_uniform_buffer_range: 1 << 16,
         max_storage_buffer_range: 1 << 30,
         max_memory_allocation_count: 1 << 15,
-        max_sampler_allocation_count: 1 << 15,
+        max_sampler_allocation_count: MAX_SAMPLERS,
         buffer_image_granularity: 1,
         min_memory_map_alignment: MEMORY_ALIGNMENT as usize,
         min_texel_buffer_offset_alignment: 16,
@@ -60,7 +61,7 @@ fn set_resource_limits(limits: &mut vk::PhysicalDeviceLimits) {
         sampled_image_integer_sample_counts: SAMPLE_COUNTS,
         sampled_image_depth_sample_counts: SAMPLE_COUNTS,
         sampled_image_stencil_sample_counts: SAMPLE_COUNTS,
-        storage_image_sample_counts: vk::SampleCountFlags::_1,
+        storage_image_sample_counts: SAMPLE_COUNTS,
         timestamp_compute_and_graphics: vk::TRUE,
         timestamp_period: 1.0,
         discrete_queue_priorities: 2,
@@ -77,7 +78,7 @@ fn set_binding_limits(limits: &mut vk::PhysicalDeviceLimits) {
         max_per_stage_descriptor_storage_buffers: DESCRIPTORS_PER_STAGE,
         max_per_stage_descriptor_sampled_images: DESCRIPTORS_PER_STAGE,
         max_per_stage_descriptor_storage_images: DESCRIPTORS_PER_STAGE,
-        max_per_stage_descriptor_input_attachments: 16,
+        max_per_stage_descriptor_input_attachments: binding::MAX_INPUT_ATTACHMENTS,
         max_per_stage_resources: 8 * DESCRIPTORS_PER_STAGE,
         max_descriptor_set_samplers: 6 * DESCRIPTORS_PER_STAGE,
         max_descriptor_set_uniform_buffers: 6 * DESCRIPTORS_PER_STAGE,
@@ -86,7 +87,7 @@ fn set_binding_limits(limits: &mut vk::PhysicalDeviceLimits) {
         max_descriptor_set_storage_buffers_dynamic: 8,
         max_descriptor_set_sampled_images: 6 * DESCRIPTORS_PER_STAGE,
         max_descriptor_set_storage_images: 6 * DESCRIPTORS_PER_STAGE,
-        max_descriptor_set_input_attachments: 16,
+        max_descriptor_set_input_attachments: binding::MAX_INPUT_ATTACHMENTS,
         ..*limits
     };
 }

@@ -9,7 +9,11 @@ use crate::vk;
 /// The bytes that all the devices of this process have allocated and not freed.
 pub(crate) static HEAP_USAGE: AtomicU64 = AtomicU64::new(0);
 
-/// The one kind of memory that a device does not allocate itself.
+/// Memory that other devices and processes can have too.
+pub(crate) const SHARED_MEMORY: vk::ExternalMemoryHandleTypeFlags =
+    vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD;
+
+/// The application's own memory.
 pub(crate) const IMPORTED_MEMORY: vk::ExternalMemoryHandleTypeFlags =
     vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT;
 
@@ -43,12 +47,20 @@ pub(super) unsafe fn get_properties2(properties: &mut vk::PhysicalDeviceMemoryPr
 pub(super) fn external_memory(
     handle_type: vk::ExternalMemoryHandleTypeFlags,
 ) -> vk::ExternalMemoryProperties {
-    let mut properties =
-        vk::ExternalMemoryProperties { compatible_handle_types: handle_type, ..Default::default() };
-    properties
-        .external_memory_features
-        .set(vk::ExternalMemoryFeatureFlags::IMPORTABLE, handle_type == IMPORTED_MEMORY);
-    properties
+    use vk::ExternalMemoryFeatureFlags as Features;
+    vk::ExternalMemoryProperties {
+        external_memory_features: match handle_type {
+            SHARED_MEMORY => Features::IMPORTABLE | Features::EXPORTABLE,
+            IMPORTED_MEMORY => Features::IMPORTABLE,
+            _ => Features::empty(),
+        },
+        export_from_imported_handle_types: if handle_type == SHARED_MEMORY {
+            handle_type
+        } else {
+            Default::default()
+        },
+        compatible_handle_types: handle_type,
+    }
 }
 
 pub(super) fn get_external_buffer_properties(

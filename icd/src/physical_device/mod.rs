@@ -43,7 +43,7 @@ entry_points! {
     PFN_vkGetPhysicalDeviceMemoryProperties2 => memory::get_properties2(_, properties),
     PFN_vkGetPhysicalDeviceExternalBufferProperties => memory::get_external_buffer_properties(_, info, properties),
     PFN_vkGetPhysicalDeviceExternalFenceProperties => get_external_fence_properties(_, _, properties),
-    PFN_vkGetPhysicalDeviceExternalSemaphoreProperties => get_external_semaphore_properties(_, _, properties),
+    PFN_vkGetPhysicalDeviceExternalSemaphoreProperties => get_external_semaphore_properties(_, info, properties),
     PFN_vkGetPhysicalDeviceToolProperties => get_tools(_, [tools]),
 }
 
@@ -123,13 +123,22 @@ unsafe fn get_queue_families2(families: Enumeration<vk::QueueFamilyProperties2>)
     });
 }
 
-/// No fence or semaphore can be imported or exported.
+/// No fence can be imported or exported.
 fn get_external_fence_properties(properties: &mut vk::ExternalFenceProperties) {
     *properties = vk::ExternalFenceProperties { next: properties.next, ..Default::default() };
 }
 
-fn get_external_semaphore_properties(properties: &mut vk::ExternalSemaphoreProperties) {
+fn get_external_semaphore_properties(
+    info: &vk::PhysicalDeviceExternalSemaphoreInfo,
+    properties: &mut vk::ExternalSemaphoreProperties,
+) {
     *properties = vk::ExternalSemaphoreProperties { next: properties.next, ..Default::default() };
+    if info.handle_type == vk::ExternalSemaphoreHandleTypeFlags::OPAQUE_FD {
+        use vk::ExternalSemaphoreFeatureFlags as Features;
+        properties.external_semaphore_features = Features::IMPORTABLE | Features::EXPORTABLE;
+        properties.export_from_imported_handle_types = info.handle_type;
+        properties.compatible_handle_types = info.handle_type;
+    }
 }
 
 fn get_tools(tools: Enumeration<vk::PhysicalDeviceToolProperties>) -> Result<()> {

@@ -156,7 +156,7 @@ pub(super) fn vulkan_1_3() -> vk::PhysicalDeviceVulkan13Properties {
 }
 
 /// The layouts that the host can copy from and to: all that a defined image can be in.
-pub(super) const HOST_COPY_LAYOUTS: [vk::ImageLayout; 18] = {
+pub(super) const HOST_COPY_LAYOUTS: [vk::ImageLayout; 19] = {
     use vk::ImageLayout as Layout;
     [
         Layout::GENERAL,
@@ -177,6 +177,7 @@ pub(super) const HOST_COPY_LAYOUTS: [vk::ImageLayout; 18] = {
         Layout::ATTACHMENT_OPTIMAL,
         Layout::RENDERING_LOCAL_READ,
         Layout::PRESENT_SRC_KHR,
+        Layout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
     ]
 };
 

@@ -3,9 +3,11 @@
 
 use std::ffi::c_void;
 
+use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
+
 use super::PhysicalDevice;
 use super::conformance::note_version_read;
-use super::limits::IMPORT_ALIGNMENT;
+use super::limits::{IMPORT_ALIGNMENT, MAX_SAMPLERS};
 use super::properties::{
     HOST_COPY_LAYOUTS, driver_uuid, get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3, vulkan_1_4,
 };
@@ -36,6 +38,15 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
         answer_vulkan_1_4(out.next);
     }
     answer! { out.next, (),
+        PhysicalDeviceBlendOperationAdvancedPropertiesEXT {
+            advanced_blend_max_color_attachments: MAX_COLOR_ATTACHMENTS as u32,
+            advanced_blend_independent_blend: vk::TRUE,
+            advanced_blend_non_premultiplied_src_color: vk::TRUE,
+            advanced_blend_non_premultiplied_dst_color: vk::TRUE,
+            advanced_blend_correlated_overlap: vk::TRUE,
+            advanced_blend_all_operations: vk::TRUE,
+        }
+        PhysicalDeviceCustomBorderColorPropertiesEXT { max_custom_border_color_samplers: MAX_SAMPLERS }
         PhysicalDeviceExternalMemoryHostPropertiesEXT { min_imported_host_pointer_alignment: IMPORT_ALIGNMENT }
         PhysicalDeviceProvokingVertexPropertiesEXT { provoking_vertex_mode_per_pipeline: vk::TRUE }
         PhysicalDeviceComputeShaderDerivativesPropertiesKHR { mesh_and_task_shader_derivatives: vk::FALSE }

@@ -5,7 +5,9 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use tickpipe_rasterizer::binding::Program;
-use tickpipe_rasterizer::state::{self, Attribute, ColorLocations, FixedFunction};
+use tickpipe_rasterizer::state::{
+    self, AdvancedBlend, Attribute, ColorLocations, FixedFunction, UnusedAttachments,
+};
 
 use super::changes::changes;
 use super::state::change_at;
@@ -68,7 +70,7 @@ changes! {
         AlphaToCoverage(enable: bool) as ALPHA_TO_COVERAGE_ENABLE_EXT =>
             recipe.fixed.multisample.alpha_to_coverage = enable,
         AlphaToOne(enable: bool) as ALPHA_TO_ONE_ENABLE_EXT => recipe.fixed.multisample.alpha_to_one = enable,
-        ReadsOwnAttachments(reads: bool) => recipe.fixed.reads_own_attachments = reads,
+        Unused(attachments: UnusedAttachments) => recipe.fixed.unused = attachments,
         ColorLocations(locations: ColorLocations) => recipe.fixed.color_locations = locations,
         ColorWrite(number: u32, enable: bool) as COLOR_WRITE_ENABLE_EXT =>
             change_at(&mut recipe.fixed.colors, number, |color| color.is_switched_off = !enable),
@@ -78,6 +80,8 @@ changes! {
             change_at(&mut recipe.fixed.colors, number, |color| color.blend.blend_enable = bool32(enable)),
         BlendEquation(number: u32, equation: vk::ColorBlendEquationEXT) as COLOR_BLEND_EQUATION_EXT =>
             change_at(&mut recipe.fixed.colors, number, |color| write_equation(equation, &mut color.blend)),
+        BlendAdvanced(number: u32, advanced: AdvancedBlend) as COLOR_BLEND_ADVANCED_EXT =>
+            change_at(&mut recipe.fixed.colors, number, |color| color.advanced = advanced),
         LogicOpEnable(enable: bool) as LOGIC_OP_ENABLE_EXT => recipe.fixed.logic_op_enable = enable,
         LogicOp(op: vk::LogicOp) as LOGIC_OP_EXT => recipe.fixed.logic_op = op,
     }
@@ -97,6 +101,16 @@ impl RecipeChange {
             }
             _ => Ok(()),
         }
+    }
+
+    pub(crate) fn blend_advanced(number: u32, blend: vk::ColorBlendAdvancedEXT) -> Self {
+        let advanced = AdvancedBlend {
+            is_source_straight: blend.src_premultiplied == vk::FALSE,
+            is_destination_straight: blend.dst_premultiplied == vk::FALSE,
+            overlap: blend.blend_overlap,
+            clamps: blend.clamp_results != vk::FALSE,
+        };
+        Self::BlendAdvanced(number, advanced)
     }
 
     /// # Safety

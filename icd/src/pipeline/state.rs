@@ -55,7 +55,6 @@ impl StateChange {
                 Err(Error::missing_feature("multiViewport"))
             }
             Self::LineWidth(width) if width > 1.0 => Err(Error::missing_feature("wideLines")),
-            Self::DepthBoundsTest(true) => Err(Error::missing_feature("depthBounds")),
             _ => Ok(()),
         }
     }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use crossbeam::queue::SegQueue;
+use tickpipe_rasterizer::state::DepthRange;
 use tickpipe_wsi::clock::WorkClock;
 use tickpipe_wsi::sanitizer;
 
@@ -16,7 +17,7 @@ use crate::execute::Executor;
 use crate::ffi::{ApiObject, FirstArgument, Scope, Shared, api_object, entry_points};
 use crate::resource::registry::Registry;
 use crate::settings::Settings;
-use crate::sync::{FOREVER, Fence, Monitor, Semaphore};
+use crate::sync::{FOREVER, Fence, Monitor, SemaphoreValue};
 use crate::{host_memory, vk};
 
 entry_points! {
@@ -37,12 +38,6 @@ pub(crate) struct Batch {
 }
 
 type Callback = Box<dyn FnOnce(&WorkClock) + Send>;
-
-pub(crate) struct SemaphoreValue {
-    pub(crate) semaphore: Shared<Semaphore>,
-    /// Means nothing for a binary semaphore.
-    pub(crate) value: u64,
-}
 
 pub(crate) struct Queue {
     pub(crate) monitor: Arc<Monitor>,
@@ -69,12 +64,13 @@ impl FirstArgument for vk::Queue {
 impl Queue {
     pub(crate) fn start(
         settings: &Settings,
+        depth_range: DepthRange,
         monitor: &Arc<Monitor>,
         registry: &Arc<Registry>,
     ) -> Result<Self> {
         let backlog = Arc::<Backlog>::default();
         let worker = thread::QueueThread {
-            executor: Executor::new(settings, monitor, registry),
+            executor: Executor::new(settings, depth_range, monitor, registry),
             monitor: Arc::clone(monitor),
             backlog: Arc::clone(&backlog),
         };
@@ -86,13 +82,13 @@ impl Queue {
     }
 
     /// Puts a batch behind all earlier ones. `command` names the caller in messages.
-    pub(crate) fn enqueue(&self, command: &str, batch: Batch) {
+    pub(crate) fn enqueue(&self, command: &str, mut batch: Batch) {
         sanitizer::release();
-        for wait in &batch.waits {
-            wait.semaphore.submit_wait(command);
+        for wait in &mut batch.waits {
+            wait.submit_as_wait(command);
         }
-        for signal in &batch.signals {
-            signal.semaphore.submit_signal(signal.value);
+        for signal in &mut batch.signals {
+            signal.submit_as_signal();
         }
         if let Some(fence) = &batch.fence {
             fence.mark_pending();

@@ -1,11 +1,11 @@
 //! `vkQueueSubmit`, in both its forms.
 
-use super::{Batch, Queue, SemaphoreValue};
+use super::{Batch, Queue};
 use crate::command::CommandBuffer;
 use crate::error::Result;
 use crate::ffi::{ApiObject, Shared, array, extension};
 use crate::host_memory::{self, collect, try_collect};
-use crate::sync::{Fence, Semaphore};
+use crate::sync::{Fence, Semaphore, SemaphoreValue};
 use crate::vk;
 
 pub(super) unsafe fn submit(
@@ -53,9 +53,7 @@ unsafe fn read_batch(info: &vk::SubmitInfo) -> Result<Batch> {
         // There need be no values if all the semaphores are binary.
         let pair_up = |semaphores: &[vk::Semaphore], values: &[u64]| {
             let pairs = semaphores.iter().zip(values.iter().chain(std::iter::repeat(&0)));
-            collect(
-                pairs.map(|(&handle, &value)| SemaphoreValue { semaphore: Semaphore::share(handle), value }),
-            )
+            collect(pairs.map(|(&handle, &value)| SemaphoreValue::new(Semaphore::share(handle), value)))
         };
         let buffers = array(info.command_buffers, info.command_buffer_count).iter();
         Ok(Batch {
@@ -76,9 +74,8 @@ unsafe fn read_batch(info: &vk::SubmitInfo) -> Result<Batch> {
 unsafe fn read_batch2(info: &vk::SubmitInfo2) -> Result<Batch> {
     // SAFETY: the arrays are valid, the handles alive and the command buffers executable.
     unsafe {
-        let read = |info: &vk::SemaphoreSubmitInfo| SemaphoreValue {
-            semaphore: Semaphore::share(info.semaphore),
-            value: info.value,
+        let read = |info: &vk::SemaphoreSubmitInfo| {
+            SemaphoreValue::new(Semaphore::share(info.semaphore), info.value)
         };
         let buffers = array(info.command_buffer_infos, info.command_buffer_info_count).iter();
         Ok(Batch {

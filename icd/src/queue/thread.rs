@@ -6,10 +6,10 @@ use std::sync::Arc;
 use tickpipe_rasterizer::DefaultFloatMode;
 use tickpipe_wsi::Time;
 
-use super::{Backlog, Batch, SemaphoreValue};
+use super::{Backlog, Batch};
 use crate::error::{Result, report_panic};
 use crate::execute::Executor;
-use crate::sync::Monitor;
+use crate::sync::{Monitor, SemaphoreValue, wait_listening};
 
 pub(super) struct QueueThread {
     pub(super) executor: Executor,
@@ -57,21 +57,23 @@ impl QueueThread {
     }
 
     fn wait_for(&self, waits: &[SemaphoreValue]) -> Result<()> {
-        let unmet = || waits.iter().find(|wait| !wait.semaphore.lets_the_queue_pass(wait.value));
+        let unmet = || waits.iter().find(|wait| !wait.payload.lets_the_queue_pass(wait.value));
         let obstacle = || {
-            let SemaphoreValue { semaphore, value } = unmet()?;
+            let SemaphoreValue { semaphore, value, .. } =
+                unmet().filter(|it| it.payload.file().is_none() || !it.payload.will_reach(it.value))?;
             Some(format!(
                 "the queue is waiting for {semaphore} to reach {value}, which only the host can signal"
             ))
         };
-        self.monitor.wait_for_host(|| unmet().is_none(), obstacle)
+        let wanted = waits.iter().map(|wait| (&*wait.payload, wait.value));
+        wait_listening(&self.monitor, wanted, || self.monitor.wait_for_host(|| unmet().is_none(), obstacle))
     }
 
     fn finish(&self, Batch { signals, fence, .. }: Batch) {
-        signals.iter().for_each(|signal| signal.semaphore.reach_on_the_queue(signal.value));
+        signals.iter().for_each(|signal| signal.payload.reach_on_the_queue(signal.value));
         let monitor = Arc::clone(&self.monitor);
         self.monitor.work.when_done(move || {
-            signals.iter().for_each(|signal| signal.semaphore.signal(signal.value));
+            signals.iter().for_each(|signal| signal.payload.signal(signal.value));
             fence.iter().for_each(|fence| fence.signal());
             monitor.progress.finish_batch();
             monitor.notify();
@@ -92,7 +94,13 @@ mod tests {
     #[test]
     fn a_panic_loses_the_device_wakes_the_waiter_and_lets_the_queue_end() {
         let monitor = Arc::new(Monitor::new(&Clock::real()));
-        let queue = Queue::start(&Settings::from_environment().unwrap(), &monitor, &Arc::default()).unwrap();
+        let queue = Queue::start(
+            &Settings::from_environment().unwrap(),
+            Default::default(),
+            &monitor,
+            &Arc::default(),
+        )
+        .unwrap();
         queue.enqueue("test", Batch { callback: Some(Box::new(|_| panic!("a bug"))), ..Batch::default() });
         assert_eq!(queue.wait_idle().unwrap_err().report(), vk::Result::ERROR_DEVICE_LOST);
     }

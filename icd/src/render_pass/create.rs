@@ -30,7 +30,12 @@ macro_rules! read_common {
             .map(|references| collect(references.iter().map(|it| reference(it.attachment))));
             let depth_stencil =
                 subpass.depth_stencil_attachment.as_ref().and_then(|it| reference(it.attachment));
+            let mut targets = array(subpass.color_attachments, subpass.color_attachment_count)
+                .iter()
+                .chain(subpass.depth_stencil_attachment.as_ref());
             Ok(Subpass {
+                has_feedback_loop: targets
+                    .any(|it| it.layout == vk::ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT),
                 inputs: inputs?,
                 colors: colors?,
                 resolves: resolves?,

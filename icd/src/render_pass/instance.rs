@@ -104,6 +104,7 @@ impl Instance {
         let new_views = views_of(subpass) & !self.loaded_views[index];
         let is_needed = new_views != views_of(subpass)
             || subpass.inputs.contains(&Some(index))
+            || subpass.has_feedback_loop
             || subpass.depth_stencil_resolve == Some(index);
         if new_views == 0 || !is_needed {
             return None;

@@ -1,7 +1,7 @@
 //! `VkRenderPass` and `VkFramebuffer`.
 //!
 //! The rasterizer knows only passes in the style of dynamic rendering. [`Instance`] turns each subpass
-//! into one of those as it is recorded; input attachments are then read from their images like textures.
+//! into one of those as it is recorded; input attachments are then found by their descriptors.
 
 mod create;
 mod instance;
@@ -55,6 +55,8 @@ struct Subpass {
     depth_stencil_resolve: Reference,
     /// For depth, and for stencil.
     resolve_modes: [vk::ResolveModeFlags; 2],
+    /// Whether its shaders may sample its own attachments.
+    has_feedback_loop: bool,
 }
 
 impl Subpass {

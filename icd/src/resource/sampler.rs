@@ -19,9 +19,16 @@ api_object!(Sampler, vk::Sampler, "sampler");
 
 unsafe fn create_sampler(info: &vk::SamplerCreateInfo, sampler: &mut vk::Sampler) -> Result<()> {
     // SAFETY: the chain is valid.
-    let reduction = unsafe { extension::<vk::SamplerReductionModeCreateInfo>(info.next) };
+    let (reduction, border) = unsafe {
+        (
+            extension::<vk::SamplerReductionModeCreateInfo>(info.next),
+            extension::<vk::SamplerCustomBorderColorCreateInfoEXT>(info.next),
+        )
+    };
+    let border = border.map(|border| border.custom_border_color).unwrap_or_default();
     let mode =
         reduction.map_or(vk::SamplerReductionMode::WEIGHTED_AVERAGE, |reduction| reduction.reduction_mode);
-    *sampler = Sampler { descriptor: SamplerData::new(info).with_reduction(mode) }.into_handle()?;
+    *sampler = Sampler { descriptor: SamplerData::new(info).with_reduction(mode).with_custom_border(border) }
+        .into_handle()?;
     Ok(())
 }

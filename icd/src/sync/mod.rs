@@ -6,12 +6,15 @@
 pub(crate) mod event;
 pub(crate) mod fence;
 mod monitor;
+mod payload;
 mod progress;
 pub(crate) mod semaphore;
+pub(crate) mod semaphore_fd;
 mod since;
 
 pub(crate) use event::Event;
 pub(crate) use fence::Fence;
 pub(crate) use monitor::{FOREVER, Monitor, warn_if_stuck};
-pub(crate) use semaphore::Semaphore;
+pub(crate) use payload::wait_listening;
+pub(crate) use semaphore::{Semaphore, SemaphoreValue};
 pub(crate) use since::Since;

@@ -12,8 +12,8 @@ use super::convert::InVulkan;
 use super::swapchain::Swapchain;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, array, entry_points};
-use crate::queue::{Batch, Queue, SemaphoreValue};
-use crate::sync::{Fence, Semaphore, warn_if_stuck};
+use crate::queue::{Batch, Queue};
+use crate::sync::{Fence, Semaphore, SemaphoreValue, warn_if_stuck};
 use crate::vk;
 
 entry_points! {
@@ -50,7 +50,7 @@ unsafe fn queue_present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<()> 
     let (swapchains, images, waits, extensions) = unsafe {
         let swapchains = array(info.swapchains, info.swapchain_count).iter().map(|&it| Swapchain::get(it));
         let semaphores = array(info.wait_semaphores, info.wait_semaphore_count).iter();
-        let waits = semaphores.map(|&it| SemaphoreValue { semaphore: Semaphore::share(it), value: 0 });
+        let waits = semaphores.map(|&it| SemaphoreValue::new(Semaphore::share(it), 0));
         let images = array(info.image_indices, info.swapchain_count);
         (swapchains.collect::<Vec<_>>(), images, waits.collect(), Extensions::read(info.next))
     };

@@ -183,7 +183,7 @@ fn acquire(
     *index = image;
     // An image is given out only when the window system has done with it, so both signal at once.
     if let Some(semaphore) = semaphore {
-        semaphore.submit_signal(0);
+        semaphore.signal_now();
     }
     if let Some(fence) = fence {
         fence.signal();

@@ -1,7 +1,10 @@
 //! Everything that is bound for one draw or dispatch.
 
+use std::ops::RangeInclusive;
+
 use bytemuck::{Pod, Zeroable};
 
+use super::layout::{Header, Resource};
 use super::{AddressTable, DescriptorSet, PipelineLayout};
 use super::{MAX_DYNAMIC_OFFSETS, MAX_PUSH_CONSTANT_BYTES, MAX_SETS};
 
@@ -73,6 +76,19 @@ impl Bindings {
     pub(super) fn has_set(&self, number: u32, fingerprint: u64) -> bool {
         // SAFETY: every set begins with its fingerprint.
         self.sets[number as usize] != 0 && unsafe { self.read::<u64>(number, 0) } == fingerprint
+    }
+
+    /// The elements of its binding that a resource may stand for.
+    ///
+    /// # Safety
+    /// The set must be bound.
+    pub(super) unsafe fn elements(&self, Resource { usage, slot }: &Resource) -> RangeInclusive<u32> {
+        let last = match slot.has_variable_count {
+            // SAFETY: the set is bound, and begins with its header.
+            true => unsafe { self.read::<Header>(usage.binding.set, 0) }.last_variable,
+            false => slot.count - 1,
+        };
+        usage.element.map_or(0..=last, |element| element.min(last)..=element.min(last))
     }
 
     /// # Safety

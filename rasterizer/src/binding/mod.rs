@@ -28,6 +28,7 @@ pub use storage::Hold;
 pub(crate) use table::{Clerk, Mailbox};
 pub(crate) use variant::Variant;
 
+pub const MAX_INPUT_ATTACHMENTS: u32 = 16;
 pub const MAX_SETS: usize = 8;
 /// Dynamic uniform and storage buffers in one pipeline layout, together.
 const MAX_DYNAMIC_OFFSETS: usize = 32;

@@ -4,11 +4,12 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use tickpipe_shader::builder::{Ptr, Span};
-use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, Shader};
+use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, ResourceKind, Shader};
 
 use super::access::Access;
 use super::layout::Resource;
-use super::{Bindings, PipelineLayout, Variant};
+use super::{Bindings, MAX_INPUT_ATTACHMENTS, PipelineLayout, Variant};
+use crate::sample::ViewData;
 
 /// Why a shader does not fit a pipeline layout.
 #[derive(Debug, thiserror::Error)]
@@ -82,6 +83,24 @@ impl Program {
 
     pub(crate) fn variant(&self, bindings: &Bindings) -> Variant {
         Variant::new(&self.sets, &self.resources, bindings)
+    }
+
+    /// The views that it may read as input attachments, each with its binding and element.
+    pub(crate) fn bound_views(&self, bindings: &Bindings) -> impl Iterator<Item = (Binding, u32, ViewData)> {
+        let is_bound = |set: u32| self.sets.iter().any(|it| it.0 == set && bindings.has_set(set, it.1));
+        let views = self.resources.iter().filter(move |Resource { usage, slot }| {
+            usage.kind == ResourceKind::View
+                && slot.count <= MAX_INPUT_ATTACHMENTS
+                && is_bound(usage.binding.set)
+        });
+        views.flat_map(move |resource @ Resource { usage, slot }| {
+            // SAFETY: the set is bound with the slot's layout, and each of these elements begins with a view.
+            unsafe {
+                bindings.elements(resource).map(move |element| {
+                    (usage.binding, element, bindings.read(usage.binding.set, slot.element_offset(element)))
+                })
+            }
+        })
     }
 
     pub(crate) fn emit<'b>(

@@ -4,7 +4,7 @@ use bytemuck::Pod;
 use smallvec::SmallVec;
 use tickpipe_shader::spirv::ResourceKind;
 
-use super::layout::{Header, Resource};
+use super::layout::Resource;
 use super::{Bindings, MAX_SETS};
 
 /// A [`ViewKey`](crate::sample::ViewKey) or a [`SamplerKey`](crate::sample::SamplerKey). Each leads its descriptor.
@@ -36,14 +36,9 @@ impl Variant {
                 continue;
             }
             let key_offset = slot.shape.offset_of(usage.kind).unwrap_or_default();
-            let last = match slot.has_variable_count {
-                // SAFETY: the set is bound, and begins with its header.
-                true => unsafe { bindings.read::<Header>(usage.binding.set, 0) }.last_variable,
-                false => slot.count - 1,
-            };
-            let elements = usage.element.map_or(0..=last, |element| element.min(last)..=element.min(last));
             let first_key = variant.keys.len();
-            for element in elements {
+            // SAFETY: the set is bound.
+            for element in unsafe { bindings.elements(resource) } {
                 // SAFETY: the set is bound with the slot's layout, and the element is in the slot.
                 let key =
                     unsafe { bindings.read(usage.binding.set, slot.element_offset(element) + key_offset) };

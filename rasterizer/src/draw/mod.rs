@@ -72,12 +72,6 @@ impl Renderer {
     }
 
     pub fn draw(&mut self, draw: &Draw<'_>) -> Result<(), Error> {
-        // Input attachments are read from their images, and Vulkan asks for no barrier after a load operation.
-        if draw.pipeline.fixed.reads_own_attachments
-            && self.drawing.pass.as_ref().is_some_and(|it| it.owes_clears)
-        {
-            self.flush_pass()?;
-        }
         let drawing = &mut self.drawing;
         let Some(pass) =
             drawing.pass.as_ref().filter(|_| !draw.elements.is_empty() && !draw.instances.is_empty())
@@ -139,8 +133,7 @@ impl Renderer {
 
     fn write_attachments(&mut self, afterwards: Afterwards) -> Result<(), Error> {
         self.drawing.execute(&mut self.workers, afterwards)?;
-        let Some(pass) = &mut self.drawing.pass else { return Ok(()) };
-        pass.owes_clears = false;
+        let Some(pass) = &self.drawing.pass else { return Ok(()) };
         let (Rect { left, top, right, bottom }, layers) = (pass.grid.area, pass.grid.layers);
         let size = [(right - left).max(0) as u32, (bottom - top).max(0) as u32, layers];
         let attachments = pass.targets.list.iter().map(|target| &target.attachment);

@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 use tickpipe_jit::Routine;
 use vulkanalia_sys as vk;
 
+use super::Pass;
 use super::layout::grid::Grid;
 use super::layout::targets::{Target, Targets};
 use super::load_map::LoadMap;
 use super::pixel::resolve::ResolveKey;
-use super::{Load, Pass};
 use crate::Error;
 use crate::routines::Routines;
 
@@ -20,8 +20,6 @@ pub(super) struct OpenPass {
     pub averages: SmallVec<[Option<Arc<Routine>>; 3]>,
     pub grid: Grid,
     pub view_mask: u32,
-    /// Whether a load operation's clear has yet to reach its image.
-    pub owes_clears: bool,
     pub load_map: Option<LoadMap>,
 }
 
@@ -41,8 +39,7 @@ impl OpenPass {
         };
         let averages = targets.list.iter().map(average).collect::<Result<_, _>>()?;
         let load_map = LoadMap::if_wanted(&grid);
-        let owes_clears = targets.list.iter().any(|target| matches!(target.attachment.load, Load::Clear(_)));
-        Ok(Self { targets, averages, grid, view_mask: pass.view_mask, owes_clears, load_map })
+        Ok(Self { targets, averages, grid, view_mask: pass.view_mask, load_map })
     }
 
     /// The layers that each draw goes to.

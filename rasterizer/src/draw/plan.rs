@@ -14,17 +14,20 @@ use super::geometry::state::GeometryPlan;
 use super::geometry::varyings::{Varying, Varyings};
 use super::geometry::vertex::VertexKey;
 use super::layout::targets::{Role, Target, TargetSet, Targets};
+use super::pixel::GROUP;
 use super::pixel::coverage::CoverageKey;
-use super::pixel::depth_stencil::{DepthCoding, Tests};
+use super::pixel::depth::DepthCoding;
+use super::pixel::depth_stencil::Tests;
 use super::pixel::list::EntryShape;
 use super::pixel::output::ColorOutput;
+use super::pixel::own_attachments::OwnAttachments;
 use super::pixel::samples::Samples;
 use super::pixel::setup::SetupKey;
 use super::pixel::shade::ShadeKey;
 use crate::Error;
 use crate::binding::Variant;
 use crate::routines::Routines;
-use crate::state::{ColorTarget, Pipeline};
+use crate::state::Pipeline;
 
 /// All that a [`Plan`] depends on, within one pass.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +41,7 @@ pub(super) struct PlanKey {
     tests: Tests,
     vertex: Variant,
     fragment: Variant,
+    own_attachments: OwnAttachments,
 }
 
 /// What draws with the same static state share.
@@ -53,7 +57,10 @@ pub(super) struct PixelPlan {
     /// `None` if the shader can have no effect, as in a pass that draws depth alone.
     pub shade: Option<Arc<Routine>>,
     pub entries: EntryShape,
-    pub tested: TargetSet,
+    /// How many triangles go through the routines together.
+    pub group: usize,
+    /// What the tests or the shader read.
+    pub read: TargetSet,
     pub written_by_tests: TargetSet,
     pub colors: TargetSet,
     /// The colours that every listed sample replaces outright.
@@ -71,9 +78,12 @@ impl PlanKey {
             rasterizes: !state.rasterizer_discard,
             biased: state.depth_bias_enable && shape == Shape::Triangle,
             counted: draw.samples_passed.is_some(),
-            tests: Tests::new(state, targets),
+            tests: Tests::new(state, targets, pipeline.fixed.unused),
             vertex: pipeline.vertex.variant(draw.bindings),
             fragment: fragment.map(|program| program.variant(draw.bindings)).unwrap_or_default(),
+            own_attachments: fragment
+                .map(|program| OwnAttachments::new(program, draw.bindings, targets))
+                .unwrap_or_default(),
         }
     }
 
@@ -135,7 +145,10 @@ impl PlanKey {
         let colors = color_outputs(pipeline, info, targets);
         let alpha_covers = multisample.alpha_to_coverage && pipeline.fragment.is_some();
         let drops_samples = info.discards || info.writes(BuiltIn::SampleMask) || alpha_covers;
-        let (early, late) = self.split_tests(info, samples, drops_samples);
+        let written_by_tests = self.tests.written(targets);
+        let watches_tests =
+            targets.list.iter().any(|it| written_by_tests.contains(it) && self.own_attachments.include(it));
+        let (early, late) = self.split_tests(info, samples, drops_samples, watches_tests);
 
         let depth = targets.depth().map(|target| DepthCoding::of(target.planes.format));
         let setup = SetupKey {
@@ -152,6 +165,7 @@ impl PlanKey {
         let shade = ShadeKey {
             program: pipeline.fragment.as_ref().map_or(0, |program| program.id()),
             variant: self.fragment.clone(),
+            own_attachments: self.own_attachments.clone(),
             entries,
             per_sample: samples.count() > 1 && (multisample.shades_each_sample() || info.runs_per_sample),
             alpha_to_coverage: multisample.alpha_to_coverage,
@@ -169,18 +183,15 @@ impl PlanKey {
             coverage: routines.get(&coverage, || coverage.build())?,
             shade: program.map(|program| routines.get(&shade, || shade.build(program))).transpose()?,
             entries,
-            tested: TargetSet::default(),
-            written_by_tests: TargetSet::default(),
+            // A shader must not see what the early tests of later triangles write.
+            group: if watches_tests && info.early_fragment_tests { 1 } else { GROUP },
+            read: self.tests.read(targets),
+            written_by_tests,
             colors: TargetSet::default(),
             overwritten: TargetSet::default(),
         };
-        let depth_writes = self.tests.depth.map(|test| test.write);
-        let stencil_writes = self.tests.stencil.map(|test| test.writes());
-        for (target, writes) in
-            [targets.depth().zip(depth_writes), targets.stencil().zip(stencil_writes)].into_iter().flatten()
-        {
-            plan.tested.insert_if(true, target);
-            plan.written_by_tests.insert_if(writes, target);
+        for target in &targets.list {
+            plan.read.insert_if(self.own_attachments.include(target), target);
         }
         let shades_every_sample = !drops_samples && late == Tests::default();
         for (target, output) in colors {
@@ -195,13 +206,20 @@ impl PlanKey {
 
     /// The tests that run before the shader, and those that run after it. Vulkan puts them after, but they
     /// move ahead wherever nobody can tell.
-    fn split_tests(&self, info: &Info, samples: Samples, drops_samples: bool) -> (Tests, Tests) {
+    fn split_tests(
+        &self,
+        info: &Info,
+        samples: Samples,
+        drops_samples: bool,
+        watches_tests: bool,
+    ) -> (Tests, Tests) {
+        let feeds_tests = info.writes(BuiltIn::FragDepth) || info.writes(BuiltIn::FragStencilRefEXT);
         let sees_coverage = samples.count() > 1 && info.reads(BuiltIn::SampleMask);
         let writes = self.tests.depth.is_some_and(|test| test.write)
             || self.tests.stencil.is_some_and(|test| test.writes());
         if info.early_fragment_tests {
             (self.tests, Tests::default())
-        } else if info.writes(BuiltIn::FragDepth) || info.writes_memory || sees_coverage {
+        } else if feeds_tests || watches_tests || info.writes_memory || sees_coverage {
             (Tests::default(), self.tests)
         } else if drops_samples && writes {
             (self.tests.conservative(), self.tests)
@@ -220,11 +238,14 @@ fn color_outputs<'a>(
     let fixed = &pipeline.fixed;
     let output = |target: &'a Target| {
         let Role::Color(number) = target.role else { return None };
-        let ColorTarget { blend, .. } = fixed.colors.get(number as usize).filter(|it| !it.is_switched_off)?;
+        let color = fixed
+            .colors
+            .get(number as usize)
+            .filter(|it| !it.is_switched_off && !fixed.unused.colors[number as usize])?;
         let location = u32::from(fixed.color_locations.0[number as usize]?);
         info.outputs.iter().find(|it| it.location == location && it.index == 0)?;
         let logic_op = fixed.logic_op_enable.then_some(fixed.logic_op);
-        Some((target, ColorOutput::new(location, target.planes, blend, logic_op)?))
+        Some((target, ColorOutput::new(location, target.planes, color, logic_op)?))
     };
     targets.list.iter().filter_map(output).collect()
 }

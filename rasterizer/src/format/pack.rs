@@ -7,9 +7,10 @@ use super::{Channel, Format, Numeric, srgb};
 
 /// Takes the bits of floats, or integers for an integer format, and rounds to the nearest code.
 /// NaN becomes 0 in a normalised format; integers saturate. Bits past the texel's end are 0.
-///
-/// The format must be one that can be drawn to or stored to.
 pub(crate) fn pack<'b>(format: Format, values: [U32<'b>; 4]) -> Words<'b> {
+    if format.has_shared_exponent() {
+        return smallvec![shared_exponent([0, 1, 2].map(|channel| values[channel].as_f32()))];
+    }
     let mut words = smallvec![values[0].builder().u32(0); format.words()];
     for (index, value) in values.into_iter().enumerate() {
         if let Some(channel) = format.channel(index) {
@@ -69,4 +70,16 @@ fn unsigned_float(channel: Channel, value: F32<'_>) -> U32<'_> {
     let finite = ((value.max(0.0).to_half() + (1 << (dropped - 1))) >> dropped).min(largest_finite);
     let infinite_or_nan = (value.to_half() >> dropped) & channel.mask();
     value.lt(f32::INFINITY).select(finite, infinite_or_nan)
+}
+
+/// Three mantissas of nine bits, under the smallest exponent at which the greatest fits.
+fn shared_exponent(color: [F32<'_>; 3]) -> U32<'_> {
+    const LARGEST: f32 = 65408.0;
+    let [red, green, blue] = color.map(|channel| channel.max(0.0).min(LARGEST));
+    // Half of the last mantissa bit carries into the exponent of a value that will be rounded up.
+    let greatest = red.max(green).max(blue).bits() + (1 << 14);
+    let exponent = (greatest >> 23).max(127 - 16) - (127 - 16);
+    let scale = ((exponent.builder().u32(127 + 24) - exponent) << 23).as_f32();
+    let [red, green, blue] = [red, green, blue].map(|channel| channel.mul_add(scale, 0.5).to_i32().as_u32());
+    exponent << 27 | blue << 18 | green << 9 | red
 }

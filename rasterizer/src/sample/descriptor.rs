@@ -9,7 +9,7 @@ use vulkanalia_sys as vk;
 use super::Conversion;
 use super::filter::Extreme;
 use crate::format::{Compression, Format};
-use crate::image::{BlockView, BufferView, ImageView};
+use crate::image::{BlockView, BufferView, ImageView, Plane};
 
 pub const MAX_ANISOTROPY: f32 = 16.0;
 pub const MAX_LOD_BIAS: f32 = 16.0;
@@ -61,6 +61,8 @@ pub struct SamplerData {
     pub(super) min_lod: i32,
     pub(super) max_lod: i32,
     pub(super) max_anisotropy: f32,
+    /// The bits of a custom border colour.
+    pub(super) border: [u32; 4],
 }
 
 /// Vulkan's enums, a byte each.
@@ -85,6 +87,8 @@ const UNNORMALIZED: u8 = 4;
 const BASE_LEVEL_ONLY: u8 = 8;
 const TAKES_LEAST: u8 = 16;
 const TAKES_GREATEST: u8 = 32;
+const HAS_SEAMS: u8 = 64;
+const CUSTOM_BORDER: u8 = 128;
 
 impl ViewData {
     pub fn null() -> Self {
@@ -124,6 +128,15 @@ impl ViewData {
             level_offsets,
             written: 0,
         }
+    }
+
+    pub(crate) fn format(&self) -> Format {
+        self.key.format
+    }
+
+    /// Whether its first texels are those of `plane`, in any format.
+    pub(crate) fn begins_with(&self, plane: &Plane) -> bool {
+        self.texels == plane.memory.as_ptr().addr() as u64 && self.key.format.bytes() == plane.format.bytes()
     }
 
     pub fn with_conversion(self, conversion: Conversion) -> Self {
@@ -207,6 +220,8 @@ impl SamplerData {
     pub fn new(info: &vk::SamplerCreateInfo) -> Self {
         let address_modes = [info.address_mode_u, info.address_mode_v, info.address_mode_w];
         let has_border = address_modes.contains(&vk::SamplerAddressMode::CLAMP_TO_BORDER);
+        let is_custom =
+            matches!(info.border_color, vk::BorderColor::FLOAT_CUSTOM_EXT | vk::BorderColor::INT_CUSTOM_EXT);
         let is_anisotropic = info.anisotropy_enable != vk::FALSE
             && info.max_anisotropy > 1.0
             && [info.min_filter, info.mag_filter].contains(&vk::Filter::LINEAR);
@@ -219,10 +234,12 @@ impl SamplerData {
             mag_filter: info.mag_filter.as_raw() as u8,
             min_filter: if always_magnifies { info.mag_filter } else { info.min_filter }.as_raw() as u8,
             compare_op: flag(info.compare_op.as_raw() as u8, info.compare_enable != vk::FALSE),
-            border_color: flag(info.border_color.as_raw() as u8, has_border),
+            border_color: flag(info.border_color.as_raw() as u8, has_border && !is_custom),
             flags: flag(BLENDS_LEVELS, blends_levels)
                 | flag(BASE_LEVEL_ONLY, always_magnifies || (!blends_levels && info.max_lod <= 0.5))
                 | flag(ANISOTROPIC, is_anisotropic)
+                | flag(HAS_SEAMS, info.flags.contains(vk::SamplerCreateFlags::NON_SEAMLESS_CUBE_MAP_EXT))
+                | flag(CUSTOM_BORDER, has_border && is_custom)
                 | flag(UNNORMALIZED, info.unnormalized_coordinates != vk::FALSE),
         };
         let fixed = |lod: f32| (lod.clamp(-LOD_RANGE, LOD_RANGE) * (1 << LOD_BITS) as f32) as i32;
@@ -232,7 +249,13 @@ impl SamplerData {
             min_lod: fixed(info.min_lod),
             max_lod: fixed(info.max_lod),
             max_anisotropy: info.max_anisotropy.clamp(1.0, MAX_ANISOTROPY),
+            border: [0; 4],
         }
+    }
+
+    pub fn with_custom_border(self, color: vk::ClearColorValue) -> Self {
+        // SAFETY: every member of the union is four words, and any bits are valid in each.
+        Self { border: unsafe { color.uint32 }, ..self }
     }
 
     pub fn with_reduction(mut self, mode: vk::SamplerReductionMode) -> Self {
@@ -262,8 +285,14 @@ impl SamplerKey {
         vk::CompareOp::from_raw(self.compare_op.into())
     }
 
-    pub(super) fn border_color(self) -> vk::BorderColor {
-        vk::BorderColor::from_raw(self.border_color.into())
+    /// `None` if it is a custom one.
+    pub(super) fn border_color(self) -> Option<vk::BorderColor> {
+        (self.flags & CUSTOM_BORDER == 0).then(|| vk::BorderColor::from_raw(self.border_color.into()))
+    }
+
+    /// Whether each face of a cube is wrapped by itself, as a flat image is.
+    pub(super) fn has_seams(self) -> bool {
+        self.flags & HAS_SEAMS != 0
     }
 
     /// `None` if it takes the weighted mean.

@@ -8,8 +8,8 @@ use vulkanalia_sys as vk;
 
 use super::level::Level;
 use super::wrap::{Axis, Coordinate, Reach, Second};
-use super::{Dimensions, SamplerKey, Texture, cube};
-use crate::format::{pack_clear, read_words};
+use super::{Dimensions, Sampler, Texture, cube};
+use crate::format::read_words;
 
 /// A position in an image, at no particular level.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ pub(super) struct Rows<'b> {
 /// Reads footprints from one level.
 pub(super) struct Reader<'b> {
     pub texture: Texture<'b>,
-    pub sampler: SamplerKey,
+    pub sampler: Sampler<'b>,
     pub level: Level<'b>,
     /// Whether a texel without weight must still hold a real value. Most filters do not care,
     /// but zero times NaN is NaN.
@@ -49,16 +49,20 @@ pub(super) struct Reader<'b> {
 
 impl<'b> Reader<'b> {
     pub(super) fn read(&self, place: &Place<'b>, reach: Reach<'b>) -> Footprint<'b> {
-        match (place.face, reach) {
+        match (place.face.filter(|_| self.is_seamless()), reach) {
             (None, _) | (_, Reach::Nearest) => self.read_wrapped(place, reach),
             (Some(face), _) => self.read_seamless(place, face, reach),
         }
     }
 
+    fn is_seamless(&self) -> bool {
+        self.texture.dimensions == Dimensions::Cube && !self.sampler.key.has_seams()
+    }
+
     /// `None` unless the footprint is two rows of one plane, both clamped to the edge.
     pub(super) fn rows(&self, place: &Place<'b>, reach: Reach<'b>) -> Option<Rows<'b>> {
         let is_clamped =
-            |axis: usize| self.sampler.address_mode(axis) == vk::SamplerAddressMode::CLAMP_TO_EDGE;
+            |axis: usize| self.sampler.key.address_mode(axis) == vk::SamplerAddressMode::CLAMP_TO_EDGE;
         let is_bilinear = self.texture.dimensions == Dimensions::Two && matches!(reach, Reach::Linear);
         (is_bilinear && is_clamped(0) && is_clamped(1)).then(|| {
             let [x, y] = [0, 1].map(|axis| self.coordinate(place, axis).wrap(self.level.size[axis], reach));
@@ -80,15 +84,14 @@ impl<'b> Reader<'b> {
     }
 
     fn coordinate(&self, place: &Place<'b>, axis: usize) -> Coordinate<'b> {
-        let is_cube = self.texture.dimensions == Dimensions::Cube;
         Coordinate {
             value: place.position[axis],
-            is_normalized: !self.sampler.is_unnormalized(),
+            is_normalized: !self.sampler.key.is_unnormalized(),
             offset: place.offset.map(|offset| offset[axis]),
-            mode: if is_cube {
+            mode: if self.is_seamless() {
                 vk::SamplerAddressMode::CLAMP_TO_EDGE
             } else {
-                self.sampler.address_mode(axis)
+                self.sampler.key.address_mode(axis)
             },
         }
     }
@@ -183,23 +186,9 @@ impl<'b> Reader<'b> {
         for (index, texel) in texels.iter_mut().enumerate() {
             let outside = |(bit, axis): (usize, &Axis<'b>)| Some(axis.in_border?[index >> bit & 1]);
             if let Some(in_border) = axes.iter().enumerate().filter_map(outside).reduce(|a, b| a | b) {
-                *texel = select(in_border, &self.border(), texel);
+                *texel = select(in_border, &self.sampler.border(self.texture.key.format), texel);
             }
         }
-    }
-
-    /// Every format can hold each of the six border colours exactly.
-    fn border(&self) -> Words<'b> {
-        let format = self.texture.key.format;
-        let uint32 = match self.sampler.border_color() {
-            vk::BorderColor::FLOAT_OPAQUE_WHITE | vk::BorderColor::INT_OPAQUE_WHITE => [format.one(); 4],
-            vk::BorderColor::FLOAT_OPAQUE_BLACK | vk::BorderColor::INT_OPAQUE_BLACK => {
-                [0, 0, 0, format.one()]
-            }
-            _ => [0; 4],
-        };
-        let words = pack_clear(format, vk::ClearColorValue { uint32 });
-        words[..format.words()].iter().map(|&word| self.texture.builder().u32(word)).collect()
     }
 
     fn texel(&self, offset: U32<'b>) -> Words<'b> {

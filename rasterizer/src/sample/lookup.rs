@@ -24,7 +24,7 @@ impl<'b> Texture<'b> {
         let (format, key) = (self.key.format, sampler.key);
         let (place, cube) = self.place(lookup);
         if format.is_planar() {
-            return self.sample_planes(key, place);
+            return self.sample_planes(sampler, place);
         }
         let is_linear = |filter: vk::Filter| filter == vk::Filter::LINEAR && !format.is_integer();
         let filters = (is_linear(key.mag_filter()), is_linear(key.min_filter()));
@@ -51,7 +51,7 @@ impl<'b> Texture<'b> {
             (None, ..) => Filter::for_blending(format, key.extreme()),
         };
 
-        let taps = Taps { texture: *self, sampler: key, place, reach, filter };
+        let taps = Taps { texture: *self, sampler: *sampler, place, reach, filter };
         let line = detail.and_then(|detail| detail.line);
         let terms = match levels {
             Levels::One(None) if line.is_none() => taps.at_base_level(),
@@ -77,12 +77,8 @@ impl<'b> Texture<'b> {
             Source::Channel(channel) => channel,
             Source::Constant(bits) => return [self.builder().u32(bits); 4],
         };
-        let reader = Reader {
-            texture: *self,
-            sampler: sampler.key,
-            level: self.level(None),
-            needs_clean_texels: true,
-        };
+        let reader =
+            Reader { texture: *self, sampler: *sampler, level: self.level(None), needs_clean_texels: true };
         let texels = reader.read(&self.place(lookup).0, Reach::Gather).texels;
         // Anticlockwise from the lower left.
         [2, 3, 1, 0].map(|corner| filter.finish(&filter.terms(&texels[corner % texels.len()]))[channel])

@@ -6,7 +6,7 @@
 //! 1. `cube` turns a direction into a face and a position on it.
 //! 2. `lod` measures the pixel's footprint, and chooses levels and a line of anisotropic taps.
 //! 3. `level` finds a level's size and place; `wrap` turns each coordinate into two texels and a weight.
-//! 4. `footprint` reads those texels, two neighbours to a load.
+//! 4. `footprint` reads those texels, two neighbours to a load; `border` stands in for those beyond the edge.
 //! 5. `filter` blends them, in 16-bit integers where the format has 8 bits a channel.
 //!
 //! `taps` repeats the last three for each tap, `lookup` chooses among all these, and
@@ -16,6 +16,7 @@
 //! coordinate, NaN or idle lane can leave the image. And where a branch asks whether *any* lane needs more
 //! work, the other lanes come out of it unchanged, so a pixel never depends on its neighbours in the vector.
 
+mod border;
 mod cube;
 mod descriptor;
 mod filter;

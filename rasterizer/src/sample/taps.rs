@@ -9,12 +9,12 @@ use super::footprint::{Place, Reader};
 use super::level::Level;
 use super::lod::Line;
 use super::wrap::{FRACTION_BITS, ONE, Reach};
-use super::{SamplerKey, Texture};
+use super::{Sampler, Texture};
 
 /// All that the taps of one lookup share.
 pub(super) struct Taps<'b> {
     pub texture: Texture<'b>,
-    pub sampler: SamplerKey,
+    pub sampler: Sampler<'b>,
     pub place: Place<'b>,
     pub reach: Reach<'b>,
     pub filter: Filter<'b>,

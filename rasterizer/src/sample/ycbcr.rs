@@ -11,7 +11,7 @@ use super::filter::Filter;
 use super::footprint::Place;
 use super::taps::Taps;
 use super::wrap::{Reach, to_float};
-use super::{SamplerKey, Texture};
+use super::{Sampler, Texture};
 
 /// A conversion but for its swizzle, which becomes the view's: the model, and flags above it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
@@ -67,8 +67,8 @@ impl Conversion {
 }
 
 impl<'b> Texture<'b> {
-    pub(super) fn sample_planes(&self, sampler: SamplerKey, place: Place<'b>) -> [U32<'b>; 4] {
-        let (conversion, is_linear) = (self.key.conversion, sampler.mag_filter() == vk::Filter::LINEAR);
+    pub(super) fn sample_planes(&self, sampler: &Sampler<'b>, place: Place<'b>) -> [U32<'b>; 4] {
+        let (conversion, is_linear) = (self.key.conversion, sampler.key.mag_filter() == vk::Filter::LINEAR);
         let mut channels = Vec::new();
         for (index, (format, subsampling)) in self.key.format.planes().enumerate() {
             let mut place = place;
@@ -84,7 +84,8 @@ impl<'b> Texture<'b> {
             };
             let mut texture = *self;
             texture.key.format = format;
-            let terms = Taps { texture, sampler, place, reach, filter }.along(texture.part(index), None);
+            let terms =
+                Taps { texture, sampler: *sampler, place, reach, filter }.along(texture.part(index), None);
             channels.extend(filter.finish(&terms).into_iter().take(format.channels().count()));
         }
         // The planes hold what Vulkan calls green, blue and red, in that order.

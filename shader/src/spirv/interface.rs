@@ -26,6 +26,16 @@ pub trait Inputs<'b> {
 
     /// False in helper and padding lanes, which write no memory.
     fn covered(&self) -> Bool<'b>;
+
+    /// The texel of an input attachment, whose image may lag behind what has been drawn to it.
+    fn attachment(
+        &self,
+        _view: Handle<'b>,
+        _sample: Option<U32<'b>>,
+        in_image: [U32<'b>; 4],
+    ) -> [U32<'b>; 4] {
+        in_image
+    }
 }
 
 /// The outputs of a stage, as raw words.

@@ -4,6 +4,7 @@
 mod binding_limits;
 mod commands;
 mod common;
+mod conditions;
 mod conformance_version;
 mod containers;
 mod descriptors;
@@ -22,5 +23,6 @@ mod promoted;
 mod queries;
 mod render_passes;
 mod settings;
+mod sharing;
 mod support;
 mod synchronization;

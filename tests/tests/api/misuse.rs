@@ -115,13 +115,9 @@ fn a_shader_that_cannot_be_compiled_is_refused_with_the_place() {
 #[test]
 fn state_that_we_would_draw_wrongly_is_refused() {
     type Edit = fn(&mut GraphicsState);
-    let cases: [(&str, Edit); 3] = [
+    let cases: [(&str, Edit); 2] = [
         ("wideLines", |state| state.rasterization.line_width = 3.0),
         ("16 samples", |state| state.multisample.rasterization_samples = vk::SampleCountFlags::_16),
-        ("depthBounds", |state| {
-            state.depth_stencil_format = vk::Format::D16_UNORM;
-            state.depth_stencil.depth_bounds_test_enable = vk::TRUE;
-        }),
     ];
     for (feature, edit) in cases {
         assert_refused(Code::FEATURE_NOT_PRESENT, &[feature], |gpu| {

@@ -105,7 +105,7 @@ fn the_host_finds_a_linear_images_texels_by_its_layout() {
 }
 
 #[test]
-fn no_object_can_be_exported_and_the_device_is_alone_in_its_group() {
+fn there_are_no_dma_bufs_or_sync_files_and_the_device_is_alone_in_its_group() {
     let gpu = direct_gpu();
     let (instance, physical) = (gpu.instance(), gpu.physical_device());
     let mut buffer = vk::ExternalBufferProperties::default();
@@ -116,7 +116,7 @@ fn no_object_can_be_exported_and_the_device_is_alone_in_its_group() {
         .external_semaphore_features(vk::ExternalSemaphoreFeatureFlags::all());
     unsafe {
         let info = vk::PhysicalDeviceExternalBufferInfo::builder().usage(vk::BufferUsageFlags::TRANSFER_SRC);
-        let info = info.handle_type(vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD);
+        let info = info.handle_type(vk::ExternalMemoryHandleTypeFlags::DMA_BUF_EXT);
         instance.get_physical_device_external_buffer_properties(physical, &info, &mut buffer);
         let info = vk::PhysicalDeviceExternalFenceInfo::builder()
             .handle_type(vk::ExternalFenceHandleTypeFlags::SYNC_FD);

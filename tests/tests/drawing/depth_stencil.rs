@@ -198,3 +198,31 @@ fn every_stencil_operation_works_for_every_outcome() {
         }
     }
 }
+
+#[test]
+fn a_shader_may_set_the_stencil_reference() {
+    let gpu = gpu_with(|options| options.extensions.push(vk::EXT_SHADER_STENCIL_EXPORT_EXTENSION.name));
+    let body = FRAGMENT
+        .replace("color = value;", "color = value; gl_FragStencilRefARB = 256 + int(gl_FragCoord.x);");
+    let sketch = Sketch::with_shaders(
+        &gpu,
+        VERTEX,
+        &format!("#extension GL_ARB_shader_stencil_export : require\n{body}"),
+    );
+    let depth = image(&gpu, DEPTH_STENCIL);
+    let pipeline = sketch.pipeline(FLOATS, |state| {
+        let face = vk::StencilOpState {
+            pass_op: vk::StencilOp::REPLACE,
+            compare_op: vk::CompareOp::GREATER,
+            compare_mask: 0xff,
+            write_mask: 0xff,
+            ..Default::default()
+        };
+        state.depth_stencil_format = DEPTH_STENCIL;
+        let tests = &mut state.depth_stencil;
+        (tests.stencil_test_enable, tests.front, tests.back) = (vk::TRUE, face, face);
+    });
+    draw(&sketch, &depth, 50, &[(&pipeline, &everything())]).assert_covers(|x, _| x > 50);
+    let expected = Vec::from_iter(pixels().map(|(x, _)| x.max(50) as u8));
+    assert!(aspect::<u8>(&depth, vk::ImageAspectFlags::STENCIL) == expected);
+}

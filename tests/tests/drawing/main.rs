@@ -1,15 +1,18 @@
 //! The fixed-function stages, against values that the tests work out for themselves.
 
+mod advanced_blending;
 mod assembly;
 mod blending;
 mod clipping;
 mod containment;
 mod coverage;
+mod depth_range;
 mod depth_stencil;
 mod extensions;
 mod interpolation;
 mod lines_and_points;
 mod local_read;
 mod multisampling;
+mod ordering;
 mod passes;
 mod sketch;

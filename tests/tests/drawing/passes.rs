@@ -96,3 +96,58 @@ fn the_tiles_load_can_be_pictured() {
     });
     assert_eq!(outcome.stderr, "tickpipe: 4 tiles drew 6144 samples, and the busiest 4096\n  ██▒▒\n  ····\n");
 }
+
+#[test]
+fn a_pass_without_attachments_takes_each_pipeline_s_number_of_samples() {
+    let gpu = gpu();
+    let vertex = vertex_shader(FULL_SCREEN_TRIANGLE);
+    let fragment = fragment_shader(
+        "layout(binding = 0) buffer Counts { uint counts[]; };
+         void main() { atomicAdd(counts[gl_SampleID], 1); }",
+    );
+    let counts = gpu.buffer(&[0_u32; 8]);
+    let set = gpu.descriptor_set(&[Binding::Storage(&counts)]);
+    let pipelines = [1, 8, 2].map(|samples| {
+        let mut state = GraphicsState::new(&vertex, &fragment, &[]).with_sets(&[&set]);
+        state.multisample.rasterization_samples = vk::SampleCountFlags::from_bits_truncate(samples);
+        gpu.graphics_pipeline(&state)
+    });
+    let area = vk::Rect2D { extent: vk::Extent2D { width: 5, height: 2 }, ..Default::default() };
+    gpu.run(|commands| {
+        commands.render(&Pass { area: Some(area), ..Pass::default() }, || {
+            for pipeline in &pipelines {
+                commands.bind(pipeline, &[&set]);
+                commands.draw(0..3, 0..1);
+            }
+        });
+    });
+    assert_eq!(counts.read::<u32>(), [30, 20, 10, 10, 10, 10, 10, 10]);
+}
+
+#[test]
+fn a_pipeline_may_have_fewer_or_more_attachments_than_its_pass() {
+    let features = [vk::StructureType::PHYSICAL_DEVICE_DYNAMIC_RENDERING_UNUSED_ATTACHMENTS_FEATURES_EXT];
+    let gpu = newer_gpu(&[vk::EXT_DYNAMIC_RENDERING_UNUSED_ATTACHMENTS_EXTENSION], &features);
+    let vertex = vertex_shader(FULL_SCREEN_TRIANGLE);
+    let fragment = fragment_shader(
+        "layout(location = 0) out vec4 colors[3];
+         void main() { colors[0] = colors[1] = colors[2] = vec4(1); }",
+    );
+    for (formats, second) in
+        [(&[FLOATS][..], 0.0), (&[FLOATS, vk::Format::UNDEFINED], 0.0), (&[FLOATS; 3], 1.0)]
+    {
+        let pipeline = gpu.graphics_pipeline(&GraphicsState::new(&vertex, &fragment, formats));
+        let targets = [(); 2].map(|()| image(&gpu, FLOATS));
+        gpu.run(|commands| {
+            commands.render(
+                &Pass::new(&targets.each_ref().map(|it| Attachment::clear(it, [0.0; 4]))),
+                || {
+                    commands.bind(&pipeline, &[]);
+                    commands.draw(0..3, 0..1);
+                },
+            );
+        });
+        Values(targets[0].read()).assert_covers(|_, _| true);
+        Values(targets[1].read()).assert_near(0.0, |_, _| [second; 4]);
+    }
+}

@@ -3,7 +3,7 @@
 use tickpipe_tests::vk::{Filter, ImageViewType as View, SamplerAddressMode as Mode};
 use tickpipe_tests::*;
 
-use crate::model::{FILTER_TOLERANCE, Model, mix};
+use crate::model::{FILTER_TOLERANCE, MODES, Model, mix, sampler_info};
 use crate::probe::{Color, Point, Probe, Random, assert_close};
 
 const SIZE: i32 = 4;
@@ -71,6 +71,26 @@ fn linear_filtering_crosses_every_edge() {
             Random::new().points(2000, -3.0, 3.0).into_iter().filter_map(exact).unzip();
         let found = Probe::new("samplerCubeArray", "texture(it, p)").run(&gpu, model.with(&sampler), &points);
         assert_close(&found, &expected, FILTER_TOLERANCE, format);
+    }
+}
+
+#[test]
+fn a_non_seamless_sampler_wraps_each_face_by_itself() {
+    let features = [vk::StructureType::PHYSICAL_DEVICE_NON_SEAMLESS_CUBE_MAP_FEATURES_EXT];
+    let gpu = newer_gpu(&[vk::EXT_NON_SEAMLESS_CUBE_MAP_EXTENSION], &features);
+    let model = Model::new(&gpu, cubes(vk::Format::R8G8B8A8_UNORM, 1));
+    let points = Random::new().points(500, -3.0, 3.0);
+    for mode in MODES {
+        let flags = vk::SamplerCreateFlags::NON_SEAMLESS_CUBE_MAP_EXT;
+        let sampler =
+            gpu.sampler_from(&vk::SamplerCreateInfo { flags, ..sampler_info(Filter::LINEAR, mode) });
+        let on_its_face = |&point: &Point| {
+            let (face, position) = project(towards(point));
+            let [s, t] = position.map(|centred| (centred as f32 + 1.0) / 2.0);
+            model.filtered(0, [s, t, face as f32, 0.0], [0; 3], Filter::LINEAR, mode)
+        };
+        let found = Probe::new("samplerCube", "texture(it, p.xyz)").run(&gpu, model.with(&sampler), &points);
+        assert_close(&found, &Vec::from_iter(points.iter().map(on_its_face)), FILTER_TOLERANCE, mode);
     }
 }
 

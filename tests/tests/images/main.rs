@@ -1,5 +1,6 @@
 //! Formats, images, samplers and transfers, against values that the tests work out for themselves.
 
+mod borders;
 mod bounds;
 mod compressed;
 mod cubes;

@@ -35,6 +35,33 @@ fn every_type_of_storage_image_is_addressed() {
     }
 }
 
+#[test]
+fn each_sample_of_a_multisampled_image_is_stored_and_added_to() {
+    let gpu = gpu();
+    for samples in [vk::SampleCountFlags::_2, vk::SampleCountFlags::_4, vk::SampleCountFlags::_8] {
+        let usage = Some(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::SAMPLED);
+        let flat = ImageInfo::new(vk::Format::R32_UINT, 3, 2);
+        let image = gpu.image(ImageInfo { samples, usage, layers: 2, view_type: View::_2D_ARRAY, ..flat });
+        let (count, place) = (12 * samples.bits() as usize, "ivec3(i % 3, i / 3 % 2, i / 6 % 2), i / 12");
+        let declaration = "layout(r32ui) uimage2DMSArray";
+        for change in
+            [format!("(imageStore(it, {place}, uvec4(i)), 0)"), format!("imageAtomicAdd(it, {place}, 7u)")]
+        {
+            Probe::new(declaration, &change).count(&gpu, Binding::StorageImage(*image.view), count);
+        }
+        let expected = Vec::from_iter((0..count).map(|index| [index as f64 + 7.0, 0.0, 0.0, 1.0]));
+        let sampler = gpu.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::REPEAT);
+        for (declaration, function, resource) in [
+            (declaration, "imageLoad", Binding::StorageImage(*image.view)),
+            ("usampler2DMSArray", "texelFetch", Binding::Texture(*image.view, *sampler)),
+        ] {
+            let found =
+                Probe::new(declaration, &format!("{function}(it, {place})")).count(&gpu, resource, count);
+            assert_eq!(found, expected, "{samples:?} {function}");
+        }
+    }
+}
+
 /// Every invocation exchanges its number for the texel's, so each number is seen exactly once.
 fn assert_exchanges(gpu: &Gpu, encoding: &Encoding, resource: Binding, kind: &str, coordinates: &str) {
     let (prefix, scalar) = (encoding.scalar().prefix(), encoding.scalar());

@@ -104,6 +104,24 @@ fn a_slice_of_a_3d_image_is_drawn_to_as_a_layer() {
 }
 
 #[test]
+fn a_slice_of_a_3d_image_is_sampled_and_loaded_as_a_2d_one() {
+    let features = [vk::StructureType::PHYSICAL_DEVICE_IMAGE_2D_VIEW_OF_3D_FEATURES_EXT];
+    let gpu = newer_gpu(&[vk::EXT_IMAGE_2D_VIEW_OF_3D_EXTENSION], &features);
+    let flags = vk::ImageCreateFlags::_2D_VIEW_COMPATIBLE_EXT;
+    let info = ImageInfo { depth: 9, levels: 2, view_type: View::_3D, flags, ..ImageInfo::new(RGBA8, 6, 4) };
+    let model = Model::new(&gpu, info);
+    let slice = model.image.view_with(|view| {
+        let range = &mut view.subresource_range;
+        (view.view_type, range.base_mip_level, range.level_count, range.base_array_layer) =
+            (View::_2D, 1, 1, 3);
+    });
+    let sampled = read(&gpu, &slice, "sampler2D", "texture(it, vec2(0.9))");
+    let loaded =
+        Probe::new("image2D", "imageLoad(it, ivec2(2, 1))").count(&gpu, Binding::StorageImage(*slice), 1);
+    assert_close(&[sampled, loaded[0]], &[model.texel(1, [2, 1, 3]); 2], 1e-6, "slice");
+}
+
+#[test]
 fn each_sample_is_fetched_and_all_are_resolved() {
     let gpu = gpu();
     let shader = fragment_shader(

@@ -198,3 +198,23 @@ fn a_coherent_read_only_block_sees_writes_through_another() {
         assert_eq!(run(&source, &[10], [1; 3]), [16], "{model}");
     }
 }
+
+#[test]
+fn a_write_reaches_another_workgroup_through_a_chain_of_two_invocations() {
+    // The last workgroup to arrive adds up what the others' last invocations wrote and their first released.
+    let source = "#pragma use_vulkan_memory_model
+        #extension GL_KHR_memory_scope_semantics : require
+        layout(local_size_x = 64) in;
+        layout(binding = 0) buffer Words { uint arrived; uint sum; nonprivate uint words[]; };
+        void main() {
+            if (gl_LocalInvocationIndex == 63) words[gl_WorkGroupID.x] = gl_WorkGroupID.x;
+            const int both = gl_SemanticsAcquireRelease | gl_SemanticsMakeAvailable | gl_SemanticsMakeVisible;
+            controlBarrier(gl_ScopeWorkgroup, gl_ScopeWorkgroup, gl_StorageSemanticsBuffer, both);
+            if (gl_LocalInvocationIndex == 0 && atomicAdd(arrived, 1u, gl_ScopeDevice, gl_StorageSemanticsBuffer, both) == 999)
+                for (int group = 0; group < 1000; group++) sum += words[group];
+        }";
+    let gpu = gpu();
+    let words = gpu.buffer(&[0_u32; 1002]);
+    dispatch(&gpu, &compute_shader(source), &[Binding::Storage(&words)], [1000, 1, 1]);
+    assert_eq!(words.read::<u32>()[..2], [1000, 999 * 500]);
+}

@@ -41,6 +41,7 @@ pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
         depth_bias_clamp, fill_mode_non_solid, large_points, sampler_anisotropy, texture_compression_bc,
         occlusion_query_precise, vertex_pipeline_stores_and_atomics, fragment_stores_and_atomics,
         shader_image_gather_extended, shader_storage_image_extended_formats,
+        shader_storage_image_multisample, variable_multisample_rate, depth_bounds,
         shader_storage_image_read_without_format, shader_storage_image_write_without_format,
         shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
         shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
@@ -50,13 +51,13 @@ pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
     ]
     // Those that we lack.
     [
-        geometry_shader, tessellation_shader, depth_bounds, wide_lines, multi_viewport,
+        geometry_shader, tessellation_shader, wide_lines, multi_viewport,
         pipeline_statistics_query,
-        shader_tessellation_and_geometry_point_size, shader_storage_image_multisample,
+        shader_tessellation_and_geometry_point_size,
         shader_resource_residency, shader_resource_min_lod, sparse_binding, sparse_residency_buffer,
         sparse_residency_image_2d, sparse_residency_image_3d, sparse_residency2_samples,
         sparse_residency4_samples, sparse_residency8_samples, sparse_residency16_samples,
-        sparse_residency_aliased, variable_multisample_rate
+        sparse_residency_aliased
     ]
 );
 
@@ -104,10 +105,11 @@ features! {
         descriptor_binding_uniform_texel_buffer_update_after_bind,
         descriptor_binding_storage_texel_buffer_update_after_bind,
         descriptor_binding_update_unused_while_pending, descriptor_binding_partially_bound,
-        descriptor_binding_variable_descriptor_count, runtime_descriptor_array, sampler_filter_minmax
+        descriptor_binding_variable_descriptor_count, runtime_descriptor_array, sampler_filter_minmax,
+        vulkan_memory_model_availability_visibility_chains
     ] lacks [
         buffer_device_address_capture_replay, buffer_device_address_multi_device,
-        vulkan_memory_model_availability_visibility_chains, shader_output_viewport_index, shader_output_layer
+        shader_output_viewport_index, shader_output_layer
     ];
     PhysicalDevice8BitStorageFeatures has [
         storage_buffer_8bit_access, uniform_and_storage_buffer_8bit_access, storage_push_constant8
@@ -143,8 +145,7 @@ features! {
         buffer_device_address_capture_replay, buffer_device_address_multi_device
     ];
     PhysicalDeviceVulkanMemoryModelFeatures has [
-        vulkan_memory_model, vulkan_memory_model_device_scope
-    ] lacks [
+        vulkan_memory_model, vulkan_memory_model_device_scope,
         vulkan_memory_model_availability_visibility_chains
     ];
 
@@ -218,13 +219,13 @@ features! {
         extended_dynamic_state3_rasterization_samples, extended_dynamic_state3_sample_mask,
         extended_dynamic_state3_alpha_to_coverage_enable, extended_dynamic_state3_alpha_to_one_enable,
         extended_dynamic_state3_logic_op_enable, extended_dynamic_state3_color_blend_enable,
+        extended_dynamic_state3_color_blend_advanced,
         extended_dynamic_state3_color_blend_equation, extended_dynamic_state3_color_write_mask,
         extended_dynamic_state3_provoking_vertex_mode, extended_dynamic_state3_line_rasterization_mode
     ] lacks [
         extended_dynamic_state3_tessellation_domain_origin, extended_dynamic_state3_rasterization_stream,
         extended_dynamic_state_3depth_clip_enable, extended_dynamic_state3_line_stipple_enable,
         extended_dynamic_state_3depth_clip_negative_one_to_one,
-        extended_dynamic_state3_color_blend_advanced,
         extended_dynamic_state3_conservative_rasterization_mode,
         extended_dynamic_state3_extra_primitive_overestimation_size,
         extended_dynamic_state3_sample_locations_enable, extended_dynamic_state3_viewport_w_scaling_enable,
@@ -280,6 +281,28 @@ features! {
     PhysicalDeviceComputeShaderDerivativesFeaturesKHR has [
         compute_derivative_group_quads, compute_derivative_group_linear
     ];
+
+    // Images and pixels.
+    PhysicalDeviceBlendOperationAdvancedFeaturesEXT has [advanced_blend_coherent_operations];
+    PhysicalDeviceDepthClampZeroOneFeaturesKHR has [depth_clamp_zero_one];
+    PhysicalDeviceCustomBorderColorFeaturesEXT has [custom_border_colors, custom_border_color_without_format];
+    PhysicalDeviceBorderColorSwizzleFeaturesEXT has [border_color_swizzle, border_color_swizzle_from_image];
+    PhysicalDeviceNonSeamlessCubeMapFeaturesEXT has [non_seamless_cube_map];
+    PhysicalDeviceImage2DViewOf3DFeaturesEXT has [image_2d_view_of_3d, sampler_2d_view_of_3d];
+    PhysicalDeviceUnifiedImageLayoutsFeaturesKHR has [unified_image_layouts] lacks [unified_image_layouts_video];
+    PhysicalDeviceConditionalRenderingFeaturesEXT has [conditional_rendering, inherited_conditional_rendering];
+    PhysicalDeviceFragmentShaderInterlockFeaturesEXT has [
+        fragment_shader_sample_interlock, fragment_shader_pixel_interlock
+    ] lacks [
+        fragment_shader_shading_rate_interlock
+    ];
+    PhysicalDeviceRasterizationOrderAttachmentAccessFeaturesEXT has [
+        rasterization_order_color_attachment_access, rasterization_order_depth_attachment_access,
+        rasterization_order_stencil_attachment_access
+    ];
+    PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT has [attachment_feedback_loop_layout];
+    PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT has [attachment_feedback_loop_dynamic_state];
+    PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT has [dynamic_rendering_unused_attachments];
 
     // The display.
     PhysicalDevicePresentTimingFeaturesEXT has [

@@ -1,10 +1,10 @@
 //! The two parts of a pipeline that deal with fragments.
 
-use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
+use tickpipe_rasterizer::state::{MAX_COLOR_ATTACHMENTS, UnusedAttachments};
 
 use super::{Parts, Reader, extension_or_default, or_default};
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, array};
+use crate::ffi::{ApiObject, array, extension};
 use crate::pipeline::recipe::{RecipeChange, Slot};
 use crate::pipeline::state::{StateChange, StencilOps};
 use crate::render_pass::{RenderPass, Targets};
@@ -17,10 +17,7 @@ impl Reader<'_> {
         let knows_targets = has_render_pass || parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE);
         // SAFETY: this part has shaders, and its depth and stencil state is null or valid if it may be needed.
         unsafe {
-            let has_inputs =
-                self.add_shader(Slot::Fragment)?.is_some_and(|it| it.info().uses_input_attachments);
-            // A render pass knows its input attachments, and has cleared them in a pass of their own.
-            self.add_to_recipe([RecipeChange::ReadsOwnAttachments(has_inputs && !has_render_pass)])?;
+            self.add_shader(Slot::Fragment)?;
             self.sample_shading(&or_default(self.info.multisample_state))?;
             if !knows_targets || self.targets()?.depth_stencil {
                 self.depth_and_stencil(&or_default(self.info.depth_stencil_state))?;
@@ -40,7 +37,24 @@ impl Reader<'_> {
                 true => extension_or_default(self.info.next),
                 false => vk::RenderingAttachmentLocationInfo::default(),
             };
-            self.add_to_recipe([RecipeChange::color_locations(&mapping)])
+            self.add_to_recipe([RecipeChange::color_locations(&mapping), RecipeChange::Unused(self.unused())])
+        }
+    }
+
+    unsafe fn unused(&self) -> UnusedAttachments {
+        if self.info.render_pass != vk::RenderPass::default() {
+            return UnusedAttachments::default();
+        }
+        // SAFETY: the chain is valid.
+        let rendering: vk::PipelineRenderingCreateInfo = unsafe { extension_or_default(self.info.next) };
+        // SAFETY: the array has that many formats.
+        let colors = unsafe { array(rendering.color_attachment_formats, rendering.color_attachment_count) };
+        UnusedAttachments {
+            colors: std::array::from_fn(|number| {
+                colors.get(number).is_none_or(|&it| it == vk::Format::UNDEFINED)
+            }),
+            depth: rendering.depth_attachment_format == vk::Format::UNDEFINED,
+            stencil: rendering.stencil_attachment_format == vk::Format::UNDEFINED,
         }
     }
 
@@ -52,17 +66,10 @@ impl Reader<'_> {
             return render_pass.targets(info.subpass).ok_or_else(missing);
         }
         // SAFETY: the chain is valid.
-        let rendering: vk::PipelineRenderingCreateInfo = unsafe { extension_or_default(info.next) };
-        // SAFETY: the array has that many formats.
-        let colors = unsafe { array(rendering.color_attachment_formats, rendering.color_attachment_count) };
-        let any_defined =
-            |formats: &[vk::Format]| formats.iter().any(|&format| format != vk::Format::UNDEFINED);
+        let unused = unsafe { self.unused() };
         Ok(Targets {
-            color: any_defined(colors),
-            depth_stencil: any_defined(&[
-                rendering.depth_attachment_format,
-                rendering.stencil_attachment_format,
-            ]),
+            color: unused.colors.contains(&false),
+            depth_stencil: !(unused.depth && unused.stencil),
         })
     }
 
@@ -121,6 +128,18 @@ impl Reader<'_> {
             let numbers = 0..MAX_COLOR_ATTACHMENTS;
             self.add_to_recipe(numbers.map(|number| RecipeChange::ColorWrite(number as u32, is_on(number))))?;
         }
+        // SAFETY: the chain is valid.
+        let given = unsafe { extension::<vk::PipelineColorBlendAdvancedStateCreateInfoEXT>(state.next) };
+        let advanced = vk::ColorBlendAdvancedEXT {
+            src_premultiplied: given.map_or(vk::TRUE, |it| it.src_premultiplied),
+            dst_premultiplied: given.map_or(vk::TRUE, |it| it.dst_premultiplied),
+            blend_overlap: given.map(|it| it.blend_overlap).unwrap_or_default(),
+            ..Default::default()
+        };
+        // SAFETY: the chain is valid.
+        let unused = unsafe { self.unused() };
+        let used = (0..).zip(unused.colors).filter(|&(_, is_unused)| !is_unused);
+        self.add_to_recipe(used.map(|(number, _)| RecipeChange::blend_advanced(number, advanced)))?;
         let of_attachments = [
             DynamicState::COLOR_BLEND_ENABLE_EXT,
             DynamicState::COLOR_BLEND_EQUATION_EXT,
@@ -131,7 +150,12 @@ impl Reader<'_> {
         }
         // SAFETY: unless all of it is dynamic, the array is null or has that many elements.
         let attachments = unsafe { array(state.attachments, state.attachment_count) };
-        self.add_to_recipe((0..).zip(attachments).flat_map(|(number, blend)| attachment(number, blend)))
+        let changes = (0..).zip(attachments).flat_map(|(number, blend)| attachment(number, blend));
+        // The command for advanced blending sets the operation too.
+        let sets_equation = !self.is_dynamic(DynamicState::COLOR_BLEND_ADVANCED_EXT);
+        self.add_to_recipe(
+            changes.filter(|it| sets_equation || !matches!(it, RecipeChange::BlendEquation(..))),
+        )
     }
 }
 

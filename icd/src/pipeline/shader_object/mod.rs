@@ -58,12 +58,8 @@ impl ShaderObject {
 fn changes(slot: Slot, program: &Arc<Program>, label: u64) -> Vec<RecipeChange> {
     let shader = RecipeChange::Shader(slot, Some(Arc::clone(program)));
     match slot {
-        Slot::Vertex => vec![shader, RecipeChange::Label(label)],
-        Slot::Fragment => vec![
-            shader,
-            RecipeChange::SampleShadingFrom(None),
-            RecipeChange::ReadsOwnAttachments(program.info().uses_input_attachments),
-        ],
+        Slot::Vertex => vec![shader, RecipeChange::Label(label), RecipeChange::Unused(Default::default())],
+        Slot::Fragment => vec![shader, RecipeChange::SampleShadingFrom(None)],
         _ => vec![shader],
     }
 }

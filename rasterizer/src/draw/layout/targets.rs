@@ -132,6 +132,17 @@ impl Targets {
         self.find(Role::Stencil)
     }
 
+    pub(in crate::draw) fn depth_and_stencil_if(&self, depth: bool, stencil: bool) -> TargetSet {
+        let mut set = TargetSet::default();
+        for target in &self.list {
+            set.insert_if(
+                depth && target.role == Role::Depth || stencil && target.role == Role::Stencil,
+                target,
+            );
+        }
+        set
+    }
+
     /// The samples that every target has, if there is any.
     pub(in crate::draw) fn samples(&self) -> Option<u32> {
         self.list.iter().map(|target| target.samples).min()

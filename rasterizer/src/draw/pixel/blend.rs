@@ -58,13 +58,7 @@ impl Blend {
             ];
         }
 
-        let floats = |color: [U32<'b>; 4]| {
-            Floats(color.map(|channel| match format.numeric() {
-                Numeric::Unorm | Numeric::Srgb => channel.as_f32().max(0.0).min(1.0),
-                Numeric::Snorm => channel.as_f32().max(-1.0).min(1.0),
-                _ => channel.as_f32(),
-            }))
-        };
+        let floats = |color: [U32<'b>; 4]| Floats(in_range(format, color));
         let destination = Floats(format::unpack(format, old).map(U32::as_f32));
         let (source, second, constant) = (floats(sources.first), floats(sources.second), floats(constant));
         format::pack(
@@ -86,6 +80,15 @@ impl Blend {
         let [color, alpha] = self.operation;
         if color == alpha { combine(color) } else { combine(color).with_alpha_of(combine(alpha)) }
     }
+}
+
+/// A colour is clamped to the range of a normalised format before it is blended.
+pub(super) fn in_range(format: Format, color: [U32<'_>; 4]) -> [F32<'_>; 4] {
+    color.map(|channel| match format.numeric() {
+        Numeric::Unorm | Numeric::Srgb => channel.as_f32().max(0.0).min(1.0),
+        Numeric::Snorm => channel.as_f32().max(-1.0).min(1.0),
+        _ => channel.as_f32(),
+    })
 }
 
 impl<C: Channels> Operands<C> {

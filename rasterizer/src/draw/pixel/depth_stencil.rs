@@ -1,4 +1,4 @@
-//! The stencil and depth tests.
+//! The depth bounds, stencil and depth tests.
 
 use std::mem::offset_of;
 
@@ -7,47 +7,22 @@ use vulkanalia_sys as vk;
 
 use super::Arguments;
 use super::constants::{Constants, StencilConstants};
+use super::depth::DepthPlanes;
 use crate::draw::geometry::bin::{BACK_FACING, Triangle};
-use crate::draw::layout::targets::{Planes, Targets};
+use crate::draw::layout::targets::{Planes, TargetSet, Targets};
 use crate::fields::{field, pointer};
-use crate::format::{Format, Numeric};
-use crate::state::DynamicState;
-
-/// How a depth attachment holds its values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::draw) enum DepthCoding {
-    Fixed { bits: u32 },
-    Float,
-}
-
-impl DepthCoding {
-    pub(in crate::draw) fn of(format: Format) -> Self {
-        match format.channel(0) {
-            Some(channel) if format.numeric() == Numeric::Unorm => Self::Fixed { bits: channel.bits },
-            _ => Self::Float,
-        }
-    }
-
-    /// The unit of depth bias, for a triangle that reaches as far as `largest`.
-    pub(super) fn smallest_step(self, largest: F32<'_>) -> F32<'_> {
-        match self {
-            // A float has no bit to spare below the 24th, so there a single code might be lost to rounding.
-            Self::Fixed { bits: 24.. } => largest.builder().f32(f32::EPSILON),
-            Self::Fixed { bits } => largest.builder().f32(1.0 / ((1 << bits) - 1) as f32),
-            Self::Float => (largest.bits() & f32::INFINITY.to_bits()).as_f32() * f32::EPSILON,
-        }
-    }
-}
+use crate::state::{DynamicState, UnusedAttachments};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(in crate::draw) struct Tests {
+    bounds: Option<DepthPlanes>,
     pub depth: Option<DepthTest>,
     pub stencil: Option<StencilTest>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::draw) struct DepthTest {
-    planes: Planes,
+    stored: DepthPlanes,
     compare: vk::CompareOp,
     pub write: bool,
 }
@@ -73,10 +48,12 @@ impl StencilTest {
 }
 
 impl Tests {
-    pub(in crate::draw) fn new(state: &DynamicState, targets: &Targets) -> Self {
+    pub(in crate::draw) fn new(state: &DynamicState, targets: &Targets, unused: UnusedAttachments) -> Self {
+        let stored = targets.depth().filter(|_| !unused.depth);
+        let stored = stored.map(|target| DepthPlanes { planes: target.planes, range: state.depth_range });
         let matters = state.depth_test && (state.depth_write || state.depth_compare != vk::CompareOp::ALWAYS);
-        let depth = targets.depth().filter(|_| matters).map(|target| DepthTest {
-            planes: target.planes,
+        let depth = stored.filter(|_| matters).map(|stored| DepthTest {
+            stored,
             compare: state.depth_compare,
             write: state.depth_write,
         });
@@ -87,10 +64,19 @@ impl Tests {
                 _ => [face.fail_op, face.depth_fail_op, face.pass_op],
             },
         };
-        let stencil = targets.stencil().filter(|_| state.stencil_test);
+        let stencil = targets.stencil().filter(|_| state.stencil_test && !unused.stencil);
         let stencil =
             stencil.map(|target| StencilTest { planes: target.planes, faces: state.stencil.map(face) });
-        Self { depth, stencil }
+        Self { bounds: stored.filter(|_| state.depth_bounds_test), depth, stencil }
+    }
+
+    pub(in crate::draw) fn read(&self, targets: &Targets) -> TargetSet {
+        targets.depth_and_stencil_if(self.depth.is_some() || self.bounds.is_some(), self.stencil.is_some())
+    }
+
+    pub(in crate::draw) fn written(&self, targets: &Targets) -> TargetSet {
+        let stencil = self.stencil.is_some_and(|test| test.writes());
+        targets.depth_and_stencil_if(self.depth.is_some_and(|test| test.write), stencil)
     }
 
     /// A test without writes that rejects only samples which these tests would reject later, whatever
@@ -102,12 +88,13 @@ impl Tests {
         };
         Self {
             depth: self.depth.filter(is_safe).map(|test| DepthTest { write: false, ..test }),
-            stencil: None,
+            ..Self::default()
         }
     }
 }
 
 /// The tests, for one triangle.
+#[derive(Clone, Copy)]
 pub(super) struct Tester<'b> {
     b: &'b Builder,
     tests: Tests,
@@ -134,6 +121,11 @@ impl<'b> Tester<'b> {
         }
     }
 
+    /// With the stencil reference that the shader has written, if it has.
+    pub(super) fn with_reference(self, written: Option<U32<'b>>) -> Self {
+        Self { reference: written.map_or(self.reference, |reference| reference & 0xff), ..self }
+    }
+
     /// Tests one sample of the lanes at `offset`, makes the writes, and gives the lanes that pass.
     pub(super) fn run(
         &self,
@@ -142,24 +134,17 @@ impl<'b> Tester<'b> {
         depth: F32<'b>,
         covered: Bool<'b>,
     ) -> Bool<'b> {
+        let covered =
+            self.tests.bounds.map_or(covered, |stored| covered & stored.is_within_bounds(offset, sample));
         let Some(test) = self.tests.depth else {
             return self.stencil(offset, sample, covered, self.b.bool(true));
         };
-        let stored = test.planes.at(pointer!(self.b.arguments(), Arguments, planes), sample, offset);
-        let old = stored.load_lanes(0);
-        let depth = clamp_depth(depth);
-        let (new, compared) = match DepthCoding::of(test.planes.format) {
-            DepthCoding::Fixed { bits } => {
-                let largest: u32 = (1 << bits) - 1;
-                let compared = if bits == 8 * test.planes.format.bytes() { old } else { old & largest };
-                ((depth * largest as f32).round_to_i32(), compared.as_i32())
-            }
-            // Floats that are not negative are ordered like their bits.
-            DepthCoding::Float => (depth.bits().as_i32(), old.as_i32().max(0)),
-        };
-        let passed = self.stencil(offset, sample, covered, compare(test.compare, new, compared));
+        let place = test.stored.at(offset, sample);
+        let (old, new) = (place.load_lanes(0), test.stored.encode(depth));
+        let depth_passed = compare(test.compare, test.stored.rank_of_new(new), test.stored.rank(old));
+        let passed = self.stencil(offset, sample, covered, depth_passed);
         if test.write {
-            stored.store_lanes(0, passed.select(new.as_u32(), old));
+            place.store_lanes(0, passed.select(new, old));
         }
         passed
     }
@@ -192,14 +177,6 @@ impl<'b> Tester<'b> {
         }
         covered & passed & depth_passed
     }
-}
-
-/// Keeps depth inside its range, and makes NaN the lower end.
-pub(super) fn clamp_depth(depth: F32<'_>) -> F32<'_> {
-    let constants = pointer!(depth.builder().arguments(), Arguments, constants);
-    depth
-        .max(field!(constants, Constants, min_depth).as_f32())
-        .min(field!(constants, Constants, max_depth).as_f32())
 }
 
 fn compare<'b>(operation: vk::CompareOp, new: I32<'b>, old: I32<'b>) -> Bool<'b> {

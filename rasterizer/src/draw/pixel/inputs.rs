@@ -2,10 +2,11 @@
 
 use smallvec::SmallVec;
 use tickpipe_shader::builder::{Bool, Builder, F32, U32};
-use tickpipe_shader::spirv::{At, BuiltIn, Info, Inputs, Sampling};
+use tickpipe_shader::spirv::{At, BuiltIn, Handle, Info, Inputs, Sampling};
 
 use super::Arguments;
-use super::depth_stencil::clamp_depth;
+use super::depth::clamp_depth;
+use super::own_attachments::OwnAttachments;
 use super::samples::Samples;
 use super::surface::Surface;
 use crate::draw::geometry::varyings::Varying;
@@ -17,6 +18,9 @@ pub(super) struct Fragments<'b, 'a> {
     pub info: &'a Info,
     pub surface: &'a Surface<'b>,
     pub samples: Samples,
+    pub own_attachments: &'a OwnAttachments,
+    /// Where the lanes lie in the tile's planes.
+    pub offset: U32<'b>,
     /// The pixels' centres, from the tile's corner.
     pub centres: [F32<'b>; 2],
     /// For each sample, the lanes that cover it.
@@ -127,5 +131,9 @@ impl<'b> Inputs<'b> for Fragments<'b, '_> {
 
     fn covered(&self) -> Bool<'b> {
         self.covered
+    }
+
+    fn attachment(&self, view: Handle<'b>, sample: Option<U32<'b>>, in_image: [U32<'b>; 4]) -> [U32<'b>; 4] {
+        self.own_attachments.read(view, self.offset, sample, in_image)
     }
 }

@@ -11,14 +11,17 @@
 //!
 //! A fourth routine, [`resolve`], averages the samples of a finished tile.
 
+mod advanced;
 mod blend;
 mod channels;
 pub(super) mod constants;
 pub(super) mod coverage;
+pub(super) mod depth;
 pub(super) mod depth_stencil;
 mod inputs;
 pub(super) mod list;
 pub(super) mod output;
+pub(super) mod own_attachments;
 pub(super) mod resolve;
 mod results;
 pub(super) mod samples;

@@ -1,19 +1,22 @@
 //! Writing a shader's colours to one attachment.
 
-use tickpipe_shader::builder::{Bool, Builder, U32, Words};
+use tickpipe_shader::builder::{Bool, Builder, F32, U32, Words};
 use vulkanalia_sys as vk;
 
 use super::Arguments;
-use super::blend::{Blend, Sources};
+use super::advanced;
+use super::blend::{Blend, Sources, in_range};
 use super::results::{Results, Slot};
 use crate::draw::layout::targets::Planes;
 use crate::fields::pointer;
 use crate::format::{self, Numeric};
+use crate::state::{AdvancedBlend, ColorTarget};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Combination {
     Replace,
     Blend(Blend),
+    Advanced(vk::BlendOp, AdvancedBlend),
     Logic(vk::LogicOp),
 }
 
@@ -37,7 +40,7 @@ impl ColorOutput {
     pub(in crate::draw) fn new(
         location: u32,
         planes: Planes,
-        state: &vk::PipelineColorBlendAttachmentState,
+        ColorTarget { blend: state, advanced, .. }: &ColorTarget,
         logic_op: Option<vk::LogicOp>,
     ) -> Option<Self> {
         let format = planes.format;
@@ -53,6 +56,9 @@ impl ColorOutput {
             Some(_) if matches!(format.numeric(), Numeric::Float | Numeric::Srgb) => Combination::Replace,
             Some(operation) => Combination::Logic(operation),
             None if state.blend_enable == vk::FALSE || format.is_integer() => Combination::Replace,
+            None if advanced::has(state.color_blend_op) => {
+                Combination::Advanced(state.color_blend_op, *advanced)
+            }
             None => Combination::Blend(Blend::new(state)),
         };
         Some(Self { location, planes, combination, kept_bits })
@@ -86,6 +92,14 @@ impl<'b> Color<'b> {
         let new = match combination {
             Combination::Replace => packed(),
             Combination::Blend(blend) => blend.apply(planes.format, &self.sources, &old),
+            Combination::Advanced(operation, options) => {
+                let source = in_range(planes.format, self.sources.first);
+                let destination = format::unpack(planes.format, &old).map(U32::as_f32);
+                format::pack(
+                    planes.format,
+                    advanced::blend(operation, options, source, destination).map(F32::bits),
+                )
+            }
             Combination::Logic(operation) => {
                 packed().into_iter().zip(&old).map(|(source, &old)| logic(operation, source, old)).collect()
             }

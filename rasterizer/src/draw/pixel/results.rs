@@ -39,6 +39,8 @@ fn slots(info: &Info) -> impl Iterator<Item = Slot> {
         index: at.index,
         component: at.component,
     });
-    let built_ins = [BuiltIn::FragDepth, BuiltIn::SampleMask].into_iter().filter(|&which| info.writes(which));
+    let built_ins = [BuiltIn::FragDepth, BuiltIn::FragStencilRefEXT, BuiltIn::SampleMask]
+        .into_iter()
+        .filter(|&which| info.writes(which));
     colors.chain(built_ins.map(Slot::BuiltIn))
 }

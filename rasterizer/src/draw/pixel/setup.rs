@@ -12,7 +12,7 @@ use tickpipe_shader::builder::{Builder, F32, I32, Lanes, U32};
 use tickpipe_shader::ir::Function;
 
 use super::constants::Constants;
-use super::depth_stencil::DepthCoding;
+use super::depth::DepthCoding;
 use super::samples::Samples;
 use super::{Arguments, GROUP};
 use crate::draw::geometry::bin::Triangle;

@@ -12,6 +12,7 @@ use super::depth_stencil::{Tester, Tests};
 use super::inputs::Fragments;
 use super::list::{EntryShape, List, Visible};
 use super::output::ColorOutput;
+use super::own_attachments::OwnAttachments;
 use super::results::{Results, Slot};
 use super::surface::Surface;
 use crate::binding::{Program, Roots, Variant};
@@ -23,6 +24,7 @@ use crate::fields::{field, part, pointer};
 pub(in crate::draw) struct ShadeKey {
     pub program: u64,
     pub variant: Variant,
+    pub own_attachments: OwnAttachments,
     pub entries: EntryShape,
     pub per_sample: bool,
     pub alpha_to_coverage: bool,
@@ -111,6 +113,8 @@ impl<'b> Shading<'b, '_> {
             info,
             surface: &self.surface,
             samples,
+            own_attachments: &self.key.own_attachments,
+            offset: entry.offset(),
             centres: [plane::centres_x(entry.offset()), plane::centres_y(entry.offset())],
             coverage: lanes.into_iter().map(Bool::from_ballot).collect(),
             sample,
@@ -129,11 +133,12 @@ impl<'b> Shading<'b, '_> {
         let colors = self.key.colors.iter();
         let colors: SmallVec<[_; 2]> =
             colors.map(|color| color.prepare(self.b, results, self.key.alpha_to_one)).collect();
+        let tester = self.tester.with_reference(results.get(Slot::BuiltIn(BuiltIn::FragStencilRefEXT)));
         let write_sample = |sample: U32<'b>| {
             let kept = Bool::from_ballot(entry.lanes(sample)) & self.keeps(results, sample);
             let depth = results.get(Slot::BuiltIn(BuiltIn::FragDepth)).map(U32::as_f32);
             let depth = depth.unwrap_or_else(|| self.surface.setup.depth_at(fragments.sample_place(sample)));
-            let passed = self.tester.run(entry.offset(), sample, depth, kept);
+            let passed = tester.run(entry.offset(), sample, depth, kept);
             if self.key.updates_list {
                 entry.set_lanes(sample, passed);
             }

@@ -17,10 +17,10 @@ use super::layout::grid::Place;
 use super::layout::plane::Plane;
 use super::layout::targets::{Target, TargetSet};
 use super::pass::OpenPass;
+use super::pixel::Arguments;
 use super::pixel::coverage::ScissorMasks;
 use super::pixel::list::List;
 use super::pixel::setup::Setups;
-use super::pixel::{Arguments, GROUP};
 use super::plan::PixelPlan;
 use super::prepare::PreparedDraw;
 use crate::Error;
@@ -186,9 +186,9 @@ impl Work<'_> {
         let Some(plan) = &draw.plan.pixels else { return Ok(()) };
         let scissor = draw.scissor.relative_to(tile.place.origin).intersect(tile.place.area);
         scratch.scissor_masks.set(scissor);
-        self.each_of(plan.tested).for_each(|target| tile.load(target));
+        self.each_of(plan.read).for_each(|target| tile.load(target));
 
-        for group in run.triangles.chunks(GROUP) {
+        for group in run.triangles.chunks(plan.group) {
             let [x, y] = tile.place.origin;
             let mut call = |routine, tile: &mut OpenTile<'_>, scratch: &mut Scratch| {
                 let arguments = Arguments {

@@ -229,7 +229,10 @@ impl<'b> Emitter<'_, 'b> {
             };
             (self.image(instruction.id(2)?)?, operation)
         };
-        let result = self.access(image, operation)?;
+        let mut result = self.access(image, operation)?;
+        if let (Dim::DimSubpassData, ImageOperation::Load(texel)) = (image.ty.dim, operation) {
+            result = self.inputs.attachment(image.view, texel.sample, result);
+        }
         self.yield_texel(instruction, result)
     }
 

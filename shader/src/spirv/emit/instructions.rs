@@ -41,6 +41,8 @@ impl<'b> Emitter<'_, 'b> {
             }
             ArrayLength => self.array_length(instruction),
             ControlBarrier | MemoryBarrier => self.barrier(instruction),
+            // No other fragment of the pixel runs meanwhile.
+            BeginInvocationInterlockEXT | EndInvocationInterlockEXT => Ok(()),
             PtrEqual | PtrNotEqual | PtrDiff => self.compare_pointers(instruction),
             AtomicFAddEXT | AtomicFMinEXT | AtomicFMaxEXT => self.atomic(instruction),
             _ if is_between(AtomicLoad, AtomicXor) => self.atomic(instruction),

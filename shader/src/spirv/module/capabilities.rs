@@ -37,6 +37,7 @@ impl Module {
             RoundingModeRTE | DenormPreserve | SignedZeroInfNanPreserve | FloatControls2 => {}
             GroupNonUniformRotateKHR | QuadControlKHR | ExpectAssumeKHR => {}
             ComputeDerivativeGroupQuadsKHR | ComputeDerivativeGroupLinearKHR => {}
+            StencilExportEXT | FragmentShaderPixelInterlockEXT | FragmentShaderSampleInterlockEXT => {}
             // Each of the others implies the first.
             ShaderNonUniform
             | UniformBufferArrayNonUniformIndexing

@@ -70,6 +70,12 @@ impl EntryPoint {
             // These promise what holds here anyway, or only allow shortcuts.
             OriginUpperLeft | DepthReplacing | DepthGreater | DepthLess | DepthUnchanged
             | RoundingModeRTE => {}
+            StencilRefReplacingEXT => {}
+            // One thread shades a pixel's fragments, in order.
+            PixelInterlockOrderedEXT
+            | PixelInterlockUnorderedEXT
+            | SampleInterlockOrderedEXT
+            | SampleInterlockUnorderedEXT => {}
             DenormPreserve if instruction.word(2)? != 32 => {}
             mode => refuse!("the execution mode {mode:?} is not supported"),
         }

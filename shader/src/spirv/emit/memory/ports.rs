@@ -173,7 +173,7 @@ fn is_output(stage: Stage, which: BuiltIn) -> bool {
     use BuiltIn::*;
     match which {
         Position | PointSize | ClipDistance | CullDistance => stage == Stage::Vertex,
-        FragDepth | SampleMask => stage == Stage::Fragment,
+        FragDepth | FragStencilRefEXT | SampleMask => stage == Stage::Fragment,
         _ => false,
     }
 }
