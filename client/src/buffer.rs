@@ -47,7 +47,12 @@ impl Gpu {
     }
 
     pub fn zeroed_buffer(&self, size: usize) -> Buffer {
-        self.new_buffer(size, vk::BufferUsageFlags::empty(), vk::MemoryAllocateFlags::empty())
+        self.buffer_for(vk::BufferUsageFlags::empty(), size)
+    }
+
+    /// A zeroed buffer with uses that an extension brings, beside the usual ones.
+    pub fn buffer_for(&self, extra_usage: vk::BufferUsageFlags, size: usize) -> Buffer {
+        self.new_buffer(size, extra_usage, vk::MemoryAllocateFlags::empty())
     }
 
     /// A zeroed buffer that also has a device address.

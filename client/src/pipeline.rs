@@ -47,12 +47,16 @@ impl VertexBuffer {
 #[derive(Clone)]
 pub struct GraphicsState<'a> {
     pub vertex: Shader<'a>,
+    /// Tessellation and geometry shaders.
+    pub later_shaders: Vec<(vk::ShaderStageFlags, Shader<'a>)>,
     pub fragment: Option<Shader<'a>>,
     pub sets: Vec<&'a DescriptorSet>,
     pub vertex_buffers: Vec<VertexBuffer>,
     /// For the buffers that move on less often than every instance.
     pub divisors: Vec<vk::VertexInputBindingDivisorDescription>,
     pub input_assembly: vk::PipelineInputAssemblyStateCreateInfo,
+    pub tessellation: vk::PipelineTessellationStateCreateInfo,
+    pub viewport: vk::PipelineViewportStateCreateInfo,
     pub rasterization: vk::PipelineRasterizationStateCreateInfo,
     pub multisample: vk::PipelineMultisampleStateCreateInfo,
     pub sample_mask: u32,
@@ -92,12 +96,18 @@ impl<'a> GraphicsState<'a> {
             vk::PipelineColorBlendAttachmentState::builder().color_write_mask(vk::ColorComponentFlags::all());
         Self {
             vertex: vertex.into(),
+            later_shaders: Vec::new(),
             fragment: Some(fragment.into()),
             sets: Vec::new(),
             vertex_buffers: Vec::new(),
             divisors: Vec::new(),
             input_assembly: vk::PipelineInputAssemblyStateCreateInfo::builder()
                 .topology(vk::PrimitiveTopology::TRIANGLE_LIST)
+                .build(),
+            tessellation: vk::PipelineTessellationStateCreateInfo::default(),
+            viewport: vk::PipelineViewportStateCreateInfo::builder()
+                .viewport_count(1)
+                .scissor_count(1)
                 .build(),
             rasterization: vk::PipelineRasterizationStateCreateInfo::builder().line_width(1.0).build(),
             multisample: vk::PipelineMultisampleStateCreateInfo::builder()
@@ -128,6 +138,20 @@ impl<'a> GraphicsState<'a> {
 
     pub fn with_vertex_buffer(mut self, buffer: VertexBuffer) -> Self {
         self.vertex_buffers.push(buffer);
+        self
+    }
+
+    /// Draws patches of so many vertices.
+    pub fn with_tessellation(
+        mut self,
+        control_points: u32,
+        control: impl Into<Shader<'a>>,
+        evaluation: impl Into<Shader<'a>>,
+    ) -> Self {
+        self.input_assembly.topology = vk::PrimitiveTopology::PATCH_LIST;
+        self.tessellation.patch_control_points = control_points;
+        self.later_shaders.push((vk::ShaderStageFlags::TESSELLATION_CONTROL, control.into()));
+        self.later_shaders.push((vk::ShaderStageFlags::TESSELLATION_EVALUATION, evaluation.into()));
         self
     }
 
@@ -253,8 +277,9 @@ impl Gpu {
     pub fn try_graphics_pipeline(&self, state: &GraphicsState) -> VkResult<Pipeline> {
         let layout = self.pipeline_layout(&state.sets)?;
         let mut stages = vec![Stage::new(self, vk::ShaderStageFlags::VERTEX, state.vertex)?];
-        if let Some(fragment) = state.fragment {
-            stages.push(Stage::new(self, vk::ShaderStageFlags::FRAGMENT, fragment)?);
+        let fragment = state.fragment.map(|shader| (vk::ShaderStageFlags::FRAGMENT, shader));
+        for &(kind, shader) in state.later_shaders.iter().chain(&fragment) {
+            stages.push(Stage::new(self, kind, shader)?);
         }
         let stage_infos: Vec<_> =
             stages.iter().filter(|it| state.has_shader(it.kind)).map(Stage::info).collect();
@@ -267,10 +292,9 @@ impl Gpu {
         if !state.divisors.is_empty() {
             vertex_input = vertex_input.push_next(&mut divisors);
         }
-        let count_unless = |counted_later| u32::from(!state.dynamic.contains(&counted_later));
-        let viewport = vk::PipelineViewportStateCreateInfo::builder()
-            .viewport_count(count_unless(vk::DynamicState::VIEWPORT_WITH_COUNT))
-            .scissor_count(count_unless(vk::DynamicState::SCISSOR_WITH_COUNT));
+        let mut viewport = state.viewport;
+        viewport.viewport_count *= u32::from(!state.dynamic.contains(&vk::DynamicState::VIEWPORT_WITH_COUNT));
+        viewport.scissor_count *= u32::from(!state.dynamic.contains(&vk::DynamicState::SCISSOR_WITH_COUNT));
         let multisample =
             vk::PipelineMultisampleStateCreateInfo { sample_mask: &state.sample_mask, ..state.multisample };
         let mut writes =
@@ -302,6 +326,8 @@ impl Gpu {
             .color_blend_state(&blend)
             .dynamic_state(&dynamic)
             .layout(state.layout.unwrap_or(*layout));
+        let is_tessellated = state.tessellation.patch_control_points > 0;
+        let info = if is_tessellated { info.tessellation_state(&state.tessellation) } else { info };
         let mut parts =
             state.library.map(|parts| vk::GraphicsPipelineLibraryCreateInfoEXT::builder().flags(parts));
         let info = parts

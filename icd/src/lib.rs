@@ -81,6 +81,8 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     command::condition::ENTRY_POINTS,
     command::transfer::ENTRY_POINTS,
     command::sync::ENTRY_POINTS,
+    command::query::ENTRY_POINTS,
+    command::feedback::ENTRY_POINTS,
     private_data::ENTRY_POINTS,
     debug_utils::ENTRY_POINTS,
     unsupported::ENTRY_POINTS,

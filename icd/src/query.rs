@@ -1,8 +1,11 @@
-//! `VkQueryPool`, for occlusion and timestamp queries.
+//! `VkQueryPool`.
 
 use std::ffi::c_void;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use smallvec::{SmallVec, smallvec};
+use tickpipe_rasterizer::draw::{Count, Tally};
 use tickpipe_wsi::Time;
 
 use crate::error::{Error, Result};
@@ -18,26 +21,41 @@ entry_points! {
     PFN_vkGetQueryPoolResults => get_results(monitor, pool, first, count, size, data, stride, flags),
 }
 
-#[derive(Default)]
-pub(crate) struct Query {
-    value: AtomicU64,
-    available: Since,
+/// What a pool's queries measure.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Occlusion,
+    Timestamp,
+    Statistics(vk::QueryPipelineStatisticFlags),
+    Feedback,
+    PrimitivesGenerated,
 }
 
-impl Query {
-    /// The caller notifies the monitor.
-    pub(crate) fn finish(&self, value: u64, time: Time) {
-        self.value.store(value, Ordering::SeqCst);
-        self.available.raise(time);
+impl Kind {
+    /// The numbers of one result, if a [`Tally`] has them.
+    pub(crate) fn counts(self, stream: u32) -> SmallVec<[Count; 2]> {
+        match self {
+            Self::Occlusion | Self::Timestamp => SmallVec::new(),
+            Self::Statistics(flags) => {
+                let all = (0..Tally::STATISTICS)
+                    .map(|bit| vk::QueryPipelineStatisticFlags::from_bits_truncate(1 << bit));
+                all.filter(|&flag| flags.contains(flag)).map(Count::Statistic).collect()
+            }
+            Self::Feedback => smallvec![Count::Written { stream }, Count::Needed { stream }],
+            Self::PrimitivesGenerated => smallvec![Count::Generated { stream }],
+        }
     }
 
-    fn result(&self, time: Time) -> Option<u64> {
-        self.available.is_raised_at(time).then(|| self.value.load(Ordering::SeqCst))
+    fn numbers(self) -> usize {
+        if matches!(self, Self::Occlusion | Self::Timestamp) { 1 } else { self.counts(0).len() }
     }
 }
 
 pub(crate) struct QueryPool {
-    queries: Vec<Query>,
+    pub(crate) kind: Kind,
+    available: Vec<Since>,
+    /// The numbers of one query, then those of the next.
+    values: Vec<AtomicU64>,
 }
 
 api_object!(QueryPool, vk::QueryPool, "query pool");
@@ -53,15 +71,27 @@ pub(crate) struct ResultRequest {
 
 impl QueryPool {
     /// As many of these queries as the pool has.
-    pub(crate) fn range(&self, first: u32, count: u32) -> &[Query] {
-        let rest = self.queries.get(first as usize..).unwrap_or_default();
-        &rest[..rest.len().min(count as usize)]
+    pub(crate) fn range(&self, first: u32, count: u32) -> Range<usize> {
+        let [start, end] =
+            [first, first.saturating_add(count)].map(|at| self.available.len().min(at as usize));
+        start..end
+    }
+
+    fn values_of(&self, query: usize) -> &[AtomicU64] {
+        let numbers = self.kind.numbers();
+        &self.values[query * numbers..][..numbers]
     }
 
     pub(crate) fn reset(&self, first: u32, count: u32) {
-        for query in self.range(first, count) {
-            query.available.lower();
+        self.available[self.range(first, count)].iter().for_each(Since::lower);
+    }
+
+    /// Numbers that `values` lacks are zero. The caller notifies the monitor.
+    pub(crate) fn finish(&self, query: usize, values: &[u64], time: Time) {
+        for (index, slot) in self.values_of(query).iter().enumerate() {
+            slot.store(values.get(index).copied().unwrap_or(0), Ordering::SeqCst);
         }
+        self.available[query].raise(time);
     }
 
     /// Calls `write` with the offset and the bytes of each number. Tells whether all were available.
@@ -73,15 +103,20 @@ impl QueryPool {
     ) -> bool {
         let width = if request.flags.contains(Flags::_64) { 8 } else { 4 };
         let mut all_available = true;
-        for (index, query) in self.range(request.first, request.count).iter().enumerate() {
-            let offset = index.saturating_mul(request.stride as usize);
-            let result = query.result(time);
-            all_available &= result.is_some();
-            if let Some(value) = result.or(request.flags.contains(Flags::PARTIAL).then_some(0)) {
-                write(offset, &value.to_le_bytes()[..width]);
+        for (index, query) in self.range(request.first, request.count).enumerate() {
+            let start = index.saturating_mul(request.stride as usize);
+            let mut write = |place: usize, value: u64| {
+                write(start.saturating_add(place * width), &value.to_le_bytes()[..width])
+            };
+            let (values, is_available) = (self.values_of(query), self.available[query].is_raised_at(time));
+            all_available &= is_available;
+            if is_available || request.flags.contains(Flags::PARTIAL) {
+                for (place, value) in values.iter().enumerate() {
+                    write(place, if is_available { value.load(Ordering::SeqCst) } else { 0 });
+                }
             }
             if request.flags.contains(Flags::WITH_AVAILABILITY) {
-                write(offset.saturating_add(width), &u64::from(result.is_some()).to_le_bytes()[..width]);
+                write(values.len(), is_available.into());
             }
         }
         all_available
@@ -89,11 +124,17 @@ impl QueryPool {
 }
 
 fn create_pool(info: &vk::QueryPoolCreateInfo, pool: &mut vk::QueryPool) -> Result<()> {
-    if !matches!(info.query_type, vk::QueryType::OCCLUSION | vk::QueryType::TIMESTAMP) {
-        return Err(Error::missing_feature(&format!("{:?} queries", info.query_type)));
-    }
-    let queries = collect((0..info.query_count).map(|_| Query::default()))?;
-    *pool = QueryPool { queries }.into_handle()?;
+    let kind = match info.query_type {
+        vk::QueryType::OCCLUSION => Kind::Occlusion,
+        vk::QueryType::TIMESTAMP => Kind::Timestamp,
+        vk::QueryType::PIPELINE_STATISTICS => Kind::Statistics(info.pipeline_statistics),
+        vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => Kind::Feedback,
+        vk::QueryType::PRIMITIVES_GENERATED_EXT => Kind::PrimitivesGenerated,
+        other => return Err(Error::missing_feature(&format!("{other:?} queries"))),
+    };
+    let available = collect((0..info.query_count).map(|_| Since::default()))?;
+    let values = collect((0..available.len() * kind.numbers()).map(|_| AtomicU64::new(0)))?;
+    *pool = QueryPool { kind, available, values }.into_handle()?;
     Ok(())
 }
 
@@ -110,13 +151,13 @@ unsafe fn get_results(
 ) -> Result<()> {
     let unavailable = || {
         let now = monitor.clock.now();
-        pool.range(first, count).iter().position(|query| query.result(now).is_none())
+        pool.range(first, count).find(|&query| !pool.available[query].is_raised_at(now))
     };
     if flags.contains(Flags::WAIT) {
         // Only once the queue is idle can we tell that no submitted work ends a query.
         monitor.wait(FOREVER, || unavailable().is_none() || monitor.progress.is_idle(), || None)?;
         let obstacle = || {
-            let query = first as usize + unavailable().filter(|_| monitor.progress.is_idle())?;
+            let query = unavailable().filter(|_| monitor.progress.is_idle())?;
             Some(format!(
                 "vkGetQueryPoolResults is waiting for query {query} of {pool}, which no submitted work ends"
             ))

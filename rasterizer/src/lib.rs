@@ -20,6 +20,7 @@
 
 pub mod binding;
 pub mod compute;
+mod coroutines;
 pub mod draw;
 mod error;
 mod fields;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use tickpipe_jit::{Executor, Routine};
+use tickpipe_shader::builder::Lanes;
 use tickpipe_shader::ir::Function;
 
 use crate::Error;
@@ -26,8 +27,9 @@ impl Routines {
         Self { executor, tables: FxHashMap::default() }
     }
 
-    pub(crate) fn executor(&self) -> Executor {
-        self.executor
+    /// As many as one of the processor's vectors has.
+    pub(crate) fn native_lanes(&self) -> Lanes {
+        if self.executor == Executor::Avx2 { Lanes::Eight } else { Lanes::Sixteen }
     }
 
     /// The routine for `key`, which must hold everything that `build` depends on.

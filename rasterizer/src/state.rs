@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
+pub use tickpipe_shader::spirv::limits::{MAX_FEEDBACK_BUFFERS, MAX_PATCH_VERTICES, MAX_STREAMS};
 use vulkanalia_sys as vk;
 
 use crate::binding::Program;
@@ -17,6 +18,8 @@ pub const SUBPIXEL_BITS: u32 = 8;
 pub const MAX_FRAMEBUFFER_SIZE: u32 = 16384;
 pub const MAX_SAMPLES: u32 = 8;
 pub const MAX_POINT_SIZE: f32 = 256.0;
+pub const MAX_LINE_WIDTH: f32 = 256.0;
+pub const MAX_TESSELLATION_LEVEL: u32 = 64;
 
 /// Shaders, with the state that is compiled in beside them. Draws that name the same one share their routines.
 pub struct Pipeline {
@@ -28,6 +31,22 @@ pub struct Pipeline {
     pub geometry: Option<Arc<Program>>,
     pub fragment: Option<Arc<Program>>,
     pub fixed: FixedFunction,
+}
+
+impl Pipeline {
+    /// The control and the evaluation shader, if it has both.
+    pub(crate) fn tessellation(&self) -> Option<[&Arc<Program>; 2]> {
+        Some([self.tessellation_control.as_ref()?, self.tessellation_evaluation.as_ref()?])
+    }
+
+    /// Those between the vertex shader and the rasterizer, in their order.
+    pub(crate) fn later_shaders(&self) -> impl DoubleEndedIterator<Item = &Program> {
+        self.tessellation().into_iter().flatten().chain(&self.geometry).map(Arc::as_ref)
+    }
+
+    pub(crate) fn last_before_rasterizer(&self) -> &Program {
+        self.later_shaders().next_back().unwrap_or(&self.vertex)
+    }
 }
 
 /// The steps around the shaders, in their order.
@@ -62,6 +81,10 @@ impl FixedFunction {
     /// Whether primitives are clipped to the near and far planes. Unless it is set, clamping replaces that.
     pub fn clips_depth(&self) -> bool {
         self.depth_clip.unwrap_or(!self.depth_clamp)
+    }
+
+    pub(crate) fn smooths_lines(&self) -> bool {
+        self.line_mode == vk::LineRasterizationMode::RECTANGULAR_SMOOTH
     }
 }
 

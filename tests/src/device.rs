@@ -74,6 +74,14 @@ pub fn gpu_with(edit: impl FnOnce(&mut Options)) -> Gpu {
     open(&options)
 }
 
+/// A device with the usual options, and with these extensions and their features.
+pub fn gpu_having(extensions: &[(vk::Extension, vk::StructureType)]) -> Gpu {
+    gpu_with(|options| {
+        options.extensions.extend(extensions.iter().map(|(extension, _)| extension.name));
+        options.feature_structures.extend(extensions.iter().map(|&(_, features)| features));
+    })
+}
+
 /// A device with these extensions and feature structures. They are newer than Debian 12's validation layer, so
 /// it is left out.
 pub fn newer_gpu(extensions: &[vk::Extension], features: &[vk::StructureType]) -> Gpu {

@@ -30,8 +30,8 @@ mod x11;
 pub use child::{Child, Outcome};
 pub use chromium::dump_page;
 pub use device::{
-    FULL_SCREEN_TRIANGLE, dispatch, draw_full_screen, driver, gpu, gpu_with, library, maintained_gpu,
-    manifest, newer_gpu, open, options,
+    FULL_SCREEN_TRIANGLE, dispatch, draw_full_screen, driver, gpu, gpu_having, gpu_with, library,
+    maintained_gpu, manifest, newer_gpu, open, options,
 };
 pub use files::scratch_directory;
 pub use picture::Picture;
@@ -39,7 +39,7 @@ pub use process::{die_with_parent, keep_to_one_core};
 pub use reference::{lavapipe_manifest, program_on};
 pub use screen::{MILLISECOND, Screen, cycles_between, scenario, times_of};
 pub use servers::{Weston, Xvfb, wait_until};
-pub use shaders::{assemble, compute_shader, fragment_shader, glsl, vertex_shader};
+pub use shaders::{assemble, compute_shader, fragment_shader, glsl, shader_for, vertex_shader};
 pub use tickpipe_client::prelude::*;
 pub use wayland::WaylandWindow;
 pub use x11::{XClient, XWindow};

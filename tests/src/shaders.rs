@@ -4,18 +4,25 @@ use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::process::Command;
 
+use vulkanalia::vk::ShaderStageFlags as Stage;
+
 use crate::files;
 
 pub fn vertex_shader(source: &str) -> Vec<u32> {
-    glsl(source, &["-S", "vert", "--target-env", "vulkan1.1"])
+    shader_for(Stage::VERTEX, source)
 }
 
 pub fn fragment_shader(source: &str) -> Vec<u32> {
-    glsl(source, &["-S", "frag", "--target-env", "vulkan1.1"])
+    shader_for(Stage::FRAGMENT, source)
 }
 
 pub fn compute_shader(source: &str) -> Vec<u32> {
-    glsl(source, &["-S", "comp", "--target-env", "vulkan1.1"])
+    shader_for(Stage::COMPUTE, source)
+}
+
+pub fn shader_for(stage: Stage, source: &str) -> Vec<u32> {
+    let name = ["vert", "tesc", "tese", "geom", "frag", "comp"][stage.bits().trailing_zeros() as usize];
+    glsl(source, &["-S", name, "--target-env", "vulkan1.1"])
 }
 
 /// Compiles GLSL with these arguments to glslangValidator. `#version 460` is implied.

@@ -6,6 +6,7 @@ mod compute;
 mod game;
 mod geometry;
 mod pixels;
+mod stages;
 mod textures;
 
 use anyhow::{Result, ensure};
@@ -19,6 +20,8 @@ pub(crate) enum Group {
     Drawing,
     /// Apart from drawing, since older drivers cannot run it.
     Bindless,
+    /// Likewise.
+    Stages,
     Compute,
     /// Apart from compute, for the same reason.
     Quantised,
@@ -32,6 +35,7 @@ impl Group {
         match self {
             Self::Drawing => "drawing",
             Self::Bindless => "bindless",
+            Self::Stages => "stages",
             Self::Compute => "compute",
             Self::Quantised => "quantised",
             Self::Wgsl => "wgsl",
@@ -68,6 +72,8 @@ pub(crate) const ALL: &[Workload] = workloads! {
     Drawing "draws" geometry::draws: "10,000 draws that change pipeline, texture and mesh",
     Drawing "game" game::frame: "shadows, 4x multisampling in half floats, smoke, bloom and tone mapping",
     Bindless "bindless" textures::bindless: "2,000 draws whose textures, of three formats, lie in a table of 500,000",
+    Stages "terrain" stages::terrain: "5,000 patches, tessellated by their distance and raised by a height map",
+    Stages "fur" stages::fur: "150,000 triangles, from each of which a geometry shader grows a hair",
     Compute "stream" compute::stream: "a * x + y over eight million floats",
     Compute "reduce" compute::reduce: "the sum of four million floats, through shared memory",
     Compute "matrix" compute::matrix: "a 512x512 product in tiles, with barriers",

@@ -23,7 +23,8 @@ const PATIENCE: Duration = Duration::from_millis(10);
 
 fuzz_target!(|bytes: &[u8]| {
     let words = words_of(bytes);
-    for stage in [Stage::Vertex, Stage::Fragment, Stage::Compute] {
+    let later = [Stage::TessellationControl, Stage::TessellationEvaluation, Stage::Geometry];
+    for stage in [Stage::Vertex, Stage::Fragment, Stage::Compute].into_iter().chain(later) {
         let shader = match Shader::new(&words, stage, "main", &[(0, 3)]) {
             Ok(shader) => shader,
             Err(error) => {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use tickpipe_rasterizer::draw::{Clear, Pass};
 use tickpipe_rasterizer::image::Image;
 use tickpipe_rasterizer::memory::Memory;
-use tickpipe_rasterizer::state::IndexBuffer;
+use tickpipe_rasterizer::state::{IndexBuffer, MAX_FEEDBACK_BUFFERS};
 
 use super::condition::Condition;
 use crate::descriptor::{DescriptorSet, PipelineLayout};
@@ -31,6 +31,7 @@ pub(crate) enum Command {
     /// With its place in a multi-draw.
     Draw(DrawCall, u32),
     DrawIndirect(IndirectDraws),
+    Feedback(Boxed<Feedback>),
     ClearAttachment(Boxed<Clear>),
     EndPass,
     Dispatch {
@@ -65,6 +66,10 @@ pub(crate) enum Setting {
         memory: Memory,
     },
     IndexBuffer(IndexBuffer),
+    FeedbackBuffer {
+        binding: u32,
+        memory: Option<Memory>,
+    },
     DescriptorSet {
         bind_point: vk::PipelineBindPoint,
         layout: Shared<PipelineLayout>,
@@ -126,10 +131,26 @@ pub(crate) enum Transfer {
     ClearDepthStencil(vk::ClearDepthStencilValue, Image, vk::ImageSubresourceRange),
 }
 
+/// For each buffer of transform feedback, where its counter lies.
+pub(crate) type FeedbackCounters = [Option<Memory>; MAX_FEEDBACK_BUFFERS as usize];
+
+pub(crate) enum Feedback {
+    Begin(FeedbackCounters),
+    End(FeedbackCounters),
+    /// Draws as many vertices as a counter says were captured.
+    Draw {
+        counter: Memory,
+        skipped_bytes: u32,
+        stride: u32,
+        instance_count: u32,
+        first_instance: u32,
+    },
+}
+
 pub(crate) enum QueryCommand {
     Reset { first: u32, count: u32 },
-    Begin,
-    End(u32),
+    Begin { stream: u32 },
+    End { query: u32, stream: u32 },
     Timestamp(u32),
     CopyResults(ResultRequest, Memory),
 }

@@ -8,8 +8,10 @@ pub(crate) mod bind;
 pub(crate) mod buffer;
 pub(crate) mod condition;
 pub(crate) mod draw;
+pub(crate) mod feedback;
 mod list;
 pub(crate) mod pass;
+pub(crate) mod query;
 pub(crate) mod recipe;
 mod recorder;
 pub(crate) mod state;
@@ -17,5 +19,7 @@ pub(crate) mod sync;
 pub(crate) mod transfer;
 
 pub(crate) use buffer::CommandBuffer;
-pub(crate) use list::{Command, DrawCall, IndirectDraws, QueryCommand, Recording, Setting, Transfer};
+pub(crate) use list::{
+    Command, DrawCall, Feedback, FeedbackCounters, IndirectDraws, QueryCommand, Recording, Setting, Transfer,
+};
 use recorder::Recorder;

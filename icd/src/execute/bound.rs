@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use tickpipe_rasterizer::binding::{AddressTable, Bindings, Hold, Program};
-use tickpipe_rasterizer::state::{DynamicState, IndexBuffer, MAX_VERTEX_BUFFERS, VertexBuffer};
+use tickpipe_rasterizer::memory::Memory;
+use tickpipe_rasterizer::state::{
+    DynamicState, IndexBuffer, MAX_FEEDBACK_BUFFERS, MAX_VERTEX_BUFFERS, VertexBuffer,
+};
 
 use super::graphics::Graphics;
 use crate::command::Setting;
@@ -19,6 +22,7 @@ pub(super) struct Bound<'a> {
     pub(super) state: DynamicState,
     pub(super) vertex_buffers: [VertexBuffer; MAX_VERTEX_BUFFERS],
     pub(super) index_buffer: IndexBuffer,
+    pub(super) feedback_buffers: [Option<Memory>; MAX_FEEDBACK_BUFFERS as usize],
     pub(super) graphics_bindings: Bindings,
     pub(super) compute_bindings: Bindings,
     /// On the sets that the application may update while this command buffer runs.
@@ -38,6 +42,7 @@ impl<'a> Bound<'a> {
             state: DynamicState { line_width: 1.0, ..DynamicState::default() },
             vertex_buffers: [VertexBuffer::default(); _],
             index_buffer: IndexBuffer::default(),
+            feedback_buffers: [None; _],
             graphics_bindings: bindings,
             compute_bindings: bindings,
             holds: Vec::new(),
@@ -56,6 +61,11 @@ impl<'a> Bound<'a> {
                 }
             }
             Setting::IndexBuffer(buffer) => self.index_buffer = *buffer,
+            Setting::FeedbackBuffer { binding, memory } => {
+                if let Some(buffer) = self.feedback_buffers.get_mut(*binding as usize) {
+                    *buffer = *memory;
+                }
+            }
             Setting::DescriptorSet { bind_point, layout, number, set, dynamic_offsets } => {
                 let is_compute = *bind_point == vk::PipelineBindPoint::COMPUTE;
                 let bindings =

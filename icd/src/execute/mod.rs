@@ -5,6 +5,7 @@
 
 mod bound;
 mod failure;
+mod feedback;
 mod graphics;
 mod queries;
 mod watchdog;
@@ -12,7 +13,7 @@ mod watchdog;
 use std::sync::Arc;
 
 use tickpipe_rasterizer::compute::Dispatch;
-use tickpipe_rasterizer::draw::{Draw, Indices, Pass};
+use tickpipe_rasterizer::draw::{Count, Draw, Indices, Pass};
 use tickpipe_rasterizer::state::DepthRange;
 use tickpipe_rasterizer::{self as rasterizer, Renderer};
 use tickpipe_wsi::start_thread;
@@ -28,6 +29,7 @@ use crate::host_memory;
 use crate::resource::registry::Registry;
 use crate::settings::Settings;
 use crate::sync::{Event, Monitor};
+use crate::vk;
 
 pub(crate) struct Executor {
     renderer: Renderer,
@@ -90,6 +92,7 @@ impl Executor {
                 }
                 Command::Draw(call, index) => self.draw(bound, call.clone(), *index)?,
                 Command::DrawIndirect(draws) => self.draw_indirect(bound, draws)?,
+                Command::Feedback(command) => self.feedback(bound, command)?,
                 Command::ClearAttachment(_) if self.is_skipping => {}
                 Command::ClearAttachment(clear) => {
                     self.render(|renderer| renderer.clear_attachment(clear))?
@@ -161,7 +164,7 @@ impl Executor {
             return Ok(());
         }
         let pipeline = bound.graphics.pipeline()?;
-        let samples_passed = self.queries.occlusion_counter();
+        let (samples_passed, tally) = (self.queries.occlusion_counter(), self.queries.tally());
         let draw = Draw {
             pipeline,
             state: &bound.state,
@@ -174,6 +177,7 @@ impl Executor {
             instances: call.instances,
             draw_index,
             samples_passed: samples_passed.as_ref(),
+            tally: tally.as_ref(),
         };
         self.render(|renderer| renderer.draw(&draw))
     }
@@ -202,6 +206,11 @@ impl Executor {
             bound.compute.ok_or_else(|| Error::misuse("a dispatch is recorded with no pipeline bound"))?;
         let dispatch = Dispatch { program, bindings: &bound.compute_bindings, base, count, label };
         self.work(|renderer| renderer.dispatch(&dispatch))?;
+        if let Some(tally) = self.queries.tally() {
+            let factors = count.into_iter().chain(program.info().workgroup_size).map(u64::from);
+            let invocations = Count::Statistic(vk::QueryPipelineStatisticFlags::COMPUTE_SHADER_INVOCATIONS);
+            tally.add(invocations, factors.fold(1, u64::wrapping_mul));
+        }
         self.decode_stored_blocks()
     }
 

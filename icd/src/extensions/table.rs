@@ -83,6 +83,7 @@ const VULKAN_1_2: &[Extension] = &[
     Extension::new("VK_EXT_sampler_filter_minmax", 2),
     Extension::new("VK_EXT_scalar_block_layout", 1),
     Extension::new("VK_EXT_separate_stencil_usage", 1),
+    Extension::new("VK_EXT_shader_viewport_index_layer", 1),
     Extension::new("VK_KHR_8bit_storage", 1),
     Extension::new("VK_KHR_buffer_device_address", 1).commands(&[
         "vkGetBufferDeviceAddressKHR",
@@ -229,14 +230,25 @@ const VULKAN_1_4: &[Extension] = &[
 
 /// Those that no version of Vulkan has adopted.
 pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
+    Extension::new("VK_EXT_depth_clip_control", 1),
+    Extension::new("VK_EXT_depth_clip_enable", 1),
     Extension::new("VK_EXT_external_memory_host", 1).commands(&["vkGetMemoryHostPointerPropertiesEXT"]),
     Extension::new("VK_EXT_memory_budget", 1),
     Extension::new("VK_EXT_mutable_descriptor_type", 1),
     Extension::new("VK_EXT_primitive_topology_list_restart", 1),
+    Extension::new("VK_EXT_primitives_generated_query", 1),
     Extension::new("VK_EXT_provoking_vertex", 1),
     Extension::new("VK_EXT_robustness2", 1),
     Extension::new("VK_EXT_shader_atomic_float", 1),
     Extension::new("VK_EXT_shader_atomic_float2", 1),
+    Extension::new("VK_EXT_transform_feedback", 1).commands(&[
+        "vkCmdBindTransformFeedbackBuffersEXT",
+        "vkCmdBeginTransformFeedbackEXT",
+        "vkCmdEndTransformFeedbackEXT",
+        "vkCmdBeginQueryIndexedEXT",
+        "vkCmdEndQueryIndexedEXT",
+        "vkCmdDrawIndirectByteCountEXT",
+    ]),
     Extension::new("VK_GOOGLE_decorate_string", 1),
     Extension::new("VK_GOOGLE_hlsl_functionality1", 1),
     Extension::new("VK_GOOGLE_user_type", 1),

@@ -33,6 +33,7 @@ pub(crate) fn limits() -> vk::PhysicalDeviceLimits {
     set_resource_limits(&mut limits);
     set_binding_limits(&mut limits);
     set_shader_limits(&mut limits);
+    set_primitive_shader_limits(&mut limits);
     set_drawing_limits(&mut limits);
     limits
 }
@@ -125,13 +126,33 @@ fn set_shader_limits(limits: &mut vk::PhysicalDeviceLimits) {
     };
 }
 
+fn set_primitive_shader_limits(limits: &mut vk::PhysicalDeviceLimits) {
+    let components = 4 * shader::MAX_LOCATIONS;
+    *limits = vk::PhysicalDeviceLimits {
+        max_tessellation_generation_level: state::MAX_TESSELLATION_LEVEL,
+        max_tessellation_patch_size: shader::MAX_PATCH_VERTICES,
+        max_tessellation_control_per_vertex_input_components: components,
+        max_tessellation_control_per_vertex_output_components: components,
+        max_tessellation_control_per_patch_output_components: components,
+        max_tessellation_control_total_output_components: shader::MAX_PATCH_VERTICES * components,
+        max_tessellation_evaluation_input_components: components,
+        max_tessellation_evaluation_output_components: components,
+        max_geometry_shader_invocations: shader::MAX_GEOMETRY_INVOCATIONS,
+        max_geometry_input_components: components,
+        max_geometry_output_components: components,
+        max_geometry_output_vertices: shader::MAX_GEOMETRY_VERTICES,
+        max_geometry_total_output_components: 8 * shader::MAX_GEOMETRY_VERTICES,
+        ..*limits
+    };
+}
+
 fn set_drawing_limits(limits: &mut vk::PhysicalDeviceLimits) {
     let viewport_reach = 2.0 * MAX_IMAGE_SIZE as f32;
     *limits = vk::PhysicalDeviceLimits {
         sub_pixel_precision_bits: state::SUBPIXEL_BITS,
         max_draw_indexed_index_value: u32::MAX,
         max_draw_indirect_count: u32::MAX,
-        max_viewports: 1,
+        max_viewports: state::MAX_VIEWPORTS as u32,
         max_viewport_dimensions: [MAX_IMAGE_SIZE; 2],
         viewport_bounds_range: [-viewport_reach, viewport_reach - 1.0],
         max_framebuffer_width: state::MAX_FRAMEBUFFER_SIZE,
@@ -144,8 +165,9 @@ fn set_drawing_limits(limits: &mut vk::PhysicalDeviceLimits) {
         max_color_attachments: state::MAX_COLOR_ATTACHMENTS as u32,
         max_sample_mask_words: 1,
         point_size_range: [1.0, state::MAX_POINT_SIZE],
-        line_width_range: [1.0, 1.0],
+        line_width_range: [1.0, state::MAX_LINE_WIDTH],
         point_size_granularity: 1.0 / 128.0,
+        line_width_granularity: 1.0 / 128.0,
         strict_lines: vk::FALSE,
         standard_sample_locations: vk::TRUE,
         ..*limits

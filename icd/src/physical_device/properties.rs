@@ -194,6 +194,7 @@ pub(super) fn vulkan_1_4() -> vk::PhysicalDeviceVulkan14Properties {
         depth_stencil_swizzle_one_support: vk::TRUE,
         polygon_mode_point_size: vk::TRUE,
         non_strict_single_pixel_wide_lines_use_parallelogram: vk::TRUE,
+        non_strict_wide_lines_use_parallelogram: vk::TRUE,
         block_texel_view_compatible_multiple_layers: vk::TRUE,
         max_combined_image_sampler_descriptor_count: 1,
         default_robustness_storage_buffers: bounded,

@@ -3,11 +3,12 @@
 
 use std::ffi::c_void;
 
+use tickpipe_rasterizer::spirv::limits::{MAX_FEEDBACK_BUFFERS, MAX_FEEDBACK_STRIDE, MAX_STREAMS};
 use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
 
 use super::PhysicalDevice;
 use super::conformance::note_version_read;
-use super::limits::{IMPORT_ALIGNMENT, MAX_SAMPLERS};
+use super::limits::{IMPORT_ALIGNMENT, MAX_ALLOCATION_SIZE, MAX_SAMPLERS};
 use super::properties::{
     HOST_COPY_LAYOUTS, driver_uuid, get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3, vulkan_1_4,
 };
@@ -48,7 +49,22 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
         }
         PhysicalDeviceCustomBorderColorPropertiesEXT { max_custom_border_color_samplers: MAX_SAMPLERS }
         PhysicalDeviceExternalMemoryHostPropertiesEXT { min_imported_host_pointer_alignment: IMPORT_ALIGNMENT }
-        PhysicalDeviceProvokingVertexPropertiesEXT { provoking_vertex_mode_per_pipeline: vk::TRUE }
+        PhysicalDeviceProvokingVertexPropertiesEXT {
+            provoking_vertex_mode_per_pipeline: vk::TRUE,
+            transform_feedback_preserves_triangle_fan_provoking_vertex: vk::TRUE,
+        }
+        PhysicalDeviceTransformFeedbackPropertiesEXT {
+            max_transform_feedback_streams: MAX_STREAMS,
+            max_transform_feedback_buffers: MAX_FEEDBACK_BUFFERS,
+            max_transform_feedback_buffer_size: MAX_ALLOCATION_SIZE,
+            max_transform_feedback_stream_data_size: MAX_FEEDBACK_STRIDE,
+            max_transform_feedback_buffer_data_size: MAX_FEEDBACK_STRIDE,
+            max_transform_feedback_buffer_data_stride: MAX_FEEDBACK_STRIDE,
+            transform_feedback_queries: vk::TRUE,
+            transform_feedback_streams_lines_triangles: vk::TRUE,
+            transform_feedback_rasterization_stream_select: vk::TRUE,
+            transform_feedback_draw: vk::TRUE,
+        }
         PhysicalDeviceComputeShaderDerivativesPropertiesKHR { mesh_and_task_shader_derivatives: vk::FALSE }
         PhysicalDeviceRobustness2PropertiesKHR {
             robust_storage_buffer_access_size_alignment: 4,
@@ -204,6 +220,7 @@ unsafe fn answer_vulkan_1_4(chain: *mut c_void) {
             depth_stencil_swizzle_one_support,
             polygon_mode_point_size,
             non_strict_single_pixel_wide_lines_use_parallelogram,
+            non_strict_wide_lines_use_parallelogram,
         }
         PhysicalDeviceMaintenance6Properties {
             block_texel_view_compatible_multiple_layers,

@@ -95,10 +95,6 @@ impl RecipeChange {
             Self::Samples(count) if !SAMPLE_COUNTS.contains(count) => {
                 Err(Error::missing_feature(&format!("drawing with {} samples", count.bits())))
             }
-            Self::LineStippleEnable(true) => Err(Error::missing_feature("stippled lines")),
-            Self::LineMode(vk::LineRasterizationMode::RECTANGULAR_SMOOTH) => {
-                Err(Error::missing_feature("smoothLines"))
-            }
             _ => Ok(()),
         }
     }

@@ -94,6 +94,11 @@ impl Source<'_> {
 fn stage_and_name(stage: vk::ShaderStageFlags) -> Result<(Stage, &'static str)> {
     Ok(match stage {
         vk::ShaderStageFlags::VERTEX => (Stage::Vertex, "vertex"),
+        vk::ShaderStageFlags::TESSELLATION_CONTROL => (Stage::TessellationControl, "tessellation control"),
+        vk::ShaderStageFlags::TESSELLATION_EVALUATION => {
+            (Stage::TessellationEvaluation, "tessellation evaluation")
+        }
+        vk::ShaderStageFlags::GEOMETRY => (Stage::Geometry, "geometry"),
         vk::ShaderStageFlags::FRAGMENT => (Stage::Fragment, "fragment"),
         vk::ShaderStageFlags::COMPUTE => (Stage::Compute, "compute"),
         other => return Err(Error::missing_feature(&format!("{other:?} shaders"))),

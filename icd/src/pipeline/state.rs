@@ -51,10 +51,6 @@ impl StateChange {
             Self::ViewportCount(count) if count as usize > MAX_VIEWPORTS => {
                 Err(Error::misuse(format!("{count} viewports are more than maxViewports, {MAX_VIEWPORTS}")))
             }
-            Self::ViewportCount(2..) | Self::Viewport(1.., _) | Self::Scissor(1.., _) => {
-                Err(Error::missing_feature("multiViewport"))
-            }
-            Self::LineWidth(width) if width > 1.0 => Err(Error::missing_feature("wideLines")),
             _ => Ok(()),
         }
     }

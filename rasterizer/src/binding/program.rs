@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use tickpipe_shader::builder::{Ptr, Span};
-use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, ResourceKind, Shader};
+use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, PatchLayout, ResourceKind, Shader};
 
 use super::access::Access;
 use super::layout::Resource;
@@ -74,6 +74,10 @@ impl Program {
 
     pub fn info(&self) -> &Info {
         self.shader.info()
+    }
+
+    pub(crate) fn patch_layout(&self) -> &PatchLayout {
+        self.shader.patch_layout()
     }
 
     /// Whether it may leave instructions in its [`Mailbox`](super::Mailbox).

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::geometry::Segment;
+use super::geometry::tessellation::Piece;
 use super::layout::grid::Rect;
 use super::layout::targets::Texel;
 use super::prepare::PreparedDraw;
@@ -14,9 +15,13 @@ const JOB_COST: usize = 512;
 const STEP_COST: usize = 8;
 /// A batch that has this many jobs is carried out, which bounds its memory.
 const MAX_JOBS: usize = 512;
+/// So is one whose steps hold on to this many bytes of patches.
+const MAX_HELD_BYTES: usize = 16 << 20;
 
 pub(super) enum Step {
-    Draw(Segment),
+    /// These two name their draw by its place in the batch.
+    Draw(usize, Segment),
+    Patches(usize, Piece),
     Clear(PackedClear),
 }
 
@@ -36,6 +41,7 @@ pub(super) struct Batch {
     /// The first step of each job.
     job_starts: Vec<usize>,
     cost_of_last_job: usize,
+    held_bytes: usize,
 }
 
 impl Batch {
@@ -50,6 +56,17 @@ impl Batch {
         Ok(())
     }
 
+    pub(super) fn hold(&mut self, bytes: usize) {
+        self.held_bytes += bytes;
+    }
+
+    pub(super) fn draw_of(&self, step: u32) -> Option<&PreparedDraw> {
+        match self.steps[step as usize] {
+            Step::Draw(draw, _) | Step::Patches(draw, _) => Some(&self.draws[draw]),
+            Step::Clear(_) => None,
+        }
+    }
+
     pub(super) fn jobs(&self) -> usize {
         self.job_starts.len()
     }
@@ -59,7 +76,7 @@ impl Batch {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.jobs() >= MAX_JOBS
+        self.jobs() >= MAX_JOBS || self.held_bytes >= MAX_HELD_BYTES
     }
 
     /// Forgets the steps, and every draw but the newest, which may not have been cut up to its end yet.
@@ -67,5 +84,6 @@ impl Batch {
         self.draws.drain(..self.draws.len().saturating_sub(1));
         self.steps.clear();
         self.job_starts.clear();
+        self.held_bytes = 0;
     }
 }

@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicU64;
 use smallvec::SmallVec;
 use vulkanalia_sys as vk;
 
+use super::Tally;
 use crate::binding::Bindings;
 use crate::image::ImageView;
 use crate::state::{DynamicState, IndexBuffer, MAX_VERTEX_BUFFERS, Pipeline, VertexBuffer};
@@ -68,6 +69,8 @@ pub struct Draw<'a> {
     pub draw_index: u32,
     /// Counts the samples that pass, for an occlusion query. It is complete once the pass is flushed.
     pub samples_passed: Option<&'a Arc<AtomicU64>>,
+    /// Counts what the other queries ask for.
+    pub tally: Option<&'a Arc<Tally>>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -9,8 +9,10 @@ use smallvec::SmallVec;
 use super::Drawing;
 use super::batch::Step;
 use super::geometry::bin::Bins;
+use super::geometry::{Task, feedback};
 use super::layout::grid::TILE_SIZE;
 use super::pass::OpenPass;
+use super::prepare::PreparedDraw;
 use super::tile::{Afterwards, Need, Work};
 use crate::Error;
 use crate::lock::lock;
@@ -27,6 +29,7 @@ impl Drawing {
             let mut next_job = 0;
             loop {
                 next_job = self.bin(pass, workers, next_job)?;
+                self.write_feedback();
                 if next_job == self.batch.jobs() {
                     return self.draw_tiles(pass, workers, afterwards);
                 }
@@ -67,20 +70,27 @@ impl Drawing {
         worker: &mut Worker,
     ) -> Result<(), Error> {
         worker.with_scratch(|worker, scratch| {
-            self.batch.steps_of(job).try_for_each(|step| match &self.batch.steps[step] {
-                Step::Draw(segment) => segment.run(
-                    step as u32,
-                    self.batch.draws[segment.draw].geometry(),
-                    &pass.grid,
-                    bins,
-                    worker,
-                    scratch,
-                ),
-                Step::Clear(clear) => {
-                    bins.add_rect(&pass.grid, clear.rect, clear.layers.clone(), step as u32)
+            self.batch.steps_of(job).try_for_each(|index| {
+                let (step, grid) = (index as u32, &pass.grid);
+                let geometry = |draw: usize| self.batch.draws[draw].geometry();
+                match &self.batch.steps[index] {
+                    Step::Draw(draw, segment) => {
+                        segment.run(Task { draw: geometry(*draw), step, grid, bins, worker }, scratch)
+                    }
+                    Step::Patches(draw, piece) => {
+                        piece.run(Task { draw: geometry(*draw), step, grid, bins, worker }, scratch)
+                    }
+                    Step::Clear(clear) => bins.add_rect(grid, clear.rect, clear.layers.clone(), step),
                 }
             })
         })
+    }
+
+    fn write_feedback(&self) {
+        let Some(buffers) = &self.feedback else { return };
+        let bins: SmallVec<[_; 8]> = self.bins.iter().map(lock).collect();
+        let draw_of = |step: u32| self.batch.draw_of(step).map(PreparedDraw::geometry);
+        feedback::write(&mut lock(buffers), bins.iter().map(|bins| &bins.captured), draw_of);
     }
 
     fn draw_tiles(

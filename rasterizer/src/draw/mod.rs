@@ -21,14 +21,17 @@ mod pixel;
 mod plan;
 mod prepare;
 mod segments;
+mod tally;
 mod tile;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub use command::{Attachment, Clear, Draw, Indices, Load, Pass, Resolve};
+pub use geometry::feedback::{FeedbackBuffer, FeedbackBuffers};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+pub use tally::{Count, Tally};
 
 use self::batch::{Batch, PackedClear, Step};
 use self::geometry::bin::Bins;
@@ -47,6 +50,8 @@ pub(crate) struct Drawing {
     pass: Option<OpenPass>,
     plans: FxHashMap<PlanKey, Arc<Plan>>,
     batch: Batch,
+    /// While transform feedback is active.
+    feedback: Option<Mutex<FeedbackBuffers>>,
     /// One for each worker.
     bins: Vec<Mutex<Bins>>,
     tiles: Vec<Mutex<Tile>>,
@@ -78,7 +83,7 @@ impl Renderer {
         else {
             return Ok(());
         };
-        let key = PlanKey::new(draw, &pass.targets);
+        let key = PlanKey::new(draw, &pass.targets, drawing.feedback.is_some());
         let plan = match drawing.plans.get(&key) {
             Some(plan) => Arc::clone(plan),
             None => {
@@ -99,6 +104,18 @@ impl Renderer {
         } else {
             Ok(())
         }
+    }
+
+    /// The draws that follow write what their shaders capture to these buffers.
+    pub fn begin_feedback(&mut self, buffers: FeedbackBuffers) {
+        self.drawing.feedback = Some(Mutex::new(buffers));
+    }
+
+    /// Gives the buffers back, with their offsets after the last vertex.
+    pub fn end_feedback(&mut self) -> Result<FeedbackBuffers, Error> {
+        self.drawing.execute(&mut self.workers, Afterwards::Wait)?;
+        let buffers = self.drawing.feedback.take().unwrap_or_default();
+        Ok(buffers.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
     pub fn clear_attachment(&mut self, Clear { attachment, rect }: &Clear) -> Result<(), Error> {
@@ -156,6 +173,7 @@ impl Renderer {
 impl Drawing {
     fn forget_pass(&mut self) {
         self.pass = None;
+        self.feedback = None;
         self.plans.clear();
         self.batch.restart();
         self.batch.draws.clear();

@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tickpipe_jit::{Executor, Routine};
+use tickpipe_jit::Routine;
 use tickpipe_shader::builder::Lanes;
 use tickpipe_shader::spirv::{BuiltIn, Info};
 use vulkanalia_sys as vk;
 
 use super::Draw;
 use super::geometry::assemble::Shape;
-use super::geometry::state::GeometryPlan;
+use super::geometry::plan::{GeometryKey, GeometryPlan};
 use super::geometry::varyings::{Varying, Varyings};
-use super::geometry::vertex::VertexKey;
 use super::layout::targets::{Role, Target, TargetSet, Targets};
 use super::pixel::GROUP;
 use super::pixel::coverage::CoverageKey;
@@ -34,12 +33,10 @@ use crate::state::Pipeline;
 pub(super) struct PlanKey {
     /// The pipeline's address, which is its own for as long as the plan holds it.
     pipeline: usize,
-    shape: Shape,
-    rasterizes: bool,
+    geometry: GeometryKey,
     biased: bool,
     counted: bool,
     tests: Tests,
-    vertex: Variant,
     fragment: Variant,
     own_attachments: OwnAttachments,
 }
@@ -57,6 +54,8 @@ pub(super) struct PixelPlan {
     /// `None` if the shader can have no effect, as in a pass that draws depth alone.
     pub shade: Option<Arc<Routine>>,
     pub entries: EntryShape,
+    /// What a statistics query counts as one invocation of the shader, if there is one.
+    pub shades_each_sample: Option<bool>,
     /// How many triangles go through the routines together.
     pub group: usize,
     /// What the tests or the shader read.
@@ -68,18 +67,16 @@ pub(super) struct PixelPlan {
 }
 
 impl PlanKey {
-    pub(super) fn new(draw: &Draw<'_>, targets: &Targets) -> Self {
+    pub(super) fn new(draw: &Draw<'_>, targets: &Targets, captures: bool) -> Self {
         let (pipeline, state) = (draw.pipeline, draw.state);
-        let shape = Shape::of(state.topology);
+        let geometry = GeometryKey::new(draw, captures);
         let fragment = pipeline.fragment.as_ref().filter(|_| !state.rasterizer_discard);
         Self {
             pipeline: Arc::as_ptr(pipeline).addr(),
-            shape,
-            rasterizes: !state.rasterizer_discard,
-            biased: state.depth_bias_enable && shape == Shape::Triangle,
+            biased: state.depth_bias_enable && geometry.shape == Shape::Triangle,
+            geometry,
             counted: draw.samples_passed.is_some(),
             tests: Tests::new(state, targets, pipeline.fixed.unused),
-            vertex: pipeline.vertex.variant(draw.bindings),
             fragment: fragment.map(|program| program.variant(draw.bindings)).unwrap_or_default(),
             own_attachments: fragment
                 .map(|program| OwnAttachments::new(program, draw.bindings, targets))
@@ -93,42 +90,34 @@ impl PlanKey {
         targets: &Targets,
         routines: &mut Routines,
     ) -> Result<Plan, Error> {
-        let fragment = pipeline.fragment.as_ref().filter(|_| self.rasterizes).map(|program| program.info());
-        let drawn_shape = self.drawn_shape(pipeline);
-        let mut varyings = Varyings::new(pipeline.vertex.info(), fragment, drawn_shape == Shape::Point);
-        if self.biased && drawn_shape != Shape::Triangle {
-            varyings.add_polygon_depth();
-        }
-        let key = VertexKey {
-            program: pipeline.vertex.id(),
-            variant: self.vertex.clone(),
-            fetches: pipeline.fixed.attributes.iter().map(Into::into).collect(),
-            varyings: varyings.clone(),
-            depth_clamp: !pipeline.fixed.clips_depth(),
-            lanes: if pipeline.vertex.info().uses_subgroups { Lanes::Eight } else { native_lanes(routines) },
-        };
-        let vertex = routines.get(&key, || key.build(&pipeline.vertex))?;
+        let varyings = self.varyings(pipeline);
         let pixels =
-            self.rasterizes.then(|| self.plan_pixels(pipeline, &varyings, targets, routines)).transpose()?;
+            self.geometry.rasterizes.then(|| self.plan_pixels(pipeline, &varyings, targets, routines));
+        let pixels = pixels.transpose()?;
         let sample_reach = pixels.as_ref().map(|pixels| pixels.entries.samples.reach());
-        Ok(Plan {
-            geometry: GeometryPlan { pipeline: Arc::clone(pipeline), varyings, vertex, sample_reach },
-            pixels,
-        })
+        Ok(Plan { geometry: self.geometry.plan(pipeline, varyings, sample_reach, routines)?, pixels })
     }
 
-    fn drawn_shape(&self, pipeline: &Pipeline) -> Shape {
-        match (self.shape, pipeline.fixed.polygon_mode) {
-            (Shape::Triangle, vk::PolygonMode::POINT) => Shape::Point,
-            (Shape::Triangle, vk::PolygonMode::LINE) => Shape::Line,
-            (shape, _) => shape,
+    fn varyings(&self, pipeline: &Pipeline) -> Varyings {
+        let fragment = pipeline.fragment.as_ref().filter(|_| self.geometry.rasterizes).map(|it| it.info());
+        let shape = self.geometry.drawn_shape(pipeline);
+        let mut varyings =
+            Varyings::new(pipeline.last_before_rasterizer().info(), fragment, shape == Shape::Point);
+        if self.biased && shape != Shape::Triangle {
+            varyings.add_polygon_depth();
         }
+        if shape == Shape::Line && (pipeline.fixed.line_stipple || pipeline.fixed.smooths_lines()) {
+            varyings.add_line_corner();
+        }
+        varyings
     }
 
     fn samples(&self, pipeline: &Pipeline, targets: &Targets) -> Samples {
-        let is_bresenham = pipeline.fixed.line_mode == vk::LineRasterizationMode::BRESENHAM;
-        let count = targets.samples().unwrap_or(pipeline.fixed.multisample.samples);
-        Samples::new(count, is_bresenham && self.drawn_shape(pipeline) == Shape::Line)
+        let fixed = &pipeline.fixed;
+        let takes_whole_pixels =
+            fixed.line_mode == vk::LineRasterizationMode::BRESENHAM || fixed.smooths_lines();
+        let count = targets.samples().unwrap_or(fixed.multisample.samples);
+        Samples::new(count, takes_whole_pixels && self.geometry.drawn_shape(pipeline) == Shape::Line)
     }
 
     fn plan_pixels(
@@ -152,15 +141,17 @@ impl PlanKey {
 
         let depth = targets.depth().map(|target| DepthCoding::of(target.planes.format));
         let setup = SetupKey {
-            lanes: native_lanes(routines),
+            lanes: routines.native_lanes(),
             samples,
             bias: depth.filter(|_| self.biased),
             polygon_word: varyings.word_of(Varying::PolygonSlope),
         };
+        let line_word = varyings.word_of(Varying::Line(0));
         let coverage = CoverageKey {
             entries,
             sample_mask: multisample.mask & ((1 << samples.count()) - 1),
             tests: early,
+            stipple_word: line_word.filter(|_| pipeline.fixed.line_stipple),
         };
         let shade = ShadeKey {
             program: pipeline.fragment.as_ref().map_or(0, |program| program.id()),
@@ -170,6 +161,7 @@ impl PlanKey {
             per_sample: samples.count() > 1 && (multisample.shades_each_sample() || info.runs_per_sample),
             alpha_to_coverage: multisample.alpha_to_coverage,
             alpha_to_one: multisample.alpha_to_one,
+            smooth_line_word: line_word.filter(|_| pipeline.fixed.smooths_lines()),
             tests: late,
             updates_list: self.counted && (drops_samples || late != Tests::default()),
             colors: colors.iter().map(|&(_, output)| output).collect(),
@@ -183,6 +175,7 @@ impl PlanKey {
             coverage: routines.get(&coverage, || coverage.build())?,
             shade: program.map(|program| routines.get(&shade, || shade.build(program))).transpose()?,
             entries,
+            shades_each_sample: pipeline.fragment.as_ref().map(|_| shade.per_sample),
             // A shader must not see what the early tests of later triangles write.
             group: if watches_tests && info.early_fragment_tests { 1 } else { GROUP },
             read: self.tests.read(targets),
@@ -248,10 +241,6 @@ fn color_outputs<'a>(
         Some((target, ColorOutput::new(location, target.planes, color, logic_op)?))
     };
     targets.list.iter().filter_map(output).collect()
-}
-
-fn native_lanes(routines: &Routines) -> Lanes {
-    if routines.executor() == Executor::Avx2 { Lanes::Eight } else { Lanes::Sixteen }
 }
 
 fn fragment_lanes(info: &Info) -> Lanes {

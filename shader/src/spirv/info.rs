@@ -2,10 +2,15 @@
 
 use spirv::BuiltIn;
 
+use super::{Captures, Modes, Wire};
+
 /// The pipeline stage that an entry point is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stage {
     Vertex,
+    TessellationControl,
+    TessellationEvaluation,
+    Geometry,
     Fragment,
     Compute,
 }
@@ -80,9 +85,16 @@ pub struct Info {
     pub inputs: Vec<Component>,
     /// The output components that may be written, ordered by location, index and component.
     pub outputs: Vec<Component>,
+    /// What it reads of each vertex of its primitive, sorted.
+    pub vertex_inputs: Vec<Wire>,
+    pub modes: Modes,
+    /// The highest stream that a geometry shader emits to.
+    pub last_stream: u32,
+    /// `None` unless it declares transform feedback.
+    pub captures: Option<Box<Captures>>,
     pub built_ins_read: Vec<BuiltIn>,
     pub built_ins_written: Vec<BuiltIn>,
-    /// The lengths of the arrays that a vertex shader writes or a fragment shader reads.
+    /// The lengths of the arrays that a fragment shader reads, or another writes.
     pub clip_distances: u32,
     pub cull_distances: u32,
     /// Sorted, each once.
@@ -106,7 +118,7 @@ pub struct Info {
     pub workgroup_size: [u32; 3],
     pub quads: Option<QuadShape>,
     pub shared_bytes: u32,
-    /// It has a barrier at which the invocations of a workgroup wait for each other.
+    /// It has a barrier at which the invocations of a workgroup or patch wait for each other.
     pub has_barriers: bool,
     /// Roughly how many scalar operations it has once calls are inlined.
     pub size: u32,

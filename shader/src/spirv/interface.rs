@@ -2,7 +2,7 @@
 
 use spirv::BuiltIn;
 
-use super::{Component, Handle, ImageAccess};
+use super::{Component, Handle, ImageAccess, Primitive, Wire};
 use crate::builder::{Bool, F32, Span, U32};
 
 /// Where in its pixel a fragment input is wanted.
@@ -36,6 +36,10 @@ pub trait Inputs<'b> {
     ) -> [U32<'b>; 4] {
         in_image
     }
+
+    fn primitive(&self) -> &dyn Primitive<'b> {
+        &()
+    }
 }
 
 /// The outputs of a stage, as raw words.
@@ -52,7 +56,20 @@ pub(super) enum Port {
     BuiltIn(BuiltIn, u32),
 }
 
+impl Port {
+    pub(super) fn wire(self) -> Wire {
+        match self {
+            Self::Location(Component { location, component, .. }) => Wire::Location { location, component },
+            Self::BuiltIn(which, component) => Wire::BuiltIn(which, component),
+        }
+    }
+}
+
 impl<'b> Outputs<'b> {
+    pub fn wire(&self, wire: Wire) -> Option<U32<'b>> {
+        self.find(|port| port.wire() == wire)
+    }
+
     pub fn location(&self, location: u32, index: u32, component: u32) -> Option<U32<'b>> {
         let wanted = (location, index, component);
         self.find(

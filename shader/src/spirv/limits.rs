@@ -27,3 +27,14 @@ pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 pub const MAX_LOCATIONS: u32 = 32;
 /// Clip distances, and cull distances.
 pub const MAX_DISTANCES: u32 = 8;
+/// The vertices of a patch, before and after its control shader.
+pub const MAX_PATCH_VERTICES: u32 = 32;
+/// All that a tessellation control shader declares as output. Every location of every vertex is 4096.
+pub(super) const MAX_PATCH_WORDS: u32 = 8192;
+pub const MAX_GEOMETRY_INVOCATIONS: u32 = 32;
+/// What one invocation of a geometry shader emits.
+pub const MAX_GEOMETRY_VERTICES: u32 = 1024;
+pub const MAX_STREAMS: u32 = 4;
+pub const MAX_FEEDBACK_BUFFERS: u32 = 4;
+/// Bytes from one captured vertex to the next.
+pub const MAX_FEEDBACK_STRIDE: u32 = 2048;

@@ -22,6 +22,7 @@ pub mod limits;
 mod module;
 mod operations;
 mod scalar;
+mod stages;
 mod survey;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -37,6 +38,7 @@ pub use self::info::{
 };
 pub use self::interface::{At, Inputs, Outputs, Resources};
 use self::module::Module;
+pub use self::stages::{Capture, Captures, Domain, Modes, PatchLayout, Primitive, Spacing, Strips, Wire};
 use crate::builder::Bool;
 
 /// The values of specialization constants: pairs of a constant's id and its bits.
@@ -65,6 +67,11 @@ impl Shader {
 
     pub fn info(&self) -> &Info {
         &self.info
+    }
+
+    /// Where the outputs lie, if it is a tessellation control shader.
+    pub fn patch_layout(&self) -> &PatchLayout {
+        &self.module.patch_layout
     }
 
     /// A hash of all that the shader was made from.

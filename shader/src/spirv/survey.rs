@@ -9,7 +9,9 @@ use super::budget::Budget;
 use super::error::Result;
 use super::interface::Port;
 use super::module::Module;
-use super::{At, Component, Handle, ImageAccess, Info, Inputs, Resources, Sampling, Stage, emit};
+use super::{
+    At, Component, Handle, ImageAccess, Info, Inputs, Primitive, Resources, Sampling, Stage, Wire, emit,
+};
 use crate::builder::{Bool, Builder, Lanes, Span, U32};
 
 pub(super) fn survey(module: &Module) -> Result<Info> {
@@ -27,6 +29,7 @@ pub(super) fn survey(module: &Module) -> Result<Info> {
     sort_and_dedup(&mut info.built_ins_read);
     sort_and_dedup(&mut info.built_ins_written);
     sort_and_dedup(&mut info.resources);
+    sort_and_dedup(&mut info.vertex_inputs);
 
     // To declare these is enough, even if they are never read.
     let mut ports = module
@@ -44,6 +47,8 @@ pub(super) fn survey(module: &Module) -> Result<Info> {
         module.stage == Stage::Vertex && info.resources.iter().any(|usage| usage.element.is_none());
     info.early_fragment_tests = module.entry.early_fragment_tests;
     info.quads = module.entry.quads;
+    info.modes = module.entry.modes;
+    info.captures = module.captures().map_err(|error| error.at(Op::EntryPoint, module.entry.place))?;
     info.size += b.instruction_count() as u32;
     Ok(info)
 }
@@ -68,6 +73,20 @@ impl<'b> Inputs<'b> for Unknown<'b> {
 
     fn covered(&self) -> Bool<'b> {
         self.0.ne(0)
+    }
+
+    fn primitive(&self) -> &dyn Primitive<'b> {
+        self
+    }
+}
+
+impl<'b> Primitive<'b> for Unknown<'b> {
+    fn vertex_input(&self, _: Wire, _: U32<'b>) -> U32<'b> {
+        self.0
+    }
+
+    fn patches(&self) -> Option<Span<'b>> {
+        Some(self.push_constants())
     }
 }
 

@@ -17,8 +17,8 @@ fn create_device(gpu: &Gpu, info: &vk::DeviceCreateInfo) -> VkResult<vulkanalia:
 
 #[test]
 fn a_device_is_refused_what_it_lacks_by_name() {
-    assert_refused(Code::FEATURE_NOT_PRESENT, &["geometryShader"], |gpu| {
-        let features = vk::PhysicalDeviceFeatures::builder().geometry_shader(true);
+    assert_refused(Code::FEATURE_NOT_PRESENT, &["sparseBinding"], |gpu| {
+        let features = vk::PhysicalDeviceFeatures::builder().sparse_binding(true);
         create_device(gpu, &vk::DeviceCreateInfo::builder().enabled_features(&features))
     });
     assert_refused(Code::FEATURE_NOT_PRESENT, &["bufferDeviceAddressMultiDevice"], |gpu| {
@@ -114,26 +114,19 @@ fn a_shader_that_cannot_be_compiled_is_refused_with_the_place() {
 
 #[test]
 fn state_that_we_would_draw_wrongly_is_refused() {
-    type Edit = fn(&mut GraphicsState);
-    let cases: [(&str, Edit); 2] = [
-        ("wideLines", |state| state.rasterization.line_width = 3.0),
-        ("16 samples", |state| state.multisample.rasterization_samples = vk::SampleCountFlags::_16),
-    ];
-    for (feature, edit) in cases {
-        assert_refused(Code::FEATURE_NOT_PRESENT, &[feature], |gpu| {
-            let mut state = GraphicsState::new(&PLAIN_SHADERS[0], &PLAIN_SHADERS[1], &[RGBA]);
-            edit(&mut state);
-            gpu.try_graphics_pipeline(&state)
-        });
-    }
+    assert_refused(Code::FEATURE_NOT_PRESENT, &["16 samples"], |gpu| {
+        let mut state = GraphicsState::new(&PLAIN_SHADERS[0], &PLAIN_SHADERS[1], &[RGBA]);
+        state.multisample.rasterization_samples = vk::SampleCountFlags::_16;
+        gpu.try_graphics_pipeline(&state)
+    });
 }
 
 #[test]
 fn a_fault_in_recording_is_reported_when_the_buffer_ends() {
-    assert_refused(Code::FEATURE_NOT_PRESENT, &["multiViewport"], |gpu| unsafe {
+    assert_refused(Code::UNKNOWN, &["maxViewports"], |gpu| unsafe {
         let commands = gpu.record(|_| {});
         gpu.begin_command_buffer(commands.handle, &vk::CommandBufferBeginInfo::default()).unwrap();
-        gpu.cmd_set_viewport(commands.handle, 0, &[vk::Viewport::default(); 2]);
+        gpu.cmd_set_viewport_with_count(commands.handle, &[vk::Viewport::default(); 17]);
         gpu.end_command_buffer(commands.handle)
     });
     assert_refused(Code::UNKNOWN, &["vkEndCommandBuffer"], |gpu| unsafe {

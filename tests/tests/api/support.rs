@@ -82,6 +82,8 @@ fn the_features_are_as_listed() {
         PhysicalDeviceVertexInputDynamicStateFeaturesEXT, PhysicalDeviceColorWriteEnableFeaturesEXT,
         PhysicalDeviceMultiDrawFeaturesEXT, PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT,
         PhysicalDeviceShaderObjectFeaturesEXT,
+        PhysicalDeviceTransformFeedbackFeaturesEXT, PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT,
+        PhysicalDeviceDepthClipEnableFeaturesEXT, PhysicalDeviceDepthClipControlFeaturesEXT,
         PhysicalDeviceRobustness2FeaturesKHR, PhysicalDeviceProvokingVertexFeaturesEXT,
         PhysicalDeviceLineRasterizationFeatures, PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT,
         PhysicalDeviceIndexTypeUint8Features, PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR,

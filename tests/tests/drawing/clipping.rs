@@ -62,3 +62,38 @@ fn a_cull_distance_removes_only_whole_primitives() {
         .draw(halves.as_flattened(), add)
         .assert_covers(|x, _| x >= 64);
 }
+
+#[test]
+fn the_near_plane_can_lie_at_minus_w_and_clipping_is_apart_from_clamping() {
+    use vk::StructureType as Type;
+    let gpu = gpu_having(&[
+        (vk::EXT_DEPTH_CLIP_CONTROL_EXTENSION, Type::PHYSICAL_DEVICE_DEPTH_CLIP_CONTROL_FEATURES_EXT),
+        (vk::EXT_DEPTH_CLIP_ENABLE_EXTENSION, Type::PHYSICAL_DEVICE_DEPTH_CLIP_ENABLE_FEATURES_EXT),
+    ]);
+    let shader =
+        "layout(location = 0) out vec4 color; void main() { color = vec4(gl_FragCoord.z, 1, 1, 1); }";
+    let sketch = Sketch::with_shaders(&gpu, VERTEX, shader);
+    // z runs from -2 on the left to 2 on the right.
+    let ramp = everything().map(|vertex| vertex.depth(2.0 * vertex.position[0]));
+    for (from_minus_one, clips, clamps) in [(true, true, false), (false, true, true), (true, false, true)] {
+        let control = vk::PipelineViewportDepthClipControlCreateInfoEXT::builder()
+            .negative_one_to_one(from_minus_one)
+            .build();
+        let enable =
+            vk::PipelineRasterizationDepthClipStateCreateInfoEXT::builder().depth_clip_enable(clips).build();
+        let values = sketch.draw(&ramp, |state| {
+            (state.viewport.next, state.rasterization.next) =
+                ((&raw const control).cast(), (&raw const enable).cast());
+            state.rasterization.depth_clamp_enable = clamps.into();
+        });
+        values.assert_near(1e-5, |x, _| {
+            let z = (x as f32 + 0.5) / 32.0 - 2.0;
+            let depth = if from_minus_one { (z + 1.0) / 2.0 } else { z };
+            if clips && !(0.0..1.0).contains(&depth) {
+                [0.0; 4]
+            } else {
+                [depth.clamp(0.0, 1.0), 1.0, 1.0, 1.0]
+            }
+        });
+    }
+}

@@ -5,13 +5,6 @@ use vk::{PrimitiveTopology as Topology, StructureType as Type};
 
 use crate::sketch::*;
 
-fn gpu_having(extensions: &[(vk::Extension, Type)]) -> Gpu {
-    gpu_with(|options| {
-        options.extensions.extend(extensions.iter().map(|(extension, _)| extension.name));
-        options.feature_structures.extend(extensions.iter().map(|&(_, features)| features));
-    })
-}
-
 #[test]
 fn either_end_of_a_primitive_can_provoke() {
     let gpu = gpu_having(&[(

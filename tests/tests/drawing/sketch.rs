@@ -17,6 +17,8 @@ pub(crate) const FRAGMENT: &str = "
     layout(location = 0) out vec4 color;
     void main() { color = value; }";
 
+pub(crate) const WHITE: &str = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }";
+
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Vertex {
@@ -62,6 +64,7 @@ pub(crate) fn image(gpu: &Gpu, format: vk::Format) -> Image {
 pub(crate) struct Sketch<'a> {
     pub gpu: &'a Gpu,
     vertex: Vec<u32>,
+    pub later: Vec<(vk::ShaderStageFlags, Vec<u32>)>,
     fragment: Vec<u32>,
 }
 
@@ -71,12 +74,18 @@ impl<'a> Sketch<'a> {
     }
 
     pub(crate) fn with_shaders(gpu: &'a Gpu, vertex: &str, fragment: &str) -> Self {
-        Self { gpu, vertex: vertex_shader(vertex), fragment: fragment_shader(fragment) }
+        Self { gpu, vertex: vertex_shader(vertex), later: Vec::new(), fragment: fragment_shader(fragment) }
+    }
+
+    pub(crate) fn with(mut self, stage: vk::ShaderStageFlags, source: &str) -> Self {
+        self.later.push((stage, shader_for(stage, source)));
+        self
     }
 
     pub(crate) fn pipeline(&self, format: vk::Format, edit: impl FnOnce(&mut GraphicsState)) -> Pipeline {
         let mut state = GraphicsState::new(&self.vertex, &self.fragment, &[format])
             .with_vertex_buffer(VertexBuffer::per_vertex(32, &[(FLOATS, 0), (FLOATS, 16)]));
+        state.later_shaders = self.later.iter().map(|(stage, code)| (*stage, code.into())).collect();
         edit(&mut state);
         self.gpu.graphics_pipeline(&state)
     }

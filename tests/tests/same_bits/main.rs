@@ -6,6 +6,7 @@ mod bindless;
 mod drawing;
 mod gallery;
 mod sampling;
+mod stages;
 mod transfers;
 mod video;
 
@@ -19,6 +20,7 @@ use crate::gallery::{Gallery, Hashes};
 fn draw_everything(options: &Options) -> Hashes {
     let mut gallery = Gallery::new(open(options));
     drawing::add_scenes(&mut gallery);
+    stages::add_scenes(&mut gallery);
     sampling::add_scenes(&mut gallery);
     bindless::add_scenes(&mut gallery);
     arithmetic::add_scenes(&mut gallery);

@@ -26,8 +26,8 @@ fn with_body(body: &str) -> Vec<u32> {
 
 #[test]
 fn what_is_not_supported_is_named() {
-    let stage = Assembly { capabilities: "OpCapability Geometry", ..Assembly::default() }.assemble();
-    assert_refused(stage, &["OpCapability at word 7", "Geometry"]);
+    let stage = Assembly { capabilities: "OpCapability RayQueryKHR", ..Assembly::default() }.assemble();
+    assert_refused(stage, &["OpCapability at word 7", "RayQueryKHR"]);
     assert_refused(
         with_body("%result = OpSatConvertSToU %uint %x"),
         &["OpSatConvertSToU at word", "not supported"],

@@ -47,13 +47,12 @@ pub(super) const VULKAN_1_0: &[Feature] = members!(PhysicalDeviceFeatures
         shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
         shader_clip_distance, shader_cull_distance, inherited_queries, logic_op, alpha_to_one,
         texture_compression_etc2, texture_compression_astc_ldr,
-        shader_float64, shader_int64, shader_int16
+        shader_float64, shader_int64, shader_int16,
+        geometry_shader, tessellation_shader, shader_tessellation_and_geometry_point_size, wide_lines,
+        multi_viewport, pipeline_statistics_query
     ]
     // Those that we lack.
     [
-        geometry_shader, tessellation_shader, wide_lines, multi_viewport,
-        pipeline_statistics_query,
-        shader_tessellation_and_geometry_point_size,
         shader_resource_residency, shader_resource_min_lod, sparse_binding, sparse_residency_buffer,
         sparse_residency_image_2d, sparse_residency_image_3d, sparse_residency2_samples,
         sparse_residency4_samples, sparse_residency8_samples, sparse_residency16_samples,
@@ -66,19 +65,16 @@ features! {
     PhysicalDeviceVulkan11Features has [
         multiview, shader_draw_parameters, storage_buffer_16bit_access,
         uniform_and_storage_buffer_16bit_access, storage_push_constant16, storage_input_output16,
-        variable_pointers_storage_buffer, variable_pointers, sampler_ycbcr_conversion
+        variable_pointers_storage_buffer, variable_pointers, sampler_ycbcr_conversion,
+        multiview_geometry_shader, multiview_tessellation_shader
     ] lacks [
-        multiview_geometry_shader, multiview_tessellation_shader, protected_memory
+        protected_memory
     ];
     PhysicalDevice16BitStorageFeatures has [
         storage_buffer_16bit_access, uniform_and_storage_buffer_16bit_access, storage_push_constant16,
         storage_input_output16
     ];
-    PhysicalDeviceMultiviewFeatures has [
-        multiview
-    ] lacks [
-        multiview_geometry_shader, multiview_tessellation_shader
-    ];
+    PhysicalDeviceMultiviewFeatures has [multiview, multiview_geometry_shader, multiview_tessellation_shader];
     PhysicalDeviceVariablePointersFeatures has [variable_pointers_storage_buffer, variable_pointers];
     PhysicalDeviceProtectedMemoryFeatures lacks [protected_memory];
     PhysicalDeviceSamplerYcbcrConversionFeatures has [sampler_ycbcr_conversion];
@@ -106,10 +102,10 @@ features! {
         descriptor_binding_storage_texel_buffer_update_after_bind,
         descriptor_binding_update_unused_while_pending, descriptor_binding_partially_bound,
         descriptor_binding_variable_descriptor_count, runtime_descriptor_array, sampler_filter_minmax,
+        shader_output_viewport_index, shader_output_layer,
         vulkan_memory_model_availability_visibility_chains
     ] lacks [
-        buffer_device_address_capture_replay, buffer_device_address_multi_device,
-        shader_output_viewport_index, shader_output_layer
+        buffer_device_address_capture_replay, buffer_device_address_multi_device
     ];
     PhysicalDevice8BitStorageFeatures has [
         storage_buffer_8bit_access, uniform_and_storage_buffer_8bit_access, storage_push_constant8
@@ -182,18 +178,17 @@ features! {
         shader_float_controls2, shader_expect_assume, rectangular_lines, bresenham_lines,
         vertex_attribute_instance_rate_divisor, vertex_attribute_instance_rate_zero_divisor,
         index_type_uint8, dynamic_rendering_local_read, maintenance5, maintenance6, pipeline_robustness,
-        host_image_copy, push_descriptor
+        host_image_copy, push_descriptor, smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines,
+        stippled_smooth_lines
     ] lacks [
-        smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines, stippled_smooth_lines,
         pipeline_protected_access
     ];
     PhysicalDeviceShaderFloatControls2Features has [shader_float_controls2];
     PhysicalDeviceShaderExpectAssumeFeatures has [shader_expect_assume];
     PhysicalDeviceShaderSubgroupRotateFeatures has [shader_subgroup_rotate, shader_subgroup_rotate_clustered];
     PhysicalDeviceLineRasterizationFeatures has [
-        rectangular_lines, bresenham_lines
-    ] lacks [
-        smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines, stippled_smooth_lines
+        rectangular_lines, bresenham_lines, smooth_lines, stippled_rectangular_lines,
+        stippled_bresenham_lines, stippled_smooth_lines
     ];
     PhysicalDeviceIndexTypeUint8Features has [index_type_uint8];
     PhysicalDeviceGlobalPriorityQueryFeatures has [global_priority_query];
@@ -245,13 +240,18 @@ features! {
     PhysicalDeviceRobustness2FeaturesKHR has [robust_buffer_access2, robust_image_access2, null_descriptor];
     PhysicalDeviceMutableDescriptorTypeFeaturesEXT has [mutable_descriptor_type];
     PhysicalDeviceProvokingVertexFeaturesEXT has [
-        provoking_vertex_last
-    ] lacks [
-        transform_feedback_preserves_provoking_vertex
+        provoking_vertex_last, transform_feedback_preserves_provoking_vertex
     ];
-    PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT has [primitive_topology_list_restart] lacks [
-        primitive_topology_patch_list_restart
+    PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT has [
+        primitive_topology_list_restart, primitive_topology_patch_list_restart
     ];
+    PhysicalDeviceTransformFeedbackFeaturesEXT has [transform_feedback, geometry_streams];
+    PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT has [
+        primitives_generated_query, primitives_generated_query_with_rasterizer_discard,
+        primitives_generated_query_with_non_zero_streams
+    ];
+    PhysicalDeviceDepthClipEnableFeaturesEXT has [depth_clip_enable];
+    PhysicalDeviceDepthClipControlFeaturesEXT has [depth_clip_control];
     PhysicalDeviceShaderAtomicFloatFeaturesEXT has [
         shader_buffer_float32_atomics, shader_buffer_float32_atomic_add, shader_buffer_float64_atomics,
         shader_buffer_float64_atomic_add, shader_shared_float32_atomics, shader_shared_float32_atomic_add,

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::feedback::Captured;
 use super::record::{Records, Vertex};
 use crate::Error;
 use crate::draw::layout::grid::{Grid, Rect, TILE_SIZE};
@@ -25,6 +26,7 @@ pub(in crate::draw) const BACK_FACING: u32 = 1;
 #[derive(Default)]
 pub(in crate::draw) struct Bins {
     pub records: Records,
+    pub captured: Captured,
     bins: Vec<Bin>,
     triangles: usize,
     out_of_memory: bool,
@@ -33,8 +35,15 @@ pub(in crate::draw) struct Bins {
 #[derive(Default)]
 struct Bin {
     triangles: Vec<Triangle>,
-    /// The step behind each run of `triangles`, and where the run starts.
-    runs: Vec<(u32, u32)>,
+    /// Each run of `triangles`, and where it starts.
+    runs: Vec<(Origin, u32)>,
+}
+
+/// What the triangles of a run share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::draw) struct Origin {
+    pub step: u32,
+    pub viewport: u32,
 }
 
 /// Where the triangles of one step may land.
@@ -43,7 +52,7 @@ pub(super) struct Window<'a> {
     pub grid: &'a Grid,
     pub scissor: Rect,
     pub layer: u32,
-    pub step: u32,
+    pub origin: Origin,
     /// How far a sample lies from its pixel's centre at most, in subpixels.
     pub sample_reach: i32,
 }
@@ -64,13 +73,14 @@ impl Bins {
             bin.runs.clear();
         }
         self.records.clear();
+        self.captured.clear();
         self.triangles = 0;
         self.out_of_memory = false;
         Ok(())
     }
 
     pub(in crate::draw) fn bytes(&self) -> usize {
-        self.records.bytes() + self.triangles * size_of::<Triangle>()
+        self.records.bytes() + self.captured.bytes() + self.triangles * size_of::<Triangle>()
     }
 
     pub(super) fn triangles(&self) -> usize {
@@ -82,11 +92,11 @@ impl Bins {
     }
 
     /// The steps that reached a tile, in order, each with its triangles.
-    pub(in crate::draw) fn runs(&self, tile: usize) -> impl Iterator<Item = (u32, &[Triangle])> {
+    pub(in crate::draw) fn runs(&self, tile: usize) -> impl Iterator<Item = (Origin, &[Triangle])> {
         let Bin { triangles, runs } = &self.bins[tile];
-        runs.iter().enumerate().map(|(index, &(step, start))| {
+        runs.iter().enumerate().map(|(index, &(origin, start))| {
             let end = runs.get(index + 1).map_or(triangles.len(), |&(_, end)| end as usize);
-            (step, &triangles[start as usize..end])
+            (origin, &triangles[start as usize..end])
         })
     }
 
@@ -107,7 +117,7 @@ impl Bins {
                 for column in rect.tile_columns() {
                     let bin = &mut self.bins[grid.index(column, row, layer)];
                     bin.runs.try_reserve(1)?;
-                    bin.runs.push((step, bin.triangles.len() as u32));
+                    bin.runs.push((Origin { step, viewport: 0 }, bin.triangles.len() as u32));
                 }
             }
         }
@@ -153,12 +163,12 @@ impl Bins {
             self.out_of_memory = true;
             return;
         }
-        if bin.runs.last().is_none_or(|&(step, _)| step != window.step) {
+        if bin.runs.last().is_none_or(|&(origin, _)| origin != window.origin) {
             if bin.runs.try_reserve(1).is_err() {
                 self.out_of_memory = true;
                 return;
             }
-            bin.runs.push((window.step, bin.triangles.len() as u32));
+            bin.runs.push((window.origin, bin.triangles.len() as u32));
         }
         bin.triangles.push(triangle);
         self.triangles += 1;

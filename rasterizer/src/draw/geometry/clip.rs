@@ -9,6 +9,7 @@ use super::record::{DEPTH, INVERSE_W, Records, Vertex};
 use super::varyings::{Varying, Varyings};
 use super::viewport::{GUARD_BAND, SMALLEST_W, Viewport};
 use crate::Error;
+use crate::state::FixedFunction;
 
 /// Bits that say which planes a vertex lies outside of.
 pub(super) mod outcode {
@@ -25,6 +26,24 @@ pub(super) mod outcode {
     /// A primitive whose vertices all share one of these is invisible.
     pub(in super::super) const REJECTS: u32 = !UNREPRESENTABLE;
     pub(in super::super) const CLIPS: u32 = NEAR | FAR | UNREPRESENTABLE | (0xff * FIRST_CLIP_DISTANCE);
+}
+
+/// Where the near plane lies, in z over w, if there are a near and a far plane at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum DepthClip {
+    None,
+    FromZero,
+    FromMinusOne,
+}
+
+impl DepthClip {
+    pub(super) fn of(fixed: &FixedFunction) -> Self {
+        match (fixed.clips_depth(), fixed.depth_negative_one_to_one) {
+            (false, _) => Self::None,
+            (true, false) => Self::FromZero,
+            (true, true) => Self::FromMinusOne,
+        }
+    }
 }
 
 pub(super) type Polygon = SmallVec<[Vertex; 8]>;
@@ -60,6 +79,9 @@ pub(super) struct Clipper<'a> {
     pub varyings: &'a Varyings,
     /// A line's two corners or a triangle's three, with their positions in clip space.
     pub corners: &'a [(Vertex, Vec4)],
+    pub depth_clip: DepthClip,
+    /// False if even the corners that are left as they are must be projected again.
+    pub keeps_records: bool,
 }
 
 impl Clipper<'_> {
@@ -73,7 +95,7 @@ impl Clipper<'_> {
             .map(|(&(vertex, position), weights)| Point {
                 position: position.into(),
                 weights,
-                record: Some(vertex),
+                record: self.keeps_records.then_some(vertex),
             })
             .collect();
         for plane in self.planes(outcodes, records) {
@@ -86,7 +108,8 @@ impl Clipper<'_> {
         let through_origin = |normal: DVec4| Plane::Volume { normal, offset: 0.0 };
         let mut planes = SmallVec::new();
         if outcodes & outcode::NEAR != 0 {
-            planes.push(through_origin(DVec4::Z));
+            let is_at_zero = self.depth_clip == DepthClip::FromZero;
+            planes.push(through_origin(if is_at_zero { DVec4::Z } else { DVec4::Z + DVec4::W }));
         }
         if outcodes & outcode::FAR != 0 {
             planes.push(through_origin(DVec4::W - DVec4::Z));

@@ -9,23 +9,55 @@ const DENSE: usize = 4;
 /// Entries in the table that finds a scattered index again. A miss only means shading a vertex twice.
 const REMEMBERED: usize = 8192;
 
-/// The primitives of one stretch.
+/// Some primitives of one kind.
 #[derive(Default)]
 pub(super) struct Primitives {
     /// The index of each vertex to shade, padded to a multiple of [`PADDING`].
     pub vertices: Vec<u32>,
     pub vertex_count: usize,
-    /// One, two or three places in `vertices` for each primitive. A triangle's provoking vertex comes first.
+    /// Places in `vertices`, primitive by primitive.
     pub corners: Vec<u32>,
+    pub corners_each: usize,
+    /// For each primitive, if any shader reads it.
+    pub ids: Vec<u32>,
+    /// For each line, whether it continues the one before; and whether the last one's strip may go on in the next
+    /// segment. Only a stipple needs these.
+    pub joins: Vec<bool>,
+    pub is_cut_short: bool,
     table: Vec<u32>,
 }
 
 impl Primitives {
-    pub(super) fn assemble(&mut self, assembly: &Assembly, stretch: &Stretch) {
+    pub(super) fn restart(&mut self, corners_each: usize) {
         self.corners.clear();
-        assembly.corners(stretch, &mut self.corners);
+        self.ids.clear();
+        self.joins.clear();
+        (self.corners_each, self.is_cut_short) = (corners_each, false);
+    }
 
-        // Each corner's index is replaced with its place in `vertices`.
+    pub(super) fn count(&self) -> usize {
+        self.corners.len() / self.corners_each
+    }
+
+    pub(super) fn each(&self) -> impl Iterator<Item = &[u32]> {
+        self.corners.chunks_exact(self.corners_each)
+    }
+
+    pub(super) fn assemble(&mut self, assembly: &Assembly, stretch: &Stretch) {
+        self.restart(assembly.corners_each());
+        assembly.corners(stretch, &mut self.corners);
+        self.number_vertices();
+
+        let offset = assembly.indices.map_or(0, |indices| indices.vertex_offset);
+        for vertex in &mut self.vertices {
+            *vertex = vertex.wrapping_add_signed(offset);
+        }
+        let last = self.vertices.last().copied().unwrap_or(0);
+        self.vertices.resize(self.vertex_count.next_multiple_of(PADDING), last);
+    }
+
+    /// Replaces each corner's index with its place in `vertices`.
+    pub(super) fn number_vertices(&mut self) {
         self.vertices.resize(self.corners.len() + 1, 0);
         let (low, high) =
             self.corners.iter().fold((u32::MAX, 0), |(low, high), &at| (low.min(at), high.max(at)));
@@ -35,13 +67,6 @@ impl Primitives {
             Some(_) => self.number_scattered(),
         };
         self.vertices.truncate(self.vertex_count);
-
-        let offset = assembly.indices.map_or(0, |indices| indices.vertex_offset);
-        for vertex in &mut self.vertices {
-            *vertex = vertex.wrapping_add_signed(offset);
-        }
-        let last = self.vertices.last().copied().unwrap_or(0);
-        self.vertices.resize(self.vertex_count.next_multiple_of(PADDING), last);
     }
 
     /// Marks the indices in a table of their whole span, and numbers the marks. No step waits for the one

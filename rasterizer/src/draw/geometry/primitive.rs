@@ -1,98 +1,125 @@
-//! From shaded vertices to binned triangles. Points and lines become two triangles each, so that the tiles
-//! know one shape only.
+//! From shaded vertices to binned triangles. Points and [lines](super::line) become two triangles each, so that
+//! the tiles know one shape only.
 
-use glam::{DVec2, Vec4};
+use glam::DVec2;
 use vulkanalia_sys as vk;
 
+use super::Task;
 use super::assemble::Shape;
-use super::bin::{BACK_FACING, Bins, Triangle, Window, doubled_area};
-use super::clip::{Clipper, Polygon, outcode};
+use super::bin::{BACK_FACING, Bins, Origin, Triangle, Window, doubled_area};
+use super::clip::{Clipper, DepthClip, Polygon, outcode};
+use super::distinct::Primitives;
+use super::plan::GeometryPlan;
 use super::record::{DEPTH, Vertex};
-use super::state::{GeometryPlan, GeometryState};
+use super::shaded::Shaded;
+use super::state::{Geometry, GeometryState};
 use super::varyings::Varying;
 use super::viewport::SUBPIXELS;
 use crate::Error;
 use crate::state::MAX_POINT_SIZE;
 
-/// What the vertex routine made of a list of vertices.
-pub(super) struct Shaded<'a> {
-    pub first: Vertex,
-    pub record_bytes: u32,
-    pub positions: &'a [Vec4],
-    pub outcodes: &'a [u32],
-}
-
-impl Shaded<'_> {
-    fn record(&self, slot: u32) -> Vertex {
-        Vertex(self.first.0 + slot * self.record_bytes)
-    }
-}
-
 pub(super) struct Binner<'a> {
     pub plan: &'a GeometryPlan,
     pub state: &'a GeometryState,
-    pub shaded: Shaded<'a>,
+    pub shaded: &'a Shaded,
     pub window: Window<'a>,
     pub bins: &'a mut Bins,
+    /// Whether some corners of the present primitive went through another viewport than its own.
+    pub is_misprojected: bool,
+    /// How far the stipple has come along the present strip, in pixels.
+    pub stipple_counter: f32,
 }
 
-impl Binner<'_> {
-    pub(super) fn add_primitives(&mut self, corners: &[u32]) -> Result<(), Error> {
-        match Shape::of(self.state.assembly.topology) {
-            Shape::Triangle => self.add_triangles(corners.as_chunks().0),
-            Shape::Line => corners.as_chunks().0.iter().try_for_each(|&slots: &[u32; 2]| {
-                let provoking = self.shaded.record(slots[usize::from(self.state.assembly.last_provokes)]);
-                match self.visible_part(&slots)?[..] {
-                    [from, to] => self.add_line(from, to, provoking.0),
-                    _ => Ok(()),
-                }
-            }),
-            Shape::Point => corners.iter().try_for_each(|&slot| {
-                let vertex = self.shaded.record(slot);
-                if self.shaded.outcodes[slot as usize] == 0 {
-                    self.add_point(vertex, vertex.0)
-                } else {
-                    Ok(())
-                }
-            }),
-        }
+impl<'a> Binner<'a> {
+    pub(super) fn new(task: &'a mut Task<'_>, shaded: &'a Shaded, layer: u32, sample_reach: i32) -> Self {
+        let Geometry { plan, state, .. } = task.draw;
+        let (origin, scissor) = (Origin { step: task.step, viewport: 0 }, state.viewports[0].scissor);
+        let window = Window { grid: task.grid, scissor, layer, origin, sample_reach };
+        Self { plan, state, shaded, window, bins: task.bins, is_misprojected: false, stipple_counter: 0.0 }
     }
 
-    fn add_triangles(&mut self, triangles: &[[u32; 3]]) -> Result<(), Error> {
-        let filled = self.plan.pipeline.fixed.polygon_mode == vk::PolygonMode::FILL;
-        for slots in triangles {
-            let [a, b, c] = slots.map(|slot| self.shaded.outcodes[slot as usize]);
-            if a & b & c & outcode::REJECTS != 0 {
-                continue;
-            }
-            let corners = slots.map(|slot| self.shaded.record(slot));
-            if filled && (a | b | c) & outcode::CLIPS == 0 {
-                let positions = corners.map(|corner| self.bins.records.position(corner));
-                let area = doubled_area(positions);
-                if let Some(facing) = self.facing(area) {
-                    self.add_either_way(corners, positions, area, corners[0].0 | facing);
+    pub(super) fn add_primitives(&mut self, primitives: &Primitives) -> Result<(), Error> {
+        let (filled, last_provokes) = (self.fills_polygons(), self.state.assembly.last_provokes);
+        if self.plan.shape == Shape::Triangle && self.plan.routing.is_none() {
+            return primitives.corners.as_chunks().0.iter().try_for_each(|&slots| {
+                let slots = provoking_first(slots, last_provokes);
+                self.add_triangle(&slots, self.shaded.record(slots[0]), filled)
+            });
+        }
+        self.take_over_stipple();
+        for (index, slots) in primitives.corners.chunks_exact(self.plan.shape.corners()).enumerate() {
+            let provoking = self.shaded.record(slots[if last_provokes { slots.len() - 1 } else { 0 }]);
+            let provoking = self.route(slots, provoking, primitives.ids.get(index).copied())?;
+            match *slots {
+                [slot] if self.shaded.outcodes[slot as usize] == 0 => {
+                    self.add_point(self.shaded.record(slot), provoking.0)?
                 }
-            } else {
-                let polygon = self.visible_part(slots)?;
-                self.add_polygon(&polygon, corners[0])?;
+                [_, _] => {
+                    if primitives.joins.get(index) != Some(&true) {
+                        self.stipple_counter = 0.0;
+                    }
+                    if let [from, to] = self.visible_part(slots)?[..] {
+                        self.add_line(from, to, provoking.0)?;
+                    }
+                }
+                [a, b, c] => {
+                    let slots = provoking_first([a, b, c], last_provokes);
+                    self.add_triangle(&slots, provoking, filled && !self.is_misprojected)?
+                }
+                _ => {}
             }
+        }
+        if primitives.is_cut_short {
+            self.hand_over_stipple();
+        }
+        Ok(())
+    }
+
+    fn fills_polygons(&self) -> bool {
+        self.plan.pipeline.fixed.polygon_mode == vk::PolygonMode::FILL
+    }
+
+    /// One that `is_plain` and needs no clipping is binned as it is.
+    #[inline(always)]
+    fn add_triangle(&mut self, slots: &[u32; 3], provoking: Vertex, is_plain: bool) -> Result<(), Error> {
+        let [a, b, c] = slots.map(|slot| self.shaded.outcodes[slot as usize]);
+        if a & b & c & outcode::REJECTS != 0 {
+            return Ok(());
+        }
+        if !is_plain || (a | b | c) & outcode::CLIPS != 0 {
+            let polygon = self.visible_part(slots)?;
+            return self.add_polygon(&polygon, provoking);
+        }
+        let corners = slots.map(|slot| self.shaded.record(slot));
+        let positions = corners.map(|corner| self.bins.records.position(corner));
+        let area = doubled_area(positions);
+        if let Some(facing) = self.facing(area) {
+            self.add_either_way(corners, positions, area, provoking.0 | facing);
         }
         Ok(())
     }
 
     fn visible_part(&mut self, slots: &[u32]) -> Result<Polygon, Error> {
         let outcodes = slots.iter().map(|&slot| self.shaded.outcodes[slot as usize]);
-        let (all, any) = outcodes.fold((!0, 0), |(all, any), code| (all & code, any | code));
+        let (all, mut any) = outcodes.fold((!0, 0), |(all, any), code| (all & code, any | code));
         if all & outcode::REJECTS != 0 {
             return Ok(Polygon::new());
+        }
+        if self.is_misprojected {
+            any |= outcode::UNREPRESENTABLE;
         }
         if any & outcode::CLIPS == 0 {
             return Ok(slots.iter().map(|&slot| self.shaded.record(slot)).collect());
         }
         let corner = |&slot: &u32| (self.shaded.record(slot), self.shaded.positions[slot as usize]);
         let corners: smallvec::SmallVec<[_; 3]> = slots.iter().map(corner).collect();
-        let clipper =
-            Clipper { viewport: &self.state.viewport, varyings: &self.plan.varyings, corners: &corners };
+        let clipper = Clipper {
+            viewport: &self.state.viewports[self.window.origin.viewport as usize],
+            varyings: &self.plan.varyings,
+            depth_clip: DepthClip::of(&self.plan.pipeline.fixed),
+            corners: &corners,
+            keeps_records: !self.is_misprojected,
+        };
         clipper.clip(any, &mut self.bins.records)
     }
 
@@ -126,6 +153,7 @@ impl Binner<'_> {
                 polygon.iter().try_for_each(|&corner| self.add_point(corner, provoking))
             }
             vk::PolygonMode::LINE => {
+                self.stipple_counter = 0.0;
                 let mut edges = polygon.iter().zip(rim.iter().chain([&hub]));
                 edges.try_for_each(|(&from, &to)| self.add_line(from, to, provoking))
             }
@@ -146,26 +174,6 @@ impl Binner<'_> {
         if normal.z == 0.0 { 0.0 } else { (normal.x.max(normal.y) / normal.z) as f32 }
     }
 
-    /// A line is a strip one pixel wide: across its major axis, or for rectangular lines across itself.
-    fn add_line(&mut self, from: Vertex, to: Vertex, provoking: u32) -> Result<(), Error> {
-        let [start, end] = [from, to].map(|end| DVec2::from(self.bins.records.position(end).map(f64::from)));
-        let along = end - start;
-        let half_pixel = f64::from(SUBPIXELS) / 2.0;
-        let (across, nudge) = if self.plan.pipeline.fixed.line_mode == vk::LineRasterizationMode::RECTANGULAR
-        {
-            ((along.perp().normalize_or_zero() * half_pixel).round(), DVec2::ZERO)
-        } else {
-            let major = if along.x.abs() >= along.y.abs() { DVec2::X } else { DVec2::Y };
-            // The fill rule keeps a strip's left or top end. A line must keep its first pixel instead.
-            let nudge = if along.dot(major) < 0.0 { major } else { DVec2::ZERO };
-            (major.perp() * half_pixel, nudge)
-        };
-        let corners = [(from, -across), (from, across), (to, across), (to, -across)];
-        let quad = self.moved_copies(corners.map(|(end, shift)| (end, (shift + nudge).as_ivec2().into())))?;
-        self.add_quad(quad, provoking);
-        Ok(())
-    }
-
     fn add_point(&mut self, centre: Vertex, provoking: u32) -> Result<(), Error> {
         const CORNERS: [[i32; 2]; 4] = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
         let varyings = &self.plan.varyings;
@@ -183,7 +191,7 @@ impl Binner<'_> {
         Ok(())
     }
 
-    fn moved_copies(&mut self, corners: [(Vertex, [i32; 2]); 4]) -> Result<[Vertex; 4], Error> {
+    pub(super) fn moved_copies(&mut self, corners: [(Vertex, [i32; 2]); 4]) -> Result<[Vertex; 4], Error> {
         let records = &mut self.bins.records;
         let mut copies = [Vertex(0); 4];
         for (copy, (original, [right, down])) in copies.iter_mut().zip(corners) {
@@ -194,7 +202,7 @@ impl Binner<'_> {
         Ok(copies)
     }
 
-    fn add_quad(&mut self, [a, b, c, d]: [Vertex; 4], provoking: u32) {
+    pub(super) fn add_quad(&mut self, [a, b, c, d]: [Vertex; 4], provoking: u32) {
         self.add_unculled([a, b, c], provoking);
         self.add_unculled([a, c, d], provoking);
     }
@@ -214,4 +222,9 @@ impl Binner<'_> {
             self.bins.add_triangle(&self.window, Triangle { corners, provoking }, at);
         }
     }
+}
+
+#[inline(always)]
+fn provoking_first([a, b, c]: [u32; 3], last_provokes: bool) -> [u32; 3] {
+    if last_provokes { [c, a, b] } else { [a, b, c] }
 }

@@ -15,7 +15,7 @@ pub(in crate::draw) const INVERSE_W: usize = 3;
 pub(super) const POSITION_WORDS: usize = 4;
 
 /// The byte offset of a record.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(transparent)]
 pub(in crate::draw) struct Vertex(pub u32);
 
@@ -77,11 +77,19 @@ impl Records {
         self.words[vertex.word()..][..2].copy_from_slice(&[x as u32, y as u32]);
     }
 
+    pub(super) fn word(&self, vertex: Vertex, word: usize) -> u32 {
+        self.words[vertex.word() + word]
+    }
+
+    pub(super) fn set_word(&mut self, vertex: Vertex, word: usize, value: u32) {
+        self.words[vertex.word() + word] = value;
+    }
+
     pub(super) fn float(&self, vertex: Vertex, word: usize) -> f32 {
-        f32::from_bits(self.words[vertex.word() + word])
+        f32::from_bits(self.word(vertex, word))
     }
 
     pub(super) fn set_float(&mut self, vertex: Vertex, word: usize, value: f32) {
-        self.words[vertex.word() + word] = value.to_bits();
+        self.set_word(vertex, word, value.to_bits());
     }
 }

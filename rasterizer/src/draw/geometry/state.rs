@@ -1,63 +1,71 @@
-//! What geometry needs to know of a draw.
+//! What geometry needs to know of one draw, beside its plan.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 
 use smallvec::SmallVec;
-use tickpipe_jit::Routine;
 use vulkanalia_sys as vk;
 
-use super::assemble::Assembly;
+use super::assemble::{Assembly, Shape};
 use super::fetch::{Numbers, Source};
-use super::varyings::Varyings;
+use super::plan::GeometryPlan;
 use super::viewport::Viewport;
 use crate::binding::Bindings;
 use crate::draw::Draw;
 use crate::draw::layout::grid::Rect;
-use crate::state::{Attribute, Pipeline};
+use crate::draw::tally::{Count, Tally};
+use crate::state::{Attribute, LineStipple, MAX_PATCH_VERTICES, MAX_VIEWPORTS};
 
-/// The part that draws with the same static state share.
-pub(in crate::draw) struct GeometryPlan {
-    pub pipeline: Arc<Pipeline>,
-    pub varyings: Varyings,
-    pub vertex: Arc<Routine>,
-    /// How far a sample lies from its pixel's centre at most, in subpixels. `None` if nothing is rasterized.
-    pub sample_reach: Option<i32>,
-}
-
-/// The part that is one draw's own.
 pub(in crate::draw) struct GeometryState {
     pub assembly: Assembly,
     pub(super) sources: SmallVec<[Source; 4]>,
     pub(super) numbers: Numbers,
-    pub(super) viewport: Viewport,
+    /// Only the first, unless a shader chooses among them.
+    pub viewports: SmallVec<[Viewport; 1]>,
     pub(super) cull_mode: vk::CullModeFlags,
     pub(super) front_is_clockwise: bool,
+    pub(super) line_width: f32,
+    pub(super) line_stipple: LineStipple,
+    /// The bits of the stipple's counter, on their way from one segment of a long strip to the next.
+    pub(super) stipple_counter: AtomicU32,
+    pub tally: Option<Arc<Tally>>,
 }
 
-/// Both parts, with what the pixels use too.
+/// A draw's plan and state together.
 #[derive(Clone, Copy)]
 pub(in crate::draw) struct Geometry<'a> {
     pub plan: &'a GeometryPlan,
     pub state: &'a GeometryState,
     pub bindings: &'a Bindings,
-    pub scissor: Rect,
 }
 
 impl GeometryState {
-    pub(in crate::draw) fn new(draw: &Draw<'_>) -> Self {
-        let (pipeline, state) = (draw.pipeline, draw.state);
+    pub(in crate::draw) fn new(draw: &Draw<'_>, plan: &GeometryPlan, area: Rect) -> Self {
+        let (fixed, state) = (&draw.pipeline.fixed, draw.state);
         let source = |attribute: &Attribute| {
             let buffer = draw.vertex_buffers.get(attribute.binding as usize);
             Source::new(attribute, buffer.copied().unwrap_or_default())
         };
+        let viewport = |index: usize| {
+            // The viewport is a scissor too, as clipping leaves its sides alone. But a large point may overhang it.
+            let mut scissor = area.intersect(state.scissors[index].into());
+            if plan.shape != Shape::Point {
+                scissor = scissor.intersect(Rect::of_viewport(&state.viewports[index]));
+            }
+            Viewport::new(&state.viewports[index], fixed.depth_negative_one_to_one, scissor)
+        };
+        let viewports = if plan.chooses_viewport() { state.viewport_count as usize } else { 1 };
         Self {
             assembly: Assembly {
                 topology: state.topology,
                 indices: draw.indices,
+                end: draw.elements.end,
+                patch_size: fixed.patch_control_points.clamp(1, MAX_PATCH_VERTICES),
                 restart: state.primitive_restart && draw.indices.is_some(),
-                last_provokes: pipeline.fixed.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX,
+                last_provokes: fixed.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX,
+                keeps_adjacent: plan.amplifier.is_some(),
             },
-            sources: pipeline.fixed.attributes.iter().map(source).collect(),
+            sources: fixed.attributes.iter().map(source).collect(),
             numbers: Numbers {
                 base_vertex: draw.indices.map_or(draw.elements.start, |indices| indices.vertex_offset as u32),
                 base_instance: draw.instances.start,
@@ -65,9 +73,19 @@ impl GeometryState {
                 view: 0,
                 instance: 0,
             },
+            viewports: (0..viewports.clamp(1, MAX_VIEWPORTS)).map(viewport).collect(),
             cull_mode: state.cull_mode,
             front_is_clockwise: state.front_face == vk::FrontFace::CLOCKWISE,
-            viewport: Viewport::new(&state.viewports[0]),
+            line_width: state.line_width,
+            line_stipple: state.line_stipple,
+            stipple_counter: AtomicU32::new(0),
+            tally: draw.tally.cloned(),
+        }
+    }
+
+    pub(in crate::draw) fn count(&self, what: Count, number: usize) {
+        if let Some(tally) = &self.tally {
+            tally.add(what, number as u64);
         }
     }
 }

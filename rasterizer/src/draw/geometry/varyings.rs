@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 use tickpipe_shader::spirv::{BuiltIn, Info, Interpolation};
 
+use super::line::LineCorner;
 use super::record::POSITION_WORDS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,6 +19,10 @@ pub(in crate::draw) enum Varying {
     /// For the depth bias of a polygon's edges or corners: how steep the polygon's depth is, and how large it gets.
     PolygonSlope,
     PolygonDepth,
+    /// `Layer`, `ViewportIndex` or `PrimitiveId`.
+    OfPrimitive(BuiltIn),
+    /// A word of a [`LineCorner`].
+    Line(u32),
 }
 
 /// First what the fragment shader reads, then what only clipping and points need. An output that nothing
@@ -26,7 +31,7 @@ pub(in crate::draw) enum Varying {
 pub(in crate::draw) struct Varyings(SmallVec<[(Varying, Interpolation); 16]>);
 
 impl Varyings {
-    /// The part that a fragment shader reads, which lies in the same words whatever the vertex shader.
+    /// The part that a fragment shader reads, which lies in the same words whatever the shaders before it.
     pub(in crate::draw) fn read_by(fragment: Option<&Info>) -> Self {
         let mut varyings = Self(SmallVec::new());
         let Some(fragment) = fragment else { return varyings };
@@ -39,16 +44,29 @@ impl Varyings {
         if fragment.reads(BuiltIn::PointCoord) {
             varyings.add([0, 1].map(Varying::PointCoord), Interpolation::NoPerspective);
         }
+        let numbers = [BuiltIn::Layer, BuiltIn::ViewportIndex, BuiltIn::PrimitiveId].into_iter();
+        varyings.add(
+            numbers.filter(|&which| fragment.reads(which)).map(Varying::OfPrimitive),
+            Interpolation::Flat,
+        );
         varyings
     }
 
-    pub(in crate::draw) fn new(vertex: &Info, fragment: Option<&Info>, draws_points: bool) -> Self {
+    /// `last` is the last shader before the rasterizer.
+    pub(in crate::draw) fn new(last: &Info, fragment: Option<&Info>, draws_points: bool) -> Self {
         let mut varyings = Self::read_by(fragment);
-        varyings.add((0..vertex.clip_distances).map(Varying::ClipDistance), Interpolation::Perspective);
-        if draws_points && vertex.writes(BuiltIn::PointSize) {
+        varyings.add((0..last.clip_distances).map(Varying::ClipDistance), Interpolation::Perspective);
+        if draws_points && last.writes(BuiltIn::PointSize) {
             varyings.add([Varying::PointSize], Interpolation::Perspective);
         }
+        let choices = [BuiltIn::Layer, BuiltIn::ViewportIndex].into_iter();
         varyings
+            .add(choices.filter(|&which| last.writes(which)).map(Varying::OfPrimitive), Interpolation::Flat);
+        varyings
+    }
+
+    pub(in crate::draw) fn add_line_corner(&mut self) {
+        self.add((0..LineCorner::WORDS).map(Varying::Line), Interpolation::Flat);
     }
 
     /// Makes room for [`Varying::PolygonSlope`] and, in the next word, [`Varying::PolygonDepth`].

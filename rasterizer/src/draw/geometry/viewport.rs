@@ -3,6 +3,7 @@
 use glam::DVec4;
 use vulkanalia_sys as vk;
 
+use crate::draw::layout::grid::Rect;
 use crate::state::{MAX_FRAMEBUFFER_SIZE, SUBPIXEL_BITS};
 
 /// The screen coordinates that need no clipping. No edge inside them is longer than 2^23 subpixels, which is
@@ -15,15 +16,20 @@ pub(super) const SUBPIXELS: f32 = (1 << SUBPIXEL_BITS) as f32;
 /// `screen = position / w * scale + offset`, for x, y and depth.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(super) struct Viewport {
-    pub scale: [f32; 3],
-    pub offset: [f32; 3],
+pub(in crate::draw) struct Viewport {
+    pub(super) scale: [f32; 3],
+    pub(super) offset: [f32; 3],
+    /// The only pixels that its primitives may touch.
+    pub scissor: Rect,
 }
 
 impl Viewport {
-    pub(super) fn new(viewport: &vk::Viewport) -> Self {
-        let scale = [viewport.width / 2.0, viewport.height / 2.0, viewport.max_depth - viewport.min_depth];
-        Self { scale, offset: [viewport.x + scale[0], viewport.y + scale[1], viewport.min_depth] }
+    pub(super) fn new(viewport: &vk::Viewport, depth_from_minus_one: bool, scissor: Rect) -> Self {
+        let vk::Viewport { x, y, width, height, min_depth: near, max_depth: far } = *viewport;
+        let (depth_scale, depth_offset) =
+            if depth_from_minus_one { ((far - near) / 2.0, (far + near) / 2.0) } else { (far - near, near) };
+        let scale = [width / 2.0, height / 2.0, depth_scale];
+        Self { scale, offset: [x + scale[0], y + scale[1], depth_offset], scissor }
     }
 
     /// The position in subpixels and the depth of a corner that clipping made.

@@ -23,8 +23,8 @@ pub(in crate::draw) struct StencilConstants {
 }
 
 impl Constants {
-    pub(in crate::draw) fn new(state: &DynamicState, depth_clamp: bool) -> Self {
-        let vk::Viewport { min_depth: near, max_depth: far, .. } = state.viewports[0];
+    pub(in crate::draw) fn new(state: &DynamicState, viewport: &vk::Viewport, depth_clamp: bool) -> Self {
+        let vk::Viewport { min_depth: near, max_depth: far, .. } = *viewport;
         let [least, greatest] = match state.depth_range {
             DepthRange::ZeroToOne => [0.0, 1.0],
             DepthRange::Unrestricted => [f32::MIN, f32::MAX],

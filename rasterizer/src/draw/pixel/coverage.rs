@@ -8,6 +8,7 @@ use tickpipe_shader::ir::Function;
 
 use super::Arguments;
 use super::depth_stencil::{Tester, Tests};
+use super::line::Line;
 use super::list::{EntryShape, List, Visible};
 use super::setup::{Edge, Setup};
 use crate::draw::layout::grid::Rect;
@@ -49,6 +50,8 @@ pub(in crate::draw) struct CoverageKey {
     pub entries: EntryShape,
     pub sample_mask: u32,
     pub tests: Tests,
+    /// For stippled lines, the word of a record at which its line is described.
+    pub stipple_word: Option<usize>,
 }
 
 /// The state of the walk over one triangle.
@@ -57,6 +60,7 @@ struct Walk<'b, 'a> {
     key: &'a CoverageKey,
     setup: Setup<'b>,
     tester: Tester<'b>,
+    stippled_line: Option<Line<'b>>,
     /// The byte offset of the next entry.
     cursor: &'a Variable<'b, U32<'b>>,
 }
@@ -69,7 +73,8 @@ impl CoverageKey {
         b.for_range(b.u32(0), field!(b.arguments(), Arguments, count), 1, |triangle| {
             let (setup, tester) = (Setup::of(&b, triangle), Tester::new(&b, self.tests, triangle));
             let start = cursor.get();
-            Walk { b: &b, key: self, setup, tester, cursor: &cursor }.triangle();
+            let stippled_line = self.stipple_word.map(|word| Line::of(&b, triangle, word));
+            Walk { b: &b, key: self, setup, tester, stippled_line, cursor: &cursor }.triangle();
 
             let slot = list.offset(visible.get() * size_of::<Visible>() as u32);
             slot.store((offset_of!(List, visible) + offset_of!(Visible, triangle)) as u32, triangle);
@@ -147,6 +152,7 @@ impl<'b> Walk<'b, '_> {
             let shift = samples.offset_in_pixels(sample);
             let place =
                 if samples.are_off_centre() { [0, 1].map(|axis| centre[axis] + shift[axis]) } else { centre };
+            let inside = self.stippled_line.map_or(inside, |line| inside & line.is_lit(place));
             self.tester.run(offset, self.b.u32(sample), self.setup.depth_at(place), inside).ballot()
         };
         let passed: Words<'b> = (0..samples.count()).map(test).collect();

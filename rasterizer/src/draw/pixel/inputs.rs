@@ -31,7 +31,7 @@ pub(super) struct Fragments<'b, 'a> {
 }
 
 impl<'b> Fragments<'b, '_> {
-    fn centre(&self) -> [F32<'b>; 2] {
+    pub(super) fn centre(&self) -> [F32<'b>; 2] {
         [0, 1].map(|axis| self.centres[axis] - self.surface.setup.anchor[axis])
     }
 
@@ -121,6 +121,9 @@ impl<'b> Inputs<'b> for Fragments<'b, '_> {
             BuiltIn::PointCoord => interpolate(Varying::PointCoord(component)),
             BuiltIn::ClipDistance => interpolate(Varying::ClipDistance(component)),
             BuiltIn::CullDistance => interpolate(Varying::CullDistance(component)),
+            BuiltIn::Layer | BuiltIn::ViewportIndex | BuiltIn::PrimitiveId => {
+                interpolate(Varying::OfPrimitive(which))
+            }
             BuiltIn::SampleId => self.sample.unwrap_or(self.b.u32(0)),
             BuiltIn::SamplePosition => (self.own_offset(component as usize % 2) + 0.5).bits(),
             BuiltIn::SampleMask if component == 0 => self.sample_mask(),

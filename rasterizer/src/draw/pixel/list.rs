@@ -68,6 +68,12 @@ impl List {
         entries.flat_map(|entry| &entry[1..]).map(|lanes| u64::from(lanes.count_ones())).sum()
     }
 
+    /// The pixels that have any sample covered.
+    pub(in crate::draw) fn covered_pixels(&self, shape: EntryShape) -> u64 {
+        let entries = self.by_triangle().flat_map(|words| words.chunks_exact(shape.words()));
+        entries.map(|entry| u64::from(entry[1..].iter().fold(0, |any, lanes| any | lanes).count_ones())).sum()
+    }
+
     /// Whether one triangle covers every sample of the tile.
     pub(in crate::draw) fn fills_tile(&self, shape: EntryShape) -> bool {
         let lanes = shape.lanes.count() as usize;

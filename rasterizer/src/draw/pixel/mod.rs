@@ -19,6 +19,7 @@ pub(super) mod coverage;
 pub(super) mod depth;
 pub(super) mod depth_stencil;
 mod inputs;
+mod line;
 pub(super) mod list;
 pub(super) mod output;
 pub(super) mod own_attachments;

@@ -1,6 +1,6 @@
 //! What a fragment shader leaves behind.
 
-use tickpipe_shader::builder::{Bool, Builder, U32};
+use tickpipe_shader::builder::{Bool, Builder, F32, U32};
 use tickpipe_shader::spirv::{BuiltIn, Info, Outputs};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,6 +24,13 @@ impl<'b> Results<'b> {
         Self {
             alive: outputs.alive,
             words: slots(info).map(|slot| (slot, word(slot).unwrap_or(b.u32(0)))).collect(),
+        }
+    }
+
+    pub(super) fn scale_first_alpha(&mut self, factor: F32<'b>) {
+        let alpha = Slot::Color { location: 0, index: 0, component: 3 };
+        for (_, word) in self.words.iter_mut().filter(|(slot, _)| *slot == alpha) {
+            *word = (word.as_f32() * factor).bits();
         }
     }
 

@@ -10,6 +10,7 @@ use tickpipe_shader::spirv::BuiltIn;
 use super::Arguments;
 use super::depth_stencil::{Tester, Tests};
 use super::inputs::Fragments;
+use super::line::Line;
 use super::list::{EntryShape, List, Visible};
 use super::output::ColorOutput;
 use super::own_attachments::OwnAttachments;
@@ -29,6 +30,8 @@ pub(in crate::draw) struct ShadeKey {
     pub per_sample: bool,
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
+    /// For smooth lines, the word of a record at which its line is described.
+    pub smooth_line_word: Option<usize>,
     /// The tests that wait for the shader.
     pub tests: Tests,
     /// Leave in the list only the samples that passed, for an occlusion query.
@@ -43,6 +46,7 @@ struct Shading<'b, 'a> {
     program: &'a Program,
     surface: Surface<'b>,
     tester: Tester<'b>,
+    smooth_line: Option<Line<'b>>,
 }
 
 impl ShadeKey {
@@ -56,7 +60,8 @@ impl ShadeKey {
             let (triangle, end) = (field!(visible, Visible, triangle), field!(visible, Visible, end));
             let (surface, tester) =
                 (Surface::of(&b, triangle, &varyings), Tester::new(&b, self.tests, triangle));
-            let shading = Shading { b: &b, key: self, program, surface, tester };
+            let smooth_line = self.smooth_line_word.map(|word| Line::of(&b, triangle, word));
+            let shading = Shading { b: &b, key: self, program, surface, tester, smooth_line };
             b.for_range(start.get(), end, self.entries.bytes(), |at| {
                 shading.entry(Entry(part!(list, List, entries).offset(at)));
             });
@@ -125,7 +130,10 @@ impl<'b> Shading<'b, '_> {
             mailbox: pointer!(b.arguments(), Arguments, mailbox),
             shared_memory: None,
         };
-        let results = Results::of(b, info, &self.program.emit(roots, &self.key.variant, &fragments));
+        let mut results = Results::of(b, info, &self.program.emit(roots, &self.key.variant, &fragments));
+        if let Some(line) = self.smooth_line {
+            results.scale_first_alpha(line.coverage(fragments.centre()));
+        }
         self.write(entry, &fragments, &results);
     }
 

@@ -9,10 +9,11 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
+use vulkanalia_sys as vk;
 
 use self::contents::{AllContents, Contents, OpenTile};
 use super::batch::{Batch, Step};
-use super::geometry::bin::{Bins, Triangle};
+use super::geometry::bin::{Bins, Origin, Triangle};
 use super::layout::grid::Place;
 use super::layout::plane::Plane;
 use super::layout::targets::{Target, TargetSet};
@@ -23,6 +24,7 @@ use super::pixel::list::List;
 use super::pixel::setup::Setups;
 use super::plan::PixelPlan;
 use super::prepare::PreparedDraw;
+use super::tally::Count;
 use crate::Error;
 use crate::lock::lock;
 use crate::workers::Worker;
@@ -86,7 +88,7 @@ pub(super) struct Work<'a> {
 
 /// The triangles that one step left in one tile.
 struct Run<'a> {
-    step: u32,
+    origin: Origin,
     triangles: &'a [Triangle],
     bins: &'a Bins,
 }
@@ -132,17 +134,17 @@ impl Work<'_> {
         scratch: &mut Scratch,
     ) -> Result<(), Error> {
         let runs = self.bins.iter().flat_map(|&bins| {
-            bins.runs(place.index).map(move |(step, triangles)| Run { step, triangles, bins })
+            bins.runs(place.index).map(move |(origin, triangles)| Run { origin, triangles, bins })
         });
         let mut runs: SmallVec<[Run<'_>; 32]> = runs.collect();
-        runs.sort_by_key(|run| run.step);
+        runs.sort_by_key(|run| run.origin.step);
 
         self.lend_planes(tile, scratch)?;
         let mut open = OpenTile { place, contents: &mut tile.contents, planes: &mut tile.planes };
         for run in &runs {
-            match &self.batch.steps[run.step as usize] {
-                Step::Draw(segment) => {
-                    self.draw(&self.batch.draws[segment.draw], run, &mut open, worker, scratch)?
+            match &self.batch.steps[run.origin.step as usize] {
+                &(Step::Draw(draw, _) | Step::Patches(draw, _)) => {
+                    self.draw(&self.batch.draws[draw], run, &mut open, worker, scratch)?
                 }
                 Step::Clear(clear) => {
                     let rect = clear.rect.relative_to(open.place.origin).intersect(open.place.area);
@@ -184,7 +186,11 @@ impl Work<'_> {
         scratch: &mut Scratch,
     ) -> Result<(), Error> {
         let Some(plan) = &draw.plan.pixels else { return Ok(()) };
-        let scissor = draw.scissor.relative_to(tile.place.origin).intersect(tile.place.area);
+        let viewport = run.origin.viewport as usize;
+        let scissor = draw.geometry.viewports[viewport]
+            .scissor
+            .relative_to(tile.place.origin)
+            .intersect(tile.place.area);
         scratch.scissor_masks.set(scissor);
         self.each_of(plan.read).for_each(|target| tile.load(target));
 
@@ -194,7 +200,7 @@ impl Work<'_> {
                 let arguments = Arguments {
                     triangles: group.as_ptr(),
                     records: run.bins.records.as_ptr(),
-                    constants: &draw.constants,
+                    constants: &draw.constants[viewport],
                     bindings: &draw.bindings,
                     mailbox: worker.clerk.mailbox(),
                     scissor_masks: &*scratch.scissor_masks,
@@ -202,7 +208,7 @@ impl Work<'_> {
                     setups: &mut *scratch.setups,
                     list: &mut *scratch.list,
                     count: group.len() as u32,
-                    view: tile.place.layer,
+                    view: if self.pass.view_mask == 0 { 0 } else { tile.place.layer },
                     x,
                     y,
                     scissor,
@@ -213,6 +219,12 @@ impl Work<'_> {
             };
             call(&plan.setup, tile, scratch)?;
             call(&plan.coverage, tile, scratch)?;
+            if let Some((tally, each_sample)) = draw.geometry.tally.as_ref().zip(plan.shades_each_sample) {
+                let count = if each_sample { List::covered_samples } else { List::covered_pixels };
+                let invocations =
+                    Count::Statistic(vk::QueryPipelineStatisticFlags::FRAGMENT_SHADER_INVOCATIONS);
+                tally.add(invocations, count(&scratch.list, plan.entries));
+            }
             if let Some(shade) = plan.shade.as_ref().filter(|_| !scratch.list.is_empty()) {
                 self.load_colors(plan, tile, &scratch.list);
                 call(shade, tile, scratch)?;

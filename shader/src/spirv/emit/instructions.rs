@@ -57,6 +57,10 @@ impl<'b> Emitter<'_, 'b> {
             | ImageQuerySamples => self.read_image(instruction),
             ImageWrite => self.write_image(instruction),
 
+            EmitVertex | EndPrimitive | EmitStreamVertex | EndStreamPrimitive => {
+                self.extend_or_end_strip(instruction)
+            }
+
             DemoteToHelperInvocation => self.demote(),
             IsHelperInvocationEXT => self.yield_words(instruction, [from_truth(!self.is_real())]),
             _ if is_between(DPdx, FwidthCoarse) => self.derivative(instruction),

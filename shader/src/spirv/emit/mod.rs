@@ -7,6 +7,7 @@ mod instructions;
 mod lanes;
 mod memory;
 mod pointer;
+mod primitives;
 mod reductions;
 mod values;
 
@@ -101,7 +102,8 @@ pub(super) fn emit<'b>(
     emitter.note_pointed_buffers();
     emitter.check_workgroup_bytes()?;
     let alive = if emitter.found.discards { emitter.alive.get() } else { b.bool(true) };
-    Ok((Outputs { alive, words: emitter.read_outputs() }, emitter.found))
+    let words = emitter.read_outputs(|word| emitter.written_outputs.contains(&word));
+    Ok((Outputs { alive, words }, emitter.found))
 }
 
 impl<'b> Emitter<'_, 'b> {

@@ -11,9 +11,13 @@ pub(super) enum Root<'b> {
     Local(Array<'b>),
     /// A variable that only ever holds this constant.
     Table(Id),
-    /// These two hold the variable's index among the module's globals.
-    Input(usize),
+    /// These four hold the variable's index among the module's globals. An input may be that of one vertex.
+    Input(usize, Option<U32<'b>>),
     Output(usize, Array<'b>),
+    /// An input of each vertex of a primitive, before it is indexed.
+    Vertices(usize),
+    /// An output of a tessellation control shader.
+    Patch(usize),
     /// A shared variable, by that index too. Without one, the offset counts from the start of all shared memory.
     Shared {
         global: Option<usize>,

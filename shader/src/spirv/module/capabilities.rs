@@ -12,6 +12,9 @@ impl Module {
         match instruction.choice(0, Capability::from_u32)? {
             Matrix | Shader | UniformDecoration | ClipDistance | CullDistance | DrawParameters
             | MultiView | DeviceGroup => {}
+            Geometry | GeometryPointSize | Tessellation | TessellationPointSize => {}
+            TransformFeedback | GeometryStreams => {}
+            MultiViewport | ShaderLayer | ShaderViewportIndex | ShaderViewportIndexLayerEXT => {}
             SampleRateShading | InterpolationFunction | DerivativeControl | DemoteToHelperInvocation => {}
             Sampled1D | Image1D | SampledBuffer | ImageBuffer | SampledCubeArray | ImageCubeArray => {}
             InputAttachment | ImageQuery | ImageGatherExtended | StorageImageMultisample | ImageMSArray => {}

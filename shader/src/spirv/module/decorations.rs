@@ -96,6 +96,7 @@ fn is_kept(decoration: Decoration) -> bool {
     let is_access = matches!(decoration, NonWritable | Aliased | Volatile | Coherent);
     is_layout
         || is_place
+        || matches!(decoration, Patch | XfbBuffer | XfbStride | Stream)
         || is_interpolation
         || is_access
         || matches!(decoration, NoContraction | FPFastMathMode | Invariant | FPRoundingMode)

@@ -3,10 +3,10 @@
 use spirv::{ExecutionMode, ExecutionModel, Op};
 
 use super::Module;
-use crate::spirv::error::{Result, refuse, require};
+use crate::spirv::error::{Result, require};
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::limits::MAX_WORKGROUP_INVOCATIONS;
-use crate::spirv::{QuadShape, Stage};
+use crate::spirv::{Modes, QuadShape, Stage};
 
 #[derive(Default)]
 pub(crate) struct EntryPoint {
@@ -22,6 +22,9 @@ pub(crate) struct EntryPoint {
     /// Types of floats, each with the constant that holds its default `FPFastMathMode`.
     pub(super) fast_math_defaults: Vec<(Id, Id)>,
     pub quads: Option<QuadShape>,
+    pub modes: Modes,
+    /// It declares transform feedback.
+    pub captures: bool,
     /// The constant decorated `WorkgroupSize`, which overrides the two execution modes.
     pub(super) size_constant: Option<Id>,
     size_ids: Option<[Id; 3]>,
@@ -32,6 +35,9 @@ impl EntryPoint {
     pub(super) fn consider(&mut self, instruction: &Instruction, stage: Stage, name: &str) -> Result<()> {
         let model = match stage {
             Stage::Vertex => ExecutionModel::Vertex,
+            Stage::TessellationControl => ExecutionModel::TessellationControl,
+            Stage::TessellationEvaluation => ExecutionModel::TessellationEvaluation,
+            Stage::Geometry => ExecutionModel::Geometry,
             Stage::Fragment => ExecutionModel::Fragment,
             Stage::Compute => ExecutionModel::GLCompute,
         };
@@ -45,7 +51,7 @@ impl EntryPoint {
         Ok(())
     }
 
-    pub(super) fn read_mode(&mut self, instruction: &Instruction) -> Result<()> {
+    pub(super) fn read_mode(&mut self, instruction: &Instruction, stage: Stage) -> Result<()> {
         use ExecutionMode::*;
         if Some(instruction.id(0)?) != self.function {
             return Ok(());
@@ -77,7 +83,8 @@ impl EntryPoint {
             | SampleInterlockOrderedEXT
             | SampleInterlockUnorderedEXT => {}
             DenormPreserve if instruction.word(2)? != 32 => {}
-            mode => refuse!("the execution mode {mode:?} is not supported"),
+            Xfb => self.captures = true,
+            mode => self.modes.read(mode, instruction, stage)?,
         }
         Ok(())
     }

@@ -16,6 +16,7 @@ use spirv::{AddressingModel, Op};
 
 pub(super) use self::constants::Constant;
 use self::decorations::DecorationTable;
+pub(super) use self::decorations::Decorations;
 use self::entry::EntryPoint;
 use self::functions::Edges;
 pub(super) use self::functions::{Block, Construct, Function};
@@ -26,7 +27,7 @@ use super::budget::Budget;
 use super::error::{Result, refuse, require};
 use super::instruction::{Id, IdMap, Instruction};
 use super::limits::{MAX_ID_BOUND, MAX_MODULE_BYTES};
-use super::{Specialization, Stage};
+use super::{PatchLayout, Specialization, Stage};
 
 const HEADER_WORDS: usize = 5;
 
@@ -38,6 +39,7 @@ pub(super) struct Module {
     pub decorations: DecorationTable,
     /// All but the inputs and outputs of other entry points.
     pub globals: Vec<Global>,
+    pub patch_layout: PatchLayout,
     pub edges: Edges,
     pub has_invariant_output: bool,
     /// It declares `ShaderNonUniform`, so lanes may name different descriptors.
@@ -107,6 +109,7 @@ impl Module {
             entry: EntryPoint::default(),
             decorations: DecorationTable::default(),
             globals: Vec::new(),
+            patch_layout: PatchLayout::default(),
             edges: Edges::default(),
             has_invariant_output: false,
             has_non_uniform_indices: false,
@@ -132,6 +135,10 @@ impl Module {
             place = next.map_err(|error| instruction.blame(error))?;
         }
         require!(module.entry.function.is_some(), "the module has no {stage:?} entry point named {entry:?}");
+        if stage == Stage::TessellationControl {
+            module.patch_layout =
+                PatchLayout::of(&module).map_err(|error| error.at(Op::EntryPoint, module.entry.place))?;
+        }
         Ok(module)
     }
 
@@ -151,7 +158,7 @@ impl Module {
                 model => refuse!("the addressing model {model:?} is not supported"),
             },
             Op::EntryPoint => self.entry.consider(instruction, self.stage, entry),
-            Op::ExecutionMode | Op::ExecutionModeId => self.entry.read_mode(instruction),
+            Op::ExecutionMode | Op::ExecutionModeId => self.entry.read_mode(instruction, self.stage),
             Op::Variable => {
                 self.writes.note(instruction);
                 self.read_global(instruction, budget)

@@ -108,9 +108,9 @@ fn most_words(which: BuiltIn) -> u32 {
     match which {
         ClipDistance | CullDistance => MAX_DISTANCES,
         Position | FragCoord | SubgroupEqMask | SubgroupGeMask | SubgroupGtMask | SubgroupLeMask
-        | SubgroupLtMask => 4,
-        NumWorkgroups | WorkgroupSize | WorkgroupId | LocalInvocationId | GlobalInvocationId => 3,
-        PointCoord | SamplePosition => 2,
+        | SubgroupLtMask | TessLevelOuter => 4,
+        NumWorkgroups | WorkgroupSize | WorkgroupId | LocalInvocationId | GlobalInvocationId | TessCoord => 3,
+        PointCoord | SamplePosition | TessLevelInner => 2,
         _ => 1,
     }
 }

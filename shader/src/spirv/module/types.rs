@@ -179,11 +179,17 @@ impl Module {
         Ok(members)
     }
 
-    /// The columns, rows and numbers of a matrix, or of those in an array.
-    fn matrix_in(&self, mut ty: Id) -> Result<Option<(u32, u32, Scalar)>> {
+    /// What an array of any depth is made of, or else the type itself.
+    pub(crate) fn innermost(&self, mut ty: Id) -> Result<Id> {
         while let Kind::Array { element, .. } = self.ty(ty)?.kind {
             ty = element;
         }
+        Ok(ty)
+    }
+
+    /// The columns, rows and numbers of a matrix, or of those in an array.
+    fn matrix_in(&self, ty: Id) -> Result<Option<(u32, u32, Scalar)>> {
+        let ty = self.innermost(ty)?;
         let Kind::Matrix { columns, rows, .. } = self.ty(ty)?.kind else { return Ok(None) };
         Ok(Some((columns, rows, self.scalar_of(ty)?)))
     }

@@ -62,6 +62,9 @@ impl<'b> Emitter<'_, 'b> {
             let handle = Handle { binding, element: position, is_fixed: fixed.is_some() };
             return Ok(Pointer::new(Root::Buffer { handle, is_read_only }, element, pointer.offset));
         }
+        if let Root::Vertices(global) = pointer.root {
+            return Ok(Pointer::new(Root::Input(global, Some(position)), element, pointer.offset));
+        }
         if fixed.is_none() {
             pointer.uncertain_within = Some(pointer.reach());
         }

@@ -70,9 +70,11 @@ impl<'b> Emitter<'_, 'b> {
             self.b.fence();
         }
         // The lanes of one vector keep in step by themselves.
-        if is_control && operand(0)? == Scope::Workgroup as u32 && self.module.stage == Stage::Compute {
+        let in_patch = self.module.stage == Stage::TessellationControl;
+        let has_group = in_patch || self.module.stage == Stage::Compute;
+        if is_control && has_group && operand(0)? == Scope::Workgroup as u32 {
             self.found.has_barriers = true;
-            if self.found.workgroup_size.iter().product::<u32>() > self.b.lanes().count() {
+            if in_patch || self.found.workgroup_size.iter().product::<u32>() > self.b.lanes().count() {
                 self.b.suspend();
             }
         }

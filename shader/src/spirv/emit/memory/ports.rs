@@ -23,16 +23,12 @@ impl<'b> Emitter<'_, 'b> {
         Ok((first as usize).min(all)..(first as usize + self.length_of(ty)? as usize).min(all))
     }
 
-    pub(super) fn read_input(
-        &mut self,
-        global: usize,
-        pointer: Pointer<'b>,
-        at: At<'b>,
-    ) -> Result<Words<'b>> {
+    pub(crate) fn read_input(&mut self, pointer: Pointer<'b>, at: At<'b>) -> Result<Words<'b>> {
+        let Root::Input(global, vertex) = pointer.root else { refuse!("the pointer leads to no input") };
         let reach = self.reach(global, pointer)?;
         let Global { ports, port_scalars, .. } = &self.module.globals[global];
         let read = |word: usize| {
-            let (scalar, whole) = (port_scalars[word], self.read_port(ports[word], at)?);
+            let (scalar, whole) = (port_scalars[word], self.read_port(ports[word], vertex, at)?);
             Ok(if scalar.bits < 32 { convert(&[whole], scalar.widened(), scalar)[0] } else { whole })
         };
         let candidates = reach.clone().map(read).collect::<Result<Words>>()?;
@@ -50,7 +46,11 @@ impl<'b> Emitter<'_, 'b> {
         Ok((0..length).map(choose).collect())
     }
 
-    fn read_port(&mut self, port: Port, at: At<'b>) -> Result<U32<'b>> {
+    fn read_port(&mut self, port: Port, vertex: Option<U32<'b>>, at: At<'b>) -> Result<U32<'b>> {
+        if let Some(vertex) = vertex {
+            self.found.vertex_inputs.push(port.wire());
+            return Ok(self.inputs.primitive().vertex_input(port.wire(), vertex));
+        }
         match port {
             Port::Location(place) => {
                 require!(self.module.stage != Stage::Compute, "compute shaders have only built-in inputs");
@@ -105,16 +105,14 @@ impl<'b> Emitter<'_, 'b> {
 
     pub(crate) fn interpolate(&mut self, instruction: &Instruction, op: Glsl) -> Result<Words<'b>> {
         let pointer = self.pointer(instruction.id(4)?)?;
-        let (Root::Input(global), Stage::Fragment) = (pointer.root, self.module.stage) else {
-            refuse!("only a fragment shader's input can be interpolated");
-        };
+        require!(self.module.stage == Stage::Fragment, "only a fragment shader's input can be interpolated");
         let at = match op {
             Glsl::InterpolateAtSample => At::Sample(self.scalar(instruction.id(5)?)?),
             Glsl::InterpolateAtOffset => At::Offset(self.padded(instruction.id(5)?)?.map(U32::as_f32)),
             _ => At::Centroid,
         };
         self.found.uses_interpolation_functions = true;
-        self.read_input(global, pointer, at)
+        self.read_input(pointer, at)
     }
 
     pub(super) fn note_output(&mut self, global: usize, pointer: Pointer<'b>) -> Result<()> {
@@ -137,12 +135,12 @@ impl<'b> Emitter<'_, 'b> {
         Ok(())
     }
 
-    /// The final value of each output word that may have been written.
-    pub(crate) fn read_outputs(&self) -> Vec<(Port, U32<'b>)> {
+    /// The present value of some output words, which are named by their variable and their place in it.
+    pub(crate) fn read_outputs(&self, is_wanted: impl Fn((usize, usize)) -> bool) -> Vec<(Port, U32<'b>)> {
         let mut outputs = Vec::new();
         for &(global, array) in &self.output_arrays {
             for (word, &port) in self.module.globals[global].ports.iter().enumerate() {
-                if self.written_outputs.contains(&(global, word)) {
+                if is_wanted((global, word)) {
                     let (scalar, own) =
                         (self.module.globals[global].port_scalars[word], array.get(word as u32));
                     outputs.push((
@@ -162,7 +160,11 @@ fn is_input(stage: Stage, which: BuiltIn) -> bool {
         ViewIndex => stage != Stage::Compute,
         VertexIndex | InstanceIndex | BaseVertex | BaseInstance | DrawIndex => stage == Stage::Vertex,
         FragCoord | FrontFacing | PointCoord | ClipDistance | CullDistance => stage == Stage::Fragment,
-        SampleId | SamplePosition | SampleMask => stage == Stage::Fragment,
+        SampleId | SamplePosition | SampleMask | Layer | ViewportIndex => stage == Stage::Fragment,
+        PrimitiveId => !matches!(stage, Stage::Vertex | Stage::Compute),
+        InvocationId => matches!(stage, Stage::TessellationControl | Stage::Geometry),
+        PatchVertices => matches!(stage, Stage::TessellationControl | Stage::TessellationEvaluation),
+        TessCoord | TessLevelOuter | TessLevelInner => stage == Stage::TessellationEvaluation,
         GlobalInvocationId | LocalInvocationId | LocalInvocationIndex => stage == Stage::Compute,
         WorkgroupId | NumWorkgroups | WorkgroupSize | SubgroupId | NumSubgroups => stage == Stage::Compute,
         _ => false,
@@ -172,7 +174,10 @@ fn is_input(stage: Stage, which: BuiltIn) -> bool {
 fn is_output(stage: Stage, which: BuiltIn) -> bool {
     use BuiltIn::*;
     match which {
-        Position | PointSize | ClipDistance | CullDistance => stage == Stage::Vertex,
+        Position | PointSize | ClipDistance | CullDistance | Layer | ViewportIndex => {
+            matches!(stage, Stage::Vertex | Stage::TessellationEvaluation | Stage::Geometry)
+        }
+        PrimitiveId => stage == Stage::Geometry,
         FragDepth | FragStencilRefEXT | SampleMask => stage == Stage::Fragment,
         _ => false,
     }

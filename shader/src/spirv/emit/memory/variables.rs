@@ -11,7 +11,7 @@ use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::limits::{MAX_PRIVATE_BYTES, MAX_WORKGROUP_PRIVATE_BYTES};
 use crate::spirv::module::{Global, Kind};
 use crate::spirv::operations::{Declarations, Operands, Words};
-use crate::spirv::{At, Handle};
+use crate::spirv::{At, Handle, Stage};
 
 impl<'b> Emitter<'_, 'b> {
     pub(crate) fn declare_globals(&mut self) -> Result<()> {
@@ -27,7 +27,11 @@ impl<'b> Emitter<'_, 'b> {
             (StorageClass::Private, _) => {
                 return self.declare_local(global.pointer_type, global.id, global.initializer);
             }
-            (StorageClass::Input, _) => Root::Input(index),
+            (StorageClass::Input, _) if global.vertices.is_some() => Root::Vertices(index),
+            (StorageClass::Input, _) => Root::Input(index, None),
+            (StorageClass::Output, _) if self.module.stage == Stage::TessellationControl => {
+                Root::Patch(index)
+            }
             (StorageClass::Output, _) => {
                 let array = self.allocate(pointee)?;
                 self.output_arrays.push((index, array));
@@ -95,8 +99,10 @@ impl<'b> Emitter<'_, 'b> {
         initializer: Option<Id>,
     ) -> Result<()> {
         let pointer = Pointer::new(root, self.module.pointee(pointer_type)?, self.b.u32(0));
-        if let Some(initializer) = initializer {
-            self.store(pointer, &self.words(initializer)?)?;
+        match (initializer, root) {
+            (None, _) => {}
+            (Some(initializer), Root::Patch(_)) => self.initialize_patch(pointer, initializer)?,
+            (Some(initializer), _) => self.store(pointer, &self.words(initializer)?)?,
         }
         self.define(pointer_type, id, Value::Pointer(pointer))
     }
@@ -124,7 +130,9 @@ impl<'b> Emitter<'_, 'b> {
                 Ok((0..length).map(|word| array.get(pointer.offset + word)).collect())
             }
             Root::Table(constant) => self.look_up(constant, pointer, length),
-            Root::Input(global) => self.read_input(global, pointer, At::Declared),
+            Root::Input(..) => self.read_input(pointer, At::Declared),
+            Root::Vertices(global) => self.load_vertices(global, pointer),
+            Root::Patch(global) => self.load_from_patch(global, pointer),
             _ => self.load_memory(pointer),
         }
     }
@@ -158,6 +166,7 @@ impl<'b> Emitter<'_, 'b> {
                 self.note_output(global, pointer)?;
                 array
             }
+            Root::Patch(global) => return self.store_to_patch(global, pointer, words),
             // This can only be the store of the constant itself.
             Root::Table(_) => return Ok(()),
             _ => return self.store_memory(pointer, words),

@@ -1,0 +1,114 @@
+//! A line is a quad: as wide as the line across its major axis, or for rectangular lines across the line itself.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use bytemuck::{Pod, Zeroable};
+use glam::DVec2;
+use vulkanalia_sys::LineRasterizationMode as Mode;
+
+use super::primitive::Binner;
+use super::record::Vertex;
+use super::varyings::Varying;
+use super::viewport::SUBPIXELS;
+use crate::Error;
+use crate::state::MAX_LINE_WIDTH;
+
+/// What a corner of a stippled or smooth line carries in its record. Lengths are in pixels.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(in crate::draw) struct LineCorner {
+    /// The way in which the line is measured.
+    pub direction: [f32; 2],
+    /// How far the corner lies from the line's start in that direction, and a quarter turn from it.
+    pub along: f32,
+    pub across: f32,
+    pub length: f32,
+    pub width: f32,
+    /// The stipple's counter at the line's start.
+    pub counter: f32,
+    pub bits_per_pixel: f32,
+    pub pattern: u32,
+}
+
+impl LineCorner {
+    pub(super) const WORDS: u32 = size_of::<Self>() as u32 / 4;
+}
+
+impl Binner<'_> {
+    pub(super) fn add_line(&mut self, from: Vertex, to: Vertex, provoking: u32) -> Result<(), Error> {
+        let mode = self.plan.pipeline.fixed.line_mode;
+        let [start, end] = [from, to].map(|end| DVec2::from(self.bins.records.position(end).map(f64::from)));
+        let is_rectangle = matches!(mode, Mode::RECTANGULAR | Mode::RECTANGULAR_SMOOTH);
+        let width = f64::from(self.state.line_width.min(MAX_LINE_WIDTH).max(1.0));
+        let width = if mode == Mode::BRESENHAM { width.round() } else { width };
+
+        let way = end - start;
+        let major = if way.x.abs() >= way.y.abs() { DVec2::X } else { DVec2::Y };
+        let (axis, nudge) = match (is_rectangle, way.dot(major) < 0.0) {
+            (true, _) => (way.normalize_or_zero(), DVec2::ZERO),
+            // The fill rule keeps a strip's left or top end. A line must keep its first pixel instead.
+            (false, true) => (major, major),
+            (false, false) => (major, DVec2::ZERO),
+        };
+        // A smooth line fades out over one pixel, half of which lies outside it.
+        let margin = if mode == Mode::RECTANGULAR_SMOOTH { f64::from(SUBPIXELS) / 2.0 } else { 0.0 };
+        let across = (axis.perp() * (width * f64::from(SUBPIXELS) / 2.0 + margin)).round();
+        let beyond = (axis * margin).round();
+        let corners =
+            [(from, -across - beyond), (from, across - beyond), (to, across + beyond), (to, beyond - across)];
+        let quad = self.moved_copies(corners.map(|(end, shift)| (end, (shift + nudge).as_ivec2().into())))?;
+
+        if let Some(word) = self.plan.varyings.word_of(Varying::Line(0)) {
+            let direction = if nudge == DVec2::ZERO { axis } else { -axis };
+            self.measure(quad, word, [start, end], direction, width);
+            let [first, last] = [start, end].map(|at| at.dot(direction) / f64::from(SUBPIXELS));
+            // The others count the pixels whose centres they pass.
+            let advance =
+                if is_rectangle { last - first } else { (last - 0.5).ceil() - (first - 0.5).ceil() };
+            self.stipple_counter = (self.stipple_counter + advance as f32) % (16.0 * self.stipple_factor());
+        }
+        self.add_quad(quad, provoking);
+        Ok(())
+    }
+
+    fn stipple_factor(&self) -> f32 {
+        self.state.line_stipple.factor.max(1) as f32
+    }
+
+    /// Writes a [`LineCorner`] into each record, from `word` on.
+    fn measure(
+        &mut self,
+        quad: [Vertex; 4],
+        word: usize,
+        [start, end]: [DVec2; 2],
+        direction: DVec2,
+        width: f64,
+    ) {
+        let in_pixels = |way: DVec2, axis: DVec2| (way.dot(axis) / f64::from(SUBPIXELS)) as f32;
+        for vertex in quad {
+            let from_start = DVec2::from(self.bins.records.position(vertex).map(f64::from)) - start;
+            let corner = LineCorner {
+                direction: direction.as_vec2().into(),
+                along: in_pixels(from_start, direction),
+                across: in_pixels(from_start, direction.perp()),
+                length: in_pixels(end - start, direction),
+                width: width as f32,
+                counter: self.stipple_counter,
+                bits_per_pixel: self.stipple_factor().recip(),
+                pattern: self.state.line_stipple.pattern.into(),
+            };
+            for (word, &value) in (word..).zip(bytemuck::cast_slice(&[corner])) {
+                self.bins.records.set_word(vertex, word, value);
+            }
+        }
+    }
+
+    /// The segments of a stippled strip run one after the other, so each finds the counter that the last has left.
+    pub(super) fn take_over_stipple(&mut self) {
+        self.stipple_counter = f32::from_bits(self.state.stipple_counter.load(Relaxed));
+    }
+
+    pub(super) fn hand_over_stipple(&self) {
+        self.state.stipple_counter.store(self.stipple_counter.to_bits(), Relaxed);
+    }
+}
