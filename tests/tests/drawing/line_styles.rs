@@ -77,6 +77,16 @@ fn a_stipple_runs_on_along_a_strip_and_starts_anew_for_each_line_of_a_list() {
 }
 
 #[test]
+fn a_stipple_counts_a_pixel_only_when_the_line_leaves_its_diamond() {
+    let style = Style { topology: Topology::LINE_STRIP, stipple: Some((1, 0x5555)), ..PLAIN };
+    // The corner is past the centre of (20, 10) both ways, but inside its diamond: that pixel is the second line's first.
+    let strip = [at(10.5, 10.625), at(20.625, 10.625), at(20.625, 20.5)];
+    draw(&line_gpu(), style, &strip).assert_covers(|x, y| {
+        (x + y) % 2 == 0 && ((y == 10 && (10..20).contains(&x)) || (x == 20 && (10..20).contains(&y)))
+    });
+}
+
+#[test]
 fn a_smooth_line_s_alpha_is_the_area_that_it_covers() {
     let gpu = line_gpu();
     let overlap =

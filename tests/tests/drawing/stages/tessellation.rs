@@ -157,6 +157,12 @@ fn point_mode_gives_each_vertex_once_and_each_level_has_its_own_edge() {
         [[0, 600, 600], [400, 800, 0], [800, 400, 0], [667, 267, 267], [267, 667, 267], [267, 267, 667]];
     assert_eq!(sorted(triangle), sorted([&corners[..], &others].concat()));
 
+    let odd = coordinates(&gpu, "triangles, fractional_odd_spacing, point_mode", [3.0; 4], [1.0; 2]);
+    assert!(
+        odd.len() == 12 && odd.iter().all(|point| point.contains(&0)),
+        "an inner level of 1 gave {odd:?}"
+    );
+
     let quad = coordinates(&gpu, "quads, point_mode", [2.0, 3.0, 1.0, 1.0], [3.0, 2.0]);
     let corners = [[0, 0], [1200, 0], [0, 1200], [1200, 1200]];
     let others = [[0, 600], [400, 0], [800, 0], [400, 600], [800, 600]];

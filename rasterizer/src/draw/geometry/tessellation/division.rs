@@ -7,8 +7,6 @@ use crate::state::MAX_TESSELLATION_LEVEL;
 /// The length of an edge. Places are whole numbers, so `x` and `1 - x` are both exact as floats, and two patches
 /// that walk their shared edge in opposite directions meet at the same points.
 pub(super) const WHOLE: u32 = 1 << 22;
-/// Enough that a triangle's inner ring does not round onto its outer one.
-const SHORTEST: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Division {
@@ -49,6 +47,6 @@ impl Division {
             return length(point.into());
         }
         let short = (level - f64::from(segments - 2)) / 2.0;
-        length(f64::from(point - 1) + short).max(SHORTEST)
+        length(f64::from(point - 1) + short)
     }
 }

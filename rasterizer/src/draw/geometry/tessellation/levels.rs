@@ -55,7 +55,8 @@ impl Tessellator {
         if self.domain == Domain::Isolines {
             levels.outer[0] = Division::new(outer[0], Spacing::Equal);
         } else if !levels.are_all_one() {
-            // Once anything is cut, there must be an inner vertex to join the edges to.
+            // Once anything is cut, there must be an inner vertex to join the edges to. With odd spacing
+            // such vertices round onto the rim, so the inner triangles still depend on the inner levels alone.
             for division in levels.inner[..inner.len()].iter_mut().filter(|it| it.segments == 1) {
                 *division = Division::new(1.0_f32.next_up(), self.spacing);
             }
