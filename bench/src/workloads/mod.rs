@@ -72,7 +72,7 @@ pub(crate) const ALL: &[Workload] = workloads! {
     Drawing "draws" geometry::draws: "10,000 draws that change pipeline, texture and mesh",
     Drawing "game" game::frame: "shadows, 4x multisampling in half floats, smoke, bloom and tone mapping",
     Bindless "bindless" textures::bindless: "2,000 draws whose textures, of three formats, lie in a table of 500,000",
-    Stages "terrain" stages::terrain: "5,000 patches, tessellated by their distance and raised by a height map",
+    Stages "terrain" stages::terrain: "5,000 patches in 100 draws, tessellated by their distance and raised by a height map",
     Stages "fur" stages::fur: "150,000 triangles, from each of which a geometry shader grows a hair",
     Compute "stream" compute::stream: "a * x + y over eight million floats",
     Compute "reduce" compute::reduce: "the sum of four million floats, through shared memory",

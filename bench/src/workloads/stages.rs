@@ -27,7 +27,8 @@ pub(super) fn terrain(session: &mut Session) -> Result<Output> {
     let model = Mat4::from_rotation_x(-FRAC_PI_2) * Mat4::from_scale(Vec3::splat(30.0));
     let mesh = Mesh::square(&gpu, session.scaled(2500).isqrt(), 1.0);
     let object = Object { model, tint: vec4(0.5, 0.8, 0.4, 1.0) };
-    time(session, &gpu, (state, &[&world.set, &material]), &mesh, &object)
+    // lavapipe 26.2 draws a wrong picture when one draw makes very many vertices.
+    time(session, &gpu, (state, &[&world.set, &material]), (&mesh, 50), &object)
 }
 
 pub(super) fn fur(session: &mut Session) -> Result<Output> {
@@ -38,24 +39,30 @@ pub(super) fn fur(session: &mut Session) -> Result<Output> {
     state.later_shaders.push((vk::ShaderStageFlags::GEOMETRY, (&geometry).into()));
     let mesh = Mesh::knot(&gpu, session.scaled(150_000));
     let object = Object { model: Mat4::from_scale(vec3(1.6, 1.0, 1.0)), tint: vec4(0.9, 0.6, 0.5, 1.0) };
-    time(session, &gpu, (state, &[&world.set]), &mesh, &object)
+    time(session, &gpu, (state, &[&world.set]), (&mesh, mesh.triangles()), &object)
 }
 
 fn time<'a>(
     session: &mut Session,
     gpu: &Gpu,
     (state, sets): (GraphicsState<'a>, &[&'a DescriptorSet]),
-    mesh: &Mesh,
+    (mesh, triangles_per_draw): (&Mesh, u32),
     object: &Object,
 ) -> Result<Output> {
     let (screen, depth) = (target(gpu, COLOR, SCREEN), target(gpu, DEPTH, SCREEN));
     let pipeline = gpu.graphics_pipeline(&solid(state.with_sets(sets)));
-    session.time_commands(gpu, Work::Triangles(mesh.triangles().into()), |commands| {
+    session.time_commands(gpu, Work::Steps(1), |commands| {
         commands.render(&scene_pass(&screen, &depth), || {
             commands.bind(&pipeline, sets);
             commands.push_constants(&pipeline, object);
             mesh.bind(commands);
-            mesh.draw(commands);
+            for first in (0..mesh.triangles()).step_by(triangles_per_draw as usize) {
+                commands.draw_indexed(
+                    3 * first..3 * mesh.triangles().min(first + triangles_per_draw),
+                    0,
+                    0..1,
+                );
+            }
         });
     })?;
     Ok(Output::picture(&screen))

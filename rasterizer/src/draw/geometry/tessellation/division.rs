@@ -1,5 +1,6 @@
 //! Cutting an edge into segments.
 
+use smallvec::SmallVec;
 use tickpipe_shader::spirv::Spacing;
 
 use crate::state::MAX_TESSELLATION_LEVEL;
@@ -7,6 +8,8 @@ use crate::state::MAX_TESSELLATION_LEVEL;
 /// The length of an edge. Places are whole numbers, so `x` and `1 - x` are both exact as floats, and two patches
 /// that walk their shared edge in opposite directions meet at the same points.
 pub(super) const WHOLE: u32 = 1 << 22;
+
+pub(super) type Places = SmallVec<[u32; MAX_TESSELLATION_LEVEL as usize + 1]>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Division {
@@ -35,18 +38,17 @@ impl Division {
         Self { segments, level }
     }
 
-    /// The place of a point, from 0 to [`WHOLE`]. The two short segments lie as near the middle as they can.
-    pub(super) fn place(self, point: u32) -> u32 {
-        let Self { segments, level } = self;
-        if 2 * point >= segments {
-            return if 2 * point == segments { WHOLE / 2 } else { WHOLE - self.place(segments - point) };
+    /// Where the segments meet, from 0 to [`WHOLE`]. The two short ones lie as near the middle as they can.
+    pub(super) fn places(self) -> Places {
+        let (segments, level) = (self.segments as usize, f64::from(self.level));
+        let (long, short) = (f64::from(WHOLE) / level, (level - f64::from(self.segments) + 2.0) / 2.0);
+        let mut places = Places::from_buf_and_len([WHOLE / 2; _], segments + 1);
+        for point in 0..segments.div_ceil(2) {
+            let is_past_short = point > 0 && point == segments / 2;
+            let way = if is_past_short { point as f64 - 1.0 + short } else { point as f64 };
+            places[point] = (way * long + 0.5) as u32;
+            places[segments - point] = WHOLE - places[point];
         }
-        let level = f64::from(level);
-        let length = |long_segments: f64| (long_segments / level * f64::from(WHOLE)).round() as u32;
-        if point == 0 || point < segments / 2 {
-            return length(point.into());
-        }
-        let short = (level - f64::from(segments - 2)) / 2.0;
-        length(f64::from(point - 1) + short)
+        places
     }
 }

@@ -3,7 +3,6 @@
 //! Triangles and quads are an inner part, which only the inner levels shape, and a rim whose edges each have a level
 //! of their own. The gap between a side of one ring and the same side of the next is stitched with triangles.
 
-use smallvec::SmallVec;
 use tickpipe_shader::spirv::Domain;
 
 use super::division::{Division, WHOLE};
@@ -19,16 +18,29 @@ pub(super) struct Pattern {
     pub corners: Vec<u32>,
 }
 
-/// A point on a side of a ring.
+/// One side of a ring, with both its ends. Sides run anticlockwise, with u to the right and v up.
 #[derive(Clone, Copy)]
-struct Stop {
-    point: u32,
-    /// How far along the patch's edge it lies.
-    place: u32,
+struct Side<'a> {
+    /// How far along the patch's edge each of its points lies.
+    places: &'a [u32],
+    /// The points but the last are evenly spaced in the pattern's list.
+    first: u32,
+    step: i32,
+    last: u32,
 }
 
-/// Both ends are in it. Sides run anticlockwise, with u to the right and v up.
-type Side = SmallVec<[Stop; 16]>;
+impl Side<'_> {
+    /// Twice the place of the middle of its first segment, if it has one.
+    fn next_middle(&self) -> u32 {
+        if let [from, to, ..] = self.places { from + to } else { u32::MAX }
+    }
+
+    fn drop_first_segment(&mut self) {
+        self.places = &self.places[1..];
+        self.first =
+            if self.places.len() == 1 { self.last } else { self.first.wrapping_add_signed(self.step) };
+    }
+}
 
 impl Pattern {
     /// Neighbouring patches often have the same levels, and then this does nothing.
@@ -57,10 +69,11 @@ impl Pattern {
     }
 
     fn isolines(&mut self, lines: Division, along: Division) {
-        for v in (0..lines.segments).map(|line| lines.place(line)) {
+        let along = along.places();
+        for &v in &lines.places()[..lines.segments as usize] {
             self.add_point([0, v]);
-            for step in 1..=along.segments {
-                let end = self.add_point([along.place(step), v]);
+            for &u in &along[1..] {
+                let end = self.add_point([u, v]);
                 self.corners.extend([end - 1, end]);
             }
         }
@@ -72,17 +85,18 @@ impl Pattern {
             let falling = WHOLE - rising - inset;
             [[rising, inset], [falling, rising], [inset, falling]][side]
         };
-        let edges = [1, 2, 0].map(|edge| levels.outer[edge]);
-        let mut outer = self.ring(edges, 0, |side, place| at(side, place, 0));
-        let inner = levels.inner[0];
-        for depth in 1..=inner.segments / 2 {
-            let (start, inset) = (inner.place(depth), inner.place(depth) / 3 * 2);
-            let ring = self.ring([inner; 3], depth, |side, place| at(side, place - start + inset, inset));
-            outer.iter().zip(&ring).for_each(|(outer, inner)| self.stitch(outer, inner));
+        let (edges, inner) = ([1, 2, 0].map(|edge| levels.outer[edge].places()), levels.inner[0].places());
+        let mut outer =
+            self.ring(edges.each_ref().map(|places| &places[..]), |side, place| at(side, place, 0));
+        for depth in 1..inner.len().div_ceil(2) {
+            let (start, inset) = (inner[depth], inner[depth] / 3 * 2);
+            let places = &inner[depth..inner.len() - depth];
+            let ring = self.ring([places; 3], |side, place| at(side, place - start + inset, inset));
+            outer.into_iter().zip(ring).for_each(|(outer, inner)| self.stitch(outer, inner));
             outer = ring;
         }
-        if outer[0].len() == 2 {
-            self.corners.extend(outer.iter().map(|side| side[0].point));
+        if outer[0].places.len() == 2 {
+            self.corners.extend(outer.map(|side| side.first));
         }
     }
 
@@ -90,60 +104,51 @@ impl Pattern {
         let at = |side: usize, place: u32| {
             [[place, 0], [WHOLE, place], [WHOLE - place, WHOLE], [0, WHOLE - place]][side]
         };
-        let rim = self.ring([1, 2, 3, 0].map(|edge| levels.outer[edge]), 0, at);
+        let edges = [1, 2, 3, 0].map(|edge| levels.outer[edge].places());
+        let rim = self.ring(edges.each_ref().map(|places| &places[..]), at);
         if levels.are_all_one() {
-            return self.add_cell(rim.map(|side| side[0].point));
+            return self.add_cell(rim.map(|side| side.first));
         }
 
-        let [across, up] = levels.inner;
-        let (first, width, height) = (self.points.len() as u32, across.segments, up.segments);
-        let columns: SmallVec<[u32; 16]> = (1..width).map(|x| across.place(x)).collect();
-        for v in (1..height).map(|y| up.place(y)) {
+        let inner = levels.inner.map(Division::places);
+        let [columns, rows] = inner.each_ref().map(|places| &places[1..places.len() - 1]);
+        let (first, width, height) = (self.points.len() as u32, columns.len() as u32, rows.len() as u32);
+        for &v in rows {
             columns.iter().for_each(|&u| _ = self.add_point([u, v]));
         }
-        let point = |x: u32, y: u32| first + (y - 1) * (width - 1) + (x - 1);
-        for y in 1..height - 1 {
-            for x in 1..width - 1 {
-                self.add_cell([point(x, y), point(x + 1, y), point(x + 1, y + 1), point(x, y + 1)]);
+        let point = |x: u32, y: u32| first + y * width + x;
+        for y in 1..height {
+            for x in 1..width {
+                self.add_cell([point(x - 1, y - 1), point(x, y - 1), point(x, y), point(x - 1, y)]);
             }
         }
-        for (side, outer) in rim.iter().enumerate() {
-            let division = levels.inner[side % 2];
-            let stop = |step: u32| {
-                let (x, y) = match side {
-                    0 => (step, 1),
-                    1 => (width - 1, step),
-                    2 => (width - step, height - 1),
-                    _ => (1, height - step),
-                };
-                Stop { point: point(x, y), place: division.place(step) }
-            };
-            self.stitch(outer, &(1..division.segments).map(stop).collect());
+        let corners = [point(0, 0), point(width - 1, 0), point(width - 1, height - 1), point(0, height - 1)];
+        for (side, step) in [1, width as i32, -1, -(width as i32)].into_iter().enumerate() {
+            let (places, first, last) = ([columns, rows][side % 2], corners[side], corners[(side + 1) % 4]);
+            self.stitch(rim[side], Side { places, first, step, last });
         }
     }
 
-    /// Adds the points of a ring whose sides lack `depth` segments at each end. It may shrink to one point.
-    fn ring<const SIDES: usize>(
+    /// Adds the points of a ring, which may have shrunk to one.
+    fn ring<'a, const SIDES: usize>(
         &mut self,
-        divisions: [Division; SIDES],
-        depth: u32,
+        sides: [&'a [u32]; SIDES],
         at: impl Fn(usize, u32) -> [u32; 2],
-    ) -> [Side; SIDES] {
-        let first = self.add_point(at(0, divisions[0].place(depth)));
-        let mut point = first;
+    ) -> [Side<'a>; SIDES] {
+        let start = self.points.len() as u32;
+        if let [place] = *sides[0] {
+            self.add_point(at(0, place));
+            return sides.map(|places| Side { places, first: start, step: 0, last: start });
+        }
         std::array::from_fn(|side| {
-            let (division, last_step) = (divisions[side], divisions[side].segments - depth);
-            let stop = |step: u32| {
-                let place = division.place(step);
-                point = match (step == depth, step == last_step) {
-                    (true, _) => point,
-                    (_, true) if side + 1 == SIDES => first,
-                    (_, true) => self.add_point(at(side + 1, division.place(depth))),
-                    _ => self.add_point(at(side, place)),
-                };
-                Stop { point, place }
-            };
-            (depth..=last_step).map(stop).collect()
+            let (places, first) = (sides[side], self.points.len() as u32);
+            places[..places.len() - 1].iter().for_each(|&place| _ = self.add_point(at(side, place)));
+            Side {
+                places,
+                first,
+                step: 1,
+                last: if side + 1 == SIDES { start } else { self.points.len() as u32 },
+            }
         })
     }
 
@@ -152,14 +157,17 @@ impl Pattern {
     }
 
     /// Each segment of either side becomes a triangle, in the order in which their middles come.
-    fn stitch(&mut self, outer: &Side, inner: &Side) {
-        let (mut outer, mut inner) = (&outer[..], &inner[..]);
-        let middle = |side: &[Stop]| side.get(1).map_or(u32::MAX, |next| side[0].place + next.place);
-        while outer.len() + inner.len() > 2 {
-            let (from, opposite) = (outer[0].point, inner[0].point);
-            let side = if middle(outer) <= middle(inner) { &mut outer } else { &mut inner };
-            *side = &side[1..];
-            self.corners.extend([from, side[0].point, opposite]);
+    fn stitch(&mut self, mut outer: Side<'_>, mut inner: Side<'_>) {
+        while outer.places.len() + inner.places.len() > 2 {
+            let (from, opposite) = (outer.first, inner.first);
+            let to = if outer.next_middle() <= inner.next_middle() {
+                outer.drop_first_segment();
+                outer.first
+            } else {
+                inner.drop_first_segment();
+                inner.first
+            };
+            self.corners.extend([from, to, opposite]);
         }
     }
 }
