@@ -21,19 +21,20 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
+    /// Inlined, so that the command is built where it will lie.
+    #[inline]
     pub(super) fn push(&mut self, command: Command) {
-        if self.error.is_some() {
-            return;
-        }
-        match self.make_room() {
-            Ok(()) => self.commands.push(command),
-            Err(error) => self.fail(error),
+        if self.make_room() {
+            self.commands.push(command);
         }
     }
 
-    fn make_room(&mut self) -> Result<()> {
-        self.commands.try_reserve(1)?;
-        host_memory::check()
+    fn make_room(&mut self) -> bool {
+        if self.error.is_some() {
+            return false;
+        }
+        let room = self.commands.try_reserve(1).map_err(Error::from).and_then(|()| host_memory::check());
+        room.map_err(|error| self.fail(error)).is_ok()
     }
 
     /// Records a command whose payload needs an allocation, which may fail.
