@@ -193,6 +193,7 @@ pub struct DynamicState {
     pub line_stipple: LineStipple,
     pub depth_bias_enable: bool,
     pub depth_bias: DepthBias,
+    pub depth_bias_unit: BiasUnit,
     pub depth_range: DepthRange,
     pub depth_test: bool,
     pub depth_write: bool,
@@ -219,6 +220,19 @@ pub struct DepthBias {
     pub constant: f32,
     pub slope: f32,
     pub clamp: f32,
+}
+
+/// What the constant part of a depth bias is counted in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum BiasUnit {
+    /// A step that is sure to show in the attachment.
+    #[default]
+    Resolvable,
+    /// 2^-n for an attachment of n bits. For a float one it is the same as `Resolvable`.
+    Exact,
+    /// Like `Exact`, but a float attachment counts as one of 24 bits.
+    ExactFixed,
+    One,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use std::cell::UnsafeCell;
 use std::sync::Arc;
 
-use super::{Command, Recorder, Recording};
+use super::{Recorder, Recording};
 use crate::error::{Error, Result};
 use crate::ffi::{
     ApiObject, FirstArgument, FromC, Object, Scope, api_object, array_mut, destroy, entry_points,
@@ -118,9 +118,13 @@ fn reset(recorder: &mut Recorder, flags: vk::CommandBufferResetFlags) -> Result<
 
 unsafe fn execute_commands(recorder: &mut Recorder, buffers: &[vk::CommandBuffer]) {
     for &buffer in buffers {
-        // SAFETY: the secondary buffer is alive and executable.
-        match unsafe { CommandBuffer::get(buffer).recording() } {
-            Ok(recording) => recorder.push(Command::Execute(recording)),
+        // SAFETY: the secondary buffer is alive and executable, so nothing changes it.
+        let (recording, depth) = unsafe {
+            let secondary = CommandBuffer::get(buffer);
+            (secondary.recording(), (*secondary.recorder.get()).depth)
+        };
+        match recording {
+            Ok(recording) => recorder.execute(recording, depth),
             Err(error) => recorder.fail(error),
         }
     }

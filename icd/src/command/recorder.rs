@@ -7,6 +7,7 @@ use crate::descriptor::DescriptorSet;
 use crate::error::{Error, Result};
 use crate::ffi::Shared;
 use crate::host_memory::{self, Boxed};
+use crate::physical_device::limits::MAX_NESTING;
 use crate::render_pass;
 
 #[derive(Default)]
@@ -15,6 +16,8 @@ pub(super) struct Recorder {
     finished: Option<Recording>,
     /// `vkCmd*` commands return nothing, so the first error waits for `vkEndCommandBuffer`.
     error: Option<Error>,
+    /// How many levels of secondary buffers lie below this one.
+    pub(super) depth: u32,
     pub(super) render_pass: Option<render_pass::Instance>,
     /// The latest push descriptors for graphics, and for compute.
     pub(super) pushed_sets: [Option<Shared<DescriptorSet>>; 2],
@@ -49,6 +52,16 @@ impl Recorder {
         self.push(Command::Set(setting));
     }
 
+    pub(super) fn execute(&mut self, recording: Recording, its_depth: u32) {
+        if its_depth > MAX_NESTING {
+            return self.fail(Error::misuse(format!(
+                "secondary command buffers are nested over {MAX_NESTING} deep"
+            )));
+        }
+        self.depth = self.depth.max(its_depth + 1);
+        self.push(Command::Execute(recording));
+    }
+
     /// The commands are of no more use, and their memory may be what is lacking.
     pub(super) fn fail(&mut self, error: Error) {
         self.commands = Vec::new();
@@ -72,7 +85,8 @@ impl Recorder {
     }
 
     pub(super) fn finish(&mut self) -> Result<()> {
-        let Self { commands, error, .. } = std::mem::take(self);
+        let Self { commands, error, depth, .. } = std::mem::take(self);
+        self.depth = depth;
         self.finished = error.is_none().then(|| Arc::new(commands));
         error.map_or(Ok(()), Err)
     }

@@ -1,10 +1,10 @@
 //! Commands that set the state which is looked at for each draw.
 
-use tickpipe_rasterizer::state::DepthBias;
+use tickpipe_rasterizer::state::{BiasUnit, DepthBias};
 
 use super::{Recorder, Setting};
 use crate::ffi::entry_points;
-use crate::pipeline::state::{StateChange, StencilOps};
+use crate::pipeline::state::{StateChange, StencilOps, bias_unit};
 use crate::vk::{self, StencilFaceFlags as Faces};
 
 entry_points! {
@@ -21,6 +21,7 @@ entry_points! {
     PFN_vkCmdSetLineStipple => set_line_stipple(recorder, factor, pattern),
     PFN_vkCmdSetDepthBiasEnable => set_depth_bias_enable(recorder, enable),
     PFN_vkCmdSetDepthBias => set_depth_bias(recorder, constant, clamp, slope),
+    PFN_vkCmdSetDepthBias2EXT => set_depth_bias2(recorder, info),
     PFN_vkCmdSetDepthTestEnable => set_depth_test(recorder, enable),
     PFN_vkCmdSetDepthWriteEnable => set_depth_write(recorder, enable),
     PFN_vkCmdSetDepthCompareOp => set_depth_compare(recorder, op),
@@ -97,7 +98,17 @@ fn set_all_scissors(recorder: &mut Recorder, scissors: &[vk::Rect2D]) {
 }
 
 fn set_depth_bias(recorder: &mut Recorder, constant: f32, clamp: f32, slope: f32) {
-    change(recorder, StateChange::DepthBias(DepthBias { constant, slope, clamp }));
+    change(recorder, StateChange::DepthBias(DepthBias { constant, slope, clamp }, BiasUnit::Resolvable));
+}
+
+unsafe fn set_depth_bias2(recorder: &mut Recorder, info: &vk::DepthBiasInfoEXT) {
+    let bias = DepthBias {
+        constant: info.depth_bias_constant_factor,
+        slope: info.depth_bias_slope_factor,
+        clamp: info.depth_bias_clamp,
+    };
+    // SAFETY: the chain is valid.
+    change(recorder, StateChange::DepthBias(bias, unsafe { bias_unit(info.next) }));
 }
 
 fn set_stencil_ops(

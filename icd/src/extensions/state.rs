@@ -4,6 +4,7 @@ use super::Extension;
 
 pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     Extension::new("VK_EXT_color_write_enable", 1).commands(&["vkCmdSetColorWriteEnableEXT"]),
+    Extension::new("VK_EXT_depth_bias_control", 1).commands(&["vkCmdSetDepthBias2EXT"]),
     Extension::new("VK_EXT_extended_dynamic_state3", 2).commands(DYNAMIC_STATE_3),
     Extension::new("VK_EXT_graphics_pipeline_library", 1),
     Extension::new("VK_EXT_multi_draw", 1).commands(&["vkCmdDrawMultiEXT", "vkCmdDrawMultiIndexedEXT"]),

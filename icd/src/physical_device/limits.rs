@@ -18,6 +18,8 @@ pub(crate) const MAX_SAMPLERS: u32 = 1 << 15;
 pub(crate) const MAX_PUSH_DESCRIPTORS: u32 = 32;
 pub(crate) const MAX_DESCRIPTORS_PER_SET: u32 = 1 << 20;
 pub(crate) const MAX_INLINE_UNIFORM_BYTES: u32 = 4096;
+/// Levels of secondary command buffers. Replay takes a stack frame for each.
+pub(crate) const MAX_NESTING: u32 = 32;
 pub(crate) const MAX_VIEWS: u32 = 8;
 pub(crate) const SUBGROUP_SIZE: u32 = shader::SUBGROUP_SIZE;
 pub(crate) const MAX_WORKGROUP_INVOCATIONS: u32 = shader::MAX_WORKGROUP_INVOCATIONS;

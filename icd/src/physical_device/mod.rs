@@ -120,6 +120,12 @@ unsafe fn get_queue_families2(families: Enumeration<vk::QueueFamilyProperties2>)
             out.priority_count = GLOBAL_PRIORITIES.len() as u32;
             out.priorities[..GLOBAL_PRIORITIES.len()].copy_from_slice(&GLOBAL_PRIORITIES);
         }
+        // SAFETY: the chain is valid and ours to write.
+        if let Some(out) = unsafe { extension_mut::<vk::QueueFamilyOwnershipTransferPropertiesKHR>(out.next) }
+        {
+            // The bit of the one family.
+            out.optimal_image_transfer_to_queue_families = 1;
+        }
     });
 }
 

@@ -8,6 +8,7 @@ use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
 
 use super::PhysicalDevice;
 use super::conformance::note_version_read;
+use super::limits::MAX_NESTING;
 use super::limits::{IMPORT_ALIGNMENT, MAX_ALLOCATION_SIZE, MAX_SAMPLERS};
 use super::properties::{
     HOST_COPY_LAYOUTS, driver_uuid, get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3, vulkan_1_4,
@@ -37,6 +38,7 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
         answer_vulkan_1_2(device, out.next);
         answer_vulkan_1_3(out.next);
         answer_vulkan_1_4(out.next);
+        answer_maintenance(out.next, &out.properties.limits);
     }
     answer! { out.next, (),
         PhysicalDeviceBlendOperationAdvancedPropertiesEXT {
@@ -71,6 +73,7 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
             robust_uniform_buffer_access_size_alignment: 4,
         }
         PhysicalDeviceExtendedDynamicState3PropertiesEXT { dynamic_primitive_topology_unrestricted: vk::TRUE }
+        PhysicalDeviceNestedCommandBufferPropertiesEXT { max_command_buffer_nesting_level: MAX_NESTING }
         PhysicalDeviceMultiDrawPropertiesEXT { max_multi_draw_count: 2048 }
         PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT {
             graphics_pipeline_library_fast_linking: vk::TRUE,
@@ -231,6 +234,28 @@ unsafe fn answer_vulkan_1_4(chain: *mut c_void) {
             default_robustness_uniform_buffers,
             default_robustness_vertex_inputs,
             default_robustness_images,
+        }
+    }
+}
+
+unsafe fn answer_maintenance(chain: *mut c_void, limits: &vk::PhysicalDeviceLimits) {
+    // SAFETY: the chain is valid and ours to write.
+    if let Some(out) = unsafe { extension_mut::<vk::PhysicalDeviceLayeredApiPropertiesListKHR>(chain) } {
+        out.layered_api_count = 0;
+    }
+    let uniform = limits.max_descriptor_set_uniform_buffers_dynamic;
+    let storage = limits.max_descriptor_set_storage_buffers_dynamic;
+    answer! { chain, (),
+        PhysicalDeviceMaintenance7PropertiesKHR {
+            max_descriptor_set_total_uniform_buffers_dynamic: uniform,
+            max_descriptor_set_total_storage_buffers_dynamic: storage,
+            max_descriptor_set_total_buffers_dynamic: uniform + storage,
+            max_descriptor_set_update_after_bind_total_uniform_buffers_dynamic: uniform,
+            max_descriptor_set_update_after_bind_total_storage_buffers_dynamic: storage,
+            max_descriptor_set_update_after_bind_total_buffers_dynamic: uniform + storage,
+        }
+        PhysicalDeviceMaintenance9PropertiesKHR {
+            default_vertex_attribute_value: vk::DefaultVertexAttributeValueKHR::ZERO_ZERO_ZERO_ZERO,
         }
     }
 }

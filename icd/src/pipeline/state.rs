@@ -1,9 +1,14 @@
 //! The state that is looked at for each draw, and the changes that pipelines and commands make to it.
 
-use tickpipe_rasterizer::state::{DepthBias, DynamicState, LineStipple, MAX_VIEWPORTS, VertexBuffer};
+use std::ffi::c_void;
+
+use tickpipe_rasterizer::state::{
+    BiasUnit, DepthBias, DynamicState, LineStipple, MAX_VIEWPORTS, VertexBuffer,
+};
 
 use super::changes::changes;
 use crate::error::{Error, Result};
+use crate::ffi::extension;
 use crate::vk::{self, StencilFaceFlags as Faces};
 
 changes! {
@@ -24,7 +29,8 @@ changes! {
         LineStipple(factor: u32, pattern: u16) as LINE_STIPPLE =>
             state.line_stipple = LineStipple { factor, pattern },
         DepthBiasEnable(enable: bool) as DEPTH_BIAS_ENABLE => state.depth_bias_enable = enable,
-        DepthBias(bias: DepthBias) as DEPTH_BIAS => state.depth_bias = bias,
+        DepthBias(bias: DepthBias, unit: BiasUnit) as DEPTH_BIAS =>
+            (state.depth_bias, state.depth_bias_unit) = (bias, unit),
         DepthTest(enable: bool) as DEPTH_TEST_ENABLE => state.depth_test = enable,
         DepthWrite(enable: bool) as DEPTH_WRITE_ENABLE => state.depth_write = enable,
         DepthCompare(op: vk::CompareOp) as DEPTH_COMPARE_OP => state.depth_compare = op,
@@ -53,6 +59,20 @@ impl StateChange {
             }
             _ => Ok(()),
         }
+    }
+}
+
+/// # Safety
+/// `chain` is valid.
+pub(crate) unsafe fn bias_unit(chain: *const c_void) -> BiasUnit {
+    use vk::DepthBiasRepresentationEXT as Representation;
+    // SAFETY: the caller's promise.
+    let info: vk::DepthBiasRepresentationInfoEXT = unsafe { extension(chain) }.copied().unwrap_or_default();
+    match info.depth_bias_representation {
+        Representation::FLOAT => BiasUnit::One,
+        Representation::LEAST_REPRESENTABLE_VALUE_FORCE_UNORM => BiasUnit::ExactFixed,
+        _ if info.depth_bias_exact != vk::FALSE => BiasUnit::Exact,
+        _ => BiasUnit::Resolvable,
     }
 }
 

@@ -26,7 +26,7 @@ use super::pixel::shade::ShadeKey;
 use crate::Error;
 use crate::binding::Variant;
 use crate::routines::Routines;
-use crate::state::Pipeline;
+use crate::state::{BiasUnit, Pipeline};
 
 /// All that a [`Plan`] depends on, within one pass.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +34,7 @@ pub(super) struct PlanKey {
     /// The pipeline's address, which is its own for as long as the plan holds it.
     pipeline: usize,
     geometry: GeometryKey,
-    biased: bool,
+    bias: Option<BiasUnit>,
     counted: bool,
     tests: Tests,
     fragment: Variant,
@@ -73,7 +73,8 @@ impl PlanKey {
         let fragment = pipeline.fragment.as_ref().filter(|_| !state.rasterizer_discard);
         Self {
             pipeline: Arc::as_ptr(pipeline).addr(),
-            biased: state.depth_bias_enable && geometry.shape == Shape::Triangle,
+            bias: (state.depth_bias_enable && geometry.shape == Shape::Triangle)
+                .then_some(state.depth_bias_unit),
             geometry,
             counted: draw.samples_passed.is_some(),
             tests: Tests::new(state, targets, pipeline.fixed.unused),
@@ -103,7 +104,7 @@ impl PlanKey {
         let shape = self.geometry.drawn_shape(pipeline);
         let mut varyings =
             Varyings::new(pipeline.last_before_rasterizer().info(), fragment, shape == Shape::Point);
-        if self.biased && shape != Shape::Triangle {
+        if self.bias.is_some() && shape != Shape::Triangle {
             varyings.add_polygon_depth();
         }
         if shape == Shape::Line && (pipeline.fixed.line_stipple || pipeline.fixed.smooths_lines()) {
@@ -143,7 +144,7 @@ impl PlanKey {
         let setup = SetupKey {
             lanes: routines.native_lanes(),
             samples,
-            bias: depth.filter(|_| self.biased),
+            bias: depth.zip(self.bias),
             polygon_word: varyings.word_of(Varying::PolygonSlope),
         };
         let line_word = varyings.word_of(Varying::Line(0));

@@ -52,15 +52,19 @@ impl Renderer {
         filter: vk::Filter,
     ) -> Result<(), Error> {
         let (from, to) = (bounds(blit.src_offsets), bounds(blit.dst_offsets));
-        let mut axes = [0, 1, 2].map(|axis| Mapping::new(from[axis], to[axis]));
-        let is_unscaled = axes.iter().all(|axis| axis.step == 1.0);
         let is_3d = source.description().kind == vk::ImageType::_3D;
+        let mut axes = [
+            Mapping::new(from[0], to[0]),
+            Mapping::new(from[1], to[1]),
+            Mapping::new(
+                planes(source, blit.src_subresource, from[2]),
+                planes(target, blit.dst_subresource, to[2]),
+            ),
+        ];
+        let is_unscaled = axes.iter().all(|axis| axis.step == 1.0);
         if !is_3d {
-            // Planes are layers here, and a layer's coordinate is its index rather than its centre.
-            axes[2] = Mapping { start: blit.src_subresource.base_array_layer as f32 - 0.5, step: 1.0 };
-            if target.description().kind == vk::ImageType::_3D {
-                axes[2] = Mapping { start: axes[2].start + 0.5, step: 0.0 };
-            }
+            // A layer's coordinate is its index rather than its centre.
+            axes[2].start -= 0.5;
         }
 
         for aspect in aspects(source, blit.src_subresource.aspect_mask) {
@@ -86,6 +90,17 @@ impl Renderer {
 
 fn bounds([from, to]: [vk::Offset3D; 2]) -> [[i32; 2]; 3] {
     [[from.x, to.x], [from.y, to.y], [from.z, to.z]]
+}
+
+/// The bounds along the third axis: the slices of a 3D image, or the layers of any other.
+fn planes(image: &Image, subresource: vk::ImageSubresourceLayers, slices: [i32; 2]) -> [i32; 2] {
+    let (description, first) = (image.description(), subresource.base_array_layer);
+    match description.kind {
+        vk::ImageType::_3D => slices,
+        _ => {
+            [first, first.saturating_add(subresource.layer_count)].map(|at| at.min(description.layers) as i32)
+        }
+    }
 }
 
 fn region(subresource: vk::ImageSubresourceLayers, bounds: [[i32; 2]; 3]) -> Region {

@@ -44,11 +44,13 @@ impl Renderer {
 
     pub fn copy_image(&mut self, source: &Image, target: &Image, copy: &vk::ImageCopy) -> Result<(), Error> {
         let (source, source_aspects) = &source.of_aspect(copy.src_subresource.aspect_mask);
-        let (target, _) = &target.of_aspect(copy.dst_subresource.aspect_mask);
+        let (target, target_aspects) = &target.of_aspect(copy.dst_subresource.aspect_mask);
         let from = Region::new(copy.src_subresource, copy.src_offset, copy.extent, source);
         let to = Region::new(copy.dst_subresource, copy.dst_offset, copy.extent, source);
         for aspect in aspects(source, *source_aspects) {
-            self.copy_stack(&from.stack(source, aspect), &to.stack(target, aspect))?;
+            // Depth or stencil may be copied to colour, and back.
+            let counterpart = if target_aspects.contains(aspect) { aspect } else { *target_aspects };
+            self.copy_stack(&from.stack(source, aspect), &to.stack(target, counterpart))?;
         }
         self.decode_region(target, &to)
     }

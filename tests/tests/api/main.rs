@@ -11,6 +11,7 @@ mod descriptors;
 mod dynamic_state;
 mod guest;
 mod hangs;
+mod later_maintenance;
 mod lifetimes;
 mod limits;
 mod loader;

@@ -2,7 +2,8 @@
 
 use tickpipe_tests::*;
 use vulkanalia::vk::{
-    DynamicState as State, ExtColorWriteEnableExtensionDeviceCommands, ExtShaderObjectExtensionDeviceCommands,
+    DynamicState as State, ExtColorWriteEnableExtensionDeviceCommands,
+    ExtLineRasterizationExtensionDeviceCommands, ExtShaderObjectExtensionDeviceCommands,
 };
 
 /// All that [`set_all`] sets.
@@ -12,6 +13,11 @@ pub(crate) const ALL_DYNAMIC: &[State] = &[
     State::VERTEX_INPUT_EXT,
     State::PRIMITIVE_TOPOLOGY,
     State::PRIMITIVE_RESTART_ENABLE,
+    State::PATCH_CONTROL_POINTS_EXT,
+    State::TESSELLATION_DOMAIN_ORIGIN_EXT,
+    State::RASTERIZATION_STREAM_EXT,
+    State::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT,
+    State::DEPTH_CLIP_ENABLE_EXT,
     State::RASTERIZER_DISCARD_ENABLE,
     State::PROVOKING_VERTEX_MODE_EXT,
     State::DEPTH_CLAMP_ENABLE_EXT,
@@ -21,6 +27,8 @@ pub(crate) const ALL_DYNAMIC: &[State] = &[
     State::DEPTH_BIAS_ENABLE,
     State::LINE_WIDTH,
     State::LINE_RASTERIZATION_MODE_EXT,
+    State::LINE_STIPPLE_ENABLE_EXT,
+    State::LINE_STIPPLE,
     State::RASTERIZATION_SAMPLES_EXT,
     State::SAMPLE_MASK_EXT,
     State::ALPHA_TO_COVERAGE_ENABLE_EXT,
@@ -33,17 +41,17 @@ pub(crate) const ALL_DYNAMIC: &[State] = &[
     State::LOGIC_OP_EXT,
 ];
 
-/// The structure of this type in a chain, or its default.
-fn chained<T: Default + Copy>(mut next: *const std::ffi::c_void) -> T {
-    let absent = T::default();
-    let wanted = unsafe { *(&raw const absent).cast::<vk::StructureType>() };
+/// The structure of this type in a chain.
+fn chained<T: Default + Copy>(mut next: *const std::ffi::c_void) -> Option<T> {
+    let blank = T::default();
+    let wanted = unsafe { *(&raw const blank).cast::<vk::StructureType>() };
     while let Some(link) = unsafe { next.cast::<vk::BaseInStructure>().as_ref() } {
         if link.s_type == wanted {
-            return unsafe { *next.cast() };
+            return Some(unsafe { *next.cast() });
         }
         next = link.next.cast();
     }
-    absent
+    None
 }
 
 /// For a square target of `size` pixels with no depth or stencil.
@@ -51,7 +59,14 @@ pub(crate) fn set_all(commands: &Commands, state: &GraphicsState, size: u32) {
     let (gpu, buffer) = (commands.gpu(), commands.handle);
     let viewport = vk::Viewport::builder().width(size as f32).height(size as f32).max_depth(1.0);
     let scissor = vk::Rect2D::builder().extent(vk::Extent2D { width: size, height: size });
+    let clip: vk::PipelineViewportDepthClipControlCreateInfoEXT =
+        chained(state.viewport.next).unwrap_or_default();
+    let domain: vk::PipelineTessellationDomainOriginStateCreateInfo =
+        chained(state.tessellation.next).unwrap_or_default();
     unsafe {
+        gpu.cmd_set_patch_control_points_ext(buffer, state.tessellation.patch_control_points.max(1));
+        gpu.cmd_set_tessellation_domain_origin_ext(buffer, domain.domain_origin);
+        gpu.cmd_set_depth_clip_negative_one_to_one_ext(buffer, clip.negative_one_to_one != 0);
         gpu.cmd_set_viewport_with_count(buffer, &[viewport]);
         gpu.cmd_set_scissor_with_count(buffer, &[scissor]);
         set_vertex_input(gpu, buffer, state);
@@ -89,9 +104,15 @@ unsafe fn set_rasterization(
     buffer: vk::CommandBuffer,
     state: &vk::PipelineRasterizationStateCreateInfo,
 ) {
-    let provoking: vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT = chained(state.next);
-    let lines: vk::PipelineRasterizationLineStateCreateInfo = chained(state.next);
+    let provoking: vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT =
+        chained(state.next).unwrap_or_default();
+    let lines: vk::PipelineRasterizationLineStateCreateInfo = chained(state.next).unwrap_or_default();
+    let stream: vk::PipelineRasterizationStateStreamCreateInfoEXT = chained(state.next).unwrap_or_default();
+    let clip = chained::<vk::PipelineRasterizationDepthClipStateCreateInfoEXT>(state.next);
+    let clips = clip.map_or(state.depth_clamp_enable == 0, |clip| clip.depth_clip_enable != 0);
     unsafe {
+        gpu.cmd_set_rasterization_stream_ext(buffer, stream.rasterization_stream);
+        gpu.cmd_set_depth_clip_enable_ext(buffer, clips);
         gpu.cmd_set_rasterizer_discard_enable(buffer, state.rasterizer_discard_enable != 0);
         gpu.cmd_set_provoking_vertex_mode_ext(buffer, provoking.provoking_vertex_mode);
         gpu.cmd_set_depth_clamp_enable_ext(buffer, state.depth_clamp_enable != 0);
@@ -101,6 +122,8 @@ unsafe fn set_rasterization(
         gpu.cmd_set_depth_bias_enable(buffer, false);
         gpu.cmd_set_line_width(buffer, state.line_width);
         gpu.cmd_set_line_rasterization_mode_ext(buffer, lines.line_rasterization_mode);
+        gpu.cmd_set_line_stipple_enable_ext(buffer, lines.stippled_line_enable != 0);
+        gpu.cmd_set_line_stipple_ext(buffer, lines.line_stipple_factor.max(1), lines.line_stipple_pattern);
     }
 }
 

@@ -17,12 +17,16 @@ pub(crate) fn state_gpu() -> Gpu {
     newer_gpu(
         &[
             vk::EXT_COLOR_WRITE_ENABLE_EXTENSION,
+            vk::EXT_DEPTH_BIAS_CONTROL_EXTENSION,
+            vk::EXT_DEPTH_CLIP_CONTROL_EXTENSION,
+            vk::EXT_DEPTH_CLIP_ENABLE_EXTENSION,
             vk::EXT_EXTENDED_DYNAMIC_STATE2_EXTENSION,
             vk::EXT_EXTENDED_DYNAMIC_STATE3_EXTENSION,
             vk::EXT_GRAPHICS_PIPELINE_LIBRARY_EXTENSION,
             vk::EXT_LINE_RASTERIZATION_EXTENSION,
             vk::EXT_PROVOKING_VERTEX_EXTENSION,
             vk::EXT_SHADER_OBJECT_EXTENSION,
+            vk::EXT_TRANSFORM_FEEDBACK_EXTENSION,
             vk::EXT_VERTEX_INPUT_DYNAMIC_STATE_EXTENSION,
             vk::KHR_DYNAMIC_RENDERING_LOCAL_READ_EXTENSION,
             vk::KHR_PIPELINE_LIBRARY_EXTENSION,
@@ -30,6 +34,10 @@ pub(crate) fn state_gpu() -> Gpu {
         ],
         &[
             Type::PHYSICAL_DEVICE_COLOR_WRITE_ENABLE_FEATURES_EXT,
+            Type::PHYSICAL_DEVICE_DEPTH_BIAS_CONTROL_FEATURES_EXT,
+            Type::PHYSICAL_DEVICE_DEPTH_CLIP_CONTROL_FEATURES_EXT,
+            Type::PHYSICAL_DEVICE_DEPTH_CLIP_ENABLE_FEATURES_EXT,
+            Type::PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT,
             Type::PHYSICAL_DEVICE_EXTENDED_DYNAMIC_STATE_2_FEATURES_EXT,
             Type::PHYSICAL_DEVICE_EXTENDED_DYNAMIC_STATE_3_FEATURES_EXT,
             Type::PHYSICAL_DEVICE_GRAPHICS_PIPELINE_LIBRARY_FEATURES_EXT,
@@ -68,9 +76,16 @@ pub(crate) fn link(gpu: &Gpu, state: &GraphicsState, libraries: &[Pipeline]) -> 
 
 pub(crate) fn shader_info(stage: vk::ShaderStageFlags, code: &[u32]) -> vk::ShaderCreateInfoEXTBuilder<'_> {
     let later_stages = vk::ShaderStageFlags::from_bits_truncate(!(2 * stage.bits() - 1));
+    let unreachable = match stage {
+        vk::ShaderStageFlags::VERTEX => vk::ShaderStageFlags::TESSELLATION_EVALUATION,
+        vk::ShaderStageFlags::TESSELLATION_CONTROL => {
+            vk::ShaderStageFlags::GEOMETRY | vk::ShaderStageFlags::FRAGMENT
+        }
+        _ => vk::ShaderStageFlags::empty(),
+    };
     vk::ShaderCreateInfoEXT::builder()
         .stage(stage)
-        .next_stage(later_stages & vk::ShaderStageFlags::FRAGMENT)
+        .next_stage(later_stages & vk::ShaderStageFlags::ALL_GRAPHICS & !unreachable)
         .code_type(vk::ShaderCodeTypeEXT::SPIRV)
         .code(bytemuck::cast_slice(code))
         .name(b"main\0")

@@ -3,6 +3,7 @@
 
 mod commands;
 mod common;
+mod depth_bias;
 mod libraries;
 mod multi_draw;
 mod same_picture;

@@ -1,6 +1,7 @@
 //! Each piece of state changes the picture, and changes it alike whichever way it is given.
 
 use tickpipe_tests::*;
+use vulkanalia::vk::ExtShaderObjectExtensionDeviceCommands;
 
 use crate::commands::{ALL_DYNAMIC, set_all};
 use crate::common::*;
@@ -59,6 +60,12 @@ fn picture(gpu: &Gpu, way: Way, plain: &GraphicsState, edited: &GraphicsState) -
     let vertex = shader_object(gpu, shader_info(vk::ShaderStageFlags::VERTEX, plain.vertex.code));
     let fragment =
         shader_object(gpu, shader_info(vk::ShaderStageFlags::FRAGMENT, plain.fragment.unwrap().code));
+    let later = Vec::from_iter(
+        plain
+            .later_shaders
+            .iter()
+            .map(|&(stage, it)| (stage, shader_object(gpu, shader_info(stage, it.code)))),
+    );
     let tints = Vec::from_iter((0..64_u8).map(|it| it.wrapping_mul(83)));
     let buffers = [gpu.buffer(&POSITIONS), gpu.buffer(&tints)];
 
@@ -71,6 +78,9 @@ fn picture(gpu: &Gpu, way: Way, plain: &GraphicsState, edited: &GraphicsState) -
         commands.render(&Pass::new(&attachments), || {
             commands.bind_vertex_buffers(&buffers.each_ref());
             bind_shaders(commands, *vertex, *fragment);
+            for (stage, shader) in &later {
+                unsafe { gpu.cmd_bind_shaders_ext(commands.handle, &[*stage], &[**shader]) };
+            }
             for (index, (state, vertices)) in [(plain, 0..3), (edited, 3..6)].into_iter().enumerate() {
                 pipelines.get(index).inspect(|pipeline| commands.bind(pipeline, &[]));
                 if pipelines.len() < 2 {
@@ -107,11 +117,16 @@ fn check(common: Edit, edits: &[(&str, Edit)]) {
     }
 }
 
-/// Adds a structure to the rasterization state's chain, for good.
-fn chain<T>(state: &mut GraphicsState, structure: T) {
+/// Adds a structure to a chain, for good.
+fn chain<T>(next: &mut *const std::ffi::c_void, structure: T) {
     let link = Box::into_raw(Box::new(structure)).cast::<vk::BaseInStructure>();
-    unsafe { (*link).next = state.rasterization.next.cast() };
-    state.rasterization.next = link.cast();
+    unsafe { (*link).next = next.cast() };
+    *next = link.cast();
+}
+
+/// Adds a shader between the vertex and the fragment shader, for good.
+fn add_stage(state: &mut GraphicsState, stage: vk::ShaderStageFlags, source: &str) {
+    state.later_shaders.push((stage, Shader::from(&*shader_for(stage, source).leak())));
 }
 
 #[test]
@@ -137,18 +152,33 @@ fn polygons() {
         |_| {},
         &[
             ("discard", |state| state.rasterization.rasterizer_discard_enable = vk::TRUE),
-            ("depth clamp", |state| state.rasterization.depth_clamp_enable = vk::TRUE),
+            ("not clipped", |state| {
+                chain(
+                    &mut state.rasterization.next,
+                    vk::PipelineRasterizationDepthClipStateCreateInfoEXT::default(),
+                );
+            }),
+            ("clipped as in OpenGL", |state| {
+                let control =
+                    vk::PipelineViewportDepthClipControlCreateInfoEXT::builder().negative_one_to_one(true);
+                chain(&mut state.viewport.next, control.build());
+            }),
             ("outlines", |state| state.rasterization.polygon_mode = vk::PolygonMode::LINE),
             ("corners", |state| state.rasterization.polygon_mode = vk::PolygonMode::POINT),
             ("provoking vertex", |state| {
                 let provoking = vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT::builder();
                 chain(
-                    state,
+                    &mut state.rasterization.next,
                     provoking.provoking_vertex_mode(vk::ProvokingVertexModeEXT::LAST_VERTEX).build(),
                 );
             }),
         ],
     );
+}
+
+#[test]
+fn depth_clamping() {
+    check(|_| {}, &[("clamped", |state| state.rasterization.depth_clamp_enable = vk::TRUE)]);
 }
 
 #[test]
@@ -159,9 +189,84 @@ fn lines() {
     check(
         |state| state.input_assembly.topology = vk::PrimitiveTopology::LINE_STRIP,
         &[
-            ("rectangular", |state| chain(state, lines(vk::LineRasterizationMode::RECTANGULAR))),
-            ("Bresenham", |state| chain(state, lines(vk::LineRasterizationMode::BRESENHAM))),
+            ("rectangular", |state| {
+                chain(&mut state.rasterization.next, lines(vk::LineRasterizationMode::RECTANGULAR))
+            }),
+            ("wide", |state| state.rasterization.line_width = 3.0),
+            ("smooth", |state| {
+                chain(&mut state.rasterization.next, lines(vk::LineRasterizationMode::RECTANGULAR_SMOOTH))
+            }),
+            ("stippled", |state| {
+                let dashes = vk::PipelineRasterizationLineStateCreateInfo {
+                    stippled_line_enable: vk::TRUE,
+                    line_stipple_factor: 2,
+                    line_stipple_pattern: 0x3333,
+                    ..lines(vk::LineRasterizationMode::RECTANGULAR)
+                };
+                chain(&mut state.rasterization.next, dashes);
+            }),
+            ("Bresenham", |state| {
+                chain(&mut state.rasterization.next, lines(vk::LineRasterizationMode::BRESENHAM))
+            }),
         ],
+    );
+}
+
+#[test]
+fn tessellation() {
+    const CONTROL: &str = "
+        layout(vertices = 3) out;
+        void main() {
+            gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID % gl_PatchVerticesIn].gl_Position;
+            gl_TessLevelOuter[gl_InvocationID] = gl_TessLevelInner[0] = 2;
+        }";
+    const EVALUATION: &str = "
+        layout(triangles) in;
+        layout(location = 0) out vec4 smooth_color;
+        layout(location = 1) flat out vec4 flat_color;
+        void main() {
+            gl_Position = mat3x4(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position) * gl_TessCoord;
+            gl_Position.xy += 0.3 * gl_TessCoord.xz;
+            smooth_color = flat_color = vec4(gl_TessCoord, 1);
+        }";
+    check(
+        |state| {
+            add_stage(state, vk::ShaderStageFlags::TESSELLATION_CONTROL, CONTROL);
+            add_stage(state, vk::ShaderStageFlags::TESSELLATION_EVALUATION, EVALUATION);
+            state.input_assembly.topology = vk::PrimitiveTopology::PATCH_LIST;
+            state.tessellation.patch_control_points = 3;
+            state.rasterization.cull_mode = vk::CullModeFlags::BACK;
+        },
+        &[
+            ("control points", |state| {
+                state.tessellation.patch_control_points = 1;
+                state.rasterization.cull_mode = vk::CullModeFlags::NONE;
+            }),
+            ("domain origin", |state| {
+                let domain = vk::PipelineTessellationDomainOriginStateCreateInfo::builder();
+                chain(
+                    &mut state.tessellation.next,
+                    domain.domain_origin(vk::TessellationDomainOrigin::LOWER_LEFT).build(),
+                );
+            }),
+        ],
+    );
+}
+
+#[test]
+fn geometry_streams() {
+    const GEOMETRY: &str = "
+        layout(triangles) in;
+        layout(points, max_vertices = 1) out;
+        layout(location = 0) out vec4 smooth_color;
+        layout(location = 1) flat out vec4 flat_color;
+        void main() { gl_Position = gl_in[1].gl_Position; smooth_color = flat_color = vec4(1); EmitVertex(); }";
+    check(
+        |state| add_stage(state, vk::ShaderStageFlags::GEOMETRY, GEOMETRY),
+        &[("an empty stream", |state| {
+            let stream = vk::PipelineRasterizationStateStreamCreateInfoEXT::builder().rasterization_stream(1);
+            chain(&mut state.rasterization.next, stream.build());
+        })],
     );
 }
 

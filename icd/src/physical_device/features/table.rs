@@ -205,8 +205,7 @@ features! {
     // Extensions.
     PhysicalDeviceExtendedDynamicStateFeaturesEXT has [extended_dynamic_state];
     PhysicalDeviceExtendedDynamicState2FeaturesEXT has [
-        extended_dynamic_state2, extended_dynamic_state2_logic_op
-    ] lacks [
+        extended_dynamic_state2, extended_dynamic_state2_logic_op,
         extended_dynamic_state2_patch_control_points
     ];
     PhysicalDeviceExtendedDynamicState3FeaturesEXT has [
@@ -216,11 +215,11 @@ features! {
         extended_dynamic_state3_logic_op_enable, extended_dynamic_state3_color_blend_enable,
         extended_dynamic_state3_color_blend_advanced,
         extended_dynamic_state3_color_blend_equation, extended_dynamic_state3_color_write_mask,
-        extended_dynamic_state3_provoking_vertex_mode, extended_dynamic_state3_line_rasterization_mode
-    ] lacks [
+        extended_dynamic_state3_provoking_vertex_mode, extended_dynamic_state3_line_rasterization_mode,
         extended_dynamic_state3_tessellation_domain_origin, extended_dynamic_state3_rasterization_stream,
         extended_dynamic_state_3depth_clip_enable, extended_dynamic_state3_line_stipple_enable,
-        extended_dynamic_state_3depth_clip_negative_one_to_one,
+        extended_dynamic_state_3depth_clip_negative_one_to_one
+    ] lacks [
         extended_dynamic_state3_conservative_rasterization_mode,
         extended_dynamic_state3_extra_primitive_overestimation_size,
         extended_dynamic_state3_sample_locations_enable, extended_dynamic_state3_viewport_w_scaling_enable,
@@ -236,6 +235,16 @@ features! {
     PhysicalDeviceMultiDrawFeaturesEXT has [multi_draw];
     PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT has [graphics_pipeline_library];
     PhysicalDeviceShaderObjectFeaturesEXT has [shader_object];
+    PhysicalDeviceDepthBiasControlFeaturesEXT has [
+        depth_bias_control, least_representable_value_force_unorm_representation, float_representation,
+        depth_bias_exact
+    ];
+    PhysicalDeviceNestedCommandBufferFeaturesEXT has [
+        nested_command_buffer, nested_command_buffer_rendering, nested_command_buffer_simultaneous_use
+    ];
+    PhysicalDeviceMaintenance7FeaturesKHR has [maintenance7];
+    PhysicalDeviceMaintenance8FeaturesKHR has [maintenance8];
+    PhysicalDeviceMaintenance9FeaturesKHR has [maintenance9];
     PhysicalDeviceTexelBufferAlignmentFeaturesEXT has [texel_buffer_alignment];
     PhysicalDeviceRobustness2FeaturesKHR has [robust_buffer_access2, robust_image_access2, null_descriptor];
     PhysicalDeviceMutableDescriptorTypeFeaturesEXT has [mutable_descriptor_type];

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::ffi::{array, extension};
 use crate::host_memory::collect;
 use crate::pipeline::recipe::{RecipeChange, Slot};
-use crate::pipeline::state::StateChange;
+use crate::pipeline::state::{StateChange, bias_unit};
 use crate::pipeline::vertex_input::attributes;
 use crate::vk::{self, DynamicState, FALSE};
 
@@ -100,21 +100,23 @@ impl Reader<'_> {
         ])
     }
 
-    fn polygons(&mut self, state: &vk::PipelineRasterizationStateCreateInfo) -> Result<()> {
+    unsafe fn polygons(&mut self, state: &vk::PipelineRasterizationStateCreateInfo) -> Result<()> {
         self.add_to_recipe([RecipeChange::PolygonMode(state.polygon_mode)])?;
         self.add_state([
             StateChange::CullMode(state.cull_mode),
             StateChange::FrontFace(state.front_face),
             StateChange::DepthBiasEnable(state.depth_bias_enable != FALSE),
         ])?;
-        let bias = StateChange::DepthBias(DepthBias {
-            constant: state.depth_bias_constant_factor,
-            slope: state.depth_bias_slope_factor,
-            clamp: state.depth_bias_clamp,
-        });
-        self.add_state(
-            self.may_be_on(state.depth_bias_enable, DynamicState::DEPTH_BIAS_ENABLE).then_some(bias),
-        )
+        if self.may_be_on(state.depth_bias_enable, DynamicState::DEPTH_BIAS_ENABLE) {
+            let bias = DepthBias {
+                constant: state.depth_bias_constant_factor,
+                slope: state.depth_bias_slope_factor,
+                clamp: state.depth_bias_clamp,
+            };
+            // SAFETY: the chain is valid.
+            self.add_state([StateChange::DepthBias(bias, unsafe { bias_unit(state.next) })])?;
+        }
+        Ok(())
     }
 
     unsafe fn lines(&mut self, state: &vk::PipelineRasterizationStateCreateInfo) -> Result<()> {

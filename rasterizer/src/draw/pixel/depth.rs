@@ -7,7 +7,7 @@ use super::constants::Constants;
 use crate::draw::layout::targets::Planes;
 use crate::fields::{field, part, pointer};
 use crate::format::{Format, Numeric};
-use crate::state::DepthRange;
+use crate::state::{BiasUnit, DepthRange};
 
 /// How a depth attachment holds its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,13 +25,17 @@ impl DepthCoding {
     }
 
     /// The unit of depth bias, for a triangle that reaches as far as `largest`.
-    pub(super) fn smallest_step(self, largest: F32<'_>) -> F32<'_> {
-        match self {
+    pub(super) fn bias_step(self, unit: BiasUnit, largest: F32<'_>) -> F32<'_> {
+        let step = match (self, unit) {
+            (_, BiasUnit::One) => 1.0,
             // A float has no bit to spare below the 24th, so there a single code might be lost to rounding.
-            Self::Fixed { bits: 24.. } => largest.builder().f32(f32::EPSILON),
-            Self::Fixed { bits } => largest.builder().f32(1.0 / ((1 << bits) - 1) as f32),
-            Self::Float => (largest.bits() & f32::INFINITY.to_bits()).as_f32() * f32::EPSILON,
-        }
+            (Self::Fixed { bits: 24.. }, BiasUnit::Resolvable) => f32::EPSILON,
+            (Self::Fixed { bits }, BiasUnit::Resolvable) => 1.0 / ((1 << bits) - 1) as f32,
+            (Self::Fixed { bits }, _) => 1.0 / (1 << bits) as f32,
+            (Self::Float, BiasUnit::ExactFixed) => 1.0 / (1 << f32::MANTISSA_DIGITS) as f32,
+            (Self::Float, _) => return (largest.bits() & f32::INFINITY.to_bits()).as_f32() * f32::EPSILON,
+        };
+        largest.builder().f32(step)
     }
 }
 

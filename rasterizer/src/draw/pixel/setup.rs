@@ -19,7 +19,7 @@ use crate::draw::geometry::bin::Triangle;
 use crate::draw::layout::grid::TILE_SIZE;
 use crate::draw::layout::plane::BLOCK_SHIFT;
 use crate::fields::{field, pointer};
-use crate::state::SUBPIXEL_BITS;
+use crate::state::{BiasUnit, SUBPIXEL_BITS};
 
 const PIXEL: i32 = 1 << SUBPIXEL_BITS;
 const SATURATED: i32 = 1 << 30;
@@ -97,8 +97,8 @@ impl<'b> Setup<'b> {
 pub(in crate::draw) struct SetupKey {
     pub lanes: Lanes,
     pub samples: Samples,
-    /// The coding of the depth attachment, if depth is biased.
-    pub bias: Option<DepthCoding>,
+    /// The coding of the depth attachment and the unit of the bias, if depth is biased.
+    pub bias: Option<(DepthCoding, BiasUnit)>,
     /// If the triangles stand for a polygon's edges or corners, the word of their records that has its slope.
     pub polygon_word: Option<usize>,
 }
@@ -156,7 +156,7 @@ impl SetupKey {
         let [to_second, to_third] = [depths[1] - depths[0], depths[2] - depths[0]];
         let [along_x, along_y] =
             [0, 1].map(|axis| to_second.mul_add(weights[0][axis], to_third * weights[1][axis]));
-        let Some(coding) = self.bias else { return [depths[0], along_x, along_y] };
+        let Some((coding, unit)) = self.bias else { return [depths[0], along_x, along_y] };
 
         let arguments = first_vertex.builder().arguments();
         let [steepest, largest] = match self.polygon_word {
@@ -169,7 +169,7 @@ impl SetupKey {
         };
         let constants = pointer!(arguments, Arguments, constants);
         let constant =
-            coding.smallest_step(largest) * field!(constants, Constants, depth_bias.constant).as_f32();
+            coding.bias_step(unit, largest) * field!(constants, Constants, depth_bias.constant).as_f32();
         let bias = steepest.mul_add(field!(constants, Constants, depth_bias.slope).as_f32(), constant);
         let limit = field!(constants, Constants, depth_bias.clamp).as_f32();
         let unless_positive: F32<'b> = limit.lt(0.0).select(bias.max(limit), bias);
