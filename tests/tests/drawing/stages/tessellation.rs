@@ -170,6 +170,12 @@ fn point_mode_gives_each_vertex_once_and_each_level_has_its_own_edge() {
 }
 
 #[test]
+fn the_diagonals_of_a_quad_point_at_its_centre() {
+    let corners = coordinates(&staged_gpu(), "quads", [1.0; 4], [4.0; 2]);
+    assert_eq!(corners.iter().filter(|&&corner| corner == [600, 600, 0]).count(), 8);
+}
+
+#[test]
 fn control_invocations_share_their_outputs_across_barriers() {
     let vertex =
         "layout(location = 0) out uint index; void main() { index = gl_VertexIndex + 7 * gl_InstanceIndex; }";

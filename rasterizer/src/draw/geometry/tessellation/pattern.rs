@@ -119,7 +119,9 @@ impl Pattern {
         let point = |x: u32, y: u32| first + y * width + x;
         for y in 1..height {
             for x in 1..width {
-                self.add_cell([point(x - 1, y - 1), point(x, y - 1), point(x, y), point(x - 1, y)]);
+                let [a, b, c, d] = [point(x - 1, y - 1), point(x, y - 1), point(x, y), point(x - 1, y)];
+                // Diagonals point at the centre, as on GPUs, so a symmetric patch has a symmetric surface.
+                self.add_cell(if (2 * x < width) == (2 * y < height) { [a, b, c, d] } else { [b, c, d, a] });
             }
         }
         let corners = [point(0, 0), point(width - 1, 0), point(width - 1, height - 1), point(0, height - 1)];
