@@ -6,6 +6,7 @@ mod compute;
 mod game;
 mod geometry;
 mod pixels;
+mod sparse;
 mod stages;
 mod textures;
 
@@ -18,6 +19,7 @@ use crate::session::Session;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Group {
     Drawing,
+    Sparse,
     /// Apart from drawing, since older drivers cannot run it.
     Bindless,
     /// Likewise.
@@ -34,6 +36,7 @@ impl Group {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Drawing => "drawing",
+            Self::Sparse => "sparse",
             Self::Bindless => "bindless",
             Self::Stages => "stages",
             Self::Compute => "compute",
@@ -71,6 +74,9 @@ pub(crate) const ALL: &[Workload] = workloads! {
     Drawing "triangles" geometry::triangles: "one lit mesh of a million triangles",
     Drawing "draws" geometry::draws: "10,000 draws that change pipeline, texture and mesh",
     Drawing "game" game::frame: "shadows, 4x multisampling in half floats, smoke, bloom and tone mapping",
+    Sparse "points" sparse::points: "300,000 blended points of 1 to 4 pixels",
+    Sparse "lines" sparse::lines: "20,000 thin blended lines of up to 200 pixels",
+    Sparse "passes" sparse::passes: "100 passes that each add 100 small triangles to the screen",
     Bindless "bindless" textures::bindless: "2,000 draws whose textures, of three formats, lie in a table of 500,000",
     Stages "terrain" stages::terrain: "5,000 patches in 100 draws, tessellated by their distance and raised by a height map",
     Stages "fur" stages::fur: "150,000 triangles, from each of which a geometry shader grows a hair",

@@ -11,6 +11,7 @@ use vulkanalia_sys as vk;
 use super::Draw;
 use super::geometry::assemble::Shape;
 use super::geometry::plan::{GeometryKey, GeometryPlan};
+use super::geometry::point::PointSize;
 use super::geometry::varyings::{Varying, Varyings};
 use super::layout::targets::{Role, Target, TargetSet, Targets};
 use super::pixel::GROUP;
@@ -131,6 +132,7 @@ impl PlanKey {
         let no_shader = Info::default();
         let info = pipeline.fragment.as_ref().map_or(&no_shader, |program| program.info());
         let (multisample, samples) = (pipeline.fixed.multisample, self.samples(pipeline, targets));
+        let is_point = self.geometry.drawn_shape(pipeline) == Shape::Point;
         let entries = EntryShape { lanes: fragment_lanes(info), samples };
         let colors = color_outputs(pipeline, info, targets);
         let alpha_covers = multisample.alpha_to_coverage && pipeline.fragment.is_some();
@@ -145,6 +147,7 @@ impl PlanKey {
             lanes: routines.native_lanes(),
             samples,
             bias: depth.zip(self.bias),
+            points: is_point.then(|| PointSize(varyings.word_of(Varying::PointSize))),
             polygon_word: varyings.word_of(Varying::PolygonSlope),
         };
         let line_word = varyings.word_of(Varying::Line(0));
@@ -152,6 +155,7 @@ impl PlanKey {
             entries,
             sample_mask: multisample.mask & ((1 << samples.count()) - 1),
             tests: early,
+            is_point,
             stipple_word: line_word.filter(|_| pipeline.fixed.line_stipple),
         };
         let shade = ShadeKey {
@@ -162,6 +166,7 @@ impl PlanKey {
             per_sample: samples.count() > 1 && (multisample.shades_each_sample() || info.runs_per_sample),
             alpha_to_coverage: multisample.alpha_to_coverage,
             alpha_to_one: multisample.alpha_to_one,
+            is_point,
             smooth_line_word: line_word.filter(|_| pipeline.fixed.smooths_lines()),
             tests: late,
             updates_list: self.counted && (drops_samples || late != Tests::default()),

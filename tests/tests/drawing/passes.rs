@@ -151,3 +151,36 @@ fn a_pipeline_may_have_fewer_or_more_attachments_than_its_pass() {
         Values(targets[1].read()).assert_near(0.0, |_, _| [second; 4]);
     }
 }
+
+#[test]
+fn a_pass_that_touches_little_of_a_tile_keeps_the_rest() {
+    use vk::PrimitiveTopology as Topology;
+    let gpu = gpu();
+    let sketch = Sketch::new(&gpu);
+    let triangles =
+        [[[770, 3000], [1500, 9000], [300, 5000]], [[15_000, 16_000], [17_000, 16_300], [16_500, 17_000]]];
+    let points = [at(100.0, 3.0).value([6.0; 4]), at(63.5, 100.5)];
+    for format in [vk::Format::R32_SFLOAT, FLOATS] {
+        let words = if format == FLOATS { 4 } else { 1 };
+        let before = Vec::from_iter((0..SIZE * SIZE * words).map(|word| word as f32));
+        let target = gpu.image_with(ImageInfo::new(format, SIZE, SIZE), &before);
+        let [filled, dotted] = [Topology::TRIANGLE_LIST, Topology::POINT_LIST].map(|topology| {
+            sketch.pipeline(format, |state| {
+                add(state);
+                state.input_assembly.topology = topology;
+            })
+        });
+        sketch.render(
+            &Pass::new(&[Attachment::load(&target)]),
+            &[(&filled, &vertices_of(&triangles)), (&dotted, &points)],
+        );
+        let after = if format == FLOATS { target.read::<[f32; 4]>().concat() } else { target.read() };
+        for (word, found) in (0..).zip(after) {
+            let (x, y) = (word / words % SIZE, word / words / SIZE);
+            let centre = [x, y].map(|axis| i64::from(axis) * 256 + 128);
+            let ones = triangles.iter().any(|&corners| covers(corners, centre)) || (x, y) == (63, 100);
+            let added = f32::from(ones) + 6.0 * f32::from((97..103).contains(&x) && y < 6);
+            assert_eq!(found, word as f32 + added, "({x}, {y}) of {format:?}");
+        }
+    }
+}

@@ -139,6 +139,18 @@ impl Bins {
         }
     }
 
+    /// Files a point whose square has these opposite corners.
+    #[inline(always)]
+    pub(super) fn add_square(&mut self, window: &Window<'_>, point: Triangle, [first, last]: [[i32; 2]; 2]) {
+        let pixels = bounds([first, last, last], window.sample_reach).intersect(window.scissor);
+        if pixels.is_empty() || first == last {
+            return;
+        }
+        for row in pixels.tile_rows() {
+            pixels.tile_columns().for_each(|column| self.push(window, column, row, point));
+        }
+    }
+
     fn add_large_triangle(
         &mut self,
         window: &Window<'_>,
@@ -182,7 +194,7 @@ pub(super) fn doubled_area([a, b, c]: [[i32; 2]; 3]) -> i64 {
 }
 
 /// The pixels that have a sample in a triangle's bounding box.
-fn bounds([a, b, c]: [[i32; 2]; 3], sample_reach: i32) -> Rect {
+pub(super) fn bounds([a, b, c]: [[i32; 2]; 3], sample_reach: i32) -> Rect {
     let centre = PIXEL as i32 / 2;
     let first = |axis: usize| a[axis].min(b[axis]).min(c[axis]).wrapping_add(centre - 1 - sample_reach);
     let end = |axis: usize| a[axis].max(b[axis]).max(c[axis]).wrapping_add(centre + sample_reach);

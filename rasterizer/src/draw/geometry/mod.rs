@@ -21,6 +21,7 @@ pub(super) mod fetch;
 pub(super) mod line;
 mod outlet;
 pub(super) mod plan;
+pub(super) mod point;
 mod primitive;
 pub(super) mod record;
 mod route;

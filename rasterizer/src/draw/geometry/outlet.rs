@@ -112,9 +112,7 @@ impl RecordKey {
             Varying::CullDistance(index) => built_in(BuiltIn::CullDistance, index),
             Varying::PointSize => built_in(BuiltIn::PointSize, 0),
             Varying::OfPrimitive(which) => built_in(which, 0),
-            Varying::PointCoord(_) | Varying::PolygonSlope | Varying::PolygonDepth | Varying::Line(_) => {
-                b.u32(0)
-            }
+            Varying::PolygonSlope | Varying::PolygonDepth | Varying::Line(_) => b.u32(0),
         }));
         slots.store(pointer!(outlet, Outlet, records), &record);
     }

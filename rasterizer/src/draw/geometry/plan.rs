@@ -9,17 +9,20 @@ use vulkanalia_sys as vk;
 
 use super::amplifier::Amplifier;
 use super::assemble::Shape;
+use super::bin::{Bins, Triangle, bounds};
 use super::clip::DepthClip;
 use super::feedback::FeedbackPlan;
 use super::outlet::{OutletKey, RecordKey};
+use super::point::PointSize;
 use super::route::Routing;
 use super::rows::Wires;
 use super::tessellation::{Tessellation, tessellator_of};
-use super::varyings::Varyings;
+use super::varyings::{Varying, Varyings};
 use super::vertex::VertexKey;
 use crate::Error;
 use crate::binding::{Program, Variant};
 use crate::draw::Draw;
+use crate::draw::layout::grid::Rect;
 use crate::routines::Routines;
 use crate::state::Pipeline;
 
@@ -48,6 +51,8 @@ pub(in crate::draw) struct GeometryPlan {
     pub(super) varyings: Varyings,
     /// `None` if all primitives go to one layer through one viewport, and none needs its id.
     pub(super) routing: Option<Routing>,
+    /// `Some` if what reaches the bins are points.
+    pub(super) points: Option<PointSize>,
     /// Whether any shader reads `PrimitiveId`.
     pub numbers_primitives: bool,
     /// Whether a stipple runs on from one line of the draw's own strips to the next.
@@ -137,6 +142,8 @@ impl GeometryKey {
             shape: self.shape,
             drawn_stream,
             routing: Routing::new(&varyings, pipeline),
+            points: (self.drawn_shape(pipeline) == Shape::Point)
+                .then(|| PointSize(varyings.word_of(Varying::PointSize))),
             varyings,
             numbers_primitives: readers.any(|program| reads_id(program.info())),
             joins_lines: pipeline.fixed.line_stipple && self.shape == Shape::Line && self.later.is_empty(),
@@ -149,6 +156,15 @@ impl GeometryPlan {
     /// The most primitives that a geometry shader makes of one.
     pub(in crate::draw) fn amplification(&self) -> u32 {
         self.amplifier.as_ref().map_or(1, Amplifier::most_vertices)
+    }
+
+    /// The pixels that one of its triangles may touch.
+    pub(in crate::draw) fn bounds(&self, triangle: &Triangle, bins: &Bins) -> Rect {
+        let corners = match self.points.map(|size| size.square(&bins.records, triangle.corners[0])) {
+            Some([first, last]) => [first, last, last],
+            None => triangle.corners.map(|corner| bins.records.position(corner)),
+        };
+        bounds(corners, self.sample_reach.unwrap_or(0))
     }
 
     pub(in crate::draw) fn chooses_viewport(&self) -> bool {

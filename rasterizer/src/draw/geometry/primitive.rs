@@ -1,5 +1,5 @@
-//! From shaded vertices to binned triangles. Points and [lines](super::line) become two triangles each, so that
-//! the tiles know one shape only.
+//! From shaded vertices to binned triangles. A [line](super::line) becomes two, and a [point](super::point) poses
+//! as one, so that the bins know one shape only.
 
 use glam::DVec2;
 use vulkanalia_sys as vk;
@@ -16,7 +16,6 @@ use super::state::{Geometry, GeometryState};
 use super::varyings::Varying;
 use super::viewport::SUBPIXELS;
 use crate::Error;
-use crate::state::MAX_POINT_SIZE;
 
 pub(super) struct Binner<'a> {
     pub plan: &'a GeometryPlan,
@@ -52,7 +51,7 @@ impl<'a> Binner<'a> {
             let provoking = self.route(slots, provoking, primitives.ids.get(index).copied())?;
             match *slots {
                 [slot] if self.shaded.outcodes[slot as usize] == 0 => {
-                    self.add_point(self.shaded.record(slot), provoking.0)?
+                    self.add_point(self.shaded.record(slot), provoking.0)
                 }
                 [_, _] => {
                     if primitives.joins.get(index) != Some(&true) {
@@ -150,7 +149,8 @@ impl<'a> Binner<'a> {
         }
         match self.plan.pipeline.fixed.polygon_mode {
             vk::PolygonMode::POINT => {
-                polygon.iter().try_for_each(|&corner| self.add_point(corner, provoking))
+                polygon.iter().for_each(|&corner| self.add_point(corner, provoking));
+                Ok(())
             }
             vk::PolygonMode::LINE => {
                 self.stipple_counter = 0.0;
@@ -172,23 +172,6 @@ impl<'a> Binner<'a> {
         });
         let normal = (b - a).cross(c - a).abs();
         if normal.z == 0.0 { 0.0 } else { (normal.x.max(normal.y) / normal.z) as f32 }
-    }
-
-    fn add_point(&mut self, centre: Vertex, provoking: u32) -> Result<(), Error> {
-        const CORNERS: [[i32; 2]; 4] = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
-        let varyings = &self.plan.varyings;
-        let size =
-            varyings.word_of(Varying::PointSize).map_or(1.0, |word| self.bins.records.float(centre, word));
-        let radius = (size.clamp(1.0, MAX_POINT_SIZE) * SUBPIXELS / 2.0).round_ties_even() as i32;
-        let quad = self.moved_copies(CORNERS.map(|corner| (centre, corner.map(|side| side * radius))))?;
-        for axis in 0..2 {
-            let Some(word) = varyings.word_of(Varying::PointCoord(axis as u32)) else { continue };
-            for (vertex, corner) in quad.into_iter().zip(CORNERS) {
-                self.bins.records.set_float(vertex, word, corner[axis].max(0) as f32);
-            }
-        }
-        self.add_quad(quad, provoking);
-        Ok(())
     }
 
     pub(super) fn moved_copies(&mut self, corners: [(Vertex, [i32; 2]); 4]) -> Result<[Vertex; 4], Error> {

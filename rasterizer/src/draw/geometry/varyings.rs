@@ -14,7 +14,6 @@ pub(in crate::draw) enum Varying {
     },
     ClipDistance(u32),
     CullDistance(u32),
-    PointCoord(u32),
     PointSize,
     /// For the depth bias of a polygon's edges or corners: how steep the polygon's depth is, and how large it gets.
     PolygonSlope,
@@ -41,9 +40,6 @@ impl Varyings {
         }
         varyings.add((0..fragment.clip_distances).map(Varying::ClipDistance), Interpolation::Perspective);
         varyings.add((0..fragment.cull_distances).map(Varying::CullDistance), Interpolation::Perspective);
-        if fragment.reads(BuiltIn::PointCoord) {
-            varyings.add([0, 1].map(Varying::PointCoord), Interpolation::NoPerspective);
-        }
         let numbers = [BuiltIn::Layer, BuiltIn::ViewportIndex, BuiltIn::PrimitiveId].into_iter();
         varyings.add(
             numbers.filter(|&which| fragment.reads(which)).map(Varying::OfPrimitive),

@@ -50,6 +50,7 @@ pub(in crate::draw) struct CoverageKey {
     pub entries: EntryShape,
     pub sample_mask: u32,
     pub tests: Tests,
+    pub is_point: bool,
     /// For stippled lines, the word of a record at which its line is described.
     pub stipple_word: Option<usize>,
 }
@@ -98,7 +99,7 @@ impl<'b> Walk<'b, '_> {
         b.for_range(top, bottom, 1, |row| {
             let at_row = edges.map(|edge| edge.c + edge.b * (row * BLOCK_SIZE).as_i32());
             let (first, end) = (b.variable(left), b.variable(right));
-            b.when(right.gt(left + NARROW), || {
+            b.when(right.gt(left + NARROW) & !self.key.is_point, || {
                 let columns = self.columns_in_reach(at_row);
                 first.set(left.max(columns.trailing_zeros()));
                 end.set(right.min(b.u32(32) - columns.leading_zeros()));
@@ -148,10 +149,13 @@ impl<'b> Walk<'b, '_> {
             if self.key.sample_mask & (1 << sample) == 0 {
                 return self.b.u32(0);
             }
-            let inside = self.inside(values, cut, samples.offsets()[sample as usize]);
             let shift = samples.offset_in_pixels(sample);
             let place =
                 if samples.are_off_centre() { [0, 1].map(|axis| centre[axis] + shift[axis]) } else { centre };
+            let inside = match self.key.is_point {
+                true => self.in_square(place) & cut.ge(0),
+                false => self.inside(values, cut, samples.offsets()[sample as usize]),
+            };
             let inside = self.stippled_line.map_or(inside, |line| inside & line.is_lit(place));
             self.tester.run(offset, self.b.u32(sample), self.setup.depth_at(place), inside).ballot()
         };
@@ -174,6 +178,11 @@ impl<'b> Walk<'b, '_> {
             }
         });
         (at_sample[0] | at_sample[1] | (at_sample[2] | cut)).ge(0)
+    }
+
+    /// Places are whole subpixels, so this is exact.
+    fn in_square(&self, [x, y]: [F32<'b>; 2]) -> Bool<'b> {
+        x.min(y).ge(0.0) & x.max(y).lt(self.setup.side)
     }
 
     /// Always writes the entry, but keeps it only if it has a lane: a branch here could not be predicted.

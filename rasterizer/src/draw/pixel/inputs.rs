@@ -118,7 +118,7 @@ impl<'b> Inputs<'b> for Fragments<'b, '_> {
         match which {
             BuiltIn::FragCoord => self.frag_coord(component as usize).bits(),
             BuiltIn::FrontFacing => self.surface.front_facing,
-            BuiltIn::PointCoord => interpolate(Varying::PointCoord(component)),
+            BuiltIn::PointCoord => self.surface.point_coord(component as usize % 2, self.own_place()).bits(),
             BuiltIn::ClipDistance => interpolate(Varying::ClipDistance(component)),
             BuiltIn::CullDistance => interpolate(Varying::CullDistance(component)),
             BuiltIn::Layer | BuiltIn::ViewportIndex | BuiltIn::PrimitiveId => {

@@ -16,6 +16,7 @@ use super::depth::DepthCoding;
 use super::samples::Samples;
 use super::{Arguments, GROUP};
 use crate::draw::geometry::bin::Triangle;
+use crate::draw::geometry::point::PointSize;
 use crate::draw::layout::grid::TILE_SIZE;
 use crate::draw::layout::plane::BLOCK_SHIFT;
 use crate::fields::{field, pointer};
@@ -23,7 +24,7 @@ use crate::state::{BiasUnit, SUBPIXEL_BITS};
 
 const PIXEL: i32 = 1 << SUBPIXEL_BITS;
 const SATURATED: i32 = 1 << 30;
-const FIELDS: usize = 25;
+const FIELDS: usize = 26;
 
 /// The [`Setup`] of each triangle of a group, field by field.
 #[derive(Zeroable)]
@@ -41,6 +42,9 @@ pub(super) struct Setup<'b> {
     depth: [F32<'b>; 3],
     /// For the second and the third corner, the slopes of its weight in x and y.
     pub weights: [[F32<'b>; 2]; 2],
+    /// What a point has in place of edges: the side of its square, in pixels. The anchor is its top left corner, and
+    /// the weights run from 0 to 1 along its top and down its left.
+    pub side: F32<'b>,
 }
 
 /// Pixel `x`, `y` of the tile has its centre inside where `c + a x + b y >= 0`.
@@ -69,6 +73,7 @@ impl<'b> Setup<'b> {
             anchor: from_fn(|_| next().as_f32()),
             depth: from_fn(|_| next().as_f32()),
             weights: from_fn(|_| from_fn(|_| next().as_f32())),
+            side: next().as_f32(),
         }
     }
 
@@ -77,7 +82,8 @@ impl<'b> Setup<'b> {
         let row = pointer!(first.builder().arguments(), Arguments, setups).offset(first * 4);
         let edges =
             self.edges.iter().flat_map(|edge| [edge.a, edge.b, edge.c, edge.fraction]).map(I32::as_u32);
-        let floats = self.anchor.iter().chain(&self.depth).chain(self.weights.as_flattened());
+        let floats =
+            self.anchor.iter().chain(&self.depth).chain(self.weights.as_flattened()).chain([&self.side]);
         for (field, value) in
             (0..FIELDS).zip(edges.chain(self.blocks).chain(floats.map(|float| float.bits())))
         {
@@ -101,6 +107,7 @@ pub(in crate::draw) struct SetupKey {
     pub bias: Option<(DepthCoding, BiasUnit)>,
     /// If the triangles stand for a polygon's edges or corners, the word of their records that has its slope.
     pub polygon_word: Option<usize>,
+    pub points: Option<PointSize>,
 }
 
 /// A position in subpixels from the tile's corner.
@@ -119,17 +126,49 @@ impl SetupKey {
             let records =
                 vertices.map(|vertex| pointer!(arguments, Arguments, records).read_words::<3>(vertex));
             let corners = records.map(|record| [0, 1].map(|axis| (record[axis] - tile[axis]).as_i32()));
-            let weights = weight_slopes(corners);
-            let setup = Setup {
-                edges: [0, 1, 2].map(|from| edge(corners[from], corners[(from + 1) % 3])),
-                blocks: self.blocks(&b, corners).map(I32::as_u32),
-                anchor: corners[0].map(in_pixels),
-                depth: self.depth_plane(vertices[0], records.map(|record| record[2].as_f32()), weights),
-                weights,
+            let depths = records.map(|record| record[2].as_f32());
+            let setup = match self.points {
+                None => self.triangle(vertices[0], corners, depths),
+                Some(size) => self.point(vertices[0], corners[0], depths[0], size),
             };
             setup.store(first);
         });
         b.finish()
+    }
+
+    fn triangle<'b>(
+        &self,
+        first_vertex: U32<'b>,
+        corners: [Point<'b>; 3],
+        depths: [F32<'b>; 3],
+    ) -> Setup<'b> {
+        let (b, weights) = (first_vertex.builder(), weight_slopes(corners));
+        Setup {
+            edges: [0, 1, 2].map(|from| edge(corners[from], corners[(from + 1) % 3])),
+            blocks: self.blocks(b, corners).map(I32::as_u32),
+            anchor: corners[0].map(in_pixels),
+            depth: self.depth_plane(first_vertex, depths, weights),
+            weights,
+            side: b.f32(0.0),
+        }
+    }
+
+    fn point<'b>(&self, vertex: U32<'b>, centre: Point<'b>, depth: F32<'b>, size: PointSize) -> Setup<'b> {
+        let b = vertex.builder();
+        let radius = size.emit_radius(pointer!(b.arguments(), Arguments, records), vertex);
+        let [first, last] = [centre.map(|axis| axis - radius), centre.map(|axis| axis + radius)];
+        let (side, zero, none) = (in_pixels(radius + radius), b.f32(0.0), b.i32(0));
+        // Not `1 / side`, which rounds differently from the weights of a triangle, and would change pictures.
+        let slope = side * (1.0 / (side * side));
+        let weights = [[slope, zero], [zero, slope]];
+        Setup {
+            edges: [Edge { a: none, b: none, c: none, fraction: none }; 3],
+            blocks: self.blocks(b, [first, last, last]).map(I32::as_u32),
+            anchor: first.map(in_pixels),
+            depth: self.depth_plane(vertex, [depth; 3], weights),
+            weights,
+            side,
+        }
     }
 
     fn blocks<'b>(&self, b: &'b Builder, [p, q, r]: [Point<'b>; 3]) -> [I32<'b>; 4] {

@@ -30,6 +30,7 @@ pub(in crate::draw) struct ShadeKey {
     pub per_sample: bool,
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
+    pub is_point: bool,
     /// For smooth lines, the word of a record at which its line is described.
     pub smooth_line_word: Option<usize>,
     /// The tests that wait for the shader.
@@ -59,7 +60,7 @@ impl ShadeKey {
             let visible = list.offset(index * size_of::<Visible>() as u32 + offset_of!(List, visible) as u32);
             let (triangle, end) = (field!(visible, Visible, triangle), field!(visible, Visible, end));
             let (surface, tester) =
-                (Surface::of(&b, triangle, &varyings), Tester::new(&b, self.tests, triangle));
+                (Surface::of(&b, triangle, &varyings, self.is_point), Tester::new(&b, self.tests, triangle));
             let smooth_line = self.smooth_line_word.map(|word| Line::of(&b, triangle, word));
             let shading = Shading { b: &b, key: self, program, surface, tester, smooth_line };
             b.for_range(start.get(), end, self.entries.bytes(), |at| {

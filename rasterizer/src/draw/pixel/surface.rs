@@ -53,10 +53,11 @@ pub(super) struct Surface<'b> {
     /// The slopes in x and y of the second and third corner's weight over w.
     weights_over_w: [[F32<'b>; 2]; 2],
     interpolants: Vec<(Varying, Interpolant<'b>)>,
+    is_point: bool,
 }
 
 impl<'b> Surface<'b> {
-    pub(super) fn of(b: &'b Builder, index: U32<'b>, varyings: &Varyings) -> Self {
+    pub(super) fn of(b: &'b Builder, index: U32<'b>, varyings: &Varyings, is_point: bool) -> Self {
         let setup = Setup::of(b, index);
         let records = pointer!(b.arguments(), Arguments, records);
         let triangle =
@@ -72,6 +73,8 @@ impl<'b> Surface<'b> {
                 Interpolation::Flat => {
                     Interpolant::Flat(records.offset(provoking & !BACK_FACING).read(4 * word as u32))
                 }
+                // Adding zero treats -0 and denormals as interpolation does.
+                _ if is_point => Interpolant::Flat((at_corners(word)[0] + 0.0).bits()),
                 Interpolation::NoPerspective => Interpolant::OnScreen(plane().on_screen(setup.weights)),
                 Interpolation::Perspective => Interpolant::InSpace(plane()),
             };
@@ -85,12 +88,21 @@ impl<'b> Surface<'b> {
             weights_over_w: [0, 1]
                 .map(|other| setup.weights[other].map(|slope| slope * inverse_w[other + 1])),
             interpolants: interpolants.collect(),
+            is_point,
         }
     }
 
     /// `place` is relative to the anchor.
     pub(super) fn inverse_w_at(&self, place: [F32<'b>; 2]) -> F32<'b> {
         self.inverse_w.at(place)
+    }
+
+    pub(super) fn point_coord(&self, axis: usize, place: [F32<'b>; 2]) -> F32<'b> {
+        if self.is_point {
+            place[axis] * self.setup.weights[axis][axis]
+        } else {
+            place[axis].builder().f32(0.0)
+        }
     }
 
     pub(super) fn interpolate(&self, wanted: Varying, place: [F32<'b>; 2]) -> U32<'b> {

@@ -4,11 +4,12 @@
 
 use smallvec::SmallVec;
 
+use super::reach::Reach;
 use super::rows::Patch;
 use crate::draw::Load;
 use crate::draw::layout::grid::{Place, Rect};
 use crate::draw::layout::plane::{Plane, word_of};
-use crate::draw::layout::targets::{Target, Targets, Texel};
+use crate::draw::layout::targets::{Target, TargetSet, Targets, Texel};
 use crate::image::ImageView;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,12 +40,16 @@ pub(super) struct OpenTile<'a> {
     pub place: Place,
     pub contents: &'a mut [Contents],
     pub planes: &'a mut [Plane],
+    /// These targets are loaded and stored only within the reach, and their planes hold nothing of use outside it.
+    pub partial: TargetSet,
+    pub reach: Reach,
 }
 
 impl OpenTile<'_> {
     fn patch(&self, view: &ImageView, target: &Target, sample: u32) -> Patch {
+        let reach = if self.partial.contains(target) { self.reach } else { Reach::WHOLE };
         // SAFETY: one worker at a time has a tile, and Vulkan lets nothing else use an attachment in a pass.
-        unsafe { Patch::new(view.plane(target.role.aspect(), self.place.layer, sample), self.place) }
+        unsafe { Patch::new(view.plane(target.role.aspect(), self.place.layer, sample), self.place, reach) }
     }
 
     fn planes_of(&mut self, target: &Target, sample: u32) -> &mut [Plane] {

@@ -3,6 +3,7 @@
 //! A tile draws into planes of its own, which fit the cache, and touches the images only at its start and end.
 
 pub(super) mod contents;
+mod reach;
 mod rows;
 
 use std::sync::Mutex;
@@ -12,6 +13,7 @@ use smallvec::SmallVec;
 use vulkanalia_sys as vk;
 
 use self::contents::{AllContents, Contents, OpenTile};
+use self::reach::Reach;
 use super::batch::{Batch, Step};
 use super::geometry::bin::{Bins, Origin, Triangle};
 use super::layout::grid::Place;
@@ -28,6 +30,9 @@ use super::tally::Count;
 use crate::Error;
 use crate::lock::lock;
 use crate::workers::Worker;
+
+/// Past this many triangles in a tile, finding its [`Reach`] takes longer than it is likely to save.
+const FEW_TRIANGLES: usize = 48;
 
 /// What becomes of the tiles once they have drawn a batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,7 +145,11 @@ impl Work<'_> {
         runs.sort_by_key(|run| run.origin.step);
 
         self.lend_planes(tile, scratch)?;
-        let mut open = OpenTile { place, contents: &mut tile.contents, planes: &mut tile.planes };
+        let (partial, reach) = self
+            .partial_targets(place, &tile.contents, &runs)
+            .unwrap_or((TargetSet::default(), Reach::WHOLE));
+        let mut open =
+            OpenTile { place, contents: &mut tile.contents, planes: &mut tile.planes, partial, reach };
         for run in &runs {
             match &self.batch.steps[run.origin.step as usize] {
                 &(Step::Draw(draw, _) | Step::Patches(draw, _)) => {
@@ -161,6 +170,43 @@ impl Work<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The targets that these runs will load, change a little of and store, and which part that is.
+    fn partial_targets(
+        &self,
+        place: Place,
+        contents: &AllContents,
+        runs: &[Run<'_>],
+    ) -> Option<(TargetSet, Reach)> {
+        let is_partial = |target: &Target| {
+            contents[target.index] == Contents::InImage && target.attachment.resolve.is_none()
+        };
+        let targets = &self.pass.targets.list;
+        let triangles = || runs.iter().map(|run| run.triangles.len()).sum::<usize>();
+        if self.afterwards == Afterwards::Wait
+            || !targets.iter().any(is_partial)
+            || triangles() > FEW_TRIANGLES
+        {
+            return None;
+        }
+        let (mut partial, mut reach) = (TargetSet::default(), Reach::NOTHING);
+        targets.iter().for_each(|target| partial.insert_if(is_partial(target), target));
+        for run in runs {
+            // A clear has no draw, and takes the whole tile.
+            let draw = self.batch.draw_of(run.origin.step)?;
+            let scissor = draw.geometry.viewports[run.origin.viewport as usize].scissor;
+            for triangle in run.triangles {
+                reach.add(
+                    draw.plan
+                        .geometry
+                        .bounds(triangle, run.bins)
+                        .intersect(scissor)
+                        .relative_to(place.origin),
+                );
+            }
+        }
+        Some((partial, reach))
     }
 
     fn lend_planes(&self, tile: &mut Tile, scratch: &mut Scratch) -> Result<(), Error> {

@@ -1,5 +1,8 @@
 //! Moving texels between the rows of an image and the planes of a tile.
 
+use std::ops::Range;
+
+use super::reach::Reach;
 use crate::draw::layout::grid::{Place, Rect, TILE_SIZE};
 use crate::draw::layout::plane::{BLOCK_LANES, BLOCKS_ACROSS, Plane, word_of};
 use crate::draw::layout::targets::Texel;
@@ -15,43 +18,52 @@ type Row = [u32; TILE_SIZE as usize];
 pub(super) struct Patch {
     image: image::Plane,
     place: Place,
+    reach: Reach,
 }
 
 impl Patch {
     /// # Safety
     /// Nothing else may touch those texels while the patch lives.
-    pub(super) unsafe fn new(image: image::Plane, place: Place) -> Self {
+    pub(super) unsafe fn new(image: image::Plane, place: Place, reach: Reach) -> Self {
         let area = place.area.intersect(Rect::of_size(image.width, image.height).relative_to(place.origin));
-        Self { image, place: Place { area: if area.is_empty() { Rect::default() } else { area }, ..place } }
+        Self {
+            image,
+            place: Place { area: if area.is_empty() { Rect::default() } else { area }, ..place },
+            reach,
+        }
     }
 
     fn texel_bytes(&self) -> usize {
         self.image.format.bytes() as usize
     }
 
-    /// Each row, with its y in the tile.
-    fn rows(&mut self) -> impl Iterator<Item = (usize, &mut [u8])> {
+    /// Each row that has texels within reach: its y in the tile, their x, and their bytes.
+    fn rows(&mut self) -> impl Iterator<Item = (usize, Range<usize>, &mut [u8])> {
         let (Place { origin: [x, y], area, .. }, bytes) = (self.place, self.texel_bytes());
-        let (memory, pitch) = (self.image.memory, self.image.row_pitch as usize);
-        let length = (area.right - area.left) as usize * bytes;
+        let (memory, pitch, reach) = (self.image.memory, self.image.row_pitch as usize, self.reach);
         let row_at = move |row: i32| {
-            memory.slice((y + row) as usize * pitch + (x + area.left) as usize * bytes, length)
+            let columns = reach.of_row(row, area.left..area.right);
+            let start = (y + row) as usize * pitch + (x + columns.start) as usize * bytes;
+            (columns.start as usize..columns.end as usize, memory.slice(start, columns.len() * bytes))
         };
-        (area.top..area.bottom).map(move |row| {
-            if length <= SHORT_ROW && row + ROWS_AHEAD < area.bottom {
-                row_at(row + ROWS_AHEAD).prefetch();
+        let is_short = (area.right - area.left) as usize * bytes <= SHORT_ROW;
+        (area.top..area.bottom).filter_map(move |row| {
+            if is_short && row + ROWS_AHEAD < area.bottom {
+                row_at(row + ROWS_AHEAD).1.prefetch();
             }
+            let (columns, texels) = row_at(row);
             // SAFETY: the texels are this patch's own, and its rows do not overlap.
-            (row as usize, unsafe { row_at(row).bytes_mut() })
+            (!texels.is_empty()).then(|| (row as usize, columns, unsafe { texels.bytes_mut() }))
         })
     }
 
     /// `planes` has one plane for each word of a texel.
     pub(super) fn load(mut self, planes: &mut [Plane]) {
-        let (bytes, left) = (self.texel_bytes(), self.place.area.left as usize);
-        for (y, texels) in self.rows() {
+        let bytes = self.texel_bytes();
+        for (y, columns, texels) in self.rows() {
+            let (left, blocks) = (columns.start, columns.start / 4..columns.end.div_ceil(4));
             if let (4, Ok(whole)) = (bytes, bytemuck::try_from_bytes(texels)) {
-                scatter(whole, &mut planes[0], y);
+                scatter(whole, &mut planes[0], y, 0..BLOCKS_ACROSS);
                 continue;
             }
             for (word, plane) in planes.iter_mut().enumerate() {
@@ -63,21 +75,22 @@ impl Patch {
                     8 => widen::<8, 4>(texels, word, &mut row[left..]),
                     _ => widen::<16, 4>(texels, word, &mut row[left..]),
                 }
-                scatter(&row, plane, y);
+                scatter(&row, plane, y, blocks.clone());
             }
         }
     }
 
     pub(super) fn store(mut self, planes: &[Plane]) {
-        let (bytes, left) = (self.texel_bytes(), self.place.area.left as usize);
+        let bytes = self.texel_bytes();
         let mut rows = [[0; _]; 4];
-        for (y, texels) in self.rows() {
+        for (y, columns, texels) in self.rows() {
+            let (left, blocks) = (columns.start, columns.start / 4..columns.end.div_ceil(4));
             if let (4, Ok(whole)) = (bytes, bytemuck::try_from_bytes_mut(texels)) {
-                gather(&planes[0], y, whole);
+                gather(&planes[0], y, 0..BLOCKS_ACROSS, whole);
                 continue;
             }
             for (plane, row) in planes.iter().zip(&mut rows) {
-                gather(plane, y, row);
+                gather(plane, y, blocks.clone(), row);
             }
             match bytes {
                 1 => narrow::<1>(&rows, left, texels),
@@ -93,7 +106,7 @@ impl Patch {
         // Every size of texel divides sixteen.
         let texel = &bytemuck::bytes_of(&texel)[..self.texel_bytes().min(16)];
         let pattern: [u8; 16] = std::array::from_fn(|byte| texel[byte % texel.len()]);
-        for (_, texels) in self.rows() {
+        for (.., texels) in self.rows() {
             let (chunks, rest) = texels.as_chunks_mut();
             chunks.fill(pattern);
             if !rest.is_empty() {
@@ -106,17 +119,19 @@ impl Patch {
 /// The words from the first of one row of pixels to its last.
 const ROW_SPAN: usize = (BLOCKS_ACROSS - 1) * BLOCK_LANES + 6;
 
-fn gather(plane: &Plane, y: usize, row: &mut Row) {
+#[inline(always)]
+fn gather(plane: &Plane, y: usize, blocks: Range<usize>, row: &mut Row) {
     let words = &plane.words[word_of(0, y)..][..ROW_SPAN];
-    for (block, pixels) in row.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+    for (block, pixels) in blocks.clone().zip(&mut row.as_chunks_mut::<4>().0[blocks]) {
         pixels[..2].copy_from_slice(&words[block * BLOCK_LANES..][..2]);
         pixels[2..].copy_from_slice(&words[block * BLOCK_LANES + 4..][..2]);
     }
 }
 
-fn scatter(row: &Row, plane: &mut Plane, y: usize) {
+#[inline(always)]
+fn scatter(row: &Row, plane: &mut Plane, y: usize, blocks: Range<usize>) {
     let words = &mut plane.words[word_of(0, y)..][..ROW_SPAN];
-    for (block, pixels) in row.as_chunks::<4>().0.iter().enumerate() {
+    for (block, pixels) in blocks.clone().zip(&row.as_chunks::<4>().0[blocks]) {
         words[block * BLOCK_LANES..][..2].copy_from_slice(&pixels[..2]);
         words[block * BLOCK_LANES + 4..][..2].copy_from_slice(&pixels[2..]);
     }
