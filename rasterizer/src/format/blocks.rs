@@ -13,16 +13,17 @@ const TEXELS: usize = 16;
 pub(crate) struct BlockDecoder {
     scheme: Compression,
     is_signed: bool,
+    is_srgb: bool,
 }
 
 impl BlockDecoder {
     /// The size of the largest decoded block.
-    pub(crate) const MAX_BYTES: usize = 12 * 12 * 4;
+    pub(crate) const MAX_BYTES: usize = astc::MOST_TEXELS * size_of::<[f16; 4]>();
 
     /// `None` if the format is not compressed.
     pub(crate) fn new(format: Format) -> Option<Self> {
         let is_signed = format.numeric() == Numeric::Snorm || format.vk() == vk::Format::BC6H_SFLOAT_BLOCK;
-        Some(Self { scheme: format.compression()?, is_signed })
+        Some(Self { scheme: format.compression()?, is_signed, is_srgb: format.numeric() == Numeric::Srgb })
     }
 
     /// Writes the block's rows of texels, with nothing between the rows.
@@ -42,7 +43,7 @@ impl BlockDecoder {
             Compression::EacRed | Compression::EacRedGreen => self.decode_eac(block, texels),
             Compression::Astc(size) => {
                 let bits = u128::from_le_bytes(block.try_into().unwrap_or_default());
-                astc::decode(bits, size.map(u32::from), texels.as_chunks_mut().0)
+                astc::decode(bits, size.map(u32::from), self.is_srgb, texels)
             }
         }
     }

@@ -221,11 +221,11 @@ impl Format {
     }
 
     /// The compatible compressed format whose blocks decode to other values, if there is one.
-    pub(crate) fn with_other_sign(self) -> Option<Self> {
+    pub(crate) fn twin(self) -> Option<Self> {
         let scheme = self.compression()?;
-        use Compression::{Bc4, Bc5, Bc6, EacRed, EacRedGreen};
-        let has_signed_form = matches!(scheme, Bc4 | Bc5 | Bc6 | EacRed | EacRedGreen);
-        Self::all().find(|&other| has_signed_form && other != self && other.compression() == Some(scheme))
+        use Compression::{Astc, Bc4, Bc5, Bc6, EacRed, EacRedGreen};
+        let has_twin = matches!(scheme, Bc4 | Bc5 | Bc6 | EacRed | EacRedGreen | Astc(_));
+        Self::all().find(|&other| has_twin && other != self && other.compression() == Some(scheme))
     }
 
     fn has_shared_exponent(self) -> bool {

@@ -93,7 +93,7 @@ impl ImageLayout {
         if format.is_compressed() {
             layout.append(format.decoded(), Some(format));
             let is_mutable = description.flags.contains(vk::ImageCreateFlags::MUTABLE_FORMAT);
-            if let Some(twin) = format.with_other_sign().filter(|_| is_mutable) {
+            if let Some(twin) = format.twin().filter(|_| is_mutable) {
                 layout.append(twin.decoded(), Some(twin));
             }
         }
@@ -160,7 +160,7 @@ impl ImageLayout {
     /// The chain that a view with this format samples.
     pub(crate) fn sampled_chain(&self, aspect: vk::ImageAspectFlags, format: Format) -> Chain {
         let exact = self.decoded_chains().find(|chain| chain.decoded_from == Some(format));
-        // sRGB and linear blocks decode to the same bytes.
+        // But for ASTC's, sRGB and linear blocks decode to the same bytes.
         let decoded = exact.or(self.decoded_chains().next()).filter(|_| format.is_compressed());
         decoded.unwrap_or(self.chain(aspect))
     }

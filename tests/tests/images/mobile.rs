@@ -140,5 +140,25 @@ fn astc_interpolates_and_shows_errors_in_magenta() {
         .map(|weight| [weight / 64.0, weight * 2.0 / 255.0, 64.0 / 255.0, 1.0])
         .to_vec();
     expected.extend([[1.0, 0.0, 1.0, 1.0]; 8]);
-    assert_close(&texels(&gpu, *image.view, 12, 12), &expected, 0.5 / 255.0, "ASTC");
+    assert_close(&texels(&gpu, *image.view, 12, 12), &expected, 1.0 / 2048.0, "ASTC");
+}
+
+#[test]
+fn astc_decodes_to_half_floats_and_through_an_srgb_view_to_bytes() {
+    let gpu = gpu();
+    let block = 0xffff_80ff_1235_0003_u128 << 64 | plain([0; 4]);
+    let halves = [0x0003, 0x1234, 0x80e0, 0x1_0000].map(|kept| f64::from(kept) / 65536.0);
+    let formats = [Format::ASTC_4X4_UNORM_BLOCK, Format::ASTC_4X4_SRGB_BLOCK];
+    for format in formats {
+        let image = gpu.image_with(
+            ImageInfo { flags: Create::MUTABLE_FORMAT, ..ImageInfo::new(format, 4, 4) },
+            &[block],
+        );
+        let [linear, srgb] = formats.map(|format| {
+            let view = image.view_with(|view| view.format = format);
+            texels(&gpu, *view, 1, 1)
+        });
+        assert_close(&linear, &[halves], 0.0, format);
+        assert_close(&srgb, &[color_of([0x00, 0x12, 0x80, 0xff], true)], 0.001, format);
+    }
 }

@@ -1,6 +1,6 @@
 //! The two colours of one part of a block, from the 2, 4, 6 or 8 values that its mode has.
 
-use super::Texel;
+use super::Endpoint;
 
 type Color = [i32; 4];
 
@@ -9,7 +9,7 @@ pub(super) fn value_count(mode: u32) -> usize {
 }
 
 /// `None` for the modes of the high dynamic range.
-pub(super) fn decode(mode: u32, values: &[u8]) -> Option<[Texel; 2]> {
+pub(super) fn decode(mode: u32, values: &[u8]) -> Option<[Endpoint; 2]> {
     let value = |index: usize| values.get(index).map_or(255, |&value| value.into());
     let has_offsets = matches!(mode, 5 | 9 | 13);
     // Values come in pairs, one for each end. A pair that is missing is an opaque alpha.
