@@ -102,6 +102,12 @@ impl<'b> Ptr<'b> {
         self.offset(offset).load(self.builder.lane_index() * 4)
     }
 
+    /// Gives each lane word `index` of the sixteen here. Two whole vectors and shuffles are quicker than a gather.
+    pub fn load_one_of_sixteen(self, index: U32<'b>) -> U32<'b> {
+        let eight_from = |first: u32| self.load(self.builder.per_lane(|lane| (first + lane % 8) * 4));
+        (index & 8).eq(0).select(eight_from(0).shuffle(index), eight_from(8).shuffle(index))
+    }
+
     /// Says that the memory at these offsets will be read soon. They need not be valid.
     /// `cause` is a value loaded from that memory: if it turns out unused, so is the hint.
     pub fn prefetch(self, offset: U32<'b>, cause: U32<'b>) {

@@ -9,10 +9,10 @@ use tickpipe_jit::{Frame, Outcome, Routine};
 use tickpipe_shader::builder::Builder;
 use tickpipe_shader::ir::Function;
 
-use super::mailbox::{Form, Letter, Mailbox, Row};
-use super::quads::Pair;
+use super::mailbox::{Form, Letter, Mailbox, Row, Width};
+use super::quads::{Pair, needed_pair};
 use crate::Error;
-use crate::fields::pointer;
+use crate::fields::{part, pointer};
 use crate::lock::lock;
 use crate::routines::{self, Routines};
 use crate::sample::{Sampler, SamplerData, Texture, ViewData};
@@ -39,6 +39,7 @@ struct Arguments {
     mailbox: *mut Mailbox,
     view: *const ViewData,
     sampler: *const SamplerData,
+    pair: [u32; 2],
 }
 
 impl Clerk {
@@ -90,22 +91,19 @@ impl Clerk {
         let words = mailbox.form.each_ref().map(|row| row.0[0]);
         mailbox.form[0].0[0] = 0;
         let mut form: Form = bytemuck::checked::cast(words);
-        let pair = Pair::of(mailbox).filter(|_| form.has_sixteen_lanes);
-        if let Some(pair) = pair {
-            pair.pack(mailbox);
-            form.has_sixteen_lanes = false;
+        let pair = needed_pair(mailbox.active.0[0], mailbox.covered.0[0]);
+        if pair.is_some() && form.width == Width::Sixteen {
+            form.width = Width::Pair;
         }
         let no_sampler = SamplerData::zeroed();
-        let sampler = if form.has_sampler { pointer_in(&mailbox.sampler) } else { &no_sampler };
+        let arguments = Arguments {
+            view: pointer_in(&mailbox.view),
+            sampler: if form.has_sampler { pointer_in(&mailbox.sampler) } else { &no_sampler },
+            mailbox: pointer,
+            pair: pair.unwrap_or_default(),
+        };
         // SAFETY: the caller's promise.
-        unsafe {
-            self.run(form, Arguments { mailbox: pointer, view: pointer_in(&mailbox.view), sampler }, abort)
-        }?;
-        if let Some(pair) = pair {
-            // SAFETY: no routine is running.
-            pair.unpack(unsafe { &mut *pointer });
-        }
-        Ok(())
+        unsafe { self.run(form, arguments, abort) }
     }
 
     /// # Safety
@@ -148,6 +146,7 @@ fn build(form: Form, key: Key) -> Function {
         is_arrayed: form.is_arrayed,
     };
     let sampler = Sampler { key: bytemuck::cast(key.sampler), data: pointer!(arguments, Arguments, sampler) };
-    Letter { mailbox: pointer!(arguments, Arguments, mailbox), form }.answer(&texture, &sampler);
+    let pair = (form.width == Width::Pair).then(|| Pair(part!(arguments, Arguments, pair).read_words(0)));
+    Letter { mailbox: pointer!(arguments, Arguments, mailbox), form, pair }.answer(&texture, &sampler);
     b.finish()
 }

@@ -4,6 +4,7 @@ use bytemuck::{CheckedBitPattern, NoUninit, Pod, Zeroable};
 use tickpipe_shader::builder::{Bool, F32, I32, Lanes, Ptr, U32};
 use tickpipe_shader::spirv::{Filtering, ImageOperation};
 
+use super::quads::Pair;
 use crate::fields::part;
 use crate::sample::{Dimensions, Lod, Lookup, Sampler, Texel, Texture};
 
@@ -24,8 +25,7 @@ pub(crate) struct Mailbox {
     /// A bit for each lane that is active, and for each that does more than help or fill the vector.
     pub(super) active: Row,
     pub(super) covered: Row,
-    /// The operands are all from here on.
-    pub(super) coordinates: [Row; 4],
+    coordinates: [Row; 4],
     /// The bias, the level or the gradients.
     lod: [Row; 6],
     min_lod: Row,
@@ -33,7 +33,7 @@ pub(crate) struct Mailbox {
     reference: Row,
     sample: Row,
     /// The colour to store, or the result.
-    pub(super) color: [Row; 4],
+    color: [Row; 4],
 }
 
 /// Where a descriptor lies: the low and the high half of its set's address, and its offset there.
@@ -46,7 +46,7 @@ pub(super) struct Form {
     kind: Kind,
     pub dimensions: Dimensions,
     pub is_arrayed: bool,
-    pub has_sixteen_lanes: bool,
+    pub width: Width,
     lod: LodKind,
     has_level: bool,
     has_min_lod: bool,
@@ -82,9 +82,18 @@ enum LodKind {
     Gradients,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, NoUninit, CheckedBitPattern)]
+#[repr(u8)]
+pub(super) enum Width {
+    Eight,
+    Sixteen,
+    /// A [`Pair`] of quads, out of sixteen lanes.
+    Pair,
+}
+
 impl Form {
     pub(super) fn lanes(self) -> Lanes {
-        if self.has_sixteen_lanes { Lanes::Sixteen } else { Lanes::Eight }
+        if self.width == Width::Sixteen { Lanes::Sixteen } else { Lanes::Eight }
     }
 }
 
@@ -101,14 +110,12 @@ fn take<const N: usize>(rows: Ptr<'_>) -> [U32<'_>; N] {
     std::array::from_fn(|row| rows.load_lanes((row * size_of::<Row>()) as u32))
 }
 
-fn take_float(row: Ptr<'_>) -> F32<'_> {
-    take::<1>(row)[0].as_f32()
-}
-
 /// An instruction in a mailbox, as generated code on either side sees it.
 pub(in crate::binding) struct Letter<'b> {
     pub(super) mailbox: Ptr<'b>,
     pub(super) form: Form,
+    /// On the side that carries it out, if that takes only two quads.
+    pub(super) pair: Option<Pair<'b>>,
 }
 
 /// The shader's side.
@@ -135,7 +142,7 @@ impl<'b> Letter<'b> {
             kind,
             dimensions,
             is_arrayed,
-            has_sixteen_lanes: mailbox.builder().lanes() == Lanes::Sixteen,
+            width: if mailbox.builder().lanes() == Lanes::Sixteen { Width::Sixteen } else { Width::Eight },
             lod: LodKind::Implicit,
             has_level: false,
             has_min_lod: false,
@@ -145,7 +152,7 @@ impl<'b> Letter<'b> {
             gathered_component,
             has_sampler: matches!(operation, ImageOperation::Filter(..)),
         };
-        let mut letter = Self { mailbox, form };
+        let mut letter = Self { mailbox, form, pair: None };
         match operation {
             ImageOperation::Filter(_, lookup, _) => letter.put_lookup(lookup),
             ImageOperation::Fetch(texel) | ImageOperation::Load(texel) | ImageOperation::Atomic(texel, _) => {
@@ -215,51 +222,67 @@ impl<'b> Letter<'b> {
     pub(super) fn answer(&self, texture: &Texture<'b>, sampler: &Sampler<'b>) {
         let (b, color) = (self.mailbox.builder(), part!(self.mailbox, Mailbox, color));
         if texture.key.is_null() {
-            return put(color, &[b.u32(0); 4]);
+            return self.give(&[b.u32(0); 4]);
         }
-        let is_active = Bool::from_ballot(part!(self.mailbox, Mailbox, active).read(0));
+        let active = part!(self.mailbox, Mailbox, active).read(0);
+        let is_active = self.pair.map_or_else(|| Bool::from_ballot(active), |pair| pair.is_active(active));
         b.when(is_active, || match self.form.kind {
-            Kind::Sample => put(color, &texture.sample(sampler, &self.lookup())),
+            Kind::Sample => self.give(&texture.sample(sampler, &self.lookup())),
             Kind::Gather => {
-                put(color, &texture.gather(sampler, &self.lookup(), self.form.gathered_component.into()))
+                self.give(&texture.gather(sampler, &self.lookup(), self.form.gathered_component.into()))
             }
-            Kind::QueryLod => put(color, &texture.query_lod(sampler, &self.lookup()).map(F32::bits)),
-            Kind::Fetch => put(color, &texture.fetch(&self.texel())),
-            Kind::Load => put(color, &texture.load(&self.texel())),
-            Kind::Store => texture.store(&self.texel(), take(color)),
-            Kind::LocateAtomic => put(color, &[texture.atomic_address(&self.texel()).1]),
-            Kind::Size => put(color, &texture.size(self.level())),
-            Kind::Levels => put(color, &[texture.level_count()]),
-            Kind::Samples => put(color, &[texture.sample_count()]),
+            Kind::QueryLod => self.give(&texture.query_lod(sampler, &self.lookup()).map(F32::bits)),
+            Kind::Fetch => self.give(&texture.fetch(&self.texel())),
+            Kind::Load => self.give(&texture.load(&self.texel())),
+            Kind::Store => texture.store(&self.texel(), self.take(color)),
+            Kind::LocateAtomic => self.give(&[texture.atomic_address(&self.texel()).1]),
+            Kind::Size => self.give(&texture.size(self.level())),
+            Kind::Levels => self.give(&[texture.level_count()]),
+            Kind::Samples => self.give(&[texture.sample_count()]),
         });
+    }
+
+    fn take<const N: usize>(&self, rows: Ptr<'b>) -> [U32<'b>; N] {
+        let Some(pair) = self.pair else { return take(rows) };
+        std::array::from_fn(|row| pair.take(rows.offset((row * size_of::<Row>()) as u32)))
+    }
+
+    fn take_float(&self, row: Ptr<'b>) -> F32<'b> {
+        self.take::<1>(row)[0].as_f32()
+    }
+
+    fn give(&self, words: &[U32<'b>]) {
+        let rows = part!(self.mailbox, Mailbox, color);
+        let Some(pair) = self.pair else { return put(rows, words) };
+        (0..).zip(words).for_each(|(row, &word)| pair.put(rows.offset(row * size_of::<Row>() as u32), word));
     }
 
     fn lookup(&self) -> Lookup<'b> {
         let (mailbox, form) = (self.mailbox, self.form);
-        let [a, b, c, d, e, f] = take(part!(mailbox, Mailbox, lod)).map(U32::as_f32);
+        let [a, b, c, d, e, f] = self.take(part!(mailbox, Mailbox, lod)).map(U32::as_f32);
         Lookup {
-            coordinates: take(part!(mailbox, Mailbox, coordinates)).map(U32::as_f32),
+            coordinates: self.take(part!(mailbox, Mailbox, coordinates)).map(U32::as_f32),
             lod: match form.lod {
                 LodKind::Implicit => Lod::Implicit { bias: None },
                 LodKind::Biased => Lod::Implicit { bias: Some(a) },
                 LodKind::Explicit => Lod::Explicit(a),
                 LodKind::Gradients => Lod::Gradients([[a, b, c], [d, e, f]]),
             },
-            min_lod: form.has_min_lod.then(|| take_float(part!(mailbox, Mailbox, min_lod))),
-            offset: form.has_offset.then(|| take(part!(mailbox, Mailbox, offset)).map(U32::as_i32)),
-            reference: form.has_reference.then(|| take_float(part!(mailbox, Mailbox, reference))),
+            min_lod: form.has_min_lod.then(|| self.take_float(part!(mailbox, Mailbox, min_lod))),
+            offset: form.has_offset.then(|| self.take(part!(mailbox, Mailbox, offset)).map(U32::as_i32)),
+            reference: form.has_reference.then(|| self.take_float(part!(mailbox, Mailbox, reference))),
         }
     }
 
     fn texel(&self) -> Texel<'b> {
         Texel {
-            coordinates: take(part!(self.mailbox, Mailbox, coordinates)),
+            coordinates: self.take(part!(self.mailbox, Mailbox, coordinates)),
             level: self.level(),
-            sample: self.form.has_sample.then(|| take::<1>(part!(self.mailbox, Mailbox, sample))[0]),
+            sample: self.form.has_sample.then(|| self.take::<1>(part!(self.mailbox, Mailbox, sample))[0]),
         }
     }
 
     fn level(&self) -> Option<U32<'b>> {
-        self.form.has_level.then(|| take::<1>(part!(self.mailbox, Mailbox, lod))[0])
+        self.form.has_level.then(|| self.take::<1>(part!(self.mailbox, Mailbox, lod))[0])
     }
 }

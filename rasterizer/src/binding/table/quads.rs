@@ -1,15 +1,9 @@
 //! Narrowing an instruction of 16 lanes to 8.
 //!
 //! At the edge of a triangle, and where lanes name different descriptors, often only one quad or two need the result.
-//! Each lane costs loads whether it is active or not, so those quads are moved to the front and looked up alone.
+//! Each lane costs loads whether it is active or not, so those quads are looked up alone, by a routine of 8 lanes.
 
-use std::mem::offset_of;
-
-use super::mailbox::{Mailbox, Row};
-
-/// The two quads that matter, in order. They may be the same.
-#[derive(Clone, Copy)]
-pub(super) struct Pair([usize; 2]);
+use tickpipe_shader::builder::{Bool, Ptr, U32};
 
 /// The lowest bit of each quad that has any.
 fn quads_of(lanes: u32) -> u32 {
@@ -17,35 +11,45 @@ fn quads_of(lanes: u32) -> u32 {
     (pairs | pairs >> 2) & 0x1111
 }
 
-fn quads(row: &mut Row) -> &mut [[u32; 4]; 4] {
-    bytemuck::cast_mut(row)
+/// The first lanes of the two quads that matter, which may be the same. `None` if more matter than two.
+pub(super) fn needed_pair(active: u32, covered: u32) -> Option<[u32; 2]> {
+    let needed = quads_of(active) & quads_of(covered);
+    let without_first = needed & needed.wrapping_sub(1);
+    let is_pair = without_first & without_first.wrapping_sub(1) == 0;
+    is_pair.then(|| [needed.trailing_zeros() % 32, needed.max(1).ilog2()])
 }
 
-impl Pair {
-    /// `None` if more quads matter than two.
-    pub(super) fn of(mailbox: &Mailbox) -> Option<Self> {
-        let needed = quads_of(mailbox.active.0[0]) & quads_of(mailbox.covered.0[0]);
-        let ends = [needed.trailing_zeros() % 32, needed.max(1).ilog2()];
-        (needed.count_ones() <= 2).then_some(Self(ends.map(|lane| lane as usize / 4)))
+/// A [`needed_pair`], as the routine that looks it up sees it.
+#[derive(Clone, Copy)]
+pub(super) struct Pair<'b>(pub [U32<'b>; 2]);
+
+impl<'b> Pair<'b> {
+    fn is_in_first_quad(self) -> Bool<'b> {
+        self.0[0].builder().lane_index().lt(4)
     }
 
-    pub(super) fn pack(self, mailbox: &mut Mailbox) {
+    /// The shader's lane that each of the routine's stands for.
+    fn sources(self) -> U32<'b> {
         let [first, second] = self.0;
-        let lanes = |quad: usize| mailbox.active.0[0] >> (4 * quad) & 15;
-        mailbox.active.0[0] = lanes(first) | if second == first { 0 } else { lanes(second) << 4 };
-        let rows: &mut [Row] = bytemuck::cast_slice_mut(std::slice::from_mut(mailbox));
-        for row in rows[offset_of!(Mailbox, coordinates) / size_of::<Row>()..].iter_mut().map(quads) {
-            (row[0], row[1]) = (row[first], row[second]);
-        }
+        self.is_in_first_quad().select(first, second) + (first.builder().lane_index() & 3)
+    }
+
+    /// A quad that is there twice is active once.
+    pub(super) fn is_active(self, ballot: U32<'b>) -> Bool<'b> {
+        ((ballot >> self.sources()) & 1).ne(0) & (self.is_in_first_quad() | self.0[0].ne(self.0[1]))
+    }
+
+    pub(super) fn take(self, row: Ptr<'b>) -> U32<'b> {
+        row.load_one_of_sixteen(self.sources())
     }
 
     /// The other quads get the result of the first, so that what a shader derives from it stays uniform if it was.
-    pub(super) fn unpack(self, mailbox: &mut Mailbox) {
-        for row in mailbox.color.iter_mut().map(quads) {
-            let [first, second, ..] = *row;
-            *row = [first; 4];
-            row[self.0[1]] = second;
-            row[self.0[0]] = first;
+    pub(super) fn put(self, row: Ptr<'b>, word: U32<'b>) {
+        let [first, second] = self.0;
+        for start in [0, 8] {
+            let lane = row.builder().lane_index() + start;
+            let is_second = (lane & !3).eq(second) & first.ne(second);
+            row.store_lanes(4 * start, word.shuffle(is_second.select(lane | 4, lane & 3)));
         }
     }
 }
