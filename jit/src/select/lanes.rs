@@ -110,6 +110,17 @@ impl Selector<'_> {
         self.binary(VPSHUFB, x, order)
     }
 
+    /// The first two lanes of every chunk, side by side.
+    pub(super) fn join_first_pairs(&mut self, x: Reg) -> Reg {
+        if self.machine.width == Width::Ymm {
+            // On Zen 3, these two take half as long as one `vpermps`.
+            let second = self.chunk(x, 1);
+            return self.shuffle_pairs(x, second, [0, 1, 0, 1]);
+        }
+        let order = self.constant(|lane| (lane / 2 * 4 + lane % 2) as u32);
+        self.binary(VPERMPS, order, x)
+    }
+
     /// A register whose first chunk is chunk `index` of `x`.
     pub(super) fn chunk(&mut self, x: Reg, index: usize) -> Reg {
         if index == 0 { x } else { self.full(Inst::x86(VEXTRACTF128).a(x).immediate(index as i32)) }

@@ -89,8 +89,7 @@ impl Selector<'_> {
             }
             Unary::HalfToFloat => {
                 let in_chunks = self.pack_chunks(x, 2);
-                let order = self.constant(|lane| (lane / 2 * 4 + lane % 2) as u32);
-                let packed = self.binary(VPERMPS, order, in_chunks);
+                let packed = self.join_first_pairs(in_chunks);
                 self.unary(VCVTPH2PS, packed)
             }
             Unary::ShuffleBytes(sources) => {
