@@ -80,12 +80,14 @@ impl Liveness {
                 open.push((position, is_cold));
             }
             loop_depth += u32::from(matches!(inst.kind, Kind::Loop(_)));
-            is_cold |= inst.kind == Kind::Cold;
+            is_cold |= matches!(inst.kind, Kind::Cold);
             self.is_cold.push(is_cold);
             if let Some(result) = inst.result {
                 let life = &mut self.lives[result.index()];
-                life.is_phi |= inst.kind == Kind::Set;
-                life.loop_depth = if inst.kind == Kind::Set { life.loop_depth } else { loop_depth };
+                match inst.kind {
+                    Kind::Set => life.is_phi = true,
+                    _ => life.loop_depth = loop_depth,
+                }
             }
         }
         loop_ends

@@ -35,7 +35,7 @@ impl Expressions {
         if matches!(op, Op::Else | Op::End) {
             self.open_scopes.pop();
         }
-        if op == Op::Else || op.opens_construct() {
+        if matches!(op, Op::Else) || op.opens_construct() {
             self.scope_count += 1;
             self.open_scopes.push(Scope { depth: self.open_scopes.len() as u32, serial: self.scope_count });
         }

@@ -225,7 +225,7 @@ impl Function {
             if matches!(op, Op::Else | Op::End) {
                 closers[open.pop().expect("constructs nest")] = position;
             }
-            if op == Op::Else || op.opens_construct() {
+            if matches!(op, Op::Else) || op.opens_construct() {
                 open.push(position);
             }
         }

@@ -1,7 +1,5 @@
 //! Constant folding and algebraic identities. Every rule here keeps every bit of the result.
 
-use smallvec::SmallVec;
-
 use super::*;
 
 const SIGN_BIT: u32 = 1 << 31;
@@ -11,7 +9,7 @@ impl Emitter {
     #[inline]
     pub(super) fn simplify(&mut self, op: Op, ty: Type, operands: &[Value]) -> Option<Value> {
         if op.is_arithmetic() && operands.iter().all(|&operand| self.is_literal(operand)) {
-            return self.fold(op, ty, operands);
+            return Some(self.fold(op, ty, operands));
         }
         match (op, operands) {
             (Op::Binary(op), &[a, b]) => self.simplify_binary(op, a, b),
@@ -55,20 +53,27 @@ impl Emitter {
         self.function[value].possible_bits & SIGN_BIT == 0
     }
 
-    fn fold(&mut self, op: Op, ty: Type, operands: &[Value]) -> Option<Value> {
-        let constant = |operand: &Value| self.function.constant(*operand);
-        if let Some(words) = operands.iter().map(constant).collect::<Option<SmallVec<[u32; 6]>>>() {
-            return Some(self.intern(Op::Constant(evaluate::arithmetic(op, |index| words[index])), ty));
+    /// Every operand must be a literal.
+    fn fold(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        let function = &self.function;
+        let in_lane = |lane: usize| {
+            evaluate::arithmetic(op, |index| match function[operands[index]].op {
+                Op::Constant(bits) => bits,
+                Op::Vector(vector) => function.vectors[vector.index()][lane],
+                _ => unreachable!("it is a literal"),
+            })
+        };
+        if operands.iter().all(|&operand| function.constant(operand).is_some()) {
+            return self.intern(Op::Constant(in_lane(0)), ty);
         }
-        let lanes: SmallVec<[LaneWords; 3]> =
-            operands.iter().map(|&operand| self.function.constant_lanes(operand)).collect::<Option<_>>()?;
-        Some(self.per_lane(ty, |lane| evaluate::arithmetic(op, |index| lanes[index][lane])))
+        let lanes: LaneWords = std::array::from_fn(in_lane);
+        self.per_lane(ty, |lane| lanes[lane])
     }
 
     /// `x` and `c`, if `value` is `x op c` with a constant `c`.
     pub(crate) fn split_constant(&self, op: Binary, value: Value) -> Option<(Value, u32)> {
         let instruction = &self.function[value];
-        if instruction.op != Op::Binary(op) {
+        if !matches!(instruction.op, Op::Binary(own) if own == op) {
             return None;
         }
         Some((instruction.operands[0], self.function.constant(instruction.operands[1])?))

@@ -29,7 +29,9 @@ impl<'b> Emitter<'_, 'b> {
             ExtInst | ExtInstWithForwardRefsKHR => self.extended(instruction),
             FAdd | FSub | FMul | VectorTimesScalar => self.contractible(instruction),
 
-            Variable => self.declare_local(instruction.id(0)?, instruction.id(1)?, instruction.id(3).ok()),
+            Variable => {
+                self.declare_local(instruction.id(0)?, instruction.id(1)?, instruction.ids_from(3).next())
+            }
             Load => self.load_instruction(instruction),
             Store => self.store(self.pointer(instruction.id(0)?)?, &self.words(instruction.id(1)?)?),
             CopyMemory => {

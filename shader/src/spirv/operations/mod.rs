@@ -219,13 +219,17 @@ pub(super) fn each<'b, T: Number<'b>>(
             && operands.iter().all(|words| [T::WORDS, length].contains(&words.len())),
         "the operands differ in length"
     );
-    let mut results = Words::with_capacity(length);
+    let (mut components, mut results) = (Numbers::new(), Words::new());
     for index in (0..length).step_by(T::WORDS) {
-        let component = |words: &Words<'b>| T::from_words(&words[index.min(words.len() - T::WORDS)..]);
-        let Some(result) = operation(&operands.iter().map(component).collect::<Numbers<T>>()) else {
+        // Pushing is several times quicker than collecting so few.
+        components.clear();
+        for words in operands {
+            components.push(T::from_words(&words[index.min(words.len() - T::WORDS)..]));
+        }
+        let Some(result) = operation(&components) else {
             refuse!("it is not supported with {} operands of this type", operands.len())
         };
-        results.extend(result);
+        result.iter().for_each(|&word| results.push(word));
     }
     Ok(results)
 }
