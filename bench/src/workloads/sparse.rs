@@ -42,12 +42,20 @@ fn strew(
     count: u32,
     passes: u32,
 ) -> Result<Output> {
-    let gpu = session.open()?;
+    // Drivers differ in the shape of a line unless it is named.
+    let feature_structures = vec![vk::StructureType::PHYSICAL_DEVICE_LINE_RASTERIZATION_FEATURES];
+    let options = Options { feature_structures, ..Options::default() };
+    let gpu =
+        Gpu::open(&Driver::system()?, &options.with_extensions(&[vk::EXT_LINE_RASTERIZATION_EXTENSION]))?;
+    let line_mode = vk::PipelineRasterizationLineStateCreateInfo::builder()
+        .line_rasterization_mode(vk::LineRasterizationMode::BRESENHAM)
+        .build();
     let screen = target(&gpu, COLOR, SCREEN);
     let (vertex, fragment) = (glsl!("scatter.vert")?, glsl!("layers.frag")?);
     let mut state = GraphicsState::new(&vertex, &fragment, &[COLOR])
         .with_blending(vk::BlendFactor::SRC_ALPHA, vk::BlendFactor::ONE_MINUS_SRC_ALPHA);
     state.input_assembly.topology = topology;
+    state.rasterization.next = (&raw const line_mode).cast();
     let (pipeline, vertices) = (gpu.graphics_pipeline(&state), count * scatter.corners);
     session.time_commands(&gpu, Work::Steps(1), |commands| {
         for pass in 0..passes {

@@ -30,6 +30,15 @@ impl Reach {
         }
     }
 
+    /// Those of `rows` from the first within reach to the last.
+    pub(super) fn rows(&self, rows: Range<i32>) -> Range<i32> {
+        let is_reached = |[first, end]: &[u8; 2]| first < end;
+        let (first, last) = (self.0.iter().position(is_reached), self.0.iter().rposition(is_reached));
+        let [top, bottom] =
+            [first.unwrap_or(0), last.map_or(0, |last| last + 1)].map(|row| (row as i32) << BLOCK_SHIFT);
+        rows.start.max(top)..rows.end.min(bottom)
+    }
+
     /// The part of a row of pixels that is within reach. A fill may be wider than a tile, and is then all of it.
     pub(super) fn of_row(&self, y: i32, pixels: Range<i32>) -> Range<i32> {
         let [first, end] = self.0[(y >> BLOCK_SHIFT) as usize].map(|block| i32::from(block) << BLOCK_SHIFT);

@@ -10,7 +10,7 @@ use crate::image;
 
 /// Rows of no more bytes than this end before the processor sees a pattern, so they are fetched ahead by hand.
 const SHORT_ROW: usize = 1024;
-const ROWS_AHEAD: i32 = 6;
+const ROWS_AHEAD: usize = 6;
 
 type Row = [u32; TILE_SIZE as usize];
 
@@ -37,34 +37,38 @@ impl Patch {
         self.image.format.bytes() as usize
     }
 
-    /// Each row that has texels within reach: its y in the tile, their x, and their bytes.
-    fn rows(&mut self) -> impl Iterator<Item = (usize, Range<usize>, &mut [u8])> {
+    /// Visits each row that has texels within reach, with its y in the tile, their x, and their bytes.
+    #[inline(always)]
+    fn each_row(self, mut visit: impl FnMut(usize, Range<usize>, &mut [u8])) {
         let (Place { origin: [x, y], area, .. }, bytes) = (self.place, self.texel_bytes());
-        let (memory, pitch, reach) = (self.image.memory, self.image.row_pitch as usize, self.reach);
-        let row_at = move |row: i32| {
-            let columns = reach.of_row(row, area.left..area.right);
+        let (memory, pitch) = (self.image.memory, self.image.row_pitch as usize);
+        let row_at = |row: i32| {
+            let columns = self.reach.of_row(row, area.left..area.right);
             let start = (y + row) as usize * pitch + (x + columns.start) as usize * bytes;
             (columns.start as usize..columns.end as usize, memory.slice(start, columns.len() * bytes))
         };
+        let rows = self.reach.rows(area.top..area.bottom);
         let is_short = (area.right - area.left) as usize * bytes <= SHORT_ROW;
-        (area.top..area.bottom).filter_map(move |row| {
-            if is_short && row + ROWS_AHEAD < area.bottom {
-                row_at(row + ROWS_AHEAD).1.prefetch();
-            }
+        let mut ahead = if is_short { rows.clone() } else { 0..0 };
+        ahead.by_ref().take(ROWS_AHEAD).for_each(|row| row_at(row).1.prefetch());
+        for row in rows {
+            ahead.next().inspect(|&row| row_at(row).1.prefetch());
             let (columns, texels) = row_at(row);
-            // SAFETY: the texels are this patch's own, and its rows do not overlap.
-            (!texels.is_empty()).then(|| (row as usize, columns, unsafe { texels.bytes_mut() }))
-        })
+            if !texels.is_empty() {
+                // SAFETY: the texels are this patch's own.
+                visit(row as usize, columns, unsafe { texels.bytes_mut() });
+            }
+        }
     }
 
     /// `planes` has one plane for each word of a texel.
-    pub(super) fn load(mut self, planes: &mut [Plane]) {
+    pub(super) fn load(self, planes: &mut [Plane]) {
         let bytes = self.texel_bytes();
-        for (y, columns, texels) in self.rows() {
+        self.each_row(|y, columns, texels| {
             let (left, blocks) = (columns.start, columns.start / 4..columns.end.div_ceil(4));
             if let (4, Ok(whole)) = (bytes, bytemuck::try_from_bytes(texels)) {
                 scatter(whole, &mut planes[0], y, 0..BLOCKS_ACROSS);
-                continue;
+                return;
             }
             for (word, plane) in planes.iter_mut().enumerate() {
                 let mut row = [0; _];
@@ -77,17 +81,17 @@ impl Patch {
                 }
                 scatter(&row, plane, y, blocks.clone());
             }
-        }
+        });
     }
 
-    pub(super) fn store(mut self, planes: &[Plane]) {
+    pub(super) fn store(self, planes: &[Plane]) {
         let bytes = self.texel_bytes();
         let mut rows = [[0; _]; 4];
-        for (y, columns, texels) in self.rows() {
+        self.each_row(|y, columns, texels| {
             let (left, blocks) = (columns.start, columns.start / 4..columns.end.div_ceil(4));
             if let (4, Ok(whole)) = (bytes, bytemuck::try_from_bytes_mut(texels)) {
                 gather(&planes[0], y, 0..BLOCKS_ACROSS, whole);
-                continue;
+                return;
             }
             for (plane, row) in planes.iter().zip(&mut rows) {
                 gather(plane, y, blocks.clone(), row);
@@ -99,20 +103,20 @@ impl Patch {
                 8 => narrow::<8>(&rows, left, texels),
                 _ => narrow::<16>(&rows, left, texels),
             }
-        }
+        });
     }
 
-    pub(super) fn fill(mut self, texel: Texel) {
+    pub(super) fn fill(self, texel: Texel) {
         // Every size of texel divides sixteen.
         let texel = &bytemuck::bytes_of(&texel)[..self.texel_bytes().min(16)];
         let pattern: [u8; 16] = std::array::from_fn(|byte| texel[byte % texel.len()]);
-        for (.., texels) in self.rows() {
+        self.each_row(|_, _, texels| {
             let (chunks, rest) = texels.as_chunks_mut();
             chunks.fill(pattern);
             if !rest.is_empty() {
                 rest.copy_from_slice(&pattern[..rest.len()]);
             }
-        }
+        });
     }
 }
 
