@@ -34,7 +34,7 @@ pub(crate) struct DisplayOptions {
     /// Record every present in this file, for `report` and `check`
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
-    /// Save frames as PNG in this directory
+    /// Save frames in this directory, as PNG or, if they are floats, as PFM
     #[arg(long, value_name = "DIR")]
     capture: Option<PathBuf>,
     /// The frames to save, such as "1, 100..110" or "all" [default: "1, every 60"]

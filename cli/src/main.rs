@@ -1,7 +1,8 @@
 //! The `tickpipe` command: it puts the driver in a program's way, and makes sense of the trace.
 //!
 //! Each subcommand has a module of its name. `run`, `env` and `demo` share the `display_options` and the
-//! `installation` of the library; `report`, `check` and `compare` share the `analysis` of a trace.
+//! `installation` of the library; `report`, `check` and `compare` share the `analysis` of a trace. `run` leaves a
+//! `keeper` process behind for a `screen`, or to `show` what has no window.
 //!
 //! It may touch the terminal, files and the program that it becomes. It uses the driver as any program
 //! does, through Vulkan's C interface. With `tickpipe-wsi` it shares what the two must agree on: settings,
@@ -15,13 +16,17 @@ mod display_options;
 mod doctor;
 mod env;
 mod installation;
+mod keeper;
 mod preload;
 mod progress;
 mod report;
 mod run;
 mod scenarios;
 mod screen;
+mod show;
+mod socket;
 mod terminal;
+mod window_system;
 
 use std::process::ExitCode;
 

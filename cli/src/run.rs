@@ -11,7 +11,7 @@ use tickpipe_wsi::scenario::{ClockKind, Size};
 use crate::display_options::DisplayOptions;
 use crate::installation::Installation;
 use crate::screen::{self, Screen};
-use crate::{preload, terminal};
+use crate::{preload, show, terminal};
 
 /// The statuses that shells give for the same troubles.
 const NOT_EXECUTABLE: u8 = 126;
@@ -29,6 +29,9 @@ pub(crate) struct Arguments {
     /// Give the program an X server of its own, of this size, that follows the scenario (needs Xvfb)
     #[arg(long, value_name = "WxH", value_parser = screen::size)]
     screen: Option<Size>,
+    /// Open a window for each surface that has none. In it, O shows an overlay; Space pauses and Right steps a virtual clock
+    #[arg(long)]
+    show: bool,
     /// The program and its arguments
     #[arg(required = true, trailing_var_arg = true, value_hint = clap::ValueHint::CommandWithArguments)]
     program: Vec<OsString>,
@@ -41,8 +44,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     if scenario.clock == ClockKind::Lockstep {
         preload::check_program(program)?;
     }
-    arguments.display.prepare_trace()?;
     let mut command = Command::new(program);
+    if arguments.show {
+        // SAFETY: `run` starts no thread.
+        let socket = unsafe { show::start(program) }.context("--show")?;
+        command.env(tickpipe_wsi::viewer::SOCKET_VARIABLE, socket);
+    }
+    arguments.display.prepare_trace()?;
     if let Some(size) = arguments.screen {
         // SAFETY: `run` starts no thread.
         unsafe { Screen::start(size, scenario.refresh) }.context("--screen")?.offer_to(&mut command);

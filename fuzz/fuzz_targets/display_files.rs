@@ -5,12 +5,13 @@
 use std::io::Cursor;
 
 use libfuzzer_sys::fuzz_target;
-use tickpipe_wsi::scenario::{ClockKind, Fault, Named, Size, Stage, TimeDomain};
+use tickpipe_wsi::picture::Look;
+use tickpipe_wsi::scenario::{ClockKind, Fault, Named, PixelFormat, Size, Stage, TimeDomain};
 use tickpipe_wsi::swapchain::{
     Config, DomainId, Present, PresentError, ReportOptions, TimingRequest, WaitError,
 };
 use tickpipe_wsi::trace::Reader;
-use tickpipe_wsi::window::{Alpha, Layout, Window};
+use tickpipe_wsi::window::{Layout, Window};
 use tickpipe_wsi::{Display, Scenario, Settings, Surface, Swapchain};
 
 const FRAMES: u64 = 12;
@@ -32,9 +33,9 @@ fn play(scenario: Scenario) {
     let display = Display::new(&settings).expect("the virtual clock needs nothing");
     let (scenario, clock) = (display.scenario(), display.clock());
     let surface = Surface::new(&display, Window::Headless);
-    let layout = Layout { size: Size { width: 1, height: 1 }, row_pitch: 4, length: 4 };
+    let layout = Layout::tight(Size::SMALLEST, PixelFormat::Bgra8);
     let mode = scenario.present_modes[0];
-    let config = Config { layout, images: scenario.min_images.min(4), mode, alpha: Alpha::Ignored };
+    let config = Config { layout, images: scenario.min_images.min(4), mode, look: Look::default() };
     let swapchain = Swapchain::new(&surface, config).expect("no event comes before the first swapchain");
     swapchain.set_timing_queue_size(FRAMES as u32);
 

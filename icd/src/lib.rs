@@ -97,4 +97,7 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     wsi::present::ENTRY_POINTS,
     wsi::timing::ENTRY_POINTS,
     wsi::calibration::ENTRY_POINTS,
+    wsi::display::ENTRY_POINTS,
+    wsi::display_control::ENTRY_POINTS,
+    wsi::hdr_metadata::ENTRY_POINTS,
 ];

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use tickpipe_client::prelude::*;
 use vulkanalia::vk::KhrPresentWait2ExtensionDeviceCommands;
 
-use crate::{Child, open, scratch_directory};
+use crate::{Child, Picture, open, scratch_directory};
 
 pub const MILLISECOND: u64 = 1_000_000;
 /// How many times, a millisecond apart, a record is asked for before the test fails.
@@ -48,13 +48,26 @@ impl Screen {
             .presenting_to(window)
             .presenting_to(&Window::Headless)
             .with_present_timing()
-            .with_instance_extensions(&[vk::EXT_SURFACE_MAINTENANCE1_EXTENSION])
+            .with_instance_extensions(&[
+                vk::EXT_SURFACE_MAINTENANCE1_EXTENSION,
+                vk::EXT_SWAPCHAIN_COLORSPACE_EXTENSION,
+            ])
             .with_extensions(&[
                 vk::GOOGLE_DISPLAY_TIMING_EXTENSION,
                 vk::KHR_PRESENT_WAIT2_EXTENSION,
                 vk::EXT_SWAPCHAIN_MAINTENANCE1_EXTENSION,
                 vk::KHR_PRESENT_MODE_FIFO_LATEST_READY_EXTENSION,
+            ])
+            .with_optional_extensions(&[
+                vk::EXT_HDR_METADATA_EXTENSION,
+                vk::KHR_SHARED_PRESENTABLE_IMAGE_EXTENSION,
             ]);
+        let options = match window {
+            Window::Monitor { .. } => options
+                .with_instance_extensions(&[vk::EXT_DISPLAY_SURFACE_COUNTER_EXTENSION])
+                .with_extensions(&[vk::EXT_DISPLAY_CONTROL_EXTENSION, vk::KHR_DISPLAY_SWAPCHAIN_EXTENSION]),
+            _ => options,
+        };
         Self::on(&open(&options), window, info)
     }
 
@@ -125,6 +138,23 @@ impl Screen {
         let time = vk::PresentTimeGOOGLE { present_id: self.last_id as u32 + 1, desired_present_time };
         let result = self.try_show(Present { google: Some(time), ..Default::default() });
         assert_eq!(result, Ok(vk::SuccessCode::SUCCESS));
+    }
+
+    /// Presents a picture of the swapchain's size, which must be BGRA.
+    pub fn show_picture(
+        &mut self,
+        pixel: impl Fn(u32, u32) -> [u8; 4],
+        present: Present,
+    ) -> VkResult<vk::SuccessCode> {
+        let [width, height] = self.size();
+        let pixels = Picture::from_fn(width, height, pixel).pixels;
+        let bgra = Vec::from_iter(pixels.iter().map(|&[red, green, blue, alpha]| [blue, green, red, alpha]));
+        let frame = self.acquire()?;
+        self.render(frame, |_, _| {})?;
+        self.gpu.wait_idle()?;
+        self.images[frame.index as usize].write(Subresource::default(), &bgra);
+        self.last_id += 1;
+        self.swapchain.present(frame, &Present { id: Some(self.last_id), ..present })
     }
 
     /// Presents frames without a target as fast as the swapchain takes them, and gives their records.

@@ -9,11 +9,12 @@
 //! ```text
 //! swapchain -> surface -> engine -> scheduler -> vblank -> clock -> scenario
 //!                           |-> display -> settings, trace, capture
-//!                           `-> window
+//!                           `-> window, viewer -> picture
 //! ```
 //!
 //! The crate may touch the host's clocks, the program's connection to its window system, the memory of
-//! swapchain images, and the files that the settings name. It sees no Vulkan handle and draws nothing.
+//! swapchain images, and the files and sockets that the settings name. It sees no Vulkan handle, and draws only
+//! to convert a [`picture`] that a window cannot take as it is.
 
 mod capture;
 pub mod clock;
@@ -22,6 +23,7 @@ mod dice;
 mod display;
 mod engine;
 mod host;
+pub mod picture;
 pub mod scenario;
 mod scheduler;
 mod settings;
@@ -30,13 +32,14 @@ pub mod swapchain;
 mod text;
 pub mod trace;
 mod vblank;
+pub mod viewer;
 pub mod window;
 
 pub use clock::{Clock, Signal, Time};
 pub use conformance::ConformanceVersion;
-pub use display::{Display, Frame, screen};
+pub use display::{Display, Frame, Listener, ModeId, News, screen};
 pub use host::{WarnOnce, report_panic, sanitizer, start_thread, warn, without_signals};
 pub use scenario::Scenario;
 pub use settings::Settings;
-pub use surface::{Surface, SurfaceLost};
+pub use surface::{Capabilities, Surface, SurfaceLost};
 pub use swapchain::Swapchain;

@@ -27,6 +27,8 @@ pub struct Settings {
     pub conformance_version: Option<ConformanceVersion>,
     /// `TICKPIPE_SCREEN_SOCKET`: where the screen of `tickpipe run` hears what the scenario does.
     pub screen_socket: Option<String>,
+    /// `TICKPIPE_VIEWER_SOCKET`: where the viewer of `tickpipe run` takes images to show.
+    pub viewer_socket: Option<String>,
 }
 
 /// One line that names the variable and what it accepts.
@@ -70,6 +72,7 @@ impl Settings {
             frame_limit: variables.parse("TICKPIPE_FRAMES", count_from(1))?,
             conformance_version: variables.parse("TICKPIPE_CONFORMANCE_VERSION", str::parse)?,
             screen_socket: variables.parse(crate::screen::SOCKET_VARIABLE, |name| Ok(name.to_owned()))?,
+            viewer_socket: variables.parse(crate::viewer::SOCKET_VARIABLE, |name| Ok(name.to_owned()))?,
         })
     }
 }

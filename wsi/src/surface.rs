@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex, Weak};
 use crate::clock::lock;
 use crate::display::Display;
 use crate::engine::{Engine, Presenter};
-use crate::scenario::{Size, TargetKind};
-use crate::window::{Alpha, Lost, UNSUPPORTED_VISUAL, Window, X11Window};
+use crate::picture::{Alpha, Look};
+use crate::scenario::{Mode, Named, PresentMode, Size, TargetKind, Transform};
+use crate::window::{Lost, Plane, UNSUPPORTED_VISUAL, Window, X11Window};
 
 #[derive(Debug)]
 pub struct Surface {
@@ -37,6 +38,9 @@ pub struct Capabilities {
     pub min_images: u32,
     pub max_images: u32,
     pub alpha: Vec<Alpha>,
+    pub transform: Transform,
+    pub transforms: Vec<Transform>,
+    pub counts_vblanks: bool,
 }
 
 impl Surface {
@@ -46,7 +50,7 @@ impl Surface {
 
     pub fn is_supported(&self) -> Result<bool, SurfaceLost> {
         self.check()?;
-        let Window::X11(window) = &self.engine.window else { return Ok(true) };
+        let Window::X11(window) = &*self.engine.window else { return Ok(true) };
         let supported = window.is_supported().map_err(|reason| self.lose(&reason))?;
         // Programs take a no for a want of devices, and would leave the user guessing.
         if !supported {
@@ -57,6 +61,14 @@ impl Surface {
 
     /// Fails once the surface is known to be lost.
     pub fn check(&self) -> Result<(), SurfaceLost> {
+        if self
+            .engine
+            .window
+            .plane()
+            .is_some_and(|plane| !self.engine.display.conditions().monitor(plane.monitor).plugged)
+        {
+            return Err(self.lose(&Lost::because("the scenario has unplugged its monitor")));
+        }
         if self.engine.display.conditions().of(self.engine.birth).is_surface_lost(self.engine.birth) {
             return Err(self.lose(&Lost::because("the scenario has taken it away")));
         }
@@ -69,23 +81,71 @@ impl Surface {
         let not_empty = || Some(self.forced_size()).filter(|size| *size != Some(Size::ZERO));
         let forced = self.engine.progress.poll(not_empty).unwrap_or(Some(Size::ZERO));
         self.check()?;
-        let (current_size, alpha) = match &self.engine.window {
+        let (current_size, alpha) = match &*self.engine.window {
             Window::X11(window) => {
                 let (size, alpha) = self.impose(forced, window).map_err(|reason| self.lose(&reason))?;
-                (Some(forced.filter(|size| *size == Size::ZERO).unwrap_or(size)), vec![alpha])
+                // The depth of the window decides, and no program can make a translucent one opaque.
+                let alpha =
+                    if alpha == Alpha::Opaque { vec![alpha] } else { vec![alpha, Alpha::PostMultiplied] };
+                (Some(forced.filter(|size| *size == Size::ZERO).unwrap_or(size)), alpha)
             }
-            _ => (None, vec![Alpha::Ignored, Alpha::Premultiplied]),
+            Window::Monitor(plane) => (
+                Some(self.imposed_mode(plane).map_or(plane.image_size, |mode| mode.size)),
+                vec![Alpha::Opaque],
+            ),
+            _ => (None, vec![Alpha::Opaque, Alpha::PreMultiplied, Alpha::PostMultiplied]),
         };
-        let only_size = current_size.or(forced);
+        let is_monitor = self.engine.window.plane().is_some();
+        // A program that turns its picture has to swap the sides.
+        let stretches = is_monitor || self.turns() && current_size.is_some_and(|size| size != Size::ZERO);
+        let only_size = current_size.or(forced).filter(|_| !stretches);
         // A compositor keeps the image that is on the screen.
-        let needed = if matches!(self.engine.window, Window::Wayland(_)) { 2 } else { 1 };
+        let needed = if matches!(*self.engine.window, Window::Wayland(_)) { 2 } else { 1 };
         Ok(Capabilities {
             current_size,
-            smallest: only_size.unwrap_or(Size { width: 1, height: 1 }),
+            smallest: only_size.unwrap_or(Size::SMALLEST),
             largest: only_size.unwrap_or(Size::LARGEST),
             min_images: display.scenario().min_images.max(needed),
             max_images: display.scenario().max_images,
             alpha,
+            transform: self.engine.transform(),
+            transforms: self.transforms(),
+            counts_vblanks: is_monitor,
+        })
+    }
+
+    pub fn transforms(&self) -> Vec<Transform> {
+        Transform::all().filter(|transform| *transform == Transform::Identity || self.turns()).collect()
+    }
+
+    fn turns(&self) -> bool {
+        self.engine.display.scenario().turns_windows() && self.engine.window.plane().is_none()
+    }
+
+    pub fn present_modes(&self) -> impl Iterator<Item = PresentMode> {
+        let is_possible = |mode: &PresentMode| {
+            *mode != PresentMode::SharedContinuousRefresh || !self.engine.window.takes_images_in_the_call()
+        };
+        self.engine.display.scenario().present_modes.iter().copied().filter(is_possible)
+    }
+
+    /// The mode that its monitor is to have.
+    pub(crate) fn mode(&self, plane: &Plane) -> Mode {
+        self.imposed_mode(plane).unwrap_or(plane.mode)
+    }
+
+    fn imposed_mode(&self, plane: &Plane) -> Option<Mode> {
+        self.engine.display.conditions().monitor(plane.monitor).mode_imposed_on(self.engine.birth)
+    }
+
+    /// The size at which images of this size and look are shown.
+    pub(crate) fn size_for(&self, image: Size, look: Look) -> Result<Size, Lost> {
+        let upright = look.transform.turn(image);
+        Ok(match &*self.engine.window {
+            Window::Monitor(plane) => self.mode(plane).size,
+            _ if look.scaling.is_none() && !self.turns() => upright,
+            Window::X11(window) => window.size_and_alpha()?.0,
+            _ => self.forced_size().filter(|size| *size != Size::ZERO).unwrap_or(upright),
         })
     }
 
@@ -143,6 +203,14 @@ impl ImposedSize {
             Some(Size::ZERO) => Some(Size { width: 1, height: if actual.height == 1 { 2 } else { 1 } }),
             _ if changed => forced.or_else(|| self.original.take()),
             _ => None,
+        }
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        if self.engine.window.plane().is_some() {
+            self.engine.display.conditions().forget_surface(self.engine.birth);
         }
     }
 }

@@ -59,9 +59,9 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
-    pub(crate) fn new(origin: Time, scenario: &Scenario) -> Self {
+    pub(crate) fn new(origin: Time, refresh: Refresh, scenario: &Scenario) -> Self {
         Self {
-            eras: [Era { origin: Vblank { time: origin, index: 0 }, refresh: scenario.refresh }].into(),
+            eras: [Era { origin: Vblank { time: origin, index: 0 }, refresh }].into(),
             blackouts: Vec::new(),
             interruptions: VecDeque::new(),
             jitter: scenario.jitter,
@@ -147,6 +147,23 @@ impl Timeline {
         }
     }
 
+    /// The first vblank after `time` if no image follows the one at `previous`. A variable display then
+    /// waits for as long as it can.
+    pub(crate) fn idle_vblank_after(&self, previous: Option<Vblank>, time: Time) -> Vblank {
+        let era = self.era_at(time);
+        let (Refresh::Variable { longest, .. } | Refresh::Stepped { longest, .. }) = era.refresh else {
+            return self.next_vblank(None, time + Duration::from_nanos(1));
+        };
+        let anchor = previous.filter(|previous| previous.time >= era.origin.time).unwrap_or(era.origin);
+        let repeats = if anchor.time > time { 0 } else { nanos(time - anchor.time) / nanos(longest) + 1 };
+        let repeat = Vblank {
+            time: anchor.time + Duration::from_nanos(nanos(longest) * repeats),
+            index: anchor.index + repeats,
+        };
+        let next_era = self.eras.iter().map(|next| next.origin).find(|origin| origin.time > time);
+        next_era.filter(|origin| origin.time < repeat.time).unwrap_or(repeat)
+    }
+
     /// The vblank that began the cycle in which `time` lies, if an image was sent at `sent` or later.
     pub(crate) fn cycle_of(&self, sent: Option<Vblank>, time: Time) -> Vblank {
         let era = self.era_at(time);
@@ -228,7 +245,7 @@ mod tests {
     #[test]
     fn blackouts_that_overlap_become_one() {
         let (mut timeline, hour) =
-            (Timeline::new(Time::ZERO, &Scenario::default()), Duration::from_secs(3600));
+            (Timeline::new(Time::ZERO, Refresh::default(), &Scenario::default()), Duration::from_secs(3600));
         let at = |millis| Time::ZERO + Duration::from_millis(millis);
         for from in (0..=1000).map(at) {
             timeline.add_blackout(Blackout {

@@ -8,6 +8,7 @@ use tickpipe_wsi::scenario::*;
 
 const VERSION_1: &str = include_str!("fixtures/scenario-v1.toml");
 const VERSION_2: &str = include_str!("fixtures/scenario-v2.toml");
+const VERSION_3: &str = include_str!("fixtures/scenario-v3.toml");
 
 /// What a file means, without the text that it came from.
 fn meaning(bytes: impl AsRef<[u8]>) -> Scenario {
@@ -83,6 +84,43 @@ fn format_version_2_is_read_whole() {
 }
 
 #[test]
+fn format_version_3_is_read_whole() {
+    let offer = |format, color_space| SurfaceFormat { format, color_space };
+    let mode = |width, height, refresh| Mode { size: Size { width, height }, refresh };
+    let small = mode(1280, 720, Some(Refresh::Fixed(Duration::from_millis(20))));
+    let at_60 = |action| Event { trigger: Trigger::Frame { first: 60, every: None }, surface: None, action };
+    let expected = Scenario {
+        formats: vec![
+            offer(PixelFormat::Rgba8, ColorSpace::Srgb),
+            offer(PixelFormat::Rgba8Srgb, ColorSpace::Srgb),
+            offer(PixelFormat::Rgb10, ColorSpace::Hdr10),
+            offer(PixelFormat::RgbaHalf, ColorSpace::Scrgb),
+        ],
+        transform: Transform::Rotate90,
+        present_modes: vec![PresentMode::Fifo, PresentMode::SharedDemandRefresh],
+        monitors: vec![
+            Monitor { name: c"Desk".into(), modes: vec![mode(2560, 1440, None), small], plugged: true },
+            Monitor {
+                name: c"Tickpipe monitor 2".into(),
+                modes: vec![mode(1920, 1080, None)],
+                plugged: false,
+            },
+        ],
+        events: vec![
+            at_60(Action::Mode { monitor: MonitorId(0), mode: small }),
+            at_60(Action::Transform(Transform::Identity)),
+            Event {
+                trigger: Trigger::Time { first: Duration::from_millis(2500), every: None },
+                surface: None,
+                action: Action::Plug { monitor: MonitorId(1), plugged: true },
+            },
+        ],
+        ..Scenario::default()
+    };
+    assert_eq!(meaning(VERSION_3), expected);
+}
+
+#[test]
 fn every_preset_is_an_ordinary_file_with_a_summary() {
     for preset in PRESETS {
         let file = format!("{}/presets/{}.toml", env!("CARGO_MANIFEST_DIR"), preset.name);
@@ -132,6 +170,17 @@ fn a_value_means_the_same_however_it_is_typed() {
             "[event]\nframe = 1\nresult = 'VK_ERROR_OUT_OF_DATE_KHR'",
         ),
         ("event = {frame = 1, resize = '0x0'}", "event = {frame = 1, resize = 0x0}"),
+        ("transform = 'rotate-270'", "transform = 'VK_SURFACE_TRANSFORM_ROTATE_270_BIT_KHR'"),
+        ("transform = 'rotate-90'", "transform = 90"),
+        (
+            "formats = ['a2b10g10r10-unorm', 'a2b10g10r10-unorm hdr10']",
+            "formats = 'A2B10G10R10 UNORM, VK_FORMAT_A2B10G10R10_UNORM_PACK32 VK_COLOR_SPACE_HDR10_ST2084_EXT'",
+        ),
+        ("monitor = {modes = ['800x600 @ 59.94']}", "[[Monitor]]\nmodes = '800 X 600 at 59,94 Hz'"),
+        (
+            "monitor = {modes = '8x8@50'}\nevent = {frame = 1, monitor = 1, mode = '8x8@50'}",
+            "event = {frame = 1, mode = '8x8'}\nmonitor = {modes = '8x8@50'}",
+        ),
     ] {
         assert_eq!(meaning(typed), meaning(clean), "{typed}");
     }
@@ -165,7 +214,18 @@ fn a_refusal_names_the_file_the_line_and_the_remedy() {
         ("present_targets = ['relativ']", 1, "did you mean \"relative\"?"),
         ("refresh_unknown = 'always'", 1, "zero, not-ready"),
         ("first_acquire_delay = '2 s'", 1, "the most is 1s"),
-        ("new_key = 1\nversion = 3", 2, "a newer Tickpipe"),
+        ("formats = ['b8g8r8a8-unorm']", 1, "requires \"b8g8r8a8-srgb\""),
+        ("formats = ['a2b10g10r10-unorm hdr10']", 1, "one must be in sRGB"),
+        ("formats = ['a2b10g10r10-unorm hdr']", 1, "did you mean \"hdr10\"?"),
+        ("modes = ['800x600']", 1, "belongs in a [[monitor]]"),
+        ("[[monitor]]\nmodes = []", 2, "1 to 64"),
+        ("[[monitor]]\nmodes = ['0x0']", 2, "not a mode"),
+        ("[[monitor]]\nname = \"a\\u0000\"", 2, "one line"),
+        (&"[[monitor]]\n".repeat(17), 17, "16 monitors"),
+        ("[[event]]\nframe = 1\nmode = '800x600'", 3, "[[monitor]]: 1920x1080"),
+        ("[[event]]\nframe = 1\nplugged = false\nmonitor = 2", 4, "from 1 to 1"),
+        ("[[event]]\nframe = 1\nmiss = 1\nmonitor = 1", 4, "goes with mode or plugged"),
+        ("new_key = 1\nversion = 4", 2, "a newer Tickpipe"),
     ] {
         let message = Scenario::parse("my.toml", text.as_bytes()).unwrap_err().to_string();
         assert!(message.starts_with(&format!("my.toml:{line}: ")) && message.contains(remedy), "{message}");

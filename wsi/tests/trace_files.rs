@@ -9,6 +9,7 @@ const VERSION_1: &str = include_str!("fixtures/trace-v1.jsonl");
 const VERSION_2: &str = include_str!("fixtures/trace-v2.jsonl");
 /// Of a process that hung and was killed.
 const VERSION_2_KILLED: &str = include_str!("fixtures/trace-v2-killed.jsonl");
+const VERSION_3: &str = include_str!("fixtures/trace-v3.jsonl");
 
 /// The lines after the header, and the line at which the file broke off.
 fn read(bytes: impl Into<Vec<u8>>) -> Result<(Vec<Line>, Option<u64>), TraceError> {
@@ -20,9 +21,9 @@ fn assert_read_whole(text: &'static str) {
     let header = Line::Header(Reader::new(text.as_bytes()).unwrap().header().clone());
     let lines = [vec![header], read(text).unwrap().0].concat();
     assert_eq!(lines.len(), text.lines().count());
+    let value = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
     for (line, stored) in lines.iter().zip(text.lines()) {
-        let (line, stored) =
-            (serde_json::to_value(line).unwrap(), serde_json::from_str::<serde_json::Value>(stored).unwrap());
+        let (line, stored) = (value(&serde_json::to_string(line).unwrap()), value(stored));
         let (kind, fields) = stored.as_object().unwrap().iter().next().unwrap();
         assert!(
             fields.as_object().unwrap().iter().all(|(name, value)| line[kind][name] == *value),
@@ -33,7 +34,7 @@ fn assert_read_whole(text: &'static str) {
 
 #[test]
 fn every_format_version_is_read_whole() {
-    [VERSION_1, VERSION_2, VERSION_2_KILLED].into_iter().for_each(assert_read_whole);
+    [VERSION_1, VERSION_2, VERSION_2_KILLED, VERSION_3].into_iter().for_each(assert_read_whole);
 }
 
 #[test]
@@ -61,7 +62,7 @@ fn a_refusal_names_its_cause() {
     for (text, cause) in [
         (String::new(), "empty"),
         ("refresh = 60".to_owned(), "not a Tickpipe trace"),
-        (r#"{"header":{"version":3,"layout":"new"}}"#.to_owned(), "format version 3, from a newer Tickpipe"),
+        (r#"{"header":{"version":4,"layout":"new"}}"#.to_owned(), "format version 4, from a newer Tickpipe"),
         (VERSION_1.replacen("\"pid\":", "\"pid\" ", 1), "line 1: expected `:`"),
         (VERSION_1.replacen("\"width\":", "\"width\":-", 1), "line 2: invalid value"),
         (VERSION_1.replacen("\"scanout\":", "\"scanned\":", 1), "was shown has no `scanout`"),

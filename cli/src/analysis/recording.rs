@@ -63,7 +63,7 @@ impl Recording {
                 Line::HostPaced {} => host_paced = true,
                 Line::Alive(sign) => alive = Some(sign),
                 Line::End(last) => end = Some(last),
-                Line::Header(_) => {}
+                Line::Header(_) | Line::HdrMetadata(_) => {}
             }
         }
         let cut_off_at = reader.cut_off_at();
@@ -128,6 +128,7 @@ impl Finish {
 fn time_of(line: &Line) -> u64 {
     match line {
         Line::Swapchain(swapchain) => swapchain.time,
+        Line::HdrMetadata(metadata) => metadata.time,
         Line::Present(present) => present.scanout.unwrap_or(present.presented),
         Line::Failure(failure) => failure.time,
         Line::Destroyed(destroyed) => destroyed.time,

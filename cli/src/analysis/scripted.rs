@@ -37,7 +37,8 @@ impl Scripted {
     pub(crate) fn dropped<'a>(self, timeline: &'a Timeline, events: &[Event]) -> Vec<&'a Present> {
         let mut its_events =
             events.iter().filter(|event| event.surface.is_none_or(|it| it == timeline.surface()));
-        let first_fault = its_events.find(|event| ["result", "resize"].contains(&event.action.as_str()));
+        let first_fault =
+            its_events.find(|event| ["result", "resize", "mode", "plugged"].contains(&event.action.as_str()));
         let (mut dropped, mut stall_began) = (Vec::new(), u64::MAX);
         for present in timeline.presents.iter().rev() {
             let scripted = match present.outcome {

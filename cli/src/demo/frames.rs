@@ -24,6 +24,8 @@ struct Screen {
     swapchain: Swapchain,
     depth: Image,
     window_size: [u32; 2],
+    /// How often the picture is turned clockwise, as the surface asks.
+    quarter_turns: u32,
     stale: bool,
 }
 
@@ -31,6 +33,7 @@ pub(super) struct Frames {
     // In the order of destruction: dropping the swapchain waits until the scene is out of use.
     screen: Option<Screen>,
     scene: Scene,
+    format: vk::Format,
     surface: Surface,
     gpu: Gpu,
     pacer: Pacer,
@@ -41,11 +44,16 @@ pub(super) struct Frames {
 
 impl Frames {
     pub(super) fn new(gpu: &Gpu, window: &Window) -> VkResult<Self> {
-        let scene = Scene::new(gpu, SwapchainInfo::default().format)?;
+        let surface = gpu.surface(window)?;
+        // The shader gives sRGB values, so the format must not encode them again.
+        let encodes = [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB];
+        let format = surface.formats()?.into_iter().map(|it| it.format).find(|it| !encodes.contains(it));
+        let format = format.ok_or(vk::ErrorCode::FORMAT_NOT_SUPPORTED)?;
         Ok(Self {
             screen: None,
-            scene,
-            surface: gpu.surface(window)?,
+            scene: Scene::new(gpu, format)?,
+            format,
+            surface,
             gpu: gpu.clone(),
             account: Account::new(clock::now(gpu)?),
             pacer: Pacer::new(USUAL_PERIOD),
@@ -84,7 +92,10 @@ impl Frames {
             return Ok(());
         }
         let old = self.screen.take();
-        let info = SwapchainInfo { size: window_size, ..SwapchainInfo::default() };
+        let transform = self.surface.capabilities()?.current_transform;
+        let quarter_turns = transform.bits().trailing_zeros();
+        let size = if quarter_turns % 2 == 1 { [window_size[1], window_size[0]] } else { window_size };
+        let info = SwapchainInfo { size, format: self.format, transform, ..SwapchainInfo::default() };
         let swapchain = match self.surface.swapchain_replacing(&info, old.as_ref().map(|old| &old.swapchain))
         {
             Err(vk::ErrorCode::OUT_OF_DATE_KHR) => return Ok(()),
@@ -99,6 +110,7 @@ impl Frames {
             swapchain,
             depth: Scene::depth_buffer(&self.gpu, size),
             window_size,
+            quarter_turns,
             stale: false,
         });
         Ok(())
@@ -142,9 +154,9 @@ impl Frames {
         }
 
         let seconds = self.account.seconds(plan.vblank);
-        screen
-            .swapchain
-            .render(frame, |commands, image| self.scene.draw(commands, image, &screen.depth, seconds))?;
+        screen.swapchain.render(frame, |commands, image| {
+            self.scene.draw(commands, image, &screen.depth, screen.quarter_turns, seconds)
+        })?;
         let present = Present { google: paced.then(|| plan.request()), ..Present::default() };
         let code = screen.swapchain.present(frame, &present)?;
         screen.stale = frame.suboptimal || code == vk::SuccessCode::SUBOPTIMAL_KHR;

@@ -1,5 +1,6 @@
 //! What the demo draws: a tumbling ring on a turning floor, and a fast ball that shows any judder.
 
+use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use glam::camera::rh::proj::directx;
@@ -60,11 +61,21 @@ impl Scene {
         gpu.image(ImageInfo::new(DEPTH_FORMAT, width, height))
     }
 
-    /// Draws the scene as it is at `seconds`.
-    pub(super) fn draw(&self, commands: &Commands, target: &Image, depth: &Image, seconds: f32) {
-        let aspect = target.info.width as f32 / target.info.height as f32;
+    /// Draws the scene as it is at `seconds`, turned clockwise.
+    pub(super) fn draw(
+        &self,
+        commands: &Commands,
+        target: &Image,
+        depth: &Image,
+        quarter_turns: u32,
+        seconds: f32,
+    ) {
+        let [width, height] = [target.info.width, target.info.height].map(|side| side as f32);
+        let aspect = if quarter_turns % 2 == 1 { height / width } else { width / height };
         // WGSL has y pointing up, as DirectX does; naga turns it over for Vulkan.
-        let camera = directx::perspective(0.8, aspect, 0.5, 20.0) * look_at_mat4(EYE, Vec3::Y * 0.7, Vec3::Y);
+        let camera = Mat4::from_rotation_z(quarter_turns as f32 * -FRAC_PI_2)
+            * directx::perspective(0.8, aspect, 0.5, 20.0)
+            * look_at_mat4(EYE, Vec3::Y * 0.7, Vec3::Y);
         let placements = [
             Mat4::from_rotation_y(seconds * 2.5) * Mat4::from_translation(Vec3::new(2.0, 0.25, 0.0)),
             Mat4::from_translation(Vec3::Y * 1.3)

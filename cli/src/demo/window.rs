@@ -14,6 +14,8 @@ use winit::platform::pump_events::EventLoopExtPumpEvents;
 use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use winit::window::WindowId;
 
+use crate::window_system;
+
 pub(super) struct Window {
     window: winit::window::Window,
     events: EventLoop<()>,
@@ -29,7 +31,7 @@ struct Handler {
 impl Window {
     /// Fails with a reason for people.
     pub(super) fn open(size: [u32; 2]) -> Result<Self> {
-        require_window_system()?;
+        window_system::require()?;
         let mut events = EventLoop::new().ok().context("the window system cannot be reached")?;
         let mut handler = Handler { size, created: None, closed: false };
         events.pump_app_events(Some(Duration::ZERO), &mut handler);
@@ -75,22 +77,4 @@ impl ApplicationHandler for Handler {
             _ => {}
         }
     }
-}
-
-/// Looks ahead of winit, which panics where the keyboard's library is missing.
-fn require_window_system() -> Result<()> {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    let keyboard_library = if is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET") {
-        "libxkbcommon.so.0"
-    } else if is_set("DISPLAY") {
-        "libxkbcommon-x11.so.0"
-    } else {
-        bail!("there is no window system (neither DISPLAY nor WAYLAND_DISPLAY is set)");
-    };
-    // SAFETY: the library has no initialisers with preconditions.
-    let loaded = unsafe { libloading::Library::new(keyboard_library) };
-    loaded
-        .ok()
-        .map(drop)
-        .with_context(|| format!("a window needs {keyboard_library}, which is not installed"))
 }

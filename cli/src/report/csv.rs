@@ -44,8 +44,10 @@ fn rows(recording: &Recording, timeline: &Timeline) -> impl Iterator<Item = Stri
             since(present.acquired, shown.map(|frame| frame.scanout)),
             shown.and_then(|_| frames.peek()?.interval),
         ];
-        let waits_its_turn = !matches!(present.mode, PresentMode::Immediate | PresentMode::Mailbox);
-        let may_tear = matches!(present.mode, PresentMode::Immediate | PresentMode::FifoRelaxed);
+        let waits_its_turn =
+            !matches!(present.mode.queueing(), PresentMode::Immediate | PresentMode::Mailbox);
+        let may_tear = matches!(present.mode, PresentMode::Immediate | PresentMode::FifoRelaxed)
+            || present.mode.is_shared();
         let Present { swapchain, frame, surface, missed, scripted, .. } = present;
         format!(
             "{swapchain:#x},Vulkan,{},{},{},{frame},{surface},{},{},{missed},{scripted},{},{}",

@@ -1,12 +1,10 @@
 //! Hears from drivers what their scenario does, and does it to the screen.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, Write};
-use std::os::fd::AsRawFd;
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::{SocketAddr, UnixListener, UnixStream};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
@@ -17,6 +15,7 @@ use x11rb::rust_connection::RustConnection;
 
 use super::manager::Hiding;
 use super::monitor::Monitor;
+use crate::socket;
 
 /// A driver is known by the thread that listens to it.
 type Driver = ThreadId;
@@ -38,15 +37,10 @@ impl Follower {
 
     /// Serves drivers on threads of its own, and gives the name of their socket.
     pub(super) fn listen(self) -> io::Result<String> {
-        let name = format!("tickpipe-screen-{:016x}", RandomState::new().hash_one(std::process::id()));
+        let name = socket::fresh_name("screen");
         let listener = UnixListener::bind_addr(&SocketAddr::from_abstract_name(&name)?)?;
-        let follower = Arc::new(Mutex::new(self));
-        thread::Builder::new().spawn(move || {
-            for line in listener.incoming().flatten().filter(comes_from_our_user) {
-                let follower = Arc::clone(&follower);
-                let _ = thread::Builder::new().spawn(move || serve(&line, &follower));
-            }
-        })?;
+        let follower = Mutex::new(self);
+        socket::serve_each(listener, move |line| serve(&line, &follower))?;
         Ok(name)
     }
 
@@ -95,16 +89,4 @@ fn serve(mut line: &UnixStream, follower: &Mutex<Follower>) {
         let _ = line.write_all(b"\n");
     }
     follower().at_once(|follower| follower.forget(driver));
-}
-
-/// An abstract socket has no permissions, so anyone can connect to it.
-fn comes_from_our_user(line: &UnixStream) -> bool {
-    let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
-    let mut length = size_of::<libc::ucred>() as libc::socklen_t;
-    // SAFETY: at most `length` bytes are written to `peer`.
-    unsafe {
-        let answer = (&raw mut peer).cast();
-        libc::getsockopt(line.as_raw_fd(), libc::SOL_SOCKET, libc::SO_PEERCRED, answer, &mut length) == 0
-            && peer.uid == libc::geteuid()
-    }
 }

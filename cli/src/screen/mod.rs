@@ -6,7 +6,6 @@
 
 mod cookie;
 mod follower;
-mod keeper;
 mod manager;
 mod monitor;
 mod server;
@@ -19,6 +18,7 @@ use serde::{Deserialize, Serialize};
 use tickpipe_wsi::scenario::{Refresh, Size, units};
 use tickpipe_wsi::screen::SOCKET_VARIABLE;
 
+use crate::keeper;
 use follower::Follower;
 use monitor::Monitor;
 use server::Server;

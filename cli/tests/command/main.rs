@@ -16,6 +16,7 @@ mod report;
 mod run;
 mod screen;
 mod screen_events;
+mod show;
 mod support;
 mod traces;
 mod vkcube;

@@ -1,5 +1,7 @@
 //! An unmodified mpv on the lockstep clock and the command's screen.
 
+use tickpipe_tests::{Picture, scratch_directory};
+
 use crate::support::*;
 
 /// Prints mpv's own view of the display after four seconds of the film, and quits.
@@ -42,4 +44,17 @@ fn without_it_a_film_is_shown_in_3_to_2() {
         report_of("mpv.jsonl --skip 10")["surfaces"][0]["rate_hz"].as_f64().map(f64::round),
         Some(24.0)
     );
+}
+
+/// Debian 12's mpv cannot be in lockstep there: it does not ask for the rate, and it spins between frames.
+#[test]
+fn it_plays_on_a_monitor_with_no_window_system() {
+    write("small.toml", "refresh = 50\nmonitor = {modes = '64x48'}");
+    let run = "run --scenario small.toml --clock virtual --trace mpv.jsonl --frames 30 --capture frames";
+    let mpv = "mpv --no-config --really-quiet --gpu-context=displayvk --vulkan-device=Tickpipe --osc=no";
+    tickpipe(&format!("{run} -- {mpv} --untimed av://lavfi:color=red:size=32x24")).succeeds();
+    tickpipe("check mpv.jsonl --min-frames 30 --cadence 1 --min-rate 50 --max-rate 50").succeeds();
+    assert_contains(&read("mpv.jsonl"), r#""platform":"display""#);
+    Picture::load(&scratch_directory().join("frames/frame-000001.png"))
+        .assert_matches(4, |_, _| [255, 0, 0, 255]);
 }

@@ -1,5 +1,6 @@
 //! Showing images: a [`Surface`] for a window, a [`Swapchain`] on it, and what the timing extensions report.
 
+mod monitor;
 mod surface;
 mod swapchain;
 mod timing;

@@ -14,9 +14,23 @@ use crate::prelude::*;
 #[derive(Clone, Copy, Debug)]
 pub enum Window {
     Headless,
-    Xcb { connection: *mut c_void, window: u32 },
-    Xlib { display: *mut c_void, window: c_ulong },
-    Wayland { display: *mut c_void, surface: *mut c_void },
+    /// A whole monitor in one of its modes, each by its place in the driver's list.
+    Monitor {
+        monitor: usize,
+        mode: usize,
+    },
+    Xcb {
+        connection: *mut c_void,
+        window: u32,
+    },
+    Xlib {
+        display: *mut c_void,
+        window: c_ulong,
+    },
+    Wayland {
+        display: *mut c_void,
+        surface: *mut c_void,
+    },
 }
 
 impl Window {
@@ -24,6 +38,7 @@ impl Window {
     pub fn extension(&self) -> vk::Extension {
         match self {
             Self::Headless => vk::EXT_HEADLESS_SURFACE_EXTENSION,
+            Self::Monitor { .. } => vk::KHR_DISPLAY_EXTENSION,
             Self::Xcb { .. } => vk::KHR_XCB_SURFACE_EXTENSION,
             Self::Xlib { .. } => vk::KHR_XLIB_SURFACE_EXTENSION,
             Self::Wayland { .. } => vk::KHR_WAYLAND_SURFACE_EXTENSION,
@@ -46,6 +61,10 @@ impl Gpu {
             match *window {
                 Window::Headless => {
                     instance.create_headless_surface_ext(&vk::HeadlessSurfaceCreateInfoEXT::default(), None)
+                }
+                Window::Monitor { monitor, mode } => {
+                    let display = self.monitors()?[monitor].display;
+                    return self.monitor_surface(display, &self.modes_of(display)?[mode]);
                 }
                 Window::Xcb { connection, window } => {
                     let info = vk::XcbSurfaceCreateInfoKHR {

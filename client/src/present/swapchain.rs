@@ -6,11 +6,17 @@ use crate::prelude::*;
 
 #[derive(Clone, Debug)]
 pub struct SwapchainInfo {
-    /// Used as far as the surface leaves the size to the swapchain.
+    /// Used as far as the surface leaves the size to the swapchain, and as it is with a scaling or a transform.
     pub size: [u32; 2],
     /// Brought within the surface's limits.
     pub image_count: u32,
     pub format: vk::Format,
+    pub color_space: vk::ColorSpaceKHR,
+    pub alpha: vk::CompositeAlphaFlagsKHR,
+    /// How far the program turns its picture.
+    pub transform: vk::SurfaceTransformFlagsKHR,
+    /// Needs swapchain_maintenance1.
+    pub scaling: Option<vk::SwapchainPresentScalingCreateInfoKHR>,
     pub mode: vk::PresentModeKHR,
     /// Modes that presents may switch to (swapchain_maintenance1), `mode` among them.
     pub switchable_modes: Vec<vk::PresentModeKHR>,
@@ -24,6 +30,10 @@ impl Default for SwapchainInfo {
             size: [64, 64],
             image_count: 3,
             format: vk::Format::B8G8R8A8_UNORM,
+            color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR,
+            alpha: vk::CompositeAlphaFlagsKHR::OPAQUE,
+            transform: vk::SurfaceTransformFlagsKHR::IDENTITY,
+            scaling: None,
             mode: vk::PresentModeKHR::FIFO,
             switchable_modes: Vec::new(),
             flags: vk::SwapchainCreateFlagsKHR::empty(),
@@ -49,6 +59,8 @@ pub struct Present {
     pub timing: Option<vk::PresentTimingInfoEXT>,
     pub mode: Option<vk::PresentModeKHR>,
     pub fence: Option<vk::Fence>,
+    /// VK_KHR_display_swapchain.
+    pub rectangles: Option<vk::DisplayPresentInfoKHR>,
 }
 
 /// What each image needs to be in flight by itself.
@@ -68,6 +80,7 @@ pub struct Swapchain {
     slots: Vec<Slot>,
     /// Which image comes next is unknown until after the acquire, so one semaphore is kept spare.
     spare_semaphore: Owned<vk::Semaphore>,
+    present_layout: vk::ImageLayout,
 }
 
 impl Surface {
@@ -81,8 +94,14 @@ impl Surface {
         let gpu = &self.gpu;
         let limits = self.capabilities()?;
         // A minimised window cannot have a swapchain, which the caller learns as it would from a present.
-        let extent = choose_extent(&limits, info.size).ok_or(vk::ErrorCode::OUT_OF_DATE_KHR)?;
+        let mut extent = choose_extent(&limits, info.size).ok_or(vk::ErrorCode::OUT_OF_DATE_KHR)?;
+        if info.scaling.is_some() || info.transform != vk::SurfaceTransformFlagsKHR::IDENTITY {
+            [extent.width, extent.height] = info.size;
+        }
         let most_images = if limits.max_image_count == 0 { u32::MAX } else { limits.max_image_count };
+        let is_shared =
+            [vk::PresentModeKHR::SHARED_DEMAND_REFRESH, vk::PresentModeKHR::SHARED_CONTINUOUS_REFRESH]
+                .contains(&info.mode);
         let usage = (Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST)
             & limits.supported_usage_flags;
         let mut modes =
@@ -90,17 +109,26 @@ impl Surface {
         let mut create_info = vk::SwapchainCreateInfoKHR::builder()
             .flags(info.flags | flags_for_extensions(gpu))
             .surface(self.handle)
-            .min_image_count(info.image_count.clamp(limits.min_image_count, most_images))
+            .min_image_count(if is_shared {
+                1
+            } else {
+                info.image_count.clamp(limits.min_image_count, most_images)
+            })
             .image_format(info.format)
+            .image_color_space(info.color_space)
             .image_extent(extent)
             .image_array_layers(1)
             .image_usage(usage)
-            .pre_transform(limits.current_transform)
-            .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE)
+            .pre_transform(info.transform)
+            .composite_alpha(info.alpha)
             .present_mode(info.mode)
             .old_swapchain(old.map_or(vk::SwapchainKHR::null(), |old| *old.handle));
         if !info.switchable_modes.is_empty() {
             create_info = create_info.push_next(&mut modes);
+        }
+        let mut scaling = info.scaling;
+        if let Some(scaling) = &mut scaling {
+            create_info = create_info.push_next(scaling);
         }
         // SAFETY: the description keeps within the surface's capabilities.
         let handle = gpu.own(unsafe { gpu.create_swapchain_khr(&create_info, None) }?);
@@ -113,6 +141,11 @@ impl Surface {
             images: handles.iter().map(|&image| Image::borrowed(gpu, image, image_info)).collect(),
             slots: handles.iter().map(|_| Slot::new(gpu)).collect(),
             spare_semaphore: gpu.semaphore(),
+            present_layout: if is_shared {
+                vk::ImageLayout::SHARED_PRESENT_KHR
+            } else {
+                vk::ImageLayout::PRESENT_SRC_KHR
+            },
             handle,
         })
     }
@@ -198,7 +231,7 @@ impl Swapchain {
         slot.commands.record_again(|commands| {
             commands.transition(image, Layout::UNDEFINED, Layout::GENERAL);
             record(commands, image);
-            commands.transition(image, Layout::GENERAL, Layout::PRESENT_SRC_KHR);
+            commands.transition(image, Layout::GENERAL, self.present_layout);
         });
         slot.commands.submit(&[*slot.acquired], &[*slot.rendered], *slot.finished)?;
         (slot.in_flight, slot.awaits_present) = (true, true);
@@ -242,6 +275,10 @@ impl Swapchain {
         }
         if present.fence.is_some() {
             info = info.push_next(&mut fence);
+        }
+        let mut rectangles = present.rectangles;
+        if let Some(rectangles) = &mut rectangles {
+            info = info.push_next(rectangles);
         }
         // SAFETY: the queue is locked, and the image acquired.
         unsafe { gpu.queue_present_khr(*gpu.queue(), &info) }

@@ -41,6 +41,24 @@ pub(super) const INSTANCE_EXTENSIONS: &[Extension] = &[
         .commands(&["vkGetPhysicalDeviceSurfaceCapabilities2KHR", "vkGetPhysicalDeviceSurfaceFormats2KHR"]),
     Extension::new("VK_EXT_surface_maintenance1", 1),
     Extension::new("VK_KHR_surface_maintenance1", 1),
+    Extension::new("VK_EXT_swapchain_colorspace", 5),
+    Extension::new("VK_KHR_display", 23).commands(&[
+        "vkGetPhysicalDeviceDisplayPropertiesKHR",
+        "vkGetPhysicalDeviceDisplayPlanePropertiesKHR",
+        "vkGetDisplayPlaneSupportedDisplaysKHR",
+        "vkGetDisplayModePropertiesKHR",
+        "vkCreateDisplayModeKHR",
+        "vkGetDisplayPlaneCapabilitiesKHR",
+        "vkCreateDisplayPlaneSurfaceKHR",
+    ]),
+    Extension::new("VK_KHR_get_display_properties2", 1).commands(&[
+        "vkGetPhysicalDeviceDisplayProperties2KHR",
+        "vkGetPhysicalDeviceDisplayPlaneProperties2KHR",
+        "vkGetDisplayModeProperties2KHR",
+        "vkGetDisplayPlaneCapabilities2KHR",
+    ]),
+    Extension::new("VK_EXT_display_surface_counter", 1)
+        .commands(&["vkGetPhysicalDeviceSurfaceCapabilities2EXT"]),
 ];
 
 pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
@@ -78,4 +96,13 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
     // Its regions are a hint. Whole images are always sent, because X11 keeps no covered pixels.
     Extension::new("VK_KHR_incremental_present", 2),
     Extension::new("VK_KHR_swapchain_mutable_format", 1),
+    Extension::new("VK_KHR_shared_presentable_image", 1).commands(&["vkGetSwapchainStatusKHR"]),
+    Extension::new("VK_EXT_hdr_metadata", 3).commands(&["vkSetHdrMetadataEXT"]),
+    Extension::new("VK_KHR_display_swapchain", 10).commands(&["vkCreateSharedSwapchainsKHR"]),
+    Extension::new("VK_EXT_display_control", 1).commands(&[
+        "vkDisplayPowerControlEXT",
+        "vkRegisterDeviceEventEXT",
+        "vkRegisterDisplayEventEXT",
+        "vkGetSwapchainCounterEXT",
+    ]),
 ];

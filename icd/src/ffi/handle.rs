@@ -26,7 +26,7 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    /// `None` for the types above the device, whose handles the loader may replace with its own.
+    /// `None` for the types above the device, whose handles the loader may replace with its own, or are numbers.
     ///
     /// # Safety
     /// `handle` is null or a live handle of that type.
@@ -35,6 +35,7 @@ impl Header {
         match object_type {
             Type::UNKNOWN | Type::INSTANCE | Type::PHYSICAL_DEVICE | Type::SURFACE_KHR => None,
             Type::DEBUG_UTILS_MESSENGER_EXT | Type::DEBUG_REPORT_CALLBACK_EXT => None,
+            Type::DISPLAY_KHR | Type::DISPLAY_MODE_KHR => None,
             // SAFETY: every other handle points at an `Object`, which begins with its header.
             _ => unsafe { (handle as *const Header).as_ref() },
         }
@@ -102,7 +103,12 @@ pub(crate) trait ApiObject: Sized {
 
     /// Makes an object that the application owns until it destroys the handle.
     fn into_handle(self) -> Result<Self::Handle> {
-        Ok(Self::handle_at(Arc::into_raw(self.into_shared()?) as usize))
+        self.into_shared().map(Self::hand_over)
+    }
+
+    /// Makes this reference the application's, until it destroys the handle.
+    fn hand_over(object: Shared<Self>) -> Self::Handle {
+        Self::handle_at(Arc::into_raw(object) as usize)
     }
 
     /// # Safety
@@ -141,7 +147,7 @@ pub(crate) trait ApiObject: Sized {
     /// # Safety
     /// `handle` is null, or came from [`Self::into_handle`] and is not used again.
     unsafe fn take(handle: Self::Handle) -> Owned<Self> {
-        // SAFETY: this undoes the `Arc::into_raw` of `into_handle`.
+        // SAFETY: this undoes the `Arc::into_raw` of `hand_over`.
         Owned((!handle.is_null()).then(|| unsafe { Arc::from_raw(Self::address(handle)) }))
     }
 }

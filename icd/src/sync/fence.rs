@@ -30,6 +30,11 @@ pub(crate) struct Fence {
 api_object!(Fence, vk::Fence, "fence");
 
 impl Fence {
+    /// One that something other than the queue will signal.
+    pub(crate) fn pending() -> Self {
+        Self { state: AtomicCell::new(State::Pending) }
+    }
+
     pub(crate) fn mark_pending(&self) {
         self.state.store(State::Pending);
     }

@@ -1,7 +1,10 @@
 //! Between Vulkan's values and the display's.
 
 use tickpipe_wsi::SurfaceLost;
-use tickpipe_wsi::scenario::{Fault, Named, PresentMode, Size, Stage, TimeDomain};
+use tickpipe_wsi::picture::Rectangle;
+use tickpipe_wsi::scenario::{
+    ColorSpace, Fault, Named, PixelFormat, PresentMode, Size, Stage, TimeDomain, Transform,
+};
 
 use crate::error::Error;
 use crate::vk;
@@ -27,6 +30,50 @@ impl InVulkan for PresentMode {
             Self::FifoLatestReady => vk::PresentModeKHR::FIFO_LATEST_READY,
             Self::Mailbox => vk::PresentModeKHR::MAILBOX,
             Self::Immediate => vk::PresentModeKHR::IMMEDIATE,
+            Self::SharedDemandRefresh => vk::PresentModeKHR::SHARED_DEMAND_REFRESH,
+            Self::SharedContinuousRefresh => vk::PresentModeKHR::SHARED_CONTINUOUS_REFRESH,
+        }
+    }
+}
+
+impl InVulkan for PixelFormat {
+    type Vulkan = vk::Format;
+
+    fn to_vulkan(self) -> vk::Format {
+        match self {
+            Self::Bgra8Srgb => vk::Format::B8G8R8A8_SRGB,
+            Self::Bgra8 => vk::Format::B8G8R8A8_UNORM,
+            Self::Rgba8Srgb => vk::Format::R8G8B8A8_SRGB,
+            Self::Rgba8 => vk::Format::R8G8B8A8_UNORM,
+            Self::Rgb10 => vk::Format::A2B10G10R10_UNORM_PACK32,
+            Self::Bgr10 => vk::Format::A2R10G10B10_UNORM_PACK32,
+            Self::RgbaHalf => vk::Format::R16G16B16A16_SFLOAT,
+        }
+    }
+}
+
+impl InVulkan for ColorSpace {
+    type Vulkan = vk::ColorSpaceKHR;
+
+    fn to_vulkan(self) -> vk::ColorSpaceKHR {
+        match self {
+            Self::Srgb => vk::ColorSpaceKHR::SRGB_NONLINEAR,
+            Self::DisplayP3 => vk::ColorSpaceKHR::DISPLAY_P3_NONLINEAR_EXT,
+            Self::Scrgb => vk::ColorSpaceKHR::EXTENDED_SRGB_LINEAR_EXT,
+            Self::Hdr10 => vk::ColorSpaceKHR::HDR10_ST2084_EXT,
+        }
+    }
+}
+
+impl InVulkan for Transform {
+    type Vulkan = vk::SurfaceTransformFlagsKHR;
+
+    fn to_vulkan(self) -> vk::SurfaceTransformFlagsKHR {
+        match self {
+            Self::Identity => vk::SurfaceTransformFlagsKHR::IDENTITY,
+            Self::Rotate90 => vk::SurfaceTransformFlagsKHR::ROTATE_90,
+            Self::Rotate180 => vk::SurfaceTransformFlagsKHR::ROTATE_180,
+            Self::Rotate270 => vk::SurfaceTransformFlagsKHR::ROTATE_270,
         }
     }
 }
@@ -79,4 +126,18 @@ impl From<SurfaceLost> for Error {
 
 pub(super) fn extent(size: Size) -> vk::Extent2D {
     vk::Extent2D { width: size.width, height: size.height }
+}
+
+pub(super) fn size(extent: vk::Extent2D) -> Size {
+    Size { width: extent.width, height: extent.height }
+}
+
+/// `None` unless both sides are from 1 to those of `largest`.
+pub(super) fn size_within(extent: vk::Extent2D, largest: Size) -> Option<Size> {
+    let fits = (1..=largest.width).contains(&extent.width) && (1..=largest.height).contains(&extent.height);
+    fits.then(|| size(extent))
+}
+
+pub(super) fn rectangle(rectangle: vk::Rect2D) -> Rectangle {
+    Rectangle { corner: [rectangle.offset.x, rectangle.offset.y], size: size(rectangle.extent) }
 }

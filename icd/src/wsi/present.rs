@@ -4,11 +4,12 @@ use std::ffi::c_void;
 
 use tickpipe_wsi::Frame;
 use tickpipe_wsi::clock::WorkClock;
+use tickpipe_wsi::picture::Placement;
 use tickpipe_wsi::scenario::{Named, PresentMode, Stage};
 use tickpipe_wsi::swapchain::{DomainId, GoogleTime, Present, PresentError, Ticket, TimingRequest};
 use tickpipe_wsi::trace::Call;
 
-use super::convert::InVulkan;
+use super::convert::{InVulkan, rectangle};
 use super::swapchain::Swapchain;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, array, entry_points};
@@ -34,7 +35,7 @@ const PRECEDENCE: [vk::Result; 5] = [
 /// The `sType` of every structure that an extension adds is at least this.
 const FIRST_EXTENSION_TYPE: i32 = 1_000_000_000;
 
-/// The arrays in the chain of a present. Each is empty, or has an element for every swapchain.
+/// What the chain of a present holds. Each array is empty, or has an element for every swapchain.
 #[derive(Default)]
 struct Extensions<'a> {
     ids: &'a [u64],
@@ -43,6 +44,7 @@ struct Extensions<'a> {
     timings: &'a [vk::PresentTimingInfoEXT],
     modes: &'a [vk::PresentModeKHR],
     fences: &'a [vk::Fence],
+    placement: Option<Placement>,
 }
 
 unsafe fn queue_present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<()> {
@@ -129,6 +131,12 @@ impl Extensions<'_> {
                     Type::PRESENT_TIMINGS_INFO_EXT => found.timings = elements(link),
                     Type::SWAPCHAIN_PRESENT_MODE_INFO_KHR => found.modes = elements(link),
                     Type::SWAPCHAIN_PRESENT_FENCE_INFO_KHR => found.fences = elements(link),
+                    Type::DISPLAY_PRESENT_INFO_KHR => {
+                        let info = &*link.cast::<vk::DisplayPresentInfoKHR>();
+                        found.placement =
+                            Some(Placement { from: rectangle(info.src_rect), to: rectangle(info.dst_rect) });
+                    }
+
                     // No core structure extends a present, so this is no structure at all. Widely
                     // shipped programs chain one that has gone out of scope; its `pNext` is garbage.
                     other if other.as_raw() < FIRST_EXTENSION_TYPE => break,
@@ -146,6 +154,7 @@ impl Extensions<'_> {
         Present {
             image,
             place,
+            placement: self.placement,
             mode: self.modes.get(place).and_then(|mode| PresentMode::from_vulkan(*mode)),
             present_id: id(self.ids2).or(id(self.ids)),
             google: google.map(|time| GoogleTime { id: time.present_id, desired: time.desired_present_time }),
@@ -154,7 +163,7 @@ impl Extensions<'_> {
     }
 }
 
-/// The shape of every structure in [`Extensions`].
+/// The shape of every structure that gives an array to [`Extensions`].
 #[repr(C)]
 struct PerSwapchain<T> {
     base: vk::BaseInStructure,

@@ -32,7 +32,7 @@ impl Deref for Surface {
     }
 }
 
-fn create_surface(instance: &Instance, window: Window, handle: &mut vk::SurfaceKHR) -> Result<()> {
+pub(super) fn create_surface(instance: &Instance, window: Window, handle: &mut vk::SurfaceKHR) -> Result<()> {
     *handle = Surface(tickpipe_wsi::Surface::new(&instance.physical.display, window)).into_handle()?;
     Ok(())
 }

@@ -3,31 +3,31 @@
 use std::sync::Arc;
 
 use tickpipe_rasterizer::memory::{Memory, SLACK};
-use tickpipe_wsi::scenario::{Fault, PresentMode, Size};
-use tickpipe_wsi::swapchain::{Config, CreateError, WaitError};
+use tickpipe_wsi::scenario::Fault;
+use tickpipe_wsi::swapchain::{CreateError, WaitError};
 use tickpipe_wsi::trace::{Call, Refusal};
-use tickpipe_wsi::window::{Alpha, Layout, Pixels};
+use tickpipe_wsi::window::{Layout, Pixels};
 
-use super::capabilities::{FORMATS, present_modes};
+use super::config;
 use super::convert::InVulkan;
 use super::surface::Surface;
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::ffi::{ApiObject, Enumeration, Object, Owned, Shared, api_object, array, entry_points};
+use crate::ffi::{ApiObject, Enumeration, Object, Owned, Shared, api_object, array, array_mut, entry_points};
 use crate::resource::image::Image;
 use crate::sync::{Fence, Monitor, Semaphore, warn_if_stuck};
 use crate::vk;
 
 entry_points! {
     PFN_vkCreateSwapchainKHR => create_swapchain(device, info, _, swapchain),
+    PFN_vkCreateSharedSwapchainsKHR => create_shared_swapchains(device, [infos], _, swapchains),
     PFN_vkDestroySwapchainKHR => destroy_swapchain(device, swapchain, _),
     PFN_vkGetSwapchainImagesKHR => get_images(_, swapchain, [images]),
     PFN_vkAcquireNextImageKHR => acquire(_, swapchain, timeout, semaphore, fence, index),
     PFN_vkAcquireNextImage2KHR => acquire2(_, info, index),
     PFN_vkReleaseSwapchainImagesKHR => release_images(_, info),
+    PFN_vkGetSwapchainStatusKHR => get_status(_, swapchain),
 }
-
-const BYTES_PER_PIXEL: usize = 4;
 
 pub(crate) struct Swapchain {
     pub(super) chain: tickpipe_wsi::Swapchain,
@@ -72,63 +72,70 @@ unsafe fn create_swapchain(
     info: &vk::SwapchainCreateInfoKHR,
     handle: &mut vk::SwapchainKHR,
 ) -> Result<()> {
-    // SAFETY: the handles are alive.
-    let (surface, old) = unsafe { (Surface::get(info.surface), Swapchain::get_optional(info.old_swapchain)) };
-    // It is retired even if its successor cannot be made.
-    if let Some(old) = old {
+    // SAFETY: the description is valid, and there is room for one handle.
+    unsafe { create_shared_swapchains(device, std::slice::from_ref(info), handle) }
+}
+
+/// All get the images of the first.
+unsafe fn create_shared_swapchains(
+    device: &Device,
+    infos: &[vk::SwapchainCreateInfoKHR],
+    handles: *mut vk::SwapchainKHR,
+) -> Result<()> {
+    // They are retired even if their successors cannot be made.
+    // SAFETY: each handle is alive or null.
+    for old in infos.iter().filter_map(|info| unsafe { Swapchain::get_optional(info.old_swapchain) }) {
         old.chain.retire();
     }
     device.monitor.check_device()?;
-    let config = config(device, info)?;
-    let chain = tickpipe_wsi::Swapchain::new(surface, config).map_err(|error| match error {
-        CreateError::SurfaceLost(reason) => reason.into(),
-        CreateError::WindowInUse => Error::new(vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR, error),
-        CreateError::Resources(_) => Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, error),
-    })?;
-    let images =
-        chain.images().iter().map(|pixels| image_over(pixels, config.layout, info)).collect::<Result<_>>()?;
-    let display = Arc::clone(&device.physical.display);
-    let alarm: Arc<dyn Fn() + Send + Sync> = Arc::new(chain.device_loss_alarm());
-    device.monitor.on_loss(Arc::downgrade(&alarm));
-    *handle = Swapchain { chain, display, monitor: Arc::clone(&device.monitor), images, _alarm: alarm }
-        .into_handle()?;
+    let mut made: Vec<Shared<Swapchain>> = Vec::new();
+    for info in infos {
+        // SAFETY: the description is valid.
+        made.push(
+            unsafe { Swapchain::new(device, info, made.first().map(|first| &***first)) }?.into_shared()?,
+        );
+    }
+    // SAFETY: the application's array has an element for each description.
+    for (handle, swapchain) in unsafe { array_mut(handles, infos.len() as u32) }.iter_mut().zip(made) {
+        *handle = Swapchain::hand_over(swapchain);
+    }
     Ok(())
 }
 
-fn config(device: &Device, info: &vk::SwapchainCreateInfoKHR) -> Result<Config> {
-    let refuse = |what: String| {
-        Error::new(vk::Result::ERROR_INITIALIZATION_FAILED, format!("the surface does not support {what}"))
-    };
-    let vk::Extent2D { width, height } = info.image_extent;
-    if !(1..=Size::LARGEST.width).contains(&width) || !(1..=Size::LARGEST.height).contains(&height) {
-        return Err(refuse(format!("a swapchain of {width}x{height}")));
+impl Swapchain {
+    unsafe fn new(
+        device: &Device,
+        info: &vk::SwapchainCreateInfoKHR,
+        sibling: Option<&Self>,
+    ) -> Result<Self> {
+        // SAFETY: the surface is alive, and the chain valid.
+        let (surface, config) = unsafe {
+            let surface = Surface::get(info.surface);
+            (surface, config::read(&device.physical, surface, info)?)
+        };
+        let chain = match sibling {
+            Some(sibling) => sibling.chain.sibling(surface, config),
+            None => tickpipe_wsi::Swapchain::new(surface, config),
+        };
+        let chain = chain.map_err(|error| match error {
+            CreateError::SurfaceLost(reason) => reason.into(),
+            CreateError::WindowInUse => Error::new(vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR, error),
+            CreateError::CannotShare => Error::new(vk::Result::ERROR_INCOMPATIBLE_DISPLAY_KHR, error),
+            CreateError::Resources(_) => Error::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, error),
+        })?;
+        let images = match sibling {
+            Some(sibling) => sibling.images.clone(),
+            None => chain
+                .images()
+                .iter()
+                .map(|pixels| image_over(pixels, config.layout, info))
+                .collect::<Result<_>>()?,
+        };
+        let display = Arc::clone(&device.physical.display);
+        let alarm: Arc<dyn Fn() + Send + Sync> = Arc::new(chain.device_loss_alarm());
+        device.monitor.on_loss(Arc::downgrade(&alarm));
+        Ok(Self { chain, display, monitor: Arc::clone(&device.monitor), images, _alarm: alarm })
     }
-    if !FORMATS.contains(&info.image_format) || info.image_array_layers != 1 {
-        return Err(refuse(format!(
-            "{} layers of the format {:?}",
-            info.image_array_layers, info.image_format
-        )));
-    }
-    let scenario = device.physical.display.scenario();
-    if info.min_image_count > scenario.max_images {
-        return Err(refuse(format!("{} images; the most is {}", info.min_image_count, scenario.max_images)));
-    }
-    let offered = present_modes(&device.physical).contains(&info.present_mode);
-    let mode = PresentMode::from_vulkan(info.present_mode).filter(|_| offered);
-    let row_pitch = width as usize * BYTES_PER_PIXEL;
-    Ok(Config {
-        layout: Layout {
-            size: Size { width, height },
-            row_pitch,
-            length: (row_pitch * height as usize).next_multiple_of(SLACK) + SLACK,
-        },
-        images: info.min_image_count.max(scenario.min_images),
-        mode: mode.ok_or_else(|| refuse(format!("the present mode {:?}", info.present_mode)))?,
-        alpha: match info.composite_alpha {
-            vk::CompositeAlphaFlagsKHR::PRE_MULTIPLIED => Alpha::Premultiplied,
-            _ => Alpha::Ignored,
-        },
-    })
 }
 
 /// The program draws straight into the memory that the window system reads.
@@ -210,4 +217,9 @@ unsafe fn release_images(info: &vk::ReleaseSwapchainImagesInfoKHR) -> Result<()>
         unsafe { (Swapchain::get(info.swapchain), array(info.image_indices, info.image_index_count)) };
     images.iter().for_each(|image| swapchain.chain.release(*image));
     Ok(())
+}
+
+fn get_status(swapchain: &Object<Swapchain>) -> Result<()> {
+    swapchain.monitor.check_device()?;
+    swapchain.status(swapchain.chain.status())
 }

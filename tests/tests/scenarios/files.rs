@@ -40,7 +40,7 @@ fn a_trace_tells_what_the_program_was_told() {
         &lines(&path, "header")[0],
         &["version", "clock", "refresh", "period", "seed", "scenario_text"],
     );
-    assert_eq!(header, json!([2, "virtual", "50 Hz", 20_000_000, 9, text]));
+    assert_eq!(header, json!([3, "virtual", "50 Hz", 20_000_000, 9, text]));
     assert_eq!(
         fields(&lines(&path, "swapchain")[0], &["platform", "width", "images", "mode"]),
         json!(["headless", 64, 4, "fifo"])

@@ -11,6 +11,8 @@ mod google_rules;
 mod guest;
 mod mistakes;
 mod modes;
+mod pictures;
+mod shared_images;
 mod soak;
 mod surfaces;
 mod targets;

@@ -15,7 +15,15 @@ fn every_format_has_the_features_that_the_usages_need() {
     use vk::FormatFeatureFlags as Feature;
     let (gpu, surface) = headless(&[]);
     let formats: Vec<_> = surface.formats().unwrap().iter().map(|format| format.format).collect();
-    assert_eq!(formats, [vk::Format::B8G8R8A8_SRGB, vk::Format::B8G8R8A8_UNORM]);
+    assert_eq!(
+        formats,
+        [
+            vk::Format::B8G8R8A8_SRGB,
+            vk::Format::B8G8R8A8_UNORM,
+            vk::Format::R8G8B8A8_SRGB,
+            vk::Format::R8G8B8A8_UNORM
+        ]
+    );
     let features = |format| gpu.format_properties(format).linear_tiling_features;
     let needed = Feature::COLOR_ATTACHMENT_BLEND
         | Feature::SAMPLED_IMAGE

@@ -240,11 +240,19 @@ fn a_window_of_depth_32_gets_its_alpha() {
 
     let mut screen = Screen::in_window(&client.window(id).for_vulkan(), SwapchainInfo::default());
     let modes = screen.surface.capabilities().unwrap().supported_composite_alpha;
-    assert_eq!(modes, vk::CompositeAlphaFlagsKHR::PRE_MULTIPLIED | vk::CompositeAlphaFlagsKHR::INHERIT);
+    assert_eq!(modes, vk::CompositeAlphaFlagsKHR::all() - vk::CompositeAlphaFlagsKHR::OPAQUE);
     screen.color = [0.2, 0.4, 0.0, 0.6];
-    screen.run(1);
-    let pixel = xcb.get_image(xproto::ImageFormat::Z_PIXMAP, id, 7, 7, 1, 1, !0).unwrap().reply().unwrap();
-    assert_eq!(pixel.data, [0, 102, 51, 153]);
+    for (alpha, expected) in [
+        (vk::CompositeAlphaFlagsKHR::PRE_MULTIPLIED, [0, 102, 51, 153]),
+        (vk::CompositeAlphaFlagsKHR::POST_MULTIPLIED, [0, 61, 31, 153]),
+    ] {
+        screen.info.alpha = alpha;
+        screen.recreate().unwrap();
+        screen.run(1);
+        let pixel =
+            xcb.get_image(xproto::ImageFormat::Z_PIXMAP, id, 7, 7, 1, 1, !0).unwrap().reply().unwrap();
+        assert_eq!(pixel.data, expected);
+    }
 }
 
 #[test]

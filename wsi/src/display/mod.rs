@@ -2,6 +2,10 @@
 
 mod conditions;
 mod exit;
+mod helper;
+mod herald;
+mod monitor_conditions;
+mod monitors;
 mod outputs;
 pub mod screen;
 mod script;
@@ -10,16 +14,19 @@ mod surface_conditions;
 
 use std::sync::{Arc, Mutex, MutexGuard, Once, OnceLock, Weak};
 
-use crate::clock::{Clock, LockstepError, Time, lock, nanos};
+use crate::clock::{Clock, LockstepError, Signal, Time, lock, nanos};
 use crate::host::{WarnOnce, warn};
-use crate::scenario::{Action, Event, Scenario, Size};
+use crate::scenario::{Action, Event, Mode, MonitorId, Refresh, Scenario, Size};
 use crate::settings::Settings;
 use crate::trace::{self, Ending, Line};
 pub(crate) use conditions::{Birth, Conditions};
+use helper::Helper;
+use herald::Subscription;
+pub use herald::{Listener, News};
+pub use monitors::ModeId;
 use outputs::Outputs;
 use screen::Screen;
 use script::Script;
-use stagehand::Stagehand;
 
 /// Where swapchains show their images. Its locks are taken after those of an engine.
 #[derive(Debug)]
@@ -30,8 +37,13 @@ pub struct Display {
     script: Mutex<Script>,
     /// Its lock is taken last.
     screen: Mutex<Screen>,
-    stagehand: Mutex<Option<Stagehand>>,
-    viewers: Mutex<Vec<Weak<dyn Viewer>>>,
+    stagehand: Mutex<Option<Helper>>,
+    herald: Mutex<Option<Helper>>,
+    subscriptions: Mutex<Vec<Subscription>>,
+    modes: Mutex<Vec<(MonitorId, Mode)>>,
+    /// For polls of the monitors.
+    monitor_news: Signal,
+    tenants: Mutex<Vec<Weak<dyn Tenant>>>,
     /// Opened with the first swapchain, so that a program which only probes leaves no files.
     outputs: OnceLock<Outputs>,
     host_pacing: Once,
@@ -39,7 +51,7 @@ pub struct Display {
 }
 
 /// Whatever shows images on the display: the engine of a surface.
-pub(crate) trait Viewer: Send + Sync {
+pub(crate) trait Tenant: Send + Sync {
     /// The conditions have changed.
     fn wake(&self);
     /// Waits until every queued image has met its fate.
@@ -52,6 +64,7 @@ pub(crate) struct Warnings {
     pub(crate) unknown_domain: WarnOnce,
     pub(crate) unsupported_target: WarnOnce,
     pub(crate) visual: WarnOnce,
+    pub(crate) viewer: WarnOnce,
 }
 
 /// One call of `vkQueuePresentKHR`.
@@ -67,18 +80,23 @@ impl Display {
     pub fn new(settings: &Settings) -> Result<Arc<Self>, LockstepError> {
         let clock = Clock::new(&settings.scenario)?;
         // On the real clock the grid runs through time zero, so all instances and processes share it.
-        let period = nanos(settings.scenario.refresh.period());
-        let now = clock.now();
-        let origin =
-            if clock.is_virtual() { now } else { Time::from_nanos(now.as_nanos() / period * period) };
+        let (now, is_virtual) = (clock.now(), clock.is_virtual());
+        let origin = |refresh: Refresh| {
+            let period = nanos(refresh.period());
+            if is_virtual { now } else { Time::from_nanos(now.as_nanos() / period * period) }
+        };
         Ok(Arc::new(Self {
             settings: settings.clone(),
+            monitor_news: Signal::of_display(&clock),
             clock,
             conditions: Mutex::new(Conditions::new(origin, &settings.scenario)),
             script: Mutex::new(Script::new(&settings.scenario)),
             screen: Mutex::default(),
             stagehand: Mutex::default(),
-            viewers: Mutex::default(),
+            herald: Mutex::default(),
+            subscriptions: Mutex::default(),
+            modes: Mutex::default(),
+            tenants: Mutex::default(),
             outputs: OnceLock::new(),
             host_pacing: Once::new(),
             warnings: Warnings::default(),
@@ -154,9 +172,10 @@ impl Display {
     }
 
     fn wake_all(&self) {
-        lock(&self.stagehand).iter().for_each(Stagehand::wake);
-        for viewer in self.live_viewers() {
-            viewer.wake();
+        lock(&self.stagehand).iter().for_each(Helper::wake);
+        self.wake_herald();
+        for tenant in self.live_tenants() {
+            tenant.wake();
         }
     }
 
@@ -185,32 +204,33 @@ impl Display {
         lock(&self.screen).is_connected()
     }
 
-    pub(crate) fn add_x11_window(&self, id: u32, surface: Birth, viewer: Weak<dyn Viewer>) {
-        lock(&self.screen).add_window(id, surface, viewer);
+    pub(crate) fn add_x11_window(&self, id: u32, surface: Birth, tenant: Weak<dyn Tenant>) {
+        lock(&self.screen).add_window(id, surface, tenant);
     }
 
-    pub(crate) fn add_viewer(&self, viewer: Weak<dyn Viewer>) {
-        let mut viewers = lock(&self.viewers);
-        viewers.retain(|viewer| viewer.strong_count() > 0);
-        viewers.push(viewer);
+    pub(crate) fn add_tenant(&self, tenant: Weak<dyn Tenant>) {
+        let mut tenants = lock(&self.tenants);
+        tenants.retain(|tenant| tenant.strong_count() > 0);
+        tenants.push(tenant);
     }
 
-    fn live_viewers(&self) -> Vec<Arc<dyn Viewer>> {
-        lock(&self.viewers).iter().filter_map(Weak::upgrade).collect()
+    fn live_tenants(&self) -> Vec<Arc<dyn Tenant>> {
+        lock(&self.tenants).iter().filter_map(Weak::upgrade).collect()
     }
 
     /// Starts the script's time and opens the outputs, if this is the first swapchain.
-    pub(crate) fn switch_on(self: &Arc<Self>) {
+    pub(crate) fn switch_on(self: &Arc<Self>, refresh: Refresh) {
         let start = self.clock.now();
         self.outputs.get_or_init(|| {
             if let Some(socket) = &self.settings.screen_socket {
                 lock(&self.screen).connect(socket);
             }
             self.warn_of_idle_frame_cost();
-            Outputs::open(self, start)
+            Outputs::open(self, start, refresh)
         });
         lock(&self.script).start(start);
         self.clock.start_script(start);
+        self.wake_herald();
     }
 
     fn warn_of_idle_frame_cost(&self) {
@@ -235,8 +255,8 @@ impl Display {
 
     /// The instance is destroyed.
     pub fn switch_off(&self) {
-        let stagehand = lock(&self.stagehand).take();
-        drop(stagehand);
+        let helpers = [&self.stagehand, &self.herald].map(|helper| lock(helper).take());
+        drop(helpers);
         lock(&self.screen).disconnect();
         self.end(Ending::InstanceDestroyed);
     }

@@ -7,6 +7,7 @@ use super::{Display, exit};
 use crate::capture::Capture;
 use crate::clock::Time;
 use crate::host::warn;
+use crate::scenario::Refresh;
 use crate::settings::Settings;
 use crate::trace::{self, Ending, Line};
 
@@ -17,10 +18,11 @@ pub(super) struct Outputs {
 }
 
 impl Outputs {
-    pub(super) fn open(display: &Arc<Display>, start: Time) -> Self {
+    pub(super) fn open(display: &Arc<Display>, start: Time, refresh: Refresh) -> Self {
         let Settings { scenario, trace, capture, .. } = &display.settings;
-        let trace =
-            trace.as_ref().and_then(|path| trace::Writer::open(path, scenario, &display.clock, start));
+        let trace = trace
+            .as_ref()
+            .and_then(|path| trace::Writer::open(path, scenario, refresh, &display.clock, start));
         if trace.is_some() {
             exit::watch(display);
         }
@@ -66,8 +68,8 @@ impl Display {
     /// The frame limit is reached: shows what is queued, completes the files and exits.
     pub(super) fn end_process(&self) -> ! {
         let deadline = self.clock.now() + Duration::from_secs(10);
-        for viewer in self.live_viewers() {
-            viewer.drain(deadline);
+        for tenant in self.live_tenants() {
+            tenant.drain(deadline);
         }
         self.end(Ending::FrameLimit);
         // SAFETY: no preconditions. Exit handlers are skipped, because the program does not expect

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Birth, Conditions, Viewer};
+use super::{Birth, Conditions, Tenant};
 use crate::clock::wait_on_host_time;
 use crate::host::{warn, without_sigpipe};
 
@@ -50,7 +50,7 @@ pub(super) struct Screen {
 struct Window {
     id: u32,
     surface: Birth,
-    viewer: Weak<dyn Viewer>,
+    tenant: Weak<dyn Tenant>,
     visibility: Visibility,
 }
 
@@ -76,11 +76,11 @@ impl Screen {
     }
 
     /// From now on the X11 window follows the conditions of this surface.
-    pub(super) fn add_window(&mut self, id: u32, surface: Birth, viewer: Weak<dyn Viewer>) {
+    pub(super) fn add_window(&mut self, id: u32, surface: Birth, tenant: Weak<dyn Tenant>) {
         let earlier = self.windows.iter().find(|window| window.id == id);
         let visibility = earlier.map_or(Visibility::Shown, |window| window.visibility);
         self.windows.retain(|window| window.id != id && window.matters());
-        self.windows.push(Window { id, surface, viewer, visibility });
+        self.windows.push(Window { id, surface, tenant, visibility });
     }
 
     pub(super) fn follow(&mut self, conditions: &Conditions) {
@@ -110,7 +110,7 @@ impl Screen {
 impl Window {
     /// A program may give up its surface while the window is hidden, and must still see it come back.
     fn matters(&self) -> bool {
-        self.viewer.strong_count() > 0 || self.visibility != Visibility::Shown
+        self.tenant.strong_count() > 0 || self.visibility != Visibility::Shown
     }
 }
 

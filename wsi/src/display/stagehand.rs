@@ -3,15 +3,13 @@
 //! Whoever asks for the display's conditions plays the events that are due, and mostly that is enough.
 //! But a program whose window is hidden may only wait to hear that it is back.
 
-use std::io;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Weak};
-use std::thread::{self, JoinHandle};
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::Display;
+use super::helper::Helper;
 use super::screen::Visibility;
-use crate::clock::{POLL_STEP, Signal, Time, Wake, lock};
+use crate::clock::{POLL_STEP, Time, Wake, lock};
 use crate::host::warn;
 use crate::scenario::{Action, Event, Size};
 
@@ -20,19 +18,6 @@ use crate::scenario::{Action, Event, Size};
 const STANDSTILL: Duration = Duration::from_millis(250);
 /// How often it looks whether the program has moved the virtual clock past an event.
 const GLANCE: Duration = Duration::from_millis(50);
-
-/// Stops and joins the thread when dropped.
-#[derive(Debug)]
-pub(super) struct Stagehand {
-    cue: Arc<Cue>,
-    thread: Option<JoinHandle<()>>,
-}
-
-#[derive(Debug)]
-struct Cue {
-    signal: Signal,
-    stop: AtomicBool,
-}
 
 impl Display {
     /// Starts the stagehand if the script needs one. Call it once the first swapchain has been born.
@@ -43,11 +28,14 @@ impl Display {
             || self.clock.can_stand_still() && events.iter().any(minimises);
         let mut stagehand = lock(&self.stagehand);
         if needed && stagehand.is_none() {
-            *stagehand = Stagehand::start(self)
-                .inspect_err(|error| {
-                    warn(format_args!("cannot start a thread for the scenario's events: {error}"))
-                })
-                .ok();
+            let mut standstill = None;
+            *stagehand = Helper::start(self, "tickpipe-script", move |display| {
+                follow_script(display, &mut standstill)
+            })
+            .inspect_err(|error| {
+                warn(format_args!("cannot start a thread for the scenario's events: {error}"))
+            })
+            .ok();
         }
     }
 
@@ -56,42 +44,6 @@ impl Display {
         let conditions = self.conditions();
         conditions.any_window_is(Visibility::Minimised)
             || self.has_screen() && conditions.any_window_is(Visibility::Covered)
-    }
-}
-
-impl Stagehand {
-    fn start(display: &Arc<Display>) -> io::Result<Self> {
-        let cue = Arc::new(Cue { signal: Signal::new(&display.clock), stop: AtomicBool::new(false) });
-        let (weak, shared) = (Arc::downgrade(display), Arc::clone(&cue));
-        let thread = display.clock.spawn("tickpipe-script", move || run(&weak, &shared))?;
-        Ok(Self { cue, thread: Some(thread) })
-    }
-
-    /// The conditions have changed.
-    pub(super) fn wake(&self) {
-        self.cue.signal.notify();
-    }
-}
-
-impl Drop for Stagehand {
-    fn drop(&mut self) {
-        self.cue.stop.store(true, Ordering::SeqCst);
-        self.wake();
-        // The thread itself may have had the last reference to the display.
-        if let Some(thread) = self.thread.take().filter(|it| it.thread().id() != thread::current().id()) {
-            let _ = thread.join();
-        }
-    }
-}
-
-fn run(display: &Weak<Display>, cue: &Cue) {
-    let mut standstill = None;
-    loop {
-        let seen = cue.signal.news();
-        let Some(display) = display.upgrade().filter(|_| !cue.stop.load(Ordering::SeqCst)) else { return };
-        let wake = follow_script(&display, &mut standstill);
-        drop(display);
-        cue.signal.wait_for_news(seen, wake);
     }
 }
 

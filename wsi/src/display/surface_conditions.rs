@@ -6,7 +6,7 @@
 use super::conditions::{Birth, Youngest};
 use super::screen::Visibility;
 use crate::clock::Time;
-use crate::scenario::{Action, Fault, Refresh, Scenario, Size, TimeDomain};
+use crate::scenario::{Action, Fault, Refresh, Scenario, Size, TimeDomain, Transform};
 use crate::trace::Cause;
 use crate::vblank::{Blackout, Timeline};
 
@@ -18,7 +18,9 @@ pub(crate) struct SurfaceConditions {
     pub(crate) forced_size: Option<Size>,
     /// The same, but for a window that keeps its size while it is minimised.
     pub(crate) restored_size: Option<Size>,
-    /// The youngest swapchain whose window has changed its size, be it only to or from 0x0.
+    pub(crate) transform: Transform,
+    /// The youngest swapchain whose window has changed its size: to or from 0x0, and to another real one.
+    pub(crate) minimised: Birth,
     pub(crate) resized: Birth,
     /// When a passing resize ends, and the size after it.
     resize_end: Option<(Time, Option<Size>)>,
@@ -35,12 +37,14 @@ pub(crate) struct SurfaceConditions {
 }
 
 impl SurfaceConditions {
-    pub(super) fn new(origin: Time, scenario: &Scenario) -> Self {
+    pub(super) fn new(origin: Time, refresh: Refresh, scenario: &Scenario) -> Self {
         Self {
-            timeline: Timeline::new(origin, scenario),
+            timeline: Timeline::new(origin, refresh, scenario),
             refresh_changes: 0,
             forced_size: None,
             restored_size: None,
+            transform: scenario.transform,
+            minimised: Birth::default(),
             resized: Birth::default(),
             resize_end: None,
             occlusion_end: None,
@@ -101,7 +105,11 @@ impl SurfaceConditions {
                 self.resize(time, Some(size), youngest);
             }
             Action::LoseTimeDomain(domain) => note(&mut self.lost_domains, domain, youngest.swapchain),
-            Action::Refresh(_) | Action::FrameCost(_) => {}
+            Action::Transform(transform) => {
+                self.timeline.interrupt(time);
+                self.transform = transform;
+            }
+            Action::Refresh(_) | Action::FrameCost(_) | Action::Mode { .. } | Action::Plug { .. } => {}
         }
     }
 
@@ -118,12 +126,15 @@ impl SurfaceConditions {
     }
 
     fn resize(&mut self, time: Time, size: Option<Size>, youngest: Youngest) {
-        if std::mem::replace(&mut self.forced_size, size) != size {
+        let before = std::mem::replace(&mut self.forced_size, size);
+        if before != size {
             self.timeline.interrupt_by_resize(time, size == Some(Size::ZERO));
-            self.resized = youngest.swapchain;
+            if [before, size].contains(&Some(Size::ZERO)) {
+                self.minimised = youngest.swapchain;
+            }
         }
         if size != Some(Size::ZERO) && std::mem::replace(&mut self.restored_size, size) != size {
-            self.strike(Fault::OutOfDate, youngest);
+            self.resized = youngest.swapchain;
         }
     }
 

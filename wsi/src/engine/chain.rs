@@ -7,8 +7,10 @@ use super::record::{Fate, Record};
 use super::results::Results;
 use crate::clock::Time;
 use crate::display::Birth;
+use crate::picture::Placement;
 use crate::scenario::{Fault, PresentMode, Refresh, Scenario, Size};
 use crate::scheduler::{Plan, Serial};
+use crate::trace::Mastering;
 use crate::window::Port;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +26,8 @@ enum ImageState {
 pub(crate) struct Chain {
     pub(crate) birth: Birth,
     pub(crate) size: Size,
+    /// The size that its window must keep, unless its images are scaled to any.
+    pub(crate) window_size: Option<Size>,
     pub(crate) port: Arc<Port>,
     pub(crate) retired: bool,
     /// The next present tells the program. Were it told at any moment, a program that acquires
@@ -34,6 +38,13 @@ pub(crate) struct Chain {
     pub(crate) results: Results,
     pub(crate) has_queued: bool,
     pub(crate) has_shown: bool,
+    /// Of the last present.
+    pub(crate) placement: Option<Placement>,
+    /// Its monitor's count of vblanks when it showed its first image.
+    pub(crate) first_vblank: Option<u64>,
+    /// As the program has set it, and as the last present had it.
+    pub(crate) mastering: Option<Mastering>,
+    pub(crate) presented_mastering: Option<Mastering>,
     images: Vec<ImageState>,
     /// In the order in which they became free.
     free: VecDeque<u32>,
@@ -48,6 +59,7 @@ impl Chain {
     pub(crate) fn new(
         birth: Birth,
         size: Size,
+        window_size: Option<Size>,
         images: u32,
         mode: PresentMode,
         port: Port,
@@ -56,6 +68,7 @@ impl Chain {
         Self {
             birth,
             size,
+            window_size,
             port: Arc::new(port),
             retired: false,
             window_resized: false,
@@ -64,6 +77,10 @@ impl Chain {
             results: Results::new(scenario),
             has_queued: false,
             has_shown: false,
+            placement: None,
+            first_vblank: None,
+            mastering: None,
+            presented_mastering: None,
             images: vec![ImageState::Free; images as usize],
             free: (0..images).collect(),
             held: Vec::new(),
@@ -76,8 +93,13 @@ impl Chain {
         self.fault = self.fault.max(Some(fault));
     }
 
+    pub(super) fn note_window_size(&mut self, size: Option<Size>) {
+        self.window_resized = size.zip(self.window_size).is_some_and(|(size, expected)| size != expected);
+    }
+
+    /// A shared image can be had at any time, and stays the program's whatever becomes of its presents.
     pub(crate) fn acquire(&mut self, now: Time) -> Option<u32> {
-        let image = self.free.pop_front()?;
+        let image = if self.mode.is_shared() { 0 } else { self.free.pop_front()? };
         self.images[image as usize] = ImageState::Acquired(now);
         Some(image)
     }
@@ -97,6 +119,9 @@ impl Chain {
     }
 
     fn free_image(&mut self, image: usize) {
+        if self.mode.is_shared() {
+            return;
+        }
         if self.held.contains(&image) {
             self.images[image] = ImageState::Held;
         } else {
@@ -143,7 +168,8 @@ impl Chain {
     /// Whether the oldest present will never be shown, nor be replaced by one that is queued.
     pub(crate) fn is_blocked_for_ever(&self) -> bool {
         self.in_flight.front().is_some_and(|oldest| {
-            oldest.is_unreachable() && (oldest.mode != PresentMode::Mailbox || self.in_flight.len() == 1)
+            oldest.is_unreachable()
+                && (oldest.mode.queueing() != PresentMode::Mailbox || self.in_flight.len() == 1)
         })
     }
 
@@ -163,8 +189,9 @@ impl Chain {
     }
 
     pub(crate) fn enqueue(&mut self, record: Record) {
-        self.images[record.image as usize] = ImageState::Queued;
-        self.has_queued = true;
+        self.images[record.image as usize] =
+            if self.mode.is_shared() { ImageState::Acquired(record.presented) } else { ImageState::Queued };
+        (self.has_queued, self.placement) = (true, record.placement);
         self.results.open(&record);
         self.in_flight.push_back(record);
     }

@@ -13,14 +13,15 @@ use std::time::Duration;
 use super::{Engine, Record, State};
 use crate::clock::{Time, Wake};
 use crate::scenario::PresentMode;
-use crate::scheduler::Serial;
-use crate::window::{Port, Window};
+use crate::window::Port;
 
 /// The real time without a new frame after which a program counts as idle.
 const IDLE: Duration = Duration::from_millis(50);
+/// Whoever steps through vblanks must not be shown a later frame because the host is busy.
+const IDLE_IN_THE_VIEWER: Duration = Duration::from_secs(2);
 
 pub(super) enum Early {
-    Send { serial: Serial, image: u32, port: Arc<Port> },
+    Send { record: Box<Record>, port: Arc<Port> },
     Wait(Wake),
 }
 
@@ -40,19 +41,20 @@ pub(super) fn decide(engine: &Engine, state: &State) -> Early {
             _ => send(next, port),
         };
     }
-    if !clock.can_stand_still() || matches!(engine.window, Window::Headless) {
+    if !clock.can_stand_still() || !engine.is_seen() {
         return Early::Wait(Wake::NEVER);
     }
+    let patience = if engine.window.is_real() { IDLE } else { IDLE_IN_THE_VIEWER };
     let idle = Time::host() - state.last_drawn_at;
     let had_time_run_on = clock.now() + idle;
     match unsent.take_while(|(record, _)| record.target <= Some(had_time_run_on)).last() {
-        Some((newest, port)) if idle >= IDLE => send(newest, port),
+        Some((newest, port)) if idle >= patience => send(newest, port),
         _ => Early::Wait(Wake::after_real(IDLE)),
     }
 }
 
 fn send(record: &Record, port: &Arc<Port>) -> Early {
-    Early::Send { serial: record.serial, image: record.image, port: Arc::clone(port) }
+    Early::Send { record: Box::new(*record), port: Arc::clone(port) }
 }
 
 /// A relative target has no time until its image is latched, so that one is sent at its vblank.
@@ -62,5 +64,6 @@ fn earliest_time(record: &Record) -> Time {
 }
 
 fn may_replace(newer: &Record, older: &Record) -> bool {
-    older.mode == PresentMode::Mailbox || [older.mode, newer.mode] == [PresentMode::FifoLatestReady; 2]
+    older.mode.queueing() == PresentMode::Mailbox
+        || [older.mode, newer.mode] == [PresentMode::FifoLatestReady; 2]
 }

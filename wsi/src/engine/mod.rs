@@ -3,23 +3,27 @@
 //!
 //! Under one lock lie the scheduler's queue and a `chain` for each swapchain, with the `record` of every
 //! present in flight and the `results` that the program has yet to read. The `presenter` works the queue off,
-//! and sends some images `early`.
+//! sends some images `early`, keeps a `continuous` one fresh, and gives the viewer its `commentary`.
 
 mod chain;
+mod commentary;
+mod continuous;
 mod early;
 mod presenter;
 mod record;
 mod results;
 
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use crate::clock::{Signal, Time, lock};
-use crate::display::{Birth, Display, Viewer};
+use crate::display::{Birth, Display, Tenant};
 use crate::host::warn;
-use crate::scenario::Fault;
+use crate::scenario::{Fault, Size, Transform};
 use crate::scheduler::{Scheduler, Serial};
-use crate::window::{Lost, Window};
+use crate::viewer::Line;
+use crate::window::{Lost, Port, Window};
 pub(crate) use chain::Chain;
+use commentary::Commentary;
 pub(crate) use presenter::Presenter;
 pub use record::{DomainId, GoogleTime, TimingRequest};
 pub(crate) use record::{Fate, Record};
@@ -28,7 +32,9 @@ pub(crate) use results::GoogleTiming;
 #[derive(Debug)]
 pub(crate) struct Engine {
     pub(crate) display: Arc<Display>,
-    pub(crate) window: Window,
+    pub(crate) window: Arc<Window>,
+    /// Opened with the first swapchain, if there is a viewer and no real window.
+    viewer: OnceLock<Option<Arc<Line>>>,
     pub(crate) birth: Birth,
     state: Mutex<State>,
     /// Wakes the presentation thread.
@@ -48,6 +54,7 @@ pub(crate) struct State {
     sent: Serial,
     /// On the host's clock.
     last_drawn_at: Time,
+    commentary: Commentary,
     pub(crate) lost: bool,
     /// The presentation thread has panicked, and no other has taken its place.
     pub(crate) crashed: bool,
@@ -57,14 +64,15 @@ impl Engine {
     pub(crate) fn new(display: &Arc<Display>, window: Window) -> Arc<Self> {
         let engine = Arc::new(Self {
             display: Arc::clone(display),
-            window,
-            birth: display.conditions().new_surface(),
+            birth: display.conditions().new_surface(window.plane().map(|plane| plane.monitor)),
+            window: Arc::new(window),
+            viewer: OnceLock::new(),
             state: Mutex::default(),
             work: Signal::new(&display.clock),
             progress: Signal::of_display(&display.clock),
         });
-        display.add_viewer(Arc::<Self>::downgrade(&engine));
-        if let Window::X11(window) = &engine.window {
+        display.add_tenant(Arc::<Self>::downgrade(&engine));
+        if let Window::X11(window) = &*engine.window {
             display.add_x11_window(window.id, engine.birth, Arc::<Self>::downgrade(&engine));
         }
         engine
@@ -72,6 +80,48 @@ impl Engine {
 
     pub(crate) fn state(&self) -> MutexGuard<'_, State> {
         lock(&self.state)
+    }
+
+    pub(crate) fn call_viewer(&self) {
+        let Some(name) = self.display.settings.viewer_socket.as_ref().filter(|_| !self.window.is_real())
+        else {
+            return;
+        };
+        self.viewer.get_or_init(|| Line::open(name).inspect_err(|error| self.warn_of_viewer(error)).ok());
+    }
+
+    pub(crate) fn warn_of_viewer(&self, cause: impl std::fmt::Display) {
+        let warning = format_args!("the viewer of `tickpipe run` cannot show a surface ({cause})");
+        self.display.warnings.viewer.warn(warning);
+    }
+
+    /// The line to the viewer, while its window is open.
+    pub(crate) fn viewer(&self) -> Option<&Arc<Line>> {
+        self.viewer.get()?.as_ref().filter(|line| line.is_open())
+    }
+
+    /// How the program should turn its picture. A monitor is always upright.
+    pub(crate) fn transform(&self) -> Transform {
+        self.window
+            .plane()
+            .map_or_else(|| self.display.conditions().of(self.birth).transform, |_| Transform::Identity)
+    }
+
+    /// Whether its images go anywhere.
+    fn is_seen(&self) -> bool {
+        self.window.is_real() || self.viewer().is_some()
+    }
+
+    /// Learns what the window system has said to an image, and tells whether it has that.
+    fn note_answer(&self, state: &mut State, port: &Arc<Port>, answer: Result<Option<Size>, Lost>) -> bool {
+        match &answer {
+            Ok(window_size) => {
+                state.chain_with(port).into_iter().for_each(|chain| chain.note_window_size(*window_size))
+            }
+            Err(_) if port.is_closing() => {}
+            Err(reason) => self.lose(state, reason),
+        }
+        answer.is_ok()
     }
 
     /// Whether the window is minimised, and of a kind that then keeps its size but frees no image.
@@ -91,8 +141,15 @@ impl Engine {
     pub(crate) fn finish(&self, state: &mut State, serial: Serial, fate: Fate) {
         let Some(chain) = state.chain_of(serial) else { return };
         let refresh = self.display.conditions().of(self.birth).timeline.refresh();
-        if let Some(record) = chain.finish(serial, fate, self.display.clock.now(), refresh) {
+        let now = self.display.clock.now();
+        if let Some(record) = chain.finish(serial, fate, now, refresh) {
             self.display.trace(|| record.trace_line(chain.birth, self.birth, refresh));
+            if let (Some(plane), Fate::Shown(verdict)) = (self.window.plane(), fate) {
+                chain.first_vblank.get_or_insert(self.display.note_image(plane.monitor, verdict.cycle));
+            }
+            if self.viewer().is_some() {
+                state.commentary.note(&record, now);
+            }
         }
         self.progress.notify();
     }
@@ -108,7 +165,7 @@ impl Engine {
     }
 }
 
-impl Viewer for Engine {
+impl Tenant for Engine {
     fn wake(&self) {
         self.work.notify();
         self.progress.notify();
@@ -136,6 +193,10 @@ impl State {
     /// Whether the window has been sent this image, or a newer one in its place.
     pub(crate) fn is_sent(&self, record: &Record) -> bool {
         record.serial <= self.sent
+    }
+
+    fn chain_with(&mut self, port: &Arc<Port>) -> Option<&mut Chain> {
+        self.chains.iter_mut().find(|chain| Arc::ptr_eq(&chain.port, port))
     }
 
     /// The swapchain that has this present in flight.

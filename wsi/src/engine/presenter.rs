@@ -7,11 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use super::commentary;
+use super::continuous::Continuous;
 use super::early::{self, Early};
 use super::record::{Fate, Record};
 use super::{Engine, State};
 use crate::clock::{Time, Wake};
-use crate::display::Viewer;
+use crate::display::Tenant;
 use crate::host::report_panic;
 use crate::scheduler::{Decision, Plan, Serial, Transfer};
 use crate::window::Port;
@@ -58,27 +60,29 @@ impl Drop for Presenter {
 
 fn run(engine: &Engine, stop: &AtomicBool) {
     let display = &engine.display;
+    let mut continuous = Continuous::default();
     loop {
         let seen = engine.work.news();
         if stop.load(Ordering::SeqCst) {
             return;
         }
+        commentary::catch_up(engine, &|| stop.load(Ordering::SeqCst));
         let mut state = engine.state();
         let conditions = display.conditions();
         let decision = state.scheduler.decide(display.clock.now(), &conditions.of(engine.birth).timeline);
         drop(conditions);
         match decision {
             Decision::Wait(latch) => match early::decide(engine, &state) {
-                Early::Send { serial, image, port } => {
+                Early::Send { record, port } => {
                     drop(state);
-                    send_early(engine, serial, image, &port);
+                    send_early(engine, &record, &port);
                 }
                 Early::Wait(early) => {
                     let awaited = !state.scheduler.is_idle() || engine.withholds_images();
                     let next_event = if awaited { display.next_event() } else { Time::NEVER };
                     drop(state);
                     let due = latch.min(next_event).min(reclaim_images(engine));
-                    engine.work.wait_for_news(seen, early.or(Wake::at(due)));
+                    engine.work.wait_for_news(seen, early.or(Wake::at(due)).or(continuous.refresh(engine)));
                 }
             },
             Decision::Replace(serial) => engine.finish(&mut state, serial, Fate::Replaced { dequeued: None }),
@@ -97,11 +101,11 @@ fn run(engine: &Engine, stop: &AtomicBool) {
     }
 }
 
-fn show(engine: &Engine, plan: &Plan, record: &Record, port: &Port) {
+fn show(engine: &Engine, plan: &Plan, record: &Record, port: &Arc<Port>) {
     let clock = &engine.display.clock;
     let start = clock.now();
     let is_sent = engine.state().is_sent(record);
-    let sent = if is_sent { Ok(()) } else { port.send(record.image as usize) };
+    let sent = if is_sent { Ok(()) } else { port.send(record.image, record.placement) };
     if !is_sent && engine.window.takes_images_in_the_call() && !clock.is_virtual() {
         // The call need not wait for the compositor's answer as well.
         note_sent(engine, &mut engine.state(), record.serial);
@@ -112,27 +116,23 @@ fn show(engine: &Engine, plan: &Plan, record: &Record, port: &Port) {
 
     let mut state = engine.state();
     state.sent = state.sent.max(record.serial);
-    let fate = match shown {
-        Ok((window_size, held)) => {
-            if let Some(chain) = state.chain_of(record.serial) {
-                chain.set_held_images(held);
-                chain.window_resized = window_size.is_some_and(|size| size != chain.size);
-            }
-            let conditions = engine.display.conditions();
-            Fate::Shown(state.scheduler.shown(plan, transfer, &conditions.of(engine.birth).timeline))
+    let answer = shown.map(|(window_size, held)| {
+        if let Some(chain) = state.chain_with(port) {
+            chain.set_held_images(held);
         }
-        Err(reason) => {
-            if !port.is_closing() {
-                engine.lose(&mut state, &reason);
-            }
-            Fate::Discarded
-        }
+        window_size
+    });
+    let fate = if engine.note_answer(&mut state, port, answer) {
+        let conditions = engine.display.conditions();
+        Fate::Shown(state.scheduler.shown(plan, transfer, &conditions.of(engine.birth).timeline))
+    } else {
+        Fate::Discarded
     };
     engine.finish(&mut state, record.serial, fate);
 }
 
-fn send_early(engine: &Engine, serial: Serial, image: u32, port: &Port) {
-    let mut sent = port.send(image as usize);
+fn send_early(engine: &Engine, record: &Record, port: &Port) {
+    let mut sent = port.send(record.image, record.placement);
     // Virtual time must not pass while the window system reads this image or releases the last one.
     if engine.display.clock.is_virtual() {
         sent = sent.and_then(|()| port.confirm().map(drop));
@@ -140,10 +140,10 @@ fn send_early(engine: &Engine, serial: Serial, image: u32, port: &Port) {
     let held = sent.and_then(|()| port.held_images());
     let mut state = engine.state();
     // A failure is met again at the image's vblank, which is the same moment on every run.
-    if let (Ok(held), Some(chain)) = (held, state.chain_of(serial)) {
+    if let (Ok(held), Some(chain)) = (held, state.chain_of(record.serial)) {
         chain.set_held_images(held);
     }
-    note_sent(engine, &mut state, serial);
+    note_sent(engine, &mut state, record.serial);
 }
 
 fn note_sent(engine: &Engine, state: &mut State, serial: Serial) {
@@ -157,7 +157,7 @@ fn reclaim_images(engine: &Engine) -> Time {
     let Some(port) = owed else { return Time::NEVER };
     // A broken connection holds nothing; the next present finds out what happened.
     let held = port.held_images().unwrap_or_default();
-    if let Some(chain) = engine.state().chains.iter_mut().find(|chain| Arc::ptr_eq(&chain.port, &port)) {
+    if let Some(chain) = engine.state().chain_with(&port) {
         chain.set_held_images(held);
     }
     engine.progress.notify();

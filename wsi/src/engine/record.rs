@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::clock::{Time, nanos};
 use crate::display::Birth;
+use crate::picture::Placement;
 use crate::scenario::{Named, PresentMode, Refresh, Stage, TimeDomain};
 use crate::scheduler::{Serial, Verdict};
 use crate::trace::{self, Line, Outcome};
@@ -20,6 +21,7 @@ pub(crate) struct Record {
     pub(crate) serial: Serial,
     pub(crate) frame: u64,
     pub(crate) image: u32,
+    pub(crate) placement: Option<Placement>,
     pub(crate) mode: PresentMode,
     pub(crate) present_id: Option<u64>,
     pub(crate) google: Option<GoogleTime>,

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::{FrameCost, Named, Refresh, Size, TimeDomain};
+use super::{FrameCost, Mode, MonitorId, Named, Refresh, Size, TimeDomain, Transform};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Event {
@@ -40,6 +40,16 @@ pub enum Action {
         length: Option<Duration>,
     },
     LoseTimeDomain(TimeDomain),
+    Transform(Transform),
+    /// Someone other than the program sets the monitor's mode.
+    Mode {
+        monitor: MonitorId,
+        mode: Mode,
+    },
+    Plug {
+        monitor: MonitorId,
+        plugged: bool,
+    },
 }
 
 /// A result that the swapchains give from now on.
@@ -78,6 +88,9 @@ impl Action {
             Self::Occlude { .. } => "occlude",
             Self::Resize { .. } => "resize",
             Self::LoseTimeDomain(_) => "lose_time_domain",
+            Self::Transform(_) => "transform",
+            Self::Mode { .. } => "mode",
+            Self::Plug { .. } => "plugged",
         }
     }
 }
@@ -93,10 +106,11 @@ impl fmt::Display for Action {
             Self::FrameCost(FrameCost { least, most }) => write!(f, "{least:?}..{most:?}"),
             Self::Occlude { length, throttle: None } => write!(f, "{length:?}"),
             Self::Occlude { length, throttle: Some(gap) } => write!(f, "{length:?}, one image in {gap:?}"),
-            Self::Resize { size, length: None } => write!(f, "{}x{}", size.width, size.height),
-            Self::Resize { size, length: Some(length) } => {
-                write!(f, "{}x{} for {length:?}", size.width, size.height)
-            }
+            Self::Resize { size, length: None } => write!(f, "{size}"),
+            Self::Resize { size, length: Some(length) } => write!(f, "{size} for {length:?}"),
+            Self::Transform(transform) => f.write_str(transform.name()),
+            Self::Mode { monitor, mode } => write!(f, "{mode} on monitor {}", monitor.number()),
+            Self::Plug { monitor, plugged } => write!(f, "{plugged} for monitor {}", monitor.number()),
             Self::LoseTimeDomain(domain) => f.write_str(domain.name()),
         }
     }

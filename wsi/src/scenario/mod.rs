@@ -2,19 +2,26 @@
 
 mod bounds;
 mod event;
+mod format;
+mod monitor;
 mod names;
 mod parse;
 mod presets;
 mod refresh;
 pub mod units;
 
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use crate::text;
 pub use event::{Action, Event, Fault, Trigger};
+pub use format::{ColorSpace, PixelFormat, SurfaceFormat, Transform};
+pub use monitor::{Mode, Monitor, MonitorId};
 pub use names::{ClockKind, Extension, Named, PresentMode, Stage, TargetKind, TimeDomain, UnknownRefresh};
 pub use presets::{PRESETS, Preset};
 pub use refresh::Refresh;
@@ -22,7 +29,7 @@ pub use refresh::Refresh;
 /// The largest scenario file that is read.
 const SIZE_LIMIT: u64 = 1 << 20;
 /// The most images that a swapchain can have.
-const IMAGE_LIMIT: u32 = 64;
+pub(crate) const IMAGE_LIMIT: u32 = 64;
 
 /// A display and its script. The default is a faultless 60 Hz panel on the real clock.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,6 +71,10 @@ pub struct Scenario {
     pub min_images: u32,
     pub max_images: u32,
     pub present_modes: Vec<PresentMode>,
+    pub formats: Vec<SurfaceFormat>,
+    /// The `currentTransform` of windows at the start.
+    pub transform: Transform,
+    pub monitors: Vec<Monitor>,
     pub hide_extensions: Vec<Extension>,
     pub events: Vec<Event>,
 }
@@ -76,7 +87,7 @@ pub struct FrameCost {
 }
 
 /// A width and height in pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Size {
     pub width: u32,
     pub height: u32,
@@ -86,6 +97,17 @@ impl Size {
     pub const ZERO: Self = Self { width: 0, height: 0 };
     /// Of a swapchain image.
     pub const LARGEST: Self = Self { width: 16384, height: 16384 };
+    pub const SMALLEST: Self = Self { width: 1, height: 1 };
+
+    pub fn pixels(self) -> usize {
+        self.width as usize * self.height as usize
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
 }
 
 /// Why a scenario was refused, as one line: `FILE:LINE: what is wrong`.
@@ -123,6 +145,9 @@ impl Default for Scenario {
             min_images: 2,
             max_images: IMAGE_LIMIT,
             present_modes: PresentMode::all().collect(),
+            formats: SurfaceFormat::USUAL.to_vec(),
+            transform: Transform::Identity,
+            monitors: vec![Monitor::usual(MonitorId(0))],
             hide_extensions: Vec::new(),
             events: Vec::new(),
         }
@@ -161,6 +186,12 @@ impl Scenario {
     /// Whether its text has nothing but comments and space.
     pub(crate) fn is_blank(&self) -> bool {
         parse::tidy(&self.source).lines().map(str::trim).all(|line| line.is_empty() || line.starts_with('#'))
+    }
+
+    /// Whether windows are ever turned, as those of a phone are.
+    pub fn turns_windows(&self) -> bool {
+        self.transform != Transform::Identity
+            || self.events.iter().any(|event| matches!(event.action, Action::Transform(_)))
     }
 
     /// Whether the driver must not offer the extension with this Vulkan name.

@@ -7,6 +7,8 @@ use crate::text;
 /// A value that scenarios spell with a word.
 pub trait Named: Copy + PartialEq + 'static {
     const NAMES: &[(&str, Self)];
+    /// Accepted too.
+    const OTHER_NAMES: &[(&str, Self)] = &[];
 
     fn all() -> impl Iterator<Item = Self> {
         Self::NAMES.iter().map(|(_, value)| *value)
@@ -20,8 +22,8 @@ pub trait Named: Copy + PartialEq + 'static {
     fn from_name(word: &str) -> Result<Self, String> {
         let folded = text::fold(word);
         let bare = without_vulkan_affixes(&folded);
-        let found =
-            Self::NAMES.iter().find(|(name, _)| [folded.as_str(), bare].contains(&text::fold(name).as_str()));
+        let mut names = Self::NAMES.iter().chain(Self::OTHER_NAMES);
+        let found = names.find(|(name, _)| [folded.as_str(), bare].contains(&text::fold(name).as_str()));
         found.map(|(_, value)| *value).ok_or_else(|| {
             let names: Vec<&str> = Self::NAMES.iter().map(|(name, _)| *name).collect();
             let nearest = text::nearest(word, names.iter().copied());
@@ -31,9 +33,11 @@ pub trait Named: Copy + PartialEq + 'static {
 }
 
 fn without_vulkan_affixes(folded: &str) -> &str {
-    let prefixes = ["vk", "error", "presentmode", "timedomain"];
+    let prefixes = ["vk", "error", "presentmode", "timedomain", "format", "colorspace", "surfacetransform"];
     let word = prefixes.iter().fold(folded, |word, prefix| word.strip_prefix(prefix).unwrap_or(word));
-    ["khr", "ext"].iter().fold(word, |word, suffix| word.strip_suffix(suffix).unwrap_or(word))
+    ["khr", "ext", "bit", "pack32"]
+        .iter()
+        .fold(word, |word, suffix| word.strip_suffix(suffix).unwrap_or(word))
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -83,6 +87,8 @@ pub enum PresentMode {
     FifoLatestReady,
     Mailbox,
     Immediate,
+    SharedDemandRefresh,
+    SharedContinuousRefresh,
 }
 
 impl Named for PresentMode {
@@ -92,7 +98,21 @@ impl Named for PresentMode {
         ("fifo-latest-ready", Self::FifoLatestReady),
         ("mailbox", Self::Mailbox),
         ("immediate", Self::Immediate),
+        ("shared-demand-refresh", Self::SharedDemandRefresh),
+        ("shared-continuous-refresh", Self::SharedContinuousRefresh),
     ];
+}
+
+impl PresentMode {
+    /// Whether the swapchain has one image, which the program keeps while the display shows it.
+    pub fn is_shared(self) -> bool {
+        matches!(self, Self::SharedDemandRefresh | Self::SharedContinuousRefresh)
+    }
+
+    /// The mode whose rules its presents follow. A shared image needs no second request in one cycle.
+    pub fn queueing(self) -> Self {
+        if self.is_shared() { Self::Mailbox } else { self }
+    }
 }
 
 /// The stages of a present, in the order in which an image passes them.
@@ -163,6 +183,14 @@ impl Named for Extension {
         "VK_KHR_xcb_surface",
         "VK_KHR_xlib_surface",
         "VK_KHR_wayland_surface",
+        "VK_KHR_display",
+        "VK_KHR_get_display_properties2",
+        "VK_KHR_display_swapchain",
+        "VK_EXT_display_surface_counter",
+        "VK_EXT_display_control",
+        "VK_EXT_swapchain_colorspace",
+        "VK_EXT_hdr_metadata",
+        "VK_KHR_shared_presentable_image",
     ];
 }
 
@@ -177,6 +205,11 @@ const DEPENDENCIES: &[(&str, &str)] = &[
     ("VK_EXT_surface_maintenance1", "VK_KHR_get_surface_capabilities2"),
     ("VK_KHR_swapchain_maintenance1", "VK_KHR_surface_maintenance1"),
     ("VK_EXT_swapchain_maintenance1", "VK_EXT_surface_maintenance1"),
+    ("VK_KHR_get_display_properties2", "VK_KHR_display"),
+    ("VK_KHR_display_swapchain", "VK_KHR_display"),
+    ("VK_EXT_display_surface_counter", "VK_KHR_display"),
+    ("VK_EXT_display_control", "VK_EXT_display_surface_counter"),
+    ("VK_KHR_shared_presentable_image", "VK_KHR_get_surface_capabilities2"),
 ];
 
 impl Extension {

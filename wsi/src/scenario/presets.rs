@@ -27,6 +27,8 @@ pub const PRESETS: &[Preset] = presets![
     "resizing",
     "sparse-timing",
     "no-timing",
+    "hdr10",
+    "rotated-phone",
     "hostile",
 ];
 

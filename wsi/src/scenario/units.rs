@@ -78,13 +78,18 @@ pub fn period(spelling: &str) -> Result<Duration, String> {
     let parsed = match quantity(spelling) {
         Some((rate, unit)) if matches!(unit.as_str(), "" | "hz" | "fps") => {
             unambiguous(spelling)?;
-            Some(Duration::from_nanos((1e9 / rate).round() as u64))
+            period_of(rate)
         }
         _ => duration(spelling).ok(),
     };
     parsed
         .filter(|period| PERIODS.contains(period))
         .ok_or_else(|| format!("{} is not a rate from 1 to 2000 Hz", quote(spelling)))
+}
+
+/// `None` unless the rate is from 1 to 2000 Hz.
+pub fn period_of(hertz: f64) -> Option<Duration> {
+    Some(Duration::from_nanos((1e9 / hertz).round() as u64)).filter(|period| PERIODS.contains(period))
 }
 
 pub(super) fn frame_cost(spelling: &str) -> Result<FrameCost, String> {

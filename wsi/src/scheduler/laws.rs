@@ -43,7 +43,7 @@ struct Rig {
 
 impl Rig {
     fn new(scenario: &Scenario) -> Self {
-        let (scheduler, timeline) = (Scheduler::default(), Timeline::new(ORIGIN, scenario));
+        let (scheduler, timeline) = (Scheduler::default(), Timeline::new(ORIGIN, scenario.refresh, scenario));
         Self { scheduler, timeline, now: ORIGIN, frames: Vec::new(), shown: Vec::new(), dropped: Vec::new() }
     }
 
@@ -153,7 +153,7 @@ fn frames(modes: &[PresentMode], hiccup: u64) -> impl Strategy<Value = Vec<Frame
 }
 
 fn all_modes() -> Vec<PresentMode> {
-    PresentMode::all().collect()
+    PresentMode::all().filter(|mode| mode.queueing() == *mode).collect()
 }
 
 /// The first point of the grid at or after `time`, by counting.

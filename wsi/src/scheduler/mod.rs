@@ -114,6 +114,11 @@ impl Scheduler {
         position.and_then(|position| self.queue.remove(position)).is_some()
     }
 
+    /// The vblank of the image that is on the screen.
+    pub(crate) fn last_cycle(&self) -> Option<Vblank> {
+        self.on_screen.map(|image| image.cycle)
+    }
+
     pub(crate) fn is_idle(&self) -> bool {
         self.queue.is_empty()
     }

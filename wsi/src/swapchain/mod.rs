@@ -4,22 +4,25 @@
 //! replaced, and free again. `feedback` serves the records to the two timing extensions, in the clocks
 //! of `domains`.
 
+mod create;
 mod domains;
 mod feedback;
 mod present;
 mod wait;
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crate::clock::Time;
-use crate::display::{Birth, Viewer};
+use crate::display::{Birth, Tenant};
 use crate::engine::{Chain, Engine, Fate, Presenter, State};
 pub use crate::engine::{DomainId, GoogleTime, TimingRequest};
-use crate::scenario::{Fault, PresentMode};
-use crate::surface::{Surface, SurfaceLost};
-use crate::trace::{self, Call, Line, Refusal};
-use crate::window::{Alpha, Layout, Pixels, Port};
+use crate::picture::Look;
+use crate::scenario::Fault;
+use crate::trace::{self, Call, Line, Mastering, Refusal};
+use crate::window::Pixels;
+pub use create::{Config, CreateError};
 use domains::LocalClocks;
 pub use domains::{Reading, calibrate};
 pub use feedback::{Report, ReportOptions};
@@ -29,90 +32,21 @@ pub use wait::WaitError;
 /// How long a swapchain that is being destroyed may go on showing what it has queued.
 const LAST_IMAGES: Duration = Duration::from_millis(250);
 
-#[derive(Clone, Copy, Debug)]
-pub struct Config {
-    pub layout: Layout,
-    pub images: u32,
-    pub mode: PresentMode,
-    pub alpha: Alpha,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum CreateError {
-    #[error(transparent)]
-    SurfaceLost(#[from] SurfaceLost),
-    #[error("the surface has a swapchain already, and it was not named as oldSwapchain")]
-    WindowInUse,
-    #[error("cannot allocate a swapchain: {0}")]
-    Resources(#[from] std::io::Error),
-}
-
 /// Dropping it waits a moment for queued images, and must happen on a thread of the program.
 #[derive(Debug)]
 pub struct Swapchain {
     engine: Arc<Engine>,
     birth: Birth,
     images: Vec<Arc<Pixels>>,
+    look: Look,
     clocks: LocalClocks,
     /// When the first image can be acquired, if the scenario delays it and the program has asked.
     first_image: OnceLock<Time>,
+    told_vblanks: AtomicU64,
     _presenter: Arc<Presenter>,
 }
 
 impl Swapchain {
-    pub fn new(surface: &Surface, config: Config) -> Result<Self, CreateError> {
-        let engine = &surface.engine;
-        let display = &engine.display;
-        display.clock.settle();
-        surface.check()?;
-        if surface.swapchain_size().is_some() {
-            return Err(CreateError::WindowInUse);
-        }
-        let images = (0..config.images).map(|_| engine.window.allocate(config.layout).map(Arc::new));
-        let images = images.collect::<Result<Vec<_>, _>>()?;
-        let output = engine
-            .window
-            .connect(&images, config.alpha, &display.clock)
-            .map_err(|reason| surface.lose(&reason))?;
-        let presenter = surface.presenter()?;
-        // Born before the script starts, so that an event at 0 s strikes it.
-        let birth = display.conditions().new_swapchain(engine.birth);
-        display.switch_on();
-        let chain = Chain::new(
-            birth,
-            config.layout.size,
-            config.images,
-            config.mode,
-            Port::new(output),
-            display.scenario(),
-        );
-        engine.state().chains.push(chain);
-        let now = display.clock.now();
-        display.trace(|| {
-            Line::Swapchain(trace::Swapchain {
-                swapchain: birth.0,
-                surface: engine.birth.0,
-                time: now.as_nanos(),
-                platform: engine.window.platform().to_owned(),
-                width: config.layout.size.width,
-                height: config.layout.size.height,
-                images: config.images,
-                mode: config.mode,
-            })
-        });
-        drop(display.conditions());
-        display.keep_script_going();
-        let clocks = LocalClocks::new(display, birth, now);
-        Ok(Self {
-            engine: Arc::clone(engine),
-            birth,
-            images,
-            clocks,
-            first_image: OnceLock::new(),
-            _presenter: presenter,
-        })
-    }
-
     pub fn images(&self) -> &[Arc<Pixels>] {
         &self.images
     }
@@ -130,6 +64,32 @@ impl Swapchain {
     /// Takes back an acquired image without showing it.
     pub fn release(&self, image: u32) {
         self.chain(&mut self.engine.state()).release(image);
+    }
+
+    /// It holds from the next present on.
+    pub fn set_mastering(&self, mastering: Mastering) {
+        self.chain(&mut self.engine.state()).mastering = Some(mastering);
+    }
+
+    /// What is wrong with it, for a program that shares its image and so may neither acquire nor present.
+    pub fn status(&self) -> Option<Fault> {
+        self.engine.progress.poll(|| self.fault_with_window(&mut self.engine.state()))
+    }
+
+    /// The vblanks of its monitor since it showed its first image. `None` if it is on no monitor.
+    pub fn vblanks(&self) -> Option<u64> {
+        let (monitor, display) = (self.engine.window.plane()?.monitor, &self.engine.display);
+        let count = || {
+            let first = self.chain(&mut self.engine.state()).first_vblank;
+            first.map_or(0, |first| {
+                display.conditions().monitor(monitor).vblanks(display.clock.now()).saturating_sub(first)
+            })
+        };
+        // A program may poll until the count rises, and virtual time has to move for it.
+        let news = self.engine.progress.poll(|| {
+            Some(count()).filter(|count| self.told_vblanks.swap(*count, Ordering::SeqCst) != *count)
+        });
+        Some(news.unwrap_or_else(|| self.told_vblanks.load(Ordering::SeqCst)))
     }
 
     /// Gives a call that makes the swapchain's waits, now and later, end with a lost device.
@@ -157,13 +117,24 @@ impl Swapchain {
         chain.expect("a swapchain's state lives as long as it does")
     }
 
+    /// The same as `fault`, with what a present learns of the window: its size, and which way is up.
+    fn fault_with_window(&self, state: &mut State) -> Option<Fault> {
+        if self.chain(state).window_resized {
+            self.chain(state).strike(Fault::OutOfDate);
+        }
+        self.fault(state).max((self.look.transform != self.engine.transform()).then_some(Fault::Suboptimal))
+    }
+
     /// The worst that is wrong with the swapchain, by the window system's doing or the scenario's.
     fn fault(&self, state: &mut State) -> Option<Fault> {
         let scripted = {
             let conditions = self.engine.display.conditions();
             let own = conditions.of(self.engine.birth);
-            let resized = self.engine.window.can_be_empty() && self.birth <= own.resized;
-            own.fault(self.birth).max(resized.then_some(Fault::OutOfDate))
+            let minimised = self.engine.window.can_be_empty() && self.birth <= own.minimised;
+            let of_resize = if self.look.scaling.is_some() { Fault::Suboptimal } else { Fault::OutOfDate };
+            own.fault(self.birth)
+                .max(minimised.then_some(Fault::OutOfDate))
+                .max((self.birth <= own.resized).then_some(of_resize))
         };
         state.fault().max(self.chain(state).fault).max(scripted)
     }

@@ -6,10 +6,11 @@ use std::time::Duration;
 use super::Swapchain;
 use crate::clock::Time;
 use crate::display::Frame;
-use crate::engine::{Engine, GoogleTime, Record, TimingRequest};
-use crate::scenario::{Fault, Named, PresentMode, TargetKind, TimeDomain};
+use crate::engine::{Chain, Engine, GoogleTime, Record, TimingRequest};
+use crate::picture::Placement;
+use crate::scenario::{ColorSpace, Fault, Named, PresentMode, TargetKind, TimeDomain};
 use crate::scheduler::{Aim, Request, Serial, Target};
-use crate::trace::{Call, Refusal};
+use crate::trace::{Call, HdrMetadata, Line, Refusal};
 use crate::window::Pixels;
 
 /// A target further ahead than this is taken for a mistake, and never comes.
@@ -23,6 +24,8 @@ pub struct Present {
     pub image: u32,
     /// Its place among the swapchains of the call.
     pub place: usize,
+    /// For a monitor; other surfaces ignore it.
+    pub placement: Option<Placement>,
     /// A new present mode, from this image on.
     pub mode: Option<PresentMode>,
     pub present_id: Option<u64>,
@@ -45,6 +48,7 @@ pub struct Ticket {
     serial: Serial,
     frame: u64,
     place: usize,
+    color_space: ColorSpace,
     /// Taken by `ready`.
     image: Option<Arc<Pixels>>,
 }
@@ -65,10 +69,7 @@ impl Swapchain {
     fn enqueue(&self, frame: Frame, present: Present) -> Result<(Ticket, Option<Fault>), PresentError> {
         let display = &self.engine.display;
         let mut state = self.engine.state();
-        if self.chain(&mut state).window_resized {
-            self.chain(&mut state).strike(Fault::OutOfDate);
-        }
-        let fault = self.fault(&mut state);
+        let fault = self.fault_with_window(&mut state);
         let refusal = fault.filter(|fault| *fault > Fault::Suboptimal);
         state.presents += 1;
         let serial = Serial(state.presents);
@@ -78,7 +79,8 @@ impl Swapchain {
         if refusal.is_none() && wants_slot && chain.results.is_full() {
             return Err(PresentError::QueueFull);
         }
-        chain.mode = present.mode.unwrap_or(chain.mode);
+        chain.mode =
+            present.mode.filter(|mode| !mode.is_shared() && !chain.mode.is_shared()).unwrap_or(chain.mode);
         let now = display.clock.now();
         let target = self.target(&present, now, chain.has_queued);
         let absolute = target.aim.and_then(|aim| if let Aim::At(time) = aim { Some(time) } else { None });
@@ -86,6 +88,7 @@ impl Swapchain {
             serial,
             frame: frame.number,
             image: present.image,
+            placement: present.placement.filter(|_| self.engine.window.plane().is_some()),
             mode: chain.mode,
             present_id: present.present_id,
             google: present.google,
@@ -104,11 +107,12 @@ impl Swapchain {
             display.trace(|| record.trace_line(self.birth, self.engine.birth, refresh));
             return Err(PresentError::Fault(fault));
         }
+        self.trace_new_mastering(chain, &record);
         chain.enqueue(record);
         let request = Request {
             serial,
             swapchain: self.birth.0,
-            mode: record.mode,
+            mode: record.mode.queueing(),
             target,
             presented: now,
             ready: None,
@@ -116,8 +120,18 @@ impl Swapchain {
         };
         state.scheduler.push(request);
         let image = Some(Arc::clone(&self.images[present.image as usize]));
-        let engine = Arc::clone(&self.engine);
-        Ok((Ticket { engine, serial, frame: frame.number, place: present.place, image }, fault))
+        let (engine, color_space) = (Arc::clone(&self.engine), self.look.color_space);
+        Ok((Ticket { engine, serial, frame: frame.number, place: present.place, color_space, image }, fault))
+    }
+
+    fn trace_new_mastering(&self, chain: &mut Chain, record: &Record) {
+        let Some(mastering) = chain.mastering else { return };
+        if chain.presented_mastering.replace(mastering) != Some(mastering) {
+            let (swapchain, surface, time) = (self.birth.0, self.engine.birth.0, record.presented.as_nanos());
+            self.engine.display.trace(|| {
+                Line::HdrMetadata(HdrMetadata { swapchain, surface, frame: record.frame, time, mastering })
+            });
+        }
     }
 
     /// Brings the program's targets onto the display's clock, as scanout times.
@@ -198,7 +212,7 @@ impl Ticket {
     /// Call when the queue has reached the present, and so the picture is complete.
     pub fn drawn(&self) {
         if let (Some(capture), Some(image)) = (self.engine.display.capture_of(self.frame), &self.image) {
-            capture.save(self.frame, self.place, image);
+            capture.save(self.frame, self.place, image, self.color_space);
         }
         self.engine.state().mark_drawn(self.serial);
         // On the real clock `ready` follows at once, and wakes the presentation thread.

@@ -1,9 +1,9 @@
 //! A panic on the presentation thread, which no program can bring about from outside.
 
 use super::*;
-use crate::scenario::{ClockKind, Size};
-use crate::window::{GiveUp, Lost, Output, Window};
-use crate::{Display, Scenario, Settings};
+use crate::scenario::{ClockKind, PixelFormat, PresentMode, Size};
+use crate::window::{GiveUp, Layout, Lost, Output, Port, Window};
+use crate::{Display, Scenario, Settings, Surface};
 
 struct Faulty;
 
@@ -22,8 +22,8 @@ fn a_panic_loses_the_device_and_the_surface_outlives_it() {
     let scenario = Scenario { clock: ClockKind::Virtual, ..Scenario::default() };
     let display = Display::new(&Settings { scenario, ..Settings::default() }).unwrap();
     let surface = Surface::new(&display, Window::Headless);
-    let layout = Layout { size: Size { width: 1, height: 1 }, row_pitch: 4, length: 4 };
-    let config = Config { layout, images: 2, mode: PresentMode::Fifo, alpha: Alpha::Ignored };
+    let layout = Layout::tight(Size::SMALLEST, PixelFormat::Bgra8);
+    let config = Config { layout, images: 2, mode: PresentMode::Fifo, look: Look::default() };
     let show = |swapchain: &Swapchain| {
         let present = Present { image: swapchain.acquire(0)?.0, present_id: Some(1), ..Present::default() };
         swapchain.present(display.begin_frame(), present).unwrap().0.ready();

@@ -12,7 +12,8 @@ mod writer;
 
 use serde::{Deserialize, Serialize};
 
-use crate::scenario::{ClockKind, PresentMode};
+use crate::picture::{Alpha, Scaling};
+use crate::scenario::{ClockKind, ColorSpace, PixelFormat, PresentMode, Transform};
 pub use failures::{Call, Failure, Refusal};
 pub use numbered::numbered_traces;
 pub use pulse::Alive;
@@ -20,13 +21,14 @@ pub use reader::{Reader, TraceError};
 pub(crate) use writer::Writer;
 
 /// The format that this release writes, and the newest that it reads.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Line {
     Header(Header),
     Swapchain(Swapchain),
+    HdrMetadata(HdrMetadata),
     Present(Present),
     Event(Event),
     Failure(Failure),
@@ -70,12 +72,50 @@ pub struct Swapchain {
     /// Counted from 1. A swapchain continues the picture of the one before it on the same surface.
     pub surface: u64,
     pub time: u64,
-    /// `headless`, `x11` or `wayland`.
+    /// `headless`, `display`, `x11` or `wayland`.
     pub platform: String,
     pub width: u32,
     pub height: u32,
     pub images: u32,
     pub mode: PresentMode,
+    /// This and the next three are there from version 3 on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub format: Option<PixelFormat>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub color_space: Option<ColorSpace>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alpha: Option<Alpha>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub transform: Option<Transform>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scaling: Option<Scaling>,
+    /// For a display surface. Counted from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub monitor: Option<u64>,
+}
+
+/// From this frame on, the swapchain's images have this metadata.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HdrMetadata {
+    pub swapchain: u64,
+    pub surface: u64,
+    pub frame: u64,
+    pub time: u64,
+    #[serde(flatten)]
+    pub mastering: Mastering,
+}
+
+/// `VkHdrMetadataEXT`: colours as x and y of CIE 1931, and light in cd/m². What is unknown is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Mastering {
+    pub red: [f32; 2],
+    pub green: [f32; 2],
+    pub blue: [f32; 2],
+    pub white: [f32; 2],
+    pub max_luminance: f32,
+    pub min_luminance: f32,
+    pub max_content_light_level: f32,
+    pub max_frame_average_light_level: f32,
 }
 
 /// A swapchain was destroyed.

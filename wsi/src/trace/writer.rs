@@ -11,7 +11,7 @@ use super::pulse::{self, Pulse};
 use super::{Header, Line, Outcome, VERSION};
 use crate::clock::{Clock, Time, nanos};
 use crate::host::{Background, Sink, claim_file, warn};
-use crate::scenario::Scenario;
+use crate::scenario::{Refresh, Scenario};
 
 const BACKLOG: usize = 2048;
 
@@ -20,7 +20,13 @@ pub(crate) struct Writer(Background<Line>);
 
 impl Writer {
     /// Begins the trace, or warns and gives `None`.
-    pub(crate) fn open(wanted: &Path, scenario: &Scenario, clock: &Clock, start: Time) -> Option<Self> {
+    pub(crate) fn open(
+        wanted: &Path,
+        scenario: &Scenario,
+        refresh: Refresh,
+        clock: &Clock,
+        start: Time,
+    ) -> Option<Self> {
         let opened = claim_file(wanted).and_then(|(file, path)| {
             let numbered = path != wanted;
             if numbered {
@@ -28,7 +34,7 @@ impl Writer {
             }
             let writer =
                 Background::start(format!("the trace {path:?}"), BACKLOG, TraceFile::new(file, clock)?)?;
-            writer.write(Line::Header(header(scenario, start, numbered)));
+            writer.write(Line::Header(header(scenario, refresh, start, numbered)));
             Ok(Self(writer))
         });
         opened.map_err(|error| warn(format_args!("cannot write the trace {wanted:?}: {error}"))).ok()
@@ -43,7 +49,7 @@ impl Writer {
     }
 }
 
-fn header(scenario: &Scenario, start: Time, numbered: bool) -> Header {
+fn header(scenario: &Scenario, refresh: Refresh, start: Time, numbered: bool) -> Header {
     let program = std::env::current_exe().unwrap_or_default();
     Header {
         version: VERSION,
@@ -51,8 +57,8 @@ fn header(scenario: &Scenario, start: Time, numbered: bool) -> Header {
         program: program.file_name().unwrap_or_default().to_string_lossy().into_owned(),
         pid: std::process::id(),
         clock: scenario.clock,
-        refresh: scenario.refresh.to_string(),
-        period: nanos(scenario.refresh.period()),
+        refresh: refresh.to_string(),
+        period: nanos(refresh.period()),
         seed: scenario.seed,
         start: start.as_nanos(),
         scenario: scenario.name.clone(),

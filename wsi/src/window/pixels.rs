@@ -1,19 +1,33 @@
-//! The memory of a swapchain image: rows of BGRA pixels, in a mapping that a server can share.
+//! The memory of a swapchain image: rows of pixels, in a mapping that a server can share.
 
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::ptr::NonNull;
 
-use crate::scenario::Size;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug)]
+use crate::picture::{Canvas, Image};
+use crate::scenario::{PixelFormat, Size};
+
+/// Rows have no padding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Layout {
     pub size: Size,
-    /// The bytes from one row to the next.
-    pub row_pitch: usize,
+    pub format: PixelFormat,
     /// The bytes to allocate, which may be more than the rows need.
     pub length: usize,
+}
+
+impl Layout {
+    /// With no byte to spare.
+    pub fn tight(size: Size, format: PixelFormat) -> Self {
+        Self { size, format, length: size.pixels().saturating_mul(format.bytes()) }
+    }
+
+    pub(crate) fn row_pitch(self) -> usize {
+        self.size.width as usize * self.format.bytes()
+    }
 }
 
 #[derive(Debug)]
@@ -30,11 +44,11 @@ unsafe impl Send for Pixels {}
 unsafe impl Sync for Pixels {}
 
 impl Pixels {
-    pub(super) fn private(layout: Layout) -> io::Result<Self> {
+    pub(crate) fn private(layout: Layout) -> io::Result<Self> {
         Self::map(layout, None)
     }
 
-    pub(super) fn shared(layout: Layout) -> io::Result<Self> {
+    pub(crate) fn shared(layout: Layout) -> io::Result<Self> {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
         // SAFETY: `limit` is a valid place for the result.
         unsafe { libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit) };
@@ -53,10 +67,20 @@ impl Pixels {
         Self::map(layout, Some(file))
     }
 
+    /// An image that another process has shared.
+    pub fn of_file(layout: Layout, file: OwnedFd) -> io::Result<Self> {
+        let file = File::from(file);
+        if file.metadata()?.len() < layout.length as u64 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        Self::map(layout, Some(file))
+    }
+
     fn map(layout: Layout, file: Option<File>) -> io::Result<Self> {
-        let Layout { size, row_pitch, length } = layout;
-        let rows = row_pitch.checked_mul(size.height as usize);
-        assert!(row_pitch >= size.width as usize * 4 && rows.is_some_and(|rows| rows <= length));
+        let Layout { size, format, length } = layout;
+        if size.pixels() == 0 || length < Layout::tight(size, format).length {
+            return Err(io::ErrorKind::InvalidInput.into());
+        }
         let (flags, descriptor) = match &file {
             Some(file) => (libc::MAP_SHARED, file.as_raw_fd()),
             None => (libc::MAP_PRIVATE | libc::MAP_ANONYMOUS, -1),
@@ -83,19 +107,30 @@ impl Pixels {
         self.layout.size
     }
 
-    pub(super) fn file(&self) -> Option<BorrowedFd<'_>> {
+    pub(crate) fn file(&self) -> Option<BorrowedFd<'_>> {
         self.file.as_ref().map(File::as_fd)
     }
 
-    /// One row of a presented image, without its padding.
-    pub(crate) fn row(&self, y: u32) -> &[u8] {
-        assert!(y < self.layout.size.height);
+    /// All rows of a presented image.
+    pub(crate) fn bytes(&self) -> &[u8] {
+        let length = self.layout.row_pitch() * self.layout.size.height as usize;
         // SAFETY: `map` checked that every row lies in the mapping, and Vulkan forbids writing to an
-        // image between its present and its next acquire.
-        unsafe {
-            let row = self.start.add(y as usize * self.layout.row_pitch);
-            std::slice::from_raw_parts(row.as_ptr(), self.layout.size.width as usize * 4)
-        }
+        // image between its present and its next acquire. A shared presentable image may change, but its
+        // bytes are only ever taken for colours, of which any will do.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), length) }
+    }
+
+    pub fn image(&self) -> Image<'_> {
+        Image { bytes: self.bytes(), size: self.size() }
+    }
+
+    /// # Safety
+    /// Nothing else in this process reads or writes the pixels during `paint`.
+    pub(super) unsafe fn as_canvas(&self, paint: impl FnOnce(Canvas)) {
+        // SAFETY: the caller's promise. The mapping begins a page, and each pixel has four bytes or more.
+        let pixels =
+            unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr().cast(), self.size().pixels()) };
+        paint(Canvas { pixels, size: self.size() });
     }
 }
 

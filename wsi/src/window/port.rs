@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{GiveUp, Lost, Output};
 use crate::clock::lock;
+use crate::picture::Placement;
 use crate::scenario::Size;
 
 /// A swapchain's way to its window, which can be closed while the presentation thread waits on it.
@@ -28,8 +29,11 @@ impl Port {
         self.closing.load(Ordering::SeqCst)
     }
 
-    pub(crate) fn send(&self, image: usize) -> Result<(), Lost> {
-        self.with_output(|output, give_up| output.send(image, give_up))
+    pub(crate) fn send(&self, image: u32, placement: Option<Placement>) -> Result<(), Lost> {
+        self.with_output(|output, give_up| {
+            output.place(placement);
+            output.send(image as usize, give_up)
+        })
     }
 
     pub(crate) fn send_nothing(&self) {

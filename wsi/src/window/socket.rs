@@ -6,13 +6,13 @@ use std::time::{Duration, Instant};
 use super::{GiveUp, Lost};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Ready {
+pub(crate) enum Ready {
     ToRead,
     ToWrite,
 }
 
 /// Whether the socket became ready, or broke, within `timeout`.
-pub(super) fn poll(socket: BorrowedFd, ready: Ready, timeout: Duration) -> bool {
+pub(crate) fn poll(socket: BorrowedFd, ready: Ready, timeout: Duration) -> bool {
     let events = match ready {
         Ready::ToRead => libc::POLLIN,
         Ready::ToWrite => libc::POLLOUT,
@@ -27,7 +27,7 @@ pub(super) fn poll(socket: BorrowedFd, ready: Ready, timeout: Duration) -> bool 
 ///
 /// One of the program's threads may read our answer off the socket, and then nothing wakes us. So the
 /// naps are short at first, to keep the measured time close, and grow while the server is silent.
-pub(super) fn persist<T>(
+pub(crate) fn persist<T>(
     give_up: GiveUp,
     mut attempt: impl FnMut(Duration) -> Result<Option<T>, Lost>,
 ) -> Result<T, Lost> {
@@ -44,7 +44,7 @@ pub(super) fn persist<T>(
 }
 
 /// Whether the server is on this machine, where a descriptor can be passed to it.
-pub(super) fn is_local(socket: BorrowedFd) -> bool {
+pub(crate) fn is_local(socket: BorrowedFd) -> bool {
     let mut address = libc::sockaddr { sa_family: 0, sa_data: [0; 14] };
     let mut length = size_of::<libc::sockaddr>() as libc::socklen_t;
     // SAFETY: at most `length` bytes are written to `address`.

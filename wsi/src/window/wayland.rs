@@ -20,8 +20,9 @@ use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, deleg
 
 use super::library::load;
 use super::socket::{self, Ready};
-use super::{Alpha, GiveUp, Lost, Output, Pixels};
+use super::{GiveUp, Lost, Output, Pixels};
 use crate::clock::{Clock, Time, wait_on_host_time};
+use crate::picture::Alpha;
 use crate::scenario::Size;
 
 /// How long the creation of a swapchain waits for the compositor.
@@ -78,7 +79,7 @@ impl WaylandWindow {
         let start = Time::host();
         wait_on_host_time(|| output.round_trip(&|| Time::host() - start > PATIENCE))?;
         let shm = output.events.shm.clone().ok_or_else(|| Lost::because("the compositor has no wl_shm"))?;
-        let format = if alpha == Alpha::Premultiplied { Format::Argb8888 } else { Format::Xrgb8888 };
+        let format = if alpha == Alpha::Opaque { Format::Xrgb8888 } else { Format::Argb8888 };
         for (index, image) in images.iter().enumerate() {
             let file = image.file().ok_or_else(|| Lost::because("the image cannot be shared"))?;
             let layout = image.layout();
@@ -88,7 +89,7 @@ impl WaylandWindow {
                 0,
                 width,
                 height,
-                layout.row_pitch as i32,
+                layout.row_pitch() as i32,
                 format,
                 &handle,
                 index,

@@ -12,8 +12,9 @@ use std::sync::Arc;
 use x11rb::errors::{ConnectionError, ReplyError, ReplyOrIdError};
 use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt as _};
 
-use super::{Alpha, Lost, Pixels};
+use super::{Lost, Pixels};
 use crate::host::without_sigpipe;
+use crate::picture::Alpha;
 use crate::scenario::Size;
 pub use connection::X11Connection;
 use output::X11Output;
@@ -38,7 +39,7 @@ impl X11Window {
 
     pub(crate) fn size_and_alpha(&self) -> Result<(Size, Alpha), Lost> {
         let geometry = without_sigpipe(|| self.connection.xcb.get_geometry(self.id)?.reply())?;
-        let alpha = if geometry.depth == 32 { Alpha::Premultiplied } else { Alpha::Ignored };
+        let alpha = if geometry.depth == 32 { Alpha::PreMultiplied } else { Alpha::Opaque };
         Ok((Size { width: geometry.width.into(), height: geometry.height.into() }, alpha))
     }
 

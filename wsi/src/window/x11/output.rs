@@ -92,7 +92,7 @@ impl X11Output {
         let request = shm::PutImageRequest {
             drawable: self.window,
             gc: self.context,
-            total_width: (image.layout().row_pitch / 4) as u16,
+            total_width: width,
             total_height: height,
             src_width: width,
             src_height: height,
@@ -111,15 +111,15 @@ impl X11Output {
             socket::persist(give_up, |nap| Ok(socket::poll(xcb.as_fd(), Ready::ToWrite, nap).then_some(())))
         };
         let (width, height) = (image.size().width as u16, image.size().height as u16);
-        let rows_per_strip = (STRIP_BYTES / (usize::from(width) * 4)).max(1);
-        let mut strip = Vec::with_capacity(STRIP_BYTES);
-        for top in (0..height).step_by(rows_per_strip) {
-            let rows = (height - top).min(rows_per_strip as u16);
-            strip.clear();
-            (top..top + rows).for_each(|y| strip.extend_from_slice(image.row(y.into())));
+        let row_pitch = image.layout().row_pitch();
+        let rows_per_strip = (STRIP_BYTES / row_pitch).max(1);
+        for (top, strip) in
+            (0..height).step_by(rows_per_strip).zip(image.bytes().chunks(rows_per_strip * row_pitch))
+        {
+            let rows = (strip.len() / row_pitch) as u16;
             await_room()?;
             let (format, top) = (ImageFormat::Z_PIXMAP, top as i16);
-            xcb.put_image(format, pixmap, context, width, rows, 0, top, 0, depth, &strip)?.ignore_error();
+            xcb.put_image(format, pixmap, context, width, rows, 0, top, 0, depth, strip)?.ignore_error();
         }
         await_room()?;
         xcb.copy_area(pixmap, self.window, context, 0, 0, 0, 0, width, height)?.ignore_error();

@@ -1,7 +1,7 @@
 //! A process that holds something for as long as this one lives, however this one ends.
 //!
 //! It is a grandchild in a session of its own. So the program meets no child that it did not start, and
-//! a signal for the program's process group, such as Ctrl-C, leaves the screen up while it tidies up.
+//! a signal for the program's process group, such as Ctrl-C, leaves the screen or the viewer up while it tidies up.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, ErrorKind, PipeWriter, Write};
@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 ///
 /// # Safety
 /// The process has only one thread.
-pub(super) unsafe fn keep<News: Serialize + DeserializeOwned, Kept>(
+pub(crate) unsafe fn keep<News: Serialize + DeserializeOwned, Kept>(
     open: impl FnOnce() -> Result<(News, Kept)>,
 ) -> Result<News> {
     let program = Watch::this_process();
@@ -39,7 +39,7 @@ pub(super) unsafe fn keep<News: Serialize + DeserializeOwned, Kept>(
     let mut line = String::new();
     BufReader::new(reader).read_line(&mut line)?;
     let news: Result<News, String> =
-        serde_json::from_str(&line).map_err(|_| anyhow!("the process that keeps the screen has ended"))?;
+        serde_json::from_str(&line).map_err(|_| anyhow!("the process that was to keep it has ended"))?;
     news.map_err(anyhow::Error::msg)
 }
 
