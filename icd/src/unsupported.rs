@@ -21,7 +21,6 @@ entry_points! {
     PFN_vkCmdSetCoverageToColorLocationNV => set_unused_state(_, _),
     PFN_vkCmdSetExtraPrimitiveOverestimationSizeEXT => set_unused_state(_, _),
     PFN_vkCmdSetRepresentativeFragmentTestEnableNV => set_unused_state(_, _),
-    PFN_vkCmdSetSampleLocationsEnableEXT => set_unused_state(_, _),
     PFN_vkCmdSetShadingRateImageEnableNV => set_unused_state(_, _),
     PFN_vkCmdSetViewportSwizzleNV => set_unused_state(_, _, _, _),
     PFN_vkCmdSetViewportWScalingEnableNV => set_unused_state(_, _),

@@ -157,7 +157,13 @@ pub struct Multisample {
     pub sample_shading_from: Option<u32>,
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
+    /// Whether the samples lie at `locations`, and not where Vulkan's standard patterns put them.
+    pub has_own_locations: bool,
+    pub locations: SampleLocations,
 }
+
+/// Each sample's offset from the centre of its pixel, in subpixels.
+pub type SampleLocations = [[i8; 2]; MAX_SAMPLES as usize];
 
 impl Multisample {
     pub(crate) fn shades_each_sample(&self) -> bool {
@@ -173,6 +179,8 @@ impl Default for Multisample {
             sample_shading_from: None,
             alpha_to_coverage: false,
             alpha_to_one: false,
+            has_own_locations: false,
+            locations: SampleLocations::default(),
         }
     }
 }

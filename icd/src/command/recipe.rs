@@ -22,6 +22,8 @@ entry_points! {
     PFN_vkCmdSetLineStippleEnableEXT => set_line_stipple_enable(recorder, enable),
     PFN_vkCmdSetRasterizationSamplesEXT => set_samples(recorder, samples),
     PFN_vkCmdSetSampleMaskEXT => set_sample_mask(recorder, _, mask),
+    PFN_vkCmdSetSampleLocationsEnableEXT => set_sample_locations_enable(recorder, enable),
+    PFN_vkCmdSetSampleLocationsEXT => set_sample_locations(recorder, info),
     PFN_vkCmdSetAlphaToCoverageEnableEXT => set_alpha_to_coverage(recorder, enable),
     PFN_vkCmdSetAlphaToOneEnableEXT => set_alpha_to_one(recorder, enable),
     PFN_vkCmdSetRenderingAttachmentLocations => set_color_locations(recorder, info),
@@ -45,6 +47,7 @@ setters! {
     set_line_mode(mode: vk::LineRasterizationMode) => RecipeChange::LineMode,
     set_line_stipple_enable(enable: bool) => RecipeChange::LineStippleEnable,
     set_samples(count: vk::SampleCountFlags) => RecipeChange::Samples,
+    set_sample_locations_enable(enable: bool) => RecipeChange::SampleLocationsEnable,
     set_alpha_to_coverage(enable: bool) => RecipeChange::AlphaToCoverage,
     set_alpha_to_one(enable: bool) => RecipeChange::AlphaToOne,
     set_logic_op_enable(enable: bool) => RecipeChange::LogicOpEnable,
@@ -92,6 +95,11 @@ fn set_depth_clip(recorder: &mut Recorder, enable: bool) {
 /// One word covers all the samples that we have.
 fn set_sample_mask(recorder: &mut Recorder, mask: Option<&u32>) {
     change(recorder, RecipeChange::SampleMask(mask.copied().unwrap_or(u32::MAX)));
+}
+
+unsafe fn set_sample_locations(recorder: &mut Recorder, info: &vk::SampleLocationsInfoEXT) {
+    // SAFETY: the info is valid.
+    change(recorder, unsafe { RecipeChange::sample_locations(info) });
 }
 
 unsafe fn set_color_locations(recorder: &mut Recorder, info: &vk::RenderingAttachmentLocationInfo) {

@@ -250,6 +250,8 @@ pub(super) const DEVICE_EXTENSIONS: &[Extension] = &[
         "vkCmdEndQueryIndexedEXT",
         "vkCmdDrawIndirectByteCountEXT",
     ]),
+    Extension::new("VK_EXT_shader_subgroup_ballot", 1),
+    Extension::new("VK_EXT_shader_subgroup_vote", 1),
     Extension::new("VK_GOOGLE_decorate_string", 1),
     Extension::new("VK_GOOGLE_hlsl_functionality1", 1),
     Extension::new("VK_GOOGLE_user_type", 1),
@@ -284,6 +286,8 @@ pub(super) const IMAGES_AND_PIXELS: &[Extension] = &[
     Extension::new("VK_EXT_image_2d_view_of_3d", 1),
     Extension::new("VK_EXT_non_seamless_cube_map", 1),
     Extension::new("VK_EXT_rasterization_order_attachment_access", 1),
+    Extension::new("VK_EXT_sample_locations", 1)
+        .commands(&["vkCmdSetSampleLocationsEXT", "vkGetPhysicalDeviceMultisamplePropertiesEXT"]),
     Extension::new("VK_EXT_shader_stencil_export", 1),
     Extension::new("VK_KHR_depth_clamp_zero_one", 1),
     Extension::new("VK_KHR_unified_image_layouts", 1),

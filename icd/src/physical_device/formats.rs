@@ -147,6 +147,7 @@ impl ImageRequest {
             | Flags::ALIAS
             | Flags::_2D_ARRAY_COMPATIBLE
             | Flags::_2D_VIEW_COMPATIBLE_EXT
+            | Flags::SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_EXT
             | Flags::BLOCK_TEXEL_VIEW_COMPATIBLE
             | Flags::EXTENDED_USAGE;
         let features = self.features_of_views();

@@ -14,6 +14,12 @@ pub(crate) const MAX_ALLOCATION_SIZE: u64 = (1 << 31) - (1 << 16);
 pub(crate) const MEMORY_ALIGNMENT: u64 = 64;
 /// A page.
 pub(crate) const IMPORT_ALIGNMENT: u64 = 4096;
+/// Bits after the point in a sample location that a program chooses.
+pub(crate) const SAMPLE_LOCATION_BITS: u32 = 4;
+/// One set of locations serves every pixel.
+pub(crate) const SAMPLE_LOCATION_GRID: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
+pub(crate) const MOVABLE_SAMPLE_COUNTS: vk::SampleCountFlags =
+    SAMPLE_COUNTS.difference(vk::SampleCountFlags::_1);
 pub(crate) const MAX_SAMPLERS: u32 = 1 << 15;
 pub(crate) const MAX_PUSH_DESCRIPTORS: u32 = 32;
 pub(crate) const MAX_DESCRIPTORS_PER_SET: u32 = 1 << 20;

@@ -44,6 +44,7 @@ entry_points! {
     PFN_vkGetPhysicalDeviceExternalBufferProperties => memory::get_external_buffer_properties(_, info, properties),
     PFN_vkGetPhysicalDeviceExternalFenceProperties => get_external_fence_properties(_, _, properties),
     PFN_vkGetPhysicalDeviceExternalSemaphoreProperties => get_external_semaphore_properties(_, info, properties),
+    PFN_vkGetPhysicalDeviceMultisamplePropertiesEXT => get_multisample_properties(_, samples, properties),
     PFN_vkGetPhysicalDeviceToolProperties => get_tools(_, [tools]),
 }
 
@@ -145,6 +146,12 @@ fn get_external_semaphore_properties(
         properties.export_from_imported_handle_types = info.handle_type;
         properties.compatible_handle_types = info.handle_type;
     }
+}
+
+fn get_multisample_properties(samples: vk::SampleCountFlags, properties: &mut vk::MultisamplePropertiesEXT) {
+    let can_move = limits::MOVABLE_SAMPLE_COUNTS.intersects(samples);
+    properties.max_sample_location_grid_size =
+        if can_move { limits::SAMPLE_LOCATION_GRID } else { Default::default() };
 }
 
 fn get_tools(tools: Enumeration<vk::PhysicalDeviceToolProperties>) -> Result<()> {

@@ -9,7 +9,10 @@ use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
 use super::PhysicalDevice;
 use super::conformance::note_version_read;
 use super::limits::MAX_NESTING;
-use super::limits::{IMPORT_ALIGNMENT, MAX_ALLOCATION_SIZE, MAX_SAMPLERS};
+use super::limits::{
+    IMPORT_ALIGNMENT, MAX_ALLOCATION_SIZE, MAX_SAMPLERS, MOVABLE_SAMPLE_COUNTS, SAMPLE_LOCATION_BITS,
+    SAMPLE_LOCATION_GRID,
+};
 use super::properties::{
     HOST_COPY_LAYOUTS, driver_uuid, get_properties, vulkan_1_1, vulkan_1_2, vulkan_1_3, vulkan_1_4,
 };
@@ -48,6 +51,13 @@ pub(super) unsafe fn get_properties2(device: &PhysicalDevice, out: &mut vk::Phys
             advanced_blend_non_premultiplied_dst_color: vk::TRUE,
             advanced_blend_correlated_overlap: vk::TRUE,
             advanced_blend_all_operations: vk::TRUE,
+        }
+        PhysicalDeviceSampleLocationsPropertiesEXT {
+            sample_location_sample_counts: MOVABLE_SAMPLE_COUNTS,
+            max_sample_location_grid_size: SAMPLE_LOCATION_GRID,
+            sample_location_coordinate_range: [0.0, 1.0 - 1.0 / (1 << SAMPLE_LOCATION_BITS) as f32],
+            sample_location_sub_pixel_bits: SAMPLE_LOCATION_BITS,
+            variable_sample_locations: vk::TRUE,
         }
         PhysicalDeviceCustomBorderColorPropertiesEXT { max_custom_border_color_samplers: MAX_SAMPLERS }
         PhysicalDeviceExternalMemoryHostPropertiesEXT { min_imported_host_pointer_alignment: IMPORT_ALIGNMENT }

@@ -6,14 +6,15 @@ use std::sync::Arc;
 
 use tickpipe_rasterizer::binding::Program;
 use tickpipe_rasterizer::state::{
-    self, AdvancedBlend, Attribute, ColorLocations, FixedFunction, UnusedAttachments,
+    self, AdvancedBlend, Attribute, ColorLocations, FixedFunction, SUBPIXEL_BITS, SampleLocations,
+    UnusedAttachments,
 };
 
 use super::changes::changes;
 use super::state::change_at;
 use crate::error::{Error, Result};
 use crate::ffi::{array, bool32};
-use crate::physical_device::limits::SAMPLE_COUNTS;
+use crate::physical_device::limits::{SAMPLE_COUNTS, SAMPLE_LOCATION_BITS};
 use crate::vk;
 
 /// A [`state::Pipeline`] in the making.
@@ -66,6 +67,10 @@ changes! {
         Samples(count: vk::SampleCountFlags) as RASTERIZATION_SAMPLES_EXT =>
             recipe.fixed.multisample.samples = count.bits().max(1),
         SampleMask(mask: u32) as SAMPLE_MASK_EXT => recipe.fixed.multisample.mask = mask,
+        SampleLocationsEnable(enable: bool) as SAMPLE_LOCATIONS_ENABLE_EXT =>
+            recipe.fixed.multisample.has_own_locations = enable,
+        SampleLocations(locations: SampleLocations) as SAMPLE_LOCATIONS_EXT =>
+            recipe.fixed.multisample.locations = locations,
         SampleShadingFrom(samples: Option<u32>) => recipe.fixed.multisample.sample_shading_from = samples,
         AlphaToCoverage(enable: bool) as ALPHA_TO_COVERAGE_ENABLE_EXT =>
             recipe.fixed.multisample.alpha_to_coverage = enable,
@@ -97,6 +102,20 @@ impl RecipeChange {
             }
             _ => Ok(()),
         }
+    }
+
+    /// # Safety
+    /// `info` is valid.
+    pub(crate) unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> Self {
+        const STEPS: i32 = 1 << SAMPLE_LOCATION_BITS;
+        let from_centre = |place: f32| {
+            let step = ((place * STEPS as f32).round() as i32).clamp(0, STEPS - 1);
+            ((step - STEPS / 2) << (SUBPIXEL_BITS - SAMPLE_LOCATION_BITS)) as i8
+        };
+        // SAFETY: the array has that many elements.
+        let given = unsafe { array(info.sample_locations, info.sample_locations_count) };
+        let location = |sample: usize| given.get(sample).map_or([0; 2], |at| [at.x, at.y].map(from_centre));
+        Self::SampleLocations(std::array::from_fn(location))
     }
 
     pub(crate) fn blend_advanced(number: u32, blend: vk::ColorBlendAdvancedEXT) -> Self {

@@ -119,7 +119,11 @@ impl PlanKey {
         let takes_whole_pixels =
             fixed.line_mode == vk::LineRasterizationMode::BRESENHAM || fixed.smooths_lines();
         let count = targets.samples().unwrap_or(fixed.multisample.samples);
-        Samples::new(count, takes_whole_pixels && self.geometry.drawn_shape(pipeline) == Shape::Line)
+        if takes_whole_pixels && self.geometry.drawn_shape(pipeline) == Shape::Line {
+            // Every sample lies in the centre.
+            return Samples::new(count, Some(Default::default()));
+        }
+        Samples::new(count, fixed.multisample.has_own_locations.then_some(fixed.multisample.locations))
     }
 
     fn plan_pixels(

@@ -22,7 +22,8 @@ impl Format {
             Class::Planar(_) => {
                 (filtered - Features::BLIT_SRC - Features::SAMPLED_IMAGE_FILTER_MINMAX) | CONVERTED
             }
-            // The host could write linear blocks without our decoding them.
+            // The host could write linear blocks without our decoding them, so those are not sampled.
+            Class::Compressed { .. } if tiling == vk::ImageTiling::LINEAR => COPIED,
             _ if tiling != vk::ImageTiling::OPTIMAL => Features::empty(),
             Class::Compressed { .. } => filtered,
             Class::Stencil => readable | depth_stencil,

@@ -91,10 +91,10 @@ fn a_smooth_line_s_alpha_is_the_area_that_it_covers() {
     let gpu = line_gpu();
     let overlap =
         |pixel: u32, from: f32, to: f32| (to.min(pixel as f32 + 1.0) - from.max(pixel as f32)).max(0.0);
-    for (stipple, end_of_dash) in [(None, 999), (Some((4, 0x00ff)), 42)] {
+    for (stipple, end_of_dash) in [(None, 70.5), (Some((4, 0x00ff)), 42.25)] {
         let style = Style { mode: Mode::RECTANGULAR_SMOOTH, width: 2.5, stipple, ..PLAIN };
         draw(&gpu, style, &[at(10.25, 20.5), at(70.5, 20.5)]).assert_near(1e-5, |x, y| {
-            let area = if x < end_of_dash { overlap(x, 10.25, 70.5) * overlap(y, 19.25, 21.75) } else { 0.0 };
+            let area = overlap(x, 10.25, end_of_dash) * overlap(y, 19.25, 21.75);
             let color = area.ceil();
             [color, color, color, area]
         });

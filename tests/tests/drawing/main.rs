@@ -16,5 +16,6 @@ mod local_read;
 mod multisampling;
 mod ordering;
 mod passes;
+mod sample_locations;
 mod sketch;
 mod stages;

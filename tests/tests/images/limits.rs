@@ -151,3 +151,53 @@ fn the_host_writes_a_linear_image_where_its_layout_says() {
         assert_close(&found, &encoding.decode_all(&bytes), encoding.tolerance(), encoding.format);
     }
 }
+
+#[test]
+fn blocks_that_the_host_writes_to_a_linear_image_can_be_copied_and_then_sampled() {
+    let gpu = gpu();
+    let (info, blocks) = (ImageInfo::new(vk::Format::BC1_RGB_UNORM_BLOCK, 4, 4), [0xf800_u32, 0]);
+    let features = gpu.format_properties(info.format).linear_tiling_features;
+    assert_eq!(features, Feature::TRANSFER_SRC | Feature::TRANSFER_DST);
+    let create = vk::ImageCreateInfo::builder()
+        .image_type(vk::ImageType::_2D)
+        .format(info.format)
+        .extent(info.extent(0))
+        .mip_levels(1)
+        .array_layers(1)
+        .samples(info.samples)
+        .tiling(vk::ImageTiling::LINEAR)
+        .usage(vk::ImageUsageFlags::TRANSFER_SRC)
+        .initial_layout(vk::ImageLayout::PREINITIALIZED);
+    let target = gpu.image(info);
+    let layers = crate::transfer::layers(&target, 0, 0..1);
+    let region = vk::ImageCopy {
+        src_subresource: layers,
+        dst_subresource: layers,
+        extent: info.extent(0),
+        ..Default::default()
+    };
+    // SAFETY: the memory is made to fit the image, whose one block lies at its start, and outlives the commands.
+    unsafe {
+        let image = gpu.own(gpu.create_image(&create, None).unwrap());
+        let memory = gpu.allocate(gpu.get_image_memory_requirements(*image));
+        gpu.bind_image_memory(*image, *memory, 0).unwrap();
+        gpu.map_memory(*memory, 0, 8, vk::MemoryMapFlags::empty()).unwrap().cast::<[u32; 2]>().write(blocks);
+        let general = vk::ImageLayout::GENERAL;
+        let barriers = [vk::ImageMemoryBarrier2::builder()
+            .dst_stage_mask(vk::PipelineStageFlags2::COPY)
+            .old_layout(vk::ImageLayout::PREINITIALIZED)
+            .new_layout(general)
+            .image(*image)
+            .subresource_range(info.whole())];
+        gpu.run(|commands| {
+            gpu.cmd_pipeline_barrier2(
+                commands.handle,
+                &vk::DependencyInfo::builder().image_memory_barriers(&barriers),
+            );
+            gpu.cmd_copy_image(commands.handle, *image, general, target.handle, general, &[region]);
+        });
+    }
+    let sampler = gpu.sampler(Filter::NEAREST, Mode::REPEAT);
+    let probe = Probe::new("sampler2D", "texture(it, vec2(0.5))");
+    assert_eq!(probe.count(&gpu, Binding::Texture(*target.view, *sampler), 1), [[1.0, 0.0, 0.0, 1.0]]);
+}

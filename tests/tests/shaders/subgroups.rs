@@ -27,10 +27,17 @@ fn check(inputs: &[u32], expression: &str, expected: impl Fn(&Subgroup) -> [u32;
     let kinds = ["basic", "vote", "arithmetic", "ballot", "shuffle", "shuffle_relative", "clustered", "quad"];
     let extensions =
         kinds.map(|kind| format!("#extension GL_KHR_shader_subgroup_{kind} : require\n")).concat();
+    let older = ["ARB_shader_ballot", "ARB_shader_group_vote", "ARB_gpu_shader_int64"];
+    let extensions = extensions + &older.map(|name| format!("#extension GL_{name} : require\n")).concat();
+    #[expect(deprecated, reason = "Vulkan 1.1 has newer instructions, but Zink uses these")]
+    let gpu = open(&options().with_extensions(&[
+        vk::EXT_SHADER_SUBGROUP_BALLOT_EXTENSION,
+        vk::EXT_SHADER_SUBGROUP_VOTE_EXTENSION,
+    ]));
     let f = format!(
         "{extensions} uvec4 f(uint x) {{ if (x % 4 == 0) return uvec4(0); return uvec4({expression}); }}"
     );
-    let results: Vec<[u32; 4]> = map(&gpu(), &compute_shader(&around("uint", "uvec4", &f)), inputs);
+    let results: Vec<[u32; 4]> = map(&gpu, &compute_shader(&around("uint", "uvec4", &f)), inputs);
     for (index, result) in
         results.into_iter().enumerate().filter(|(index, _)| !inputs[*index].is_multiple_of(4))
     {
@@ -114,4 +121,20 @@ fn the_last_subgroup_of_a_workgroup_may_be_partial() {
         crate::workgroups::run(source, &[0; 10], [1; 3]),
         [208, 208, 208, 208, 208, 208, 208, 208, 212, 212]
     );
+}
+
+#[test]
+fn the_ballots_and_votes_from_before_vulkan_1_1() {
+    let votes = "uint(anyInvocationARB(x > 13)) + 2 * uint(allInvocationsARB(x > 1)) + 4 * uint(allInvocationsEqualARB(x > 2))";
+    let expression = format!(
+        "uint(ballotARB(x > 5)), readFirstInvocationARB(x), readInvocationARB(x, findMSB(uint(ballotARB(true)))), {votes}"
+    );
+    check(&mixed(), &expression, |subgroup| {
+        let active = || subgroup.active(|_| true);
+        let are_equal = active().all(|x| x > 2) || active().all(|x| x <= 2);
+        let votes = u32::from(active().any(|x| x > 13))
+            + 2 * u32::from(active().all(|x| x > 1))
+            + 4 * u32::from(are_equal);
+        [subgroup.ballot(|x| x > 5), active().next().unwrap(), active().last().unwrap(), votes]
+    });
 }

@@ -213,7 +213,7 @@ features! {
         extended_dynamic_state3_rasterization_samples, extended_dynamic_state3_sample_mask,
         extended_dynamic_state3_alpha_to_coverage_enable, extended_dynamic_state3_alpha_to_one_enable,
         extended_dynamic_state3_logic_op_enable, extended_dynamic_state3_color_blend_enable,
-        extended_dynamic_state3_color_blend_advanced,
+        extended_dynamic_state3_color_blend_advanced, extended_dynamic_state3_sample_locations_enable,
         extended_dynamic_state3_color_blend_equation, extended_dynamic_state3_color_write_mask,
         extended_dynamic_state3_provoking_vertex_mode, extended_dynamic_state3_line_rasterization_mode,
         extended_dynamic_state3_tessellation_domain_origin, extended_dynamic_state3_rasterization_stream,
@@ -222,7 +222,7 @@ features! {
     ] lacks [
         extended_dynamic_state3_conservative_rasterization_mode,
         extended_dynamic_state3_extra_primitive_overestimation_size,
-        extended_dynamic_state3_sample_locations_enable, extended_dynamic_state3_viewport_w_scaling_enable,
+        extended_dynamic_state3_viewport_w_scaling_enable,
         extended_dynamic_state3_viewport_swizzle, extended_dynamic_state3_coverage_to_color_enable,
         extended_dynamic_state3_coverage_to_color_location, extended_dynamic_state3_coverage_modulation_mode,
         extended_dynamic_state3_coverage_modulation_table_enable,

@@ -105,7 +105,16 @@ impl Reader<'_> {
             let mask = unsafe { state.sample_mask.as_ref() }.copied().unwrap_or(u32::MAX);
             self.add_to_recipe([RecipeChange::SampleMask(mask)])?;
         }
+        // SAFETY: the chain is valid.
+        let own: vk::PipelineSampleLocationsStateCreateInfoEXT = unsafe { extension_or_default(state.next) };
+        if self.may_be_on(own.sample_locations_enable, DynamicState::SAMPLE_LOCATIONS_ENABLE_EXT)
+            && !self.is_dynamic(DynamicState::SAMPLE_LOCATIONS_EXT)
+        {
+            // SAFETY: where they are used, the locations are valid.
+            self.add_to_recipe([unsafe { RecipeChange::sample_locations(&own.sample_locations_info) }])?;
+        }
         self.add_to_recipe([
+            RecipeChange::SampleLocationsEnable(own.sample_locations_enable != FALSE),
             RecipeChange::Samples(state.rasterization_samples),
             RecipeChange::AlphaToCoverage(state.alpha_to_coverage_enable != FALSE),
             RecipeChange::AlphaToOne(state.alpha_to_one_enable != FALSE),

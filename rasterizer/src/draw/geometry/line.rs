@@ -29,7 +29,10 @@ pub(in crate::draw) struct LineCorner {
     /// The stipple's counter at the line's start.
     pub counter: f32,
     pub bits_per_pixel: f32,
+    /// All ones if the line is not stippled.
     pub pattern: u32,
+    /// How far from its centre a pixel may be lit by a dash.
+    pub reach: f32,
 }
 
 impl LineCorner {
@@ -89,6 +92,7 @@ impl Binner<'_> {
         direction: DVec2,
         width: f64,
     ) {
+        let fixed = &self.plan.pipeline.fixed;
         let in_pixels = |way: DVec2, axis: DVec2| (way.dot(axis) / PIXEL) as f32;
         for vertex in quad {
             let from_start = DVec2::from(self.bins.records.position(vertex).map(f64::from)) - start;
@@ -100,7 +104,8 @@ impl Binner<'_> {
                 width: width as f32,
                 counter: self.stipple_counter,
                 bits_per_pixel: self.stipple_factor().recip(),
-                pattern: self.state.line_stipple.pattern.into(),
+                pattern: if fixed.line_stipple { self.state.line_stipple.pattern } else { u16::MAX }.into(),
+                reach: if fixed.smooths_lines() { 0.5 - 0.5 / SUBPIXELS } else { 0.0 },
             };
             for (word, &value) in (word..).zip(bytemuck::cast_slice(&[corner])) {
                 self.bins.records.set_word(vertex, word, value);

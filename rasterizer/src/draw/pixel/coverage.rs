@@ -154,7 +154,7 @@ impl<'b> Walk<'b, '_> {
                 if samples.are_off_centre() { [0, 1].map(|axis| centre[axis] + shift[axis]) } else { centre };
             let inside = match self.key.is_point {
                 true => self.in_square(place) & cut.ge(0),
-                false => self.inside(values, cut, samples.offsets()[sample as usize]),
+                false => self.inside(values, cut, samples.offset(sample)),
             };
             let inside = self.stippled_line.map_or(inside, |line| inside & line.is_lit(place));
             self.tester.run(offset, self.b.u32(sample), self.setup.depth_at(place), inside).ballot()

@@ -32,7 +32,17 @@ impl<'b> Line<'b> {
     /// Whether the stipple has a dash there.
     pub(super) fn is_lit(self, place: [F32<'b>; 2]) -> Bool<'b> {
         let [along, _] = self.along_and_across(place);
-        let pixel = (along.max(0.0) + field!(self.0, LineCorner, counter).as_f32()).floor();
+        let reach = field!(self.0, LineCorner, reach).as_f32();
+        self.has_dash_at(self.count(along - reach).floor())
+            | self.has_dash_at(self.count(along + reach).floor())
+    }
+
+    /// The stipple's counter at a distance along the line.
+    fn count(self, along: F32<'b>) -> F32<'b> {
+        along.max(0.0) + field!(self.0, LineCorner, counter).as_f32()
+    }
+
+    fn has_dash_at(self, pixel: F32<'b>) -> Bool<'b> {
         let bit = ((pixel + 0.5) * field!(self.0, LineCorner, bits_per_pixel).as_f32()).to_i32().as_u32();
         ((field!(self.0, LineCorner, pattern) >> (bit & 15)) & 1).ne(0)
     }
@@ -44,6 +54,12 @@ impl<'b> Line<'b> {
             ((from_side + 0.5).min(size) - (from_side - 0.5).max(0.0)).max(0.0)
         };
         let width = field!(self.0, LineCorner, width).as_f32();
-        overlap(along, field!(self.0, LineCorner, length).as_f32()) * overlap(across + width * 0.5, width)
+        let length = overlap(along, field!(self.0, LineCorner, length).as_f32());
+        // The pixel meets two steps of the stipple's counter at most.
+        let start = self.count(along - 0.5);
+        let in_first = (start.floor() + 1.0 - start).min(length);
+        let gap = |step: F32<'b>, part: F32<'b>| self.has_dash_at(step).select::<F32<'b>>(0.0, part);
+        let gaps = gap(start.floor(), in_first) + gap(start.floor() + 1.0, length - in_first);
+        (length - gaps) * overlap(across + width * 0.5, width)
     }
 }

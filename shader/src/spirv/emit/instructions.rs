@@ -69,6 +69,12 @@ impl<'b> Emitter<'_, 'b> {
             GroupNonUniformRotateKHR | GroupNonUniformQuadAllKHR | GroupNonUniformQuadAnyKHR => {
                 self.subgroup(instruction)
             }
+            SubgroupBallotKHR
+            | SubgroupFirstInvocationKHR
+            | SubgroupReadInvocationKHR
+            | SubgroupAllKHR
+            | SubgroupAnyKHR
+            | SubgroupAllEqualKHR => self.subgroup(instruction),
             _ if is_between(GroupNonUniformElect, GroupNonUniformQuadSwap) => self.subgroup(instruction),
             _ => self.compute(instruction),
         }

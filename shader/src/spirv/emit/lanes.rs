@@ -7,7 +7,7 @@ use spirv::{GroupOperation, Op};
 use super::Emitter;
 use crate::builder::{Bool, F32, F64, Number, U32};
 use crate::spirv::error::{Result, require};
-use crate::spirv::instruction::Instruction;
+use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::limits::SUBGROUP_SIZE;
 use crate::spirv::operations::{Declarations, Operands, Words, convert, from_truth, numbers, truth};
 use crate::spirv::scalar::Class;
@@ -40,17 +40,17 @@ impl<'b> Emitter<'_, 'b> {
     pub(super) fn subgroup(&mut self, instruction: &Instruction) -> Result<()> {
         self.found.uses_subgroups = true;
         let result = match instruction.op {
-            Op::GroupNonUniformBallot => {
+            Op::GroupNonUniformBallot | Op::SubgroupBallotKHR => {
                 let zero = self.b.u32(0);
-                Words::from_buf([truth(self.scalar(instruction.id(3)?)?).ballot(), zero, zero, zero])
+                Words::from_buf([truth(self.scalar(value(instruction)?)?).ballot(), zero, zero, zero])
             }
-            Op::GroupNonUniformBroadcastFirst => {
-                self.vector(instruction.id(3)?)?.into_iter().map(U32::first_active).collect()
+            Op::GroupNonUniformBroadcastFirst | Op::SubgroupFirstInvocationKHR => {
+                self.vector(value(instruction)?)?.into_iter().map(U32::first_active).collect()
             }
             _ => match (self.vote(instruction)?, self.source_lane(instruction)?) {
                 (Some(word), _) => Words::from_slice(&[word]),
                 (_, Some(source)) => {
-                    self.vector(instruction.id(3)?)?.into_iter().map(|word| word.shuffle(source)).collect()
+                    self.vector(value(instruction)?)?.into_iter().map(|word| word.shuffle(source)).collect()
                 }
                 _ => self.reduction(instruction)?,
             },
@@ -69,10 +69,12 @@ impl<'b> Emitter<'_, 'b> {
             Op::GroupNonUniformElect => from_truth(lane.eq(lane.first_active())),
             Op::GroupNonUniformAll => from_truth(truth(scalar(3)?).all()),
             Op::GroupNonUniformAny => from_truth(truth(scalar(3)?).any()),
+            Op::SubgroupAllKHR => from_truth(truth(scalar(2)?).all()),
+            Op::SubgroupAnyKHR => from_truth(truth(scalar(2)?).any()),
             Op::GroupNonUniformQuadAllKHR => from_truth(!any_in_quad(!truth(scalar(2)?))),
             Op::GroupNonUniformQuadAnyKHR => from_truth(any_in_quad(truth(scalar(2)?))),
-            Op::GroupNonUniformAllEqual => {
-                let id = instruction.id(3)?;
+            Op::GroupNonUniformAllEqual | Op::SubgroupAllEqualKHR => {
+                let id = value(instruction)?;
                 let (scalar, words) = (self.module.scalar_of(self.type_of(id)?)?, self.vector(id)?);
                 let agrees = match (scalar.class, scalar.bits) {
                     (Class::Float, 64) => agrees::<F64>(&words),
@@ -103,6 +105,7 @@ impl<'b> Emitter<'_, 'b> {
         let operand = || self.scalar(instruction.id(4)?);
         Ok(Some(match instruction.op {
             Op::GroupNonUniformBroadcast | Op::GroupNonUniformShuffle => operand()?,
+            Op::SubgroupReadInvocationKHR => self.scalar(instruction.id(3)?)?,
             Op::GroupNonUniformShuffleXor => lane ^ operand()?,
             Op::GroupNonUniformShuffleUp => lane - operand()?,
             Op::GroupNonUniformShuffleDown => lane + operand()?,
@@ -117,6 +120,16 @@ impl<'b> Emitter<'_, 'b> {
             _ => return Ok(None),
         }))
     }
+}
+
+/// The operand that the lanes exchange. It follows a scope, which the instructions from before Vulkan 1.1 lack.
+fn value(instruction: &Instruction) -> Result<Id> {
+    use Op::*;
+    let is_older = matches!(
+        instruction.op,
+        SubgroupBallotKHR | SubgroupFirstInvocationKHR | SubgroupReadInvocationKHR | SubgroupAllEqualKHR
+    );
+    instruction.id(if is_older { 2 } else { 3 })
 }
 
 /// Whether each number is that of the first active lane.

@@ -38,6 +38,7 @@ impl Module {
             Int64Atomics | AtomicFloat32AddEXT | AtomicFloat64AddEXT => {}
             AtomicFloat32MinMaxEXT | AtomicFloat64MinMaxEXT => {}
             RoundingModeRTE | DenormPreserve | SignedZeroInfNanPreserve | FloatControls2 => {}
+            SubgroupBallotKHR | SubgroupVoteKHR => {}
             GroupNonUniformRotateKHR | QuadControlKHR | ExpectAssumeKHR => {}
             ComputeDerivativeGroupQuadsKHR | ComputeDerivativeGroupLinearKHR => {}
             StencilExportEXT | FragmentShaderPixelInterlockEXT | FragmentShaderSampleInterlockEXT => {}

@@ -30,6 +30,7 @@ struct Place {
     /// From one vertex to the next.
     stride: u32,
     last_vertex: u32,
+    is_per_vertex: bool,
     scalar: Scalar,
 }
 
@@ -50,8 +51,9 @@ impl PatchLayout {
             require!(layout.words <= MAX_PATCH_WORDS, "outputs pass the limit of {MAX_PATCH_WORDS} words");
             layout.variables.push((index, first, length));
             let (stride, last_vertex) = (global.ports.len() as u32, global.vertices.unwrap_or(1) - 1);
+            let is_per_vertex = global.vertices.is_some();
             for ((word, port), &scalar) in (first..).zip(&global.ports).zip(&global.port_scalars) {
-                layout.wires.push((port.wire(), Place { word, stride, last_vertex, scalar }));
+                layout.wires.push((port.wire(), Place { word, stride, last_vertex, is_per_vertex, scalar }));
             }
         }
         layout.wires.sort_by_key(|&(wire, _)| wire);
@@ -68,21 +70,26 @@ impl PatchLayout {
         found.map_or((0, 0), |at| (self.variables[at].1, self.variables[at].2))
     }
 
-    fn place(&self, wanted: Wire) -> Option<Place> {
-        self.wires.binary_search_by_key(&wanted, |&(wire, _)| wire).ok().map(|at| self.wires[at].1)
+    /// An output of the whole patch and one of each vertex may have the same location.
+    fn place(&self, wanted: Wire, is_per_vertex: bool) -> Option<Place> {
+        let first = self.wires.partition_point(|&(wire, _)| wire < wanted);
+        let places =
+            self.wires[first..].iter().take_while(|(wire, _)| *wire == wanted).map(|&(_, place)| place);
+        places.min_by_key(|place| place.is_per_vertex != is_per_vertex)
     }
 
     /// How many words after a patch's first one of its outputs lies.
     pub fn offset_of(&self, wire: Wire) -> Option<usize> {
-        self.place(wire).map(|place| (place.word * Self::GROUP) as usize)
+        self.place(wire, false).map(|place| (place.word * Self::GROUP) as usize)
     }
 
-    /// An output of the patch whose first word is at `patch`. One that the whole patch shares ignores `vertex`.
-    pub fn read<'b>(&self, patch: Ptr<'b>, wire: Wire, vertex: U32<'b>) -> U32<'b> {
-        let Some(Place { word, stride, last_vertex, scalar }) = self.place(wire) else {
-            return vertex.builder().u32(0);
+    /// An output of the patch whose first word is at `patch`. One that the whole patch shares has no `vertex`.
+    pub fn read<'b>(&self, patch: Ptr<'b>, wire: Wire, vertex: Option<U32<'b>>) -> U32<'b> {
+        let zero = patch.builder().u32(0);
+        let Some(Place { word, stride, last_vertex, scalar, .. }) = self.place(wire, vertex.is_some()) else {
+            return zero;
         };
-        let own = patch.read((vertex.min(last_vertex) * stride + word) * Self::STEP_BYTES);
+        let own = patch.read((vertex.unwrap_or(zero).min(last_vertex) * stride + word) * Self::STEP_BYTES);
         if scalar.bits < 32 { convert(&[own], scalar, scalar.widened())[0] } else { own }
     }
 }

@@ -228,6 +228,38 @@ fn control_invocations_share_their_outputs_across_barriers() {
 }
 
 #[test]
+fn an_output_of_the_patch_may_have_the_location_of_one_of_its_vertices() {
+    // Zink numbers the two kinds apart. This compiler would refuse that, so the decorations go by their numbers.
+    let ports = |way: &str| {
+        format!(
+            "#extension GL_EXT_spirv_intrinsics : require
+             layout(location = 0) {way} uint own[];
+             spirv_decorate(30, 0) patch {way} uint whole;"
+        )
+    };
+    let control = ports("out")
+        + "layout(vertices = 2) out;
+           void main() {
+               own[gl_InvocationID] = 10 + gl_InvocationID;
+               whole = 7;
+               gl_TessLevelOuter[0] = 1; gl_TessLevelOuter[1] = 1;
+           }";
+    let evaluation = ports("in")
+        + "layout(isolines) in;
+           spirv_execution_mode(11); // Xfb
+           spirv_decorate(35, 0) spirv_decorate(36, 0) spirv_decorate(37, 8) // Offset, XfbBuffer, XfbStride
+           layout(location = 0) out uvec2 result;
+           void main() { result = uvec2(own[int(gl_TessCoord.x)], whole); }";
+    let gpu = newer_gpu(
+        &[vk::EXT_TRANSFORM_FEEDBACK_EXTENSION],
+        &[vk::StructureType::PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT],
+    );
+    let later = [(Stage::TESSELLATION_CONTROL, &*control), (Stage::TESSELLATION_EVALUATION, &*evaluation)];
+    let capture = Capture::new(&gpu, "void main() {}", &later, &[4], patches(1));
+    assert_eq!(capture.run(|commands| commands.draw(0..1, 0..1)).words(0), [10, 7, 11, 7]);
+}
+
+#[test]
 fn a_restart_drops_an_unfinished_patch() {
     let control = "
         layout(vertices = 1) out;

@@ -82,7 +82,7 @@ impl EvaluationKey {
 
 impl<'b> Inputs<'b> for Point<'_, 'b> {
     fn location(&self, location: u32, component: u32, _: At<'b>) -> U32<'b> {
-        self.vertex_input(Wire::Location { location, component }, self.b.u32(0))
+        self.layout.read(self.patch, Wire::Location { location, component }, None)
     }
 
     fn built_in(&self, which: BuiltIn, component: u32) -> U32<'b> {
@@ -94,7 +94,7 @@ impl<'b> Inputs<'b> for Point<'_, 'b> {
             (BuiltIn::PrimitiveId, _) => self.id,
             (BuiltIn::PatchVertices, _) => self.b.u32(self.key.output_vertices),
             (BuiltIn::ViewIndex, _) => field!(self.b.arguments(), Arguments, view),
-            _ => self.vertex_input(Wire::BuiltIn(which, component), self.b.u32(0)),
+            _ => self.layout.read(self.patch, Wire::BuiltIn(which, component), None),
         }
     }
 
@@ -109,6 +109,6 @@ impl<'b> Inputs<'b> for Point<'_, 'b> {
 
 impl<'b> Primitive<'b> for Point<'_, 'b> {
     fn vertex_input(&self, wire: Wire, vertex: U32<'b>) -> U32<'b> {
-        self.layout.read(self.patch, wire, vertex)
+        self.layout.read(self.patch, wire, Some(vertex))
     }
 }
