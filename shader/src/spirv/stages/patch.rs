@@ -46,7 +46,10 @@ impl PatchLayout {
             if global.class != StorageClass::Output {
                 continue;
             }
-            let (first, length) = (layout.words, module.ty(module.pointee(global.pointer_type)?)?.words);
+            // Each invocation has a vertex to write, even if the array was declared too short.
+            let invocations = global.vertices.and(module.entry.modes.output_vertices).unwrap_or(0);
+            let declared = module.ty(module.pointee(global.pointer_type)?)?.words;
+            let (first, length) = (layout.words, declared.max(invocations * global.ports.len() as u32));
             layout.words = first.saturating_add(length);
             require!(layout.words <= MAX_PATCH_WORDS, "outputs pass the limit of {MAX_PATCH_WORDS} words");
             layout.variables.push((index, first, length));

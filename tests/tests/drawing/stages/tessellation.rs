@@ -136,7 +136,7 @@ fn coordinates(gpu: &Gpu, modes: &str, outer: [f32; 4], inner: [f32; 2]) -> Vec<
 #[test]
 fn each_spacing_divides_isolines_in_its_own_way() {
     let gpu = staged_gpu();
-    let places: [&[u32]; 3] = [&[0, 400, 800, 1200], &[0, 480, 600, 720, 1200], &[0, 360, 840, 1200]];
+    let places: [&[u32]; 3] = [&[0, 400, 800, 1200], &[0, 525, 600, 675, 1200], &[0, 300, 900, 1200]];
     for (spacing, places) in SPACINGS.into_iter().zip(places) {
         let line = |v| places.windows(2).flatten().map(move |&u| [u, v, 0]);
         let found = coordinates(&gpu, &format!("isolines, {spacing}"), [1.5, 2.5, 0.0, 0.0], [0.0; 2]);
@@ -283,4 +283,31 @@ fn a_restart_drops_an_unfinished_patch() {
         commands.draw_indexed(0..6, 0, 0..1);
     });
     assert_eq!(capture.words(0), [12, 12, 45, 45]);
+}
+
+#[test]
+fn an_invocation_past_the_declared_array_spoils_no_vertex() {
+    let gpu = open(&Options::default());
+    let mut sketch = surface(&gpu, "quads", "equal_spacing", "0");
+    let corners = patch(&[[0.0, 0.0], [64.0, 0.0], [64.0, 64.0], [0.0, 64.0]], [1.0; 4], [1.0; 2]);
+    // GLSL keeps the array and the execution mode in step, so the mode's operand is changed afterwards.
+    let control = &mut sketch.later[0].1;
+    *control = shader_for(
+        Stage::TESSELLATION_CONTROL,
+        &LEVELS_FROM_VALUES.replace("gl_TessLevelOuter", "if (gl_InvocationID < 4) gl_TessLevelOuter"),
+    );
+    let mode = control.windows(4).position(|it| it[0] == 4 << 16 | 16 && it[2..] == [26, 4]).unwrap();
+    control[mode + 3] = 5;
+    let values = sketch.draw(&corners, |state| {
+        (state.input_assembly.topology, state.tessellation.patch_control_points) =
+            (vk::PrimitiveTopology::PATCH_LIST, 4);
+    });
+    values.assert_covers(|x, y| x < 64 && y < 64);
+}
+
+#[test]
+fn the_diagonals_of_a_rim_lead_towards_the_centre() {
+    let corners = coordinates(&staged_gpu(), "quads", [4.0; 4], [4.0; 2]);
+    // Only its two neighbours on the rim and the point straight inside are joined to the middle of an edge.
+    assert_eq!(corners.iter().filter(|&&corner| corner == [600, 0, 0]).count(), 2);
 }

@@ -14,7 +14,7 @@ pub(super) type Places = SmallVec<[u32; MAX_TESSELLATION_LEVEL as usize + 1]>;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Division {
     pub segments: u32,
-    /// How many of the longer segments would fill the edge.
+    /// Between `segments - 2`, where two of them vanish, and `segments`, where all are alike.
     level: f32,
 }
 
@@ -40,13 +40,16 @@ impl Division {
 
     /// Where the segments meet, from 0 to [`WHOLE`]. The two short ones lie as near the middle as they can.
     pub(super) fn places(self) -> Places {
-        let (segments, level) = (self.segments as usize, f64::from(self.level));
-        let (long, short) = (f64::from(WHOLE) / level, (level - f64::from(self.segments) + 2.0) / 2.0);
+        let (segments, count) = (self.segments as usize, f64::from(self.segments));
+        // As in Direct3D, each point slides evenly from its place among two segments fewer.
+        let grown = (f64::from(self.level) - count + 2.0) / 2.0;
+        let short = grown / count;
+        let long = short + (1.0 - grown) / (count - 2.0).max(1.0);
         let mut places = Places::from_buf_and_len([WHOLE / 2; _], segments + 1);
         for point in 0..segments.div_ceil(2) {
             let is_past_short = point > 0 && point == segments / 2;
-            let way = if is_past_short { point as f64 - 1.0 + short } else { point as f64 };
-            places[point] = (way * long + 0.5) as u32;
+            let way = if is_past_short { (point - 1) as f64 * long + short } else { point as f64 * long };
+            places[point] = (way * f64::from(WHOLE) + 0.5) as u32;
             places[segments - point] = WHOLE - places[point];
         }
         places

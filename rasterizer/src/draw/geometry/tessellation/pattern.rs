@@ -121,7 +121,7 @@ impl Pattern {
             for x in 1..width {
                 let [a, b, c, d] = [point(x - 1, y - 1), point(x, y - 1), point(x, y), point(x - 1, y)];
                 // Diagonals point at the centre, as on GPUs, so a symmetric patch has a symmetric surface.
-                self.add_cell(if (2 * x < width) == (2 * y < height) { [a, b, c, d] } else { [b, c, d, a] });
+                self.add_cell(if (2 * x < width) == (2 * y <= height) { [a, b, c, d] } else { [b, c, d, a] });
             }
         }
         let corners = [point(0, 0), point(width - 1, 0), point(width - 1, height - 1), point(0, height - 1)];
@@ -162,7 +162,10 @@ impl Pattern {
     fn stitch(&mut self, mut outer: Side<'_>, mut inner: Side<'_>) {
         while outer.places.len() + inner.places.len() > 2 {
             let (from, opposite) = (outer.first, inner.first);
-            let to = if outer.next_middle() <= inner.next_middle() {
+            // A tie is broken so that the diagonal leads from the rim towards the centre.
+            let (outer_middle, inner_middle) = (outer.next_middle(), inner.next_middle());
+            let to = if outer_middle < inner_middle || (outer_middle == inner_middle && outer_middle > WHOLE)
+            {
                 outer.drop_first_segment();
                 outer.first
             } else {
