@@ -246,7 +246,7 @@ fn color_outputs<'a>(
             .get(number as usize)
             .filter(|it| !it.is_switched_off && !fixed.unused.colors[number as usize])?;
         let location = u32::from(fixed.color_locations.0[number as usize]?);
-        info.outputs.iter().find(|it| it.location == location && it.index == 0)?;
+        info.outputs.iter().find(|it| it.location == location)?;
         let logic_op = fixed.logic_op_enable.then_some(fixed.logic_op);
         Some((target, ColorOutput::new(location, target.planes, color, logic_op)?))
     };

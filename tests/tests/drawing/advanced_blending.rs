@@ -162,3 +162,18 @@ fn overlapping_primitives_blend_in_turn_and_the_result_can_be_clamped() {
         assert!(found.abs_diff_eq(expected.into(), 1e-5), "{found}");
     }
 }
+
+#[test]
+fn a_hard_mix_forgives_the_rounding_of_its_destination() {
+    let (gpu, format) = (blending_gpu(), vk::Format::R8G8B8A8_UNORM);
+    let (sketch, target) = (Sketch::new(&gpu), image(&gpu, format));
+    let pipeline = sketch.pipeline(format, |state| {
+        let blend = &mut state.blend[0];
+        (blend.blend_enable, blend.color_blend_op, blend.alpha_blend_op) =
+            (vk::TRUE, Op::HARDMIX_EXT, Op::HARDMIX_EXT);
+    });
+    let corners = everything().map(|corner| corner.value([0.25, 0.245, 0.3, 1.0]));
+    sketch
+        .render(&Pass::new(&[Attachment::clear(&target, [0.75, 0.75, 0.75, 1.0])]), &[(&pipeline, &corners)]);
+    assert_eq!(target.read::<[u8; 4]>()[0], [255, 0, 255, 255]);
+}

@@ -159,3 +159,15 @@ fn eight_attachments_each_blend_in_their_own_way() {
         Values(target.read()).assert_near(0.0, |_, _| [(index + index % 2 * 10) as f32; 4]);
     }
 }
+
+#[test]
+fn a_second_source_counts_without_the_first() {
+    let (gpu, format) = (open(&Options::default()), vk::Format::R8G8B8A8_UNORM);
+    let fragment = "layout(location = 0, index = 1) out vec4 factor; void main() { factor = vec4(0.2); }";
+    let (sketch, target) = (Sketch::with_shaders(&gpu, VERTEX, fragment), image(&gpu, format));
+    let pipeline = sketch.pipeline(format, |state| {
+        *state = state.clone().with_blending(vk::BlendFactor::ZERO, vk::BlendFactor::SRC1_COLOR);
+    });
+    sketch.render(&Pass::new(&[Attachment::clear(&target, [1.0; 4])]), &[(&pipeline, &everything())]);
+    assert_eq!(target.read::<[u8; 4]>()[0], [51; 4]);
+}

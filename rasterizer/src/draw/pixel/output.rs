@@ -95,9 +95,12 @@ impl<'b> Color<'b> {
             Combination::Advanced(operation, options) => {
                 let source = in_range(planes.format, self.sources.first);
                 let destination = format::unpack(planes.format, &old).map(U32::as_f32);
+                let fixed_point =
+                    planes.format.channel(0).filter(|_| planes.format.numeric() == Numeric::Unorm);
+                let old_error = fixed_point.map_or(0.0, |channel| 0.5 / channel.mask() as f32);
                 format::pack(
                     planes.format,
-                    advanced::blend(operation, options, source, destination).map(F32::bits),
+                    advanced::blend(operation, options, source, destination, old_error).map(F32::bits),
                 )
             }
             Combination::Logic(operation) => {

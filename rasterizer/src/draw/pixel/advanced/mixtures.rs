@@ -4,7 +4,7 @@ use tickpipe_shader::builder::{Bool, F32};
 use vulkanalia_sys::BlendOp as Op;
 
 /// What shows where the source, `new`, lies over the destination, `old`.
-pub(super) fn mix<'b>(operation: Op, new: F32<'b>, old: F32<'b>) -> F32<'b> {
+pub(super) fn mix<'b>(operation: Op, new: F32<'b>, old: F32<'b>, old_error: f32) -> F32<'b> {
     let [zero, one] = [0.0, 1.0].map(|value| new.builder().f32(value));
     match operation {
         Op::DST_EXT | Op::DST_OVER_EXT | Op::DST_IN_EXT | Op::DST_ATOP_EXT => old,
@@ -29,7 +29,8 @@ pub(super) fn mix<'b>(operation: Op, new: F32<'b>, old: F32<'b>) -> F32<'b> {
             let floor = new * 2.0 - 1.0;
             either(floor.gt(old), floor.max(0.0), old.min(new * 2.0))
         }
-        Op::HARDMIX_EXT => either((new + old).lt(1.0), zero, one),
+        // Colours that added up to 1 must still do so after the destination was rounded down.
+        Op::HARDMIX_EXT => either((new + old).lt(1.0 - old_error), zero, one),
         _ => new,
     }
 }

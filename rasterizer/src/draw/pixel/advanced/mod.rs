@@ -18,16 +18,18 @@ pub(super) fn has(operation: Op) -> bool {
     (Op::ZERO_EXT.as_raw()..=Op::BLUE_EXT.as_raw()).contains(&operation.as_raw())
 }
 
+/// `old_error` is the most by which storing the destination has changed it.
 pub(super) fn blend<'b>(
     operation: Op,
     options: AdvancedBlend,
     source: Rgba<'b>,
     destination: Rgba<'b>,
+    old_error: f32,
 ) -> Rgba<'b> {
     let both = [(source, options.is_source_straight), (destination, options.is_destination_straight)];
     let mut result = if operation.as_raw() < Op::PLUS_EXT.as_raw() {
         let straight = both.map(|(color, is_straight)| if is_straight { color } else { over_alpha(color) });
-        by_regions(operation, options.overlap, straight)
+        by_regions(operation, options.overlap, straight, old_error)
     } else {
         directly(
             operation,
@@ -50,10 +52,10 @@ fn over_alpha<'b>([red, green, blue, alpha]: Rgba<'b>) -> Rgba<'b> {
 }
 
 /// Takes straight colours, and gives a premultiplied one.
-fn by_regions<'b>(operation: Op, overlap: Overlap, colors: [Rgba<'b>; 2]) -> Rgba<'b> {
+fn by_regions<'b>(operation: Op, overlap: Overlap, colors: [Rgba<'b>; 2], old_error: f32) -> Rgba<'b> {
     let [source, destination] = colors.map(|[red, green, blue, _]| [red, green, blue]);
     let mixed = hsl::mix(operation, source, destination).unwrap_or_else(|| {
-        [0, 1, 2].map(|channel| mixtures::mix(operation, source[channel], destination[channel]))
+        [0, 1, 2].map(|channel| mixtures::mix(operation, source[channel], destination[channel], old_error))
     });
     let regions = [mixed, source, destination].into_iter().zip(areas(overlap, colors[0][3], colors[1][3]));
     let kept = regions.zip(kept_regions(operation)).filter_map(|(region, is_kept)| is_kept.then_some(region));
