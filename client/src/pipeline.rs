@@ -77,6 +77,7 @@ pub struct GraphicsState<'a> {
     pub view_mask: u32,
     /// A render pass and subpass, in place of dynamic rendering.
     pub subpass: Option<(vk::RenderPass, u32)>,
+    pub flags: vk::PipelineCreateFlags,
     /// Makes a library of these parts of the state.
     pub library: Option<vk::GraphicsPipelineLibraryFlagsEXT>,
     /// The libraries to link. Unless there are none, only the parts in `library` are taken from this state.
@@ -126,6 +127,7 @@ impl<'a> GraphicsState<'a> {
             depth_stencil_format: vk::Format::UNDEFINED,
             view_mask: 0,
             subpass: None,
+            flags: vk::PipelineCreateFlags::empty(),
             library: None,
             libraries: Vec::new(),
             layout: None,
@@ -316,6 +318,7 @@ impl Gpu {
             .depth_attachment_format(state.format_with(vk::ImageAspectFlags::DEPTH))
             .stencil_attachment_format(state.format_with(vk::ImageAspectFlags::STENCIL));
         let info = vk::GraphicsPipelineCreateInfo::builder()
+            .flags(state.flags)
             .stages(&stage_infos)
             .vertex_input_state(&vertex_input)
             .input_assembly_state(&state.input_assembly)
@@ -330,9 +333,9 @@ impl Gpu {
         let info = if is_tessellated { info.tessellation_state(&state.tessellation) } else { info };
         let mut parts =
             state.library.map(|parts| vk::GraphicsPipelineLibraryCreateInfoEXT::builder().flags(parts));
-        let info = parts
-            .iter_mut()
-            .fold(info, |info, parts| info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(parts));
+        let info = parts.iter_mut().fold(info, |info, parts| {
+            info.flags(state.flags | vk::PipelineCreateFlags::LIBRARY_KHR).push_next(parts)
+        });
         let mut libraries = vk::PipelineLibraryCreateInfoKHR::builder().libraries(&state.libraries);
         let info = if state.libraries.is_empty() { info } else { info.push_next(&mut libraries) };
         let mut locations = (state.color_locations.as_ref()).map(|locations| {

@@ -48,7 +48,7 @@ impl GraphicsPipeline {
                 None if is_library || !libraries.is_empty() => Parts::empty(),
                 None => Parts::all(),
             };
-            parts::read(info, own_parts, &mut changes)?;
+            parts::read(info, flags, own_parts, &mut changes)?;
         }
         if is_library {
             return Ok(Self { changes, ready: None });

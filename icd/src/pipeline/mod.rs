@@ -72,8 +72,8 @@ unsafe fn create_compute_pipelines(
 ) -> Result<()> {
     // SAFETY: the create infos are valid, and there is room for a handle for each.
     unsafe {
-        let make = |info: &vk::ComputePipelineCreateInfo, _, _| {
-            shader::program(&info.stage, PipelineLayout::get(info.layout)).map(Kind::Compute)
+        let make = |info: &vk::ComputePipelineCreateInfo, flags, _| {
+            shader::program(&info.stage, PipelineLayout::get(info.layout), flags).map(Kind::Compute)
         };
         create_each(infos, pipelines, |info| (info.flags, info.next), make)
     }

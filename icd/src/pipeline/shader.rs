@@ -70,6 +70,7 @@ pub(super) struct Source<'a> {
     pub(super) words: &'a [u32],
     pub(super) entry: &'a str,
     pub(super) constants: &'a [(u32, u64)],
+    pub(super) flags: vk::PipelineCreateFlags2,
 }
 
 impl Source<'_> {
@@ -87,6 +88,9 @@ impl Source<'_> {
         // Parsing allocates freely, so it does not begin on the reserve.
         host_memory::check()?;
         let shader = Shader::new(words, stage, entry, constants).map_err(|error| refuse(&error))?;
+        let has_view_from_device =
+            self.flags.contains(vk::PipelineCreateFlags2::VIEW_INDEX_FROM_DEVICE_INDEX);
+        let shader = if has_view_from_device { shader.with_view_from_device() } else { shader };
         Program::new(shader, layout).map(Arc::new).map_err(|error| refuse(&error))
     }
 }
@@ -108,6 +112,7 @@ fn stage_and_name(stage: vk::ShaderStageFlags) -> Result<(Stage, &'static str)> 
 pub(super) unsafe fn program(
     info: &vk::PipelineShaderStageCreateInfo,
     layout: &PipelineLayout,
+    flags: vk::PipelineCreateFlags2,
 ) -> Result<Arc<Program>> {
     let (_, stage_name) = stage_and_name(info.stage)?;
     // SAFETY: the module is alive, the name a C string, and the specialization null or valid.
@@ -116,7 +121,8 @@ pub(super) unsafe fn program(
     };
     let module =
         module.ok_or_else(|| Error::misuse(format!("the {stage_name} stage has no shader module")))?;
-    let source = Source { stage: info.stage, words: &module.words, entry: &entry, constants: &constants };
+    let source =
+        Source { stage: info.stage, words: &module.words, entry: &entry, constants: &constants, flags };
     source.compile(&layout.layout, &module)
 }
 

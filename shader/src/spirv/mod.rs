@@ -65,6 +65,13 @@ impl Shader {
         Ok(Self { module, info, digest: hasher.finish() })
     }
 
+    /// Makes the shader read the index of the device where it asks for that of the view.
+    pub fn with_view_from_device(mut self) -> Self {
+        self.module.has_view_from_device = true;
+        self.digest = !self.digest;
+        self
+    }
+
     pub fn info(&self) -> &Info {
         &self.info
     }

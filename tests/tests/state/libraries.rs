@@ -83,3 +83,44 @@ fn dynamic_offsets_reach_a_library_that_knows_only_its_own_set() {
     };
     assert_eq!(draw(&gpu, &link(&gpu, &whole, &libraries), bind), [0, 255, 255, 0]);
 }
+
+#[test]
+fn a_library_can_take_its_view_index_from_the_device() {
+    let gpu = state_gpu();
+    let vertex = vertex_shader(
+        "#extension GL_EXT_multiview : require
+        layout(location = 0) out float view;
+        void main() { view = gl_ViewIndex; gl_Position = vec4(vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 4 - 1, 0, 1); }",
+    );
+    let fragment = fragment_shader(
+        "#extension GL_EXT_multiview : require
+        layout(location = 0) in float view;
+        layout(location = 0) out vec4 color;
+        void main() { color = vec4(view, gl_ViewIndex, 0, 1); }",
+    );
+    let plain = GraphicsState { view_mask: 0b10, ..GraphicsState::new(&vertex, &fragment, &[RGBA]) };
+    let flagged =
+        GraphicsState { flags: vk::PipelineCreateFlags::VIEW_INDEX_FROM_DEVICE_INDEX, ..plain.clone() };
+    let image = gpu.image(ImageInfo {
+        layers: 2,
+        view_type: vk::ImageViewType::_2D_ARRAY,
+        ..ImageInfo::new(RGBA, 1, 1)
+    });
+    for (early, late, expected) in
+        [(&flagged, &plain, [0, 255, 0, 255]), (&plain, &flagged, [255, 0, 0, 255])]
+    {
+        let libraries =
+            [library_of(&gpu, early, PARTS[0] | PARTS[1]), library_of(&gpu, late, PARTS[2] | PARTS[3])];
+        let pipeline = link(&gpu, &plain, &libraries);
+        gpu.run(|commands| {
+            commands.render(
+                &Pass { view_mask: 0b10, ..Pass::new(&[Attachment::clear(&image, [0.0; 4])]) },
+                || {
+                    commands.bind(&pipeline, &[]);
+                    commands.draw(0..3, 0..1);
+                },
+            );
+        });
+        assert_eq!(image.read_at::<[u8; 4]>(Subresource { layer: 1, ..Default::default() }), [expected]);
+    }
+}

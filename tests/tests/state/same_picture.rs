@@ -261,13 +261,15 @@ fn geometry_streams() {
         layout(location = 0) out vec4 smooth_color;
         layout(location = 1) flat out vec4 flat_color;
         void main() { gl_Position = gl_in[1].gl_Position; smooth_color = flat_color = vec4(1); EmitVertex(); }";
+    let second_stream: Edit = |state| {
+        let stream = vk::PipelineRasterizationStateStreamCreateInfoEXT::builder().rasterization_stream(1);
+        chain(&mut state.rasterization.next, stream.build());
+    };
     check(
         |state| add_stage(state, vk::ShaderStageFlags::GEOMETRY, GEOMETRY),
-        &[("an empty stream", |state| {
-            let stream = vk::PipelineRasterizationStateStreamCreateInfoEXT::builder().rasterization_stream(1);
-            chain(&mut state.rasterization.next, stream.build());
-        })],
+        &[("an empty stream", second_stream)],
     );
+    check(|_| {}, &[("a stream that no shader fills", second_stream)]);
 }
 
 #[test]

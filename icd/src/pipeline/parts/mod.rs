@@ -23,6 +23,7 @@ use crate::vk::{self, DynamicState, GraphicsPipelineLibraryFlagsEXT as Parts};
 /// Adds the `parts` of a valid create info to `changes`, which holds those of its libraries.
 pub(super) unsafe fn read(
     info: &vk::GraphicsPipelineCreateInfo,
+    flags: vk::PipelineCreateFlags2,
     parts: Parts,
     changes: &mut Changes,
 ) -> Result<()> {
@@ -34,7 +35,7 @@ pub(super) unsafe fn read(
         let dynamic = or_default(info.dynamic_state);
         let dynamic = array(dynamic.dynamic_states, dynamic.dynamic_state_count);
         changes.leaves_recipe_open |= dynamic.iter().any(|name| RecipeChange::NAMES.contains(name));
-        let mut reader = Reader { info, dynamic, changes };
+        let mut reader = Reader { info, flags, dynamic, changes };
         if parts.contains(Parts::VERTEX_INPUT_INTERFACE) {
             reader.vertex_input()?;
         }
@@ -53,6 +54,7 @@ pub(super) unsafe fn read(
 
 struct Reader<'a> {
     info: &'a vk::GraphicsPipelineCreateInfo,
+    flags: vk::PipelineCreateFlags2,
     dynamic: &'a [DynamicState],
     changes: &'a mut Changes,
 }
@@ -98,7 +100,7 @@ impl Reader<'_> {
         }
         let Some(stage) = stages.iter().find(|it| Slot::of(it.stage) == Some(slot)) else { return Ok(None) };
         // SAFETY: the stage is valid, and a part with a shader has a layout.
-        let program = unsafe { shader::program(stage, PipelineLayout::get(self.info.layout)) }?;
+        let program = unsafe { shader::program(stage, PipelineLayout::get(self.info.layout), self.flags) }?;
         self.changes.recipe.push(RecipeChange::Shader(slot, Some(Arc::clone(&program))));
         Ok(Some(program))
     }

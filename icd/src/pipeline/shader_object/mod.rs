@@ -47,7 +47,8 @@ impl ShaderObject {
             )
         };
         let Contents { words, entry, constants, .. } = &contents;
-        let source = Source { stage: info.stage, words, entry, constants };
+        let source =
+            Source { stage: info.stage, words, entry, constants, flags: vk::PipelineCreateFlags2::empty() };
         let (label, program) = (new_label(), source.compile(&layout.layout, "a shader object")?);
         let changes = Slot::of(info.stage).map_or(Vec::new(), |slot| changes(slot, &program, label));
         Ok(Self { label, program, changes, contents })

@@ -113,7 +113,7 @@ impl GeometryKey {
             std::mem::replace(&mut outlet, OutletKey { wires, records: None })
         };
 
-        let drawn_stream = pipeline.geometry.as_ref().map_or(0, |_| pipeline.fixed.rasterization_stream);
+        let drawn_stream = pipeline.fixed.rasterization_stream;
         let amplifier = pipeline.geometry.as_ref().zip(self.later.last()).map(|(program, variant)| {
             Amplifier::new(program, variant, outlet_of(program), drawn_stream, routines)
         });

@@ -46,6 +46,8 @@ pub(super) struct Module {
     pub has_non_uniform_indices: bool,
     /// Its shared variables are blocks, which have an explicit layout and all lie on top of one another.
     pub has_shared_blocks: bool,
+    /// Its `ViewIndex` input stands for `DeviceIndex`.
+    pub has_view_from_device: bool,
     has_other_widths: bool,
     definitions: IdMap<Definition>,
     writes: Writes,
@@ -114,6 +116,7 @@ impl Module {
             has_invariant_output: false,
             has_non_uniform_indices: false,
             has_shared_blocks: false,
+            has_view_from_device: false,
             has_other_widths: false,
             definitions: IdMap::new(bound),
             writes: Writes::default(),

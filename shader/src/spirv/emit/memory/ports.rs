@@ -57,6 +57,9 @@ impl<'b> Emitter<'_, 'b> {
                 self.found.inputs.push(place);
                 Ok(self.inputs.location(place.location, place.component, at))
             }
+            Port::BuiltIn(BuiltIn::ViewIndex, _) if self.module.has_view_from_device => {
+                self.read_built_in(BuiltIn::DeviceIndex, 0)
+            }
             Port::BuiltIn(which, component) => self.read_built_in(which, component),
         }
     }
