@@ -1,30 +1,73 @@
-//! Machine IR: x86 instructions on unlimited virtual registers. It keeps the structured control flow and
-//! the SSA form of the lowered IR.
+//! Machine IR: a processor's instructions on unlimited virtual registers. It keeps the structured control flow
+//! and the SSA form of the lowered IR.
 
+use std::fmt::Debug;
 use std::num::NonZeroU32;
 
-use tickpipe_shader::ir::{Atomic, Label, Lanes, Signs};
+use tickpipe_shader::ir::{Atomic, Label};
 
-use crate::x86::opcodes::Opcode;
-use crate::x86::{Condition, Width};
+/// An instruction set. Its folder also implements `Select` and `Emit`, which hold all else that differs.
+pub(crate) trait Machine: Copy + Debug + Eq {
+    /// What an instruction of the processor's own does.
+    type Operation: Copy + Debug + Eq;
 
-/// The instruction set, and how a routine's lanes map to it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Machine {
-    pub(crate) has_avx512: bool,
-    pub(crate) width: Width,
-    /// How many registers hold one value: AVX2 runs 16 lanes as two halves.
-    pub(crate) parts: usize,
-}
+    /// The size of a vector register. A value that is larger takes several, which are its *parts*.
+    fn vector_bytes(self) -> usize;
 
-impl Machine {
-    pub(crate) fn new(has_avx512: bool, lanes: Lanes) -> Self {
-        let width = if has_avx512 && lanes == Lanes::Sixteen { Width::Zmm } else { Width::Ymm };
-        Self { has_avx512, width, parts: lanes.bytes() as usize / width.bytes() }
+    fn lanes_per_part(self) -> usize {
+        self.vector_bytes() / 4
     }
 
-    pub(crate) fn lanes_per_part(self) -> usize {
-        self.width.bytes() / 4
+    /// Whether the instruction does nothing but set the flags.
+    fn is_comparison(inst: &Inst<Self>) -> bool;
+
+    fn reads_flags(operation: Self::Operation) -> bool;
+}
+
+/// A test of the flags that a comparison has left. `Below` and `Above` are unsigned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Condition {
+    Below,
+    AboveOrEqual,
+    Equal,
+    NotEqual,
+    BelowOrEqual,
+    Above,
+    Less,
+    GreaterOrEqual,
+    LessOrEqual,
+    Greater,
+}
+
+impl Condition {
+    pub(crate) fn opposite(self) -> Self {
+        match self {
+            Self::Below => Self::AboveOrEqual,
+            Self::AboveOrEqual => Self::Below,
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::BelowOrEqual => Self::Above,
+            Self::Above => Self::BelowOrEqual,
+            Self::Less => Self::GreaterOrEqual,
+            Self::GreaterOrEqual => Self::Less,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+        }
+    }
+
+    /// The same test after a comparison with its operands exchanged.
+    pub(crate) fn mirrored(self) -> Self {
+        match self {
+            Self::Below => Self::Above,
+            Self::Above => Self::Below,
+            Self::BelowOrEqual => Self::AboveOrEqual,
+            Self::AboveOrEqual => Self::BelowOrEqual,
+            Self::Less => Self::Greater,
+            Self::Greater => Self::Less,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            Self::Equal | Self::NotEqual => self,
+        }
     }
 }
 
@@ -119,17 +162,8 @@ impl From<Address> for Source {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    X86(Opcode),
-    /// An instruction whose `a` and `b` may be exchanged.
-    Commutative(Opcode),
-    /// `a * b + c`. Which form it takes depends on which operand may be overwritten.
-    MulAdd {
-        /// Its 132 form, for floats or for doubles.
-        opcode: Opcode,
-        signs: Signs,
-        is_commutative: bool,
-    },
+pub(crate) enum Kind<M: Machine> {
+    Native(M::Operation),
     /// Defines the routine's argument.
     Arguments,
     /// Gives the phi `result` the value `a` on the path that ends here.
@@ -155,9 +189,8 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Inst {
-    pub(crate) kind: Kind,
-    pub(crate) width: Width,
+pub(crate) struct Inst<M: Machine> {
+    pub(crate) kind: Kind<M>,
     pub(crate) result: Option<Reg>,
     pub(crate) a: Option<Reg>,
     pub(crate) b: Source,
@@ -166,17 +199,9 @@ pub(crate) struct Inst {
     pub(crate) immediate: i32,
 }
 
-impl Inst {
-    pub(crate) fn new(kind: Kind) -> Self {
-        Self { kind, width: Width::Xmm, result: None, a: None, b: Source::None, c: None, immediate: 0 }
-    }
-
-    pub(crate) fn x86(opcode: Opcode) -> Self {
-        Self::new(Kind::X86(opcode))
-    }
-
-    pub(crate) fn width(self, width: Width) -> Self {
-        Self { width, ..self }
+impl<M: Machine> Inst<M> {
+    pub(crate) fn new(kind: Kind<M>) -> Self {
+        Self { kind, result: None, a: None, b: Source::None, c: None, immediate: 0 }
     }
 
     pub(crate) fn a(self, a: Reg) -> Self {
@@ -209,9 +234,9 @@ impl Inst {
 }
 
 /// A routine in machine IR.
-pub(crate) struct Program {
-    pub(crate) machine: Machine,
-    pub(crate) insts: Vec<Inst>,
+pub(crate) struct Program<M: Machine> {
+    pub(crate) machine: M,
+    pub(crate) insts: Vec<Inst<M>>,
     pub(crate) regs: Vec<RegInfo>,
     pub(crate) data: Vec<u8>,
     pub(crate) label_count: usize,

@@ -12,10 +12,9 @@ use tickpipe_shader::passes;
 use crate::Executor;
 use crate::allocate::{Image, allocate};
 use crate::code_memory::CodeMemory;
-use crate::disassemble::disassemble;
 use crate::dump::{self, Topic};
-use crate::machine::Machine;
 use crate::select::select;
+use crate::x86::{X86, disassemble};
 
 /// The most that a routine's arrays may take, for all its lanes together.
 const MOST_ARRAY_BYTES: usize = 256 << 20;
@@ -164,7 +163,7 @@ pub fn assembly(mut function: Function, executor: Executor) -> Result<String, Er
 
 /// The machine code of a lowered function.
 fn generate(function: &Function, executor: Executor) -> Image {
-    allocate(select(function, Machine::new(executor == Executor::Avx512, function.lanes)))
+    allocate(select(function, X86::new(executor == Executor::Avx512, function.lanes)))
 }
 
 impl Native {

@@ -2,10 +2,10 @@
 
 use tickpipe_shader::ir::Label;
 
-use super::Allocator;
 use super::registers::RegisterFile;
-use crate::machine::Kind;
-use crate::x86::{Condition, Section, Target};
+use super::{Allocator, Emit};
+use crate::assembler::{Section, Target};
+use crate::machine::{Condition, Kind};
 
 /// An `if`, block or loop that is being emitted.
 pub(super) struct Construct {
@@ -33,12 +33,12 @@ pub(super) enum Shape {
     Loop(Target),
 }
 
-impl Allocator<'_> {
+impl<M: Emit> Allocator<'_, M> {
     fn closer(&self, position: usize) -> usize {
         self.liveness.closers[position] as usize
     }
 
-    fn kind_at(&self, position: usize) -> Kind {
+    fn kind_at(&self, position: usize) -> Kind<M> {
         self.program.insts[position].kind
     }
 
@@ -68,11 +68,11 @@ impl Allocator<'_> {
         self.push(Shape::Then(otherwise), None);
         if self.begins_cold_arm() {
             let then = self.asm.target();
-            self.asm.jump_if(condition, then);
+            M::jump_if(&mut self.asm, condition, then);
             self.asm.switch_to(Section::Cold);
             self.asm.bind(then);
         } else {
-            self.asm.jump_if(condition.opposite(), otherwise);
+            M::jump_if(&mut self.asm, condition.opposite(), otherwise);
         }
     }
 
@@ -93,7 +93,7 @@ impl Allocator<'_> {
             self.arrive(depth);
             if !is_else_cold {
                 jump = (self.asm.section() == home).then_some(self.asm.position());
-                self.asm.jump(after);
+                M::jump(&mut self.asm, after);
             }
         }
         self.asm.switch_to(if is_else_cold { Section::Cold } else { home });
@@ -109,7 +109,7 @@ impl Allocator<'_> {
         self.is_reachable = false;
         let Some(&Construct { shape: Shape::ConditionalExit(condition), .. }) = self.open.last() else {
             self.arrive(depth);
-            return self.asm.jump(after);
+            return M::jump(&mut self.asm, after);
         };
         // Any moves go out of line, so that staying costs one branch that is not taken.
         self.asm.switch_to(Section::Cold);
@@ -118,10 +118,10 @@ impl Allocator<'_> {
         self.arrive(depth);
         let needs_detour = self.asm.position() > start;
         if needs_detour {
-            self.asm.jump(after);
+            M::jump(&mut self.asm, after);
         }
         self.asm.switch_to(Section::Hot);
-        self.asm.jump_if(condition, if needs_detour { detour } else { after });
+        M::jump_if(&mut self.asm, condition, if needs_detour { detour } else { after });
     }
 
     /// Ends a path to the end of the construct at `depth`.
@@ -174,7 +174,7 @@ impl Allocator<'_> {
             Shape::Loop(start) => {
                 if self.is_reachable {
                     self.conform(&self.open[depth].entry.clone(), self.position);
-                    self.asm.jump(start);
+                    M::jump(&mut self.asm, start);
                 }
                 self.loops.pop();
             }
@@ -183,7 +183,7 @@ impl Allocator<'_> {
         }
         let construct = self.open.pop().expect("constructs nest");
         if self.asm.section() != construct.section {
-            self.asm.jump(construct.after);
+            M::jump(&mut self.asm, construct.after);
             self.asm.switch_to(construct.section);
         } else if let Shape::Else(otherwise, Some(jump)) = construct.shape
             && self.asm.drop_jump(jump, construct.after)

@@ -3,8 +3,7 @@
 //! Structured SSA makes this one backward walk: a value lives to its last use, or to the end of the
 //! outermost loop that holds that use but not its definition.
 
-use crate::machine::{Inst, Kind, Program, Reg, Source};
-use crate::x86::opcodes::Form;
+use crate::machine::{Inst, Kind, Machine, Program, Reg};
 
 /// The position of a use that never comes.
 pub(super) const NEVER: u32 = u32::MAX;
@@ -45,7 +44,7 @@ struct OpenLoop {
 }
 
 impl Liveness {
-    pub(super) fn new(program: &mut Program) -> Self {
+    pub(super) fn new(program: &mut Program<impl Machine>) -> Self {
         drop_unused(program);
         let unused = Life { end: 0, next_use: NEVER, phi: None, is_phi: false, loop_depth: 0 };
         let mut liveness = Self {
@@ -61,7 +60,7 @@ impl Liveness {
     }
 
     /// Gives the positions at which loops end.
-    fn find_structure(&mut self, insts: &[Inst]) -> Vec<usize> {
+    fn find_structure(&mut self, insts: &[Inst<impl Machine>]) -> Vec<usize> {
         let mut loop_ends = Vec::new();
         // Each open arm's start, and whether what is around it is cold.
         let mut open: Vec<(usize, bool)> = Vec::new();
@@ -93,7 +92,7 @@ impl Liveness {
         loop_ends
     }
 
-    fn find_uses(&mut self, program: &Program, mut loop_ends: Vec<usize>) {
+    fn find_uses(&mut self, program: &Program<impl Machine>, mut loop_ends: Vec<usize>) {
         let mut loops = vec![OpenLoop::default()];
         for (position, inst) in program.insts.iter().enumerate().rev() {
             if loop_ends.pop_if(|end| *end == position).is_some() {
@@ -139,7 +138,7 @@ impl Liveness {
     }
 }
 
-fn drop_unused(program: &mut Program) {
+fn drop_unused<M: Machine>(program: &mut Program<M>) {
     let mut is_used = vec![false; program.regs.len()];
     let mut is_kept = vec![false; program.insts.len()];
     // The uses of a loop's phi come before its last `set`, so that is kept until they are known.
@@ -149,7 +148,7 @@ fn drop_unused(program: &mut Program) {
         *is_kept = match (inst.kind, inst.result) {
             (Kind::Set, Some(phi)) => is_used[phi.index()] || !has_seen_phi[phi.index()],
             (_, Some(result)) => is_used[result.index()],
-            _ if is_comparison(inst) => std::mem::take(&mut are_flags_needed),
+            _ if M::is_comparison(inst) => std::mem::take(&mut are_flags_needed),
             _ => true,
         };
         if let (Kind::Phi, Some(phi)) = (inst.kind, inst.result) {
@@ -164,15 +163,9 @@ fn drop_unused(program: &mut Program) {
     program.insts.retain(|_| is_kept.next() == Some(true));
 }
 
-fn is_comparison(inst: &Inst) -> bool {
-    let has_no_result =
-        matches!(inst.kind, Kind::X86(opcode) if matches!(opcode.form, Form::Effect | Form::EffectRm(_)));
-    has_no_result && matches!(inst.b, Source::Reg(_))
-}
-
-fn reads_flags(inst: &Inst) -> bool {
+fn reads_flags<M: Machine>(inst: &Inst<M>) -> bool {
     match inst.kind {
-        Kind::X86(opcode) => opcode.is_cmov(),
+        Kind::Native(operation) => M::reads_flags(operation),
         kind => matches!(kind, Kind::If(_)),
     }
 }

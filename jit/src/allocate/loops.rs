@@ -1,22 +1,22 @@
 //! Decides what is in registers at the start of a loop.
 //!
 //! The values that the loop itself defines come first. Whatever registers those leave over go to the
-//! invariants and constants that it uses most; the others are memory operands.
+//! invariants and constants that it uses most; the others are read from memory.
 
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 use tickpipe_shader::ir::Label;
 
-use super::Allocator;
 use super::control::Shape;
 use super::registers::RegisterFile;
+use super::{Allocator, Emit};
 use crate::machine::{Class, Kind, Reg, Source};
 
 /// How much more a use counts for each loop that it is in.
 const LOOP_WEIGHT: u32 = 8;
 
-impl Allocator<'_> {
+impl<M: Emit> Allocator<'_, M> {
     pub(super) fn open_loop(&mut self, label: Label) {
         let end = self.liveness.closers[self.position] as usize;
         let pressure = self.liveness.pressures.pop().expect("every loop was measured");
@@ -56,7 +56,7 @@ impl Allocator<'_> {
                 .flatten()
                 .filter(|reg| self.liveness.lives[reg.index()].end as usize >= end)
             {
-                let could_fold = matches!(inst.b, Source::Reg(b) if b == reg);
+                let could_fold = M::HAS_MEMORY_OPERANDS && matches!(inst.b, Source::Reg(b) if b == reg);
                 let total = weights.entry(reg.index()).or_default();
                 *total = total.saturating_add(weight.saturating_mul(if could_fold { 1 } else { 2 }));
             }

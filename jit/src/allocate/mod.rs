@@ -2,7 +2,7 @@
 //!
 //! A value keeps its register until another needs it more: the victim is the value whose next use is
 //! furthest away. It is stored if it has not been yet, and from then on used straight from memory wherever
-//! x86 allows. The first path to reach a join decides what is in which register there, and later paths
+//! the processor allows. The first path to reach a join decides what is in which register there, and later paths
 //! move their values to match. Before a loop, whatever will not fit inside it is spilled, so that the
 //! stores stay outside.
 //!
@@ -11,19 +11,22 @@
 //! single-pass algorithm takes 1.2 ms and adds 6,840.
 
 mod control;
-mod instructions;
+mod emit;
 mod liveness;
 mod loops;
 mod moves;
+mod operands;
 mod registers;
-mod sequences;
 
 use control::Construct;
+pub(crate) use emit::{Emit, LaneLoop};
 use liveness::Liveness;
-use registers::{Physical, RegisterFile};
+use registers::RegisterFile;
+pub(crate) use registers::{Location, Physical};
+use tickpipe_shader::interpreter::Outcome;
 
+use crate::assembler::{Assembler, Section, Target};
 use crate::machine::{Kind, Program, Reg};
-use crate::x86::{Assembler, Target};
 
 /// A routine's data and code, ready to be copied to any address that is aligned to a cache line.
 pub(crate) struct Image {
@@ -47,10 +50,10 @@ struct Whereabouts {
     incoming: Option<Reg>,
 }
 
-struct Allocator<'a> {
-    program: &'a Program,
+pub(crate) struct Allocator<'a, M: Emit> {
+    program: &'a Program<M>,
     liveness: Liveness,
-    asm: Assembler,
+    pub(crate) asm: Assembler<M>,
     position: usize,
     file: RegisterFile,
     whereabouts: Vec<Whereabouts>,
@@ -67,15 +70,15 @@ struct Allocator<'a> {
     /// The phis of the path that is ending, with their values.
     sets: Vec<(Reg, Reg)>,
     is_reachable: bool,
-    /// Returns the outcome in `eax`.
+    /// Returns the outcome that has been set.
     epilogue: Target,
     aborted: Target,
 }
 
-pub(crate) fn allocate(mut program: Program) -> Image {
+pub(crate) fn allocate<M: Emit>(mut program: Program<M>) -> Image {
     let liveness = Liveness::new(&mut program);
     let mut bytes = std::mem::take(&mut program.data);
-    let mut asm = Assembler::new(program.machine.has_avx512, program.insts.len());
+    let mut asm = Assembler::new(program.machine, program.insts.len());
     let mut allocator = Allocator {
         program: &program,
         liveness,
@@ -104,7 +107,7 @@ pub(crate) fn allocate(mut program: Program) -> Image {
     Image { bytes, start, resume, frame_bytes: allocator.frame_bytes }
 }
 
-impl Allocator<'_> {
+impl<M: Emit> Allocator<'_, M> {
     fn step(&mut self) {
         let inst = &self.program.insts[self.position];
         for reg in inst.uses().into_iter().flatten() {
@@ -113,12 +116,8 @@ impl Allocator<'_> {
         }
         self.pinned = 0;
         match inst.kind {
-            Kind::X86(opcode) => self.instruction(inst, opcode),
-            Kind::Commutative(opcode) => self.commutative(inst, opcode),
-            Kind::MulAdd { opcode, signs, is_commutative } => {
-                self.mul_add(inst, opcode, signs, is_commutative)
-            }
-            Kind::Arguments => self.receive_arguments(inst),
+            Kind::Native(operation) => M::instruction(self, inst, operation),
+            Kind::Arguments => self.assign(M::ARGUMENTS, inst.result.expect("it defines them")),
             Kind::Set => self.sets.extend(inst.result.zip(inst.a)),
             Kind::Phi | Kind::Cold => {}
             Kind::If(condition) => self.open_if(condition),
@@ -127,11 +126,49 @@ impl Allocator<'_> {
             Kind::Loop(label) => self.open_loop(label),
             Kind::End => self.close(),
             Kind::Exit(label) => self.exit(label),
-            Kind::Checkpoint => self.checkpoint(),
+            Kind::Checkpoint => M::jump_if_aborted(&mut self.asm, self.aborted),
             Kind::Suspend => self.suspend(),
-            Kind::Fence => self.fence(),
-            Kind::Scatter(bytes) => self.scatter(inst, bytes),
-            Kind::Atomic(op) => self.atomic(inst, op),
+            Kind::Fence => M::fence(&mut self.asm),
+            Kind::Scatter(bytes) => {
+                let lanes = self.lane_loop(inst);
+                M::scatter(&mut self.asm, lanes, bytes);
+            }
+            Kind::Atomic(atomic) => {
+                let lanes = self.lane_loop(inst);
+                M::atomic(&mut self.asm, lanes, atomic);
+            }
         }
+    }
+
+    fn prologue(&mut self) -> Target {
+        let entry = self.asm.target();
+        self.asm.bind(entry);
+        M::enter(&mut self.asm);
+        entry
+    }
+
+    fn suspend(&mut self) {
+        Physical::each(self.file.occupied).for_each(|register| self.evict(register));
+        let resumed = self.asm.target();
+        M::set_resume_address(&mut self.asm, resumed);
+        M::set_outcome(&mut self.asm, Outcome::Suspended);
+        M::jump(&mut self.asm, self.epilogue);
+        self.asm.bind(resumed);
+    }
+
+    /// Writes the ways out, and gives the way back in.
+    fn finish(&mut self) -> Target {
+        M::set_outcome(&mut self.asm, Outcome::Finished);
+        self.asm.bind(self.epilogue);
+        M::leave(&mut self.asm);
+
+        self.asm.switch_to(Section::Cold);
+        self.asm.bind(self.aborted);
+        M::set_outcome(&mut self.asm, Outcome::Aborted);
+        M::jump(&mut self.asm, self.epilogue);
+
+        let resume = self.prologue();
+        M::jump_to_resume_address(&mut self.asm);
+        resume
     }
 }

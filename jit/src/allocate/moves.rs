@@ -2,28 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Allocator;
-use super::registers::{Physical, RegisterFile};
+use super::registers::{Location, Physical, RegisterFile};
+use super::{Allocator, Emit};
 use crate::machine::{Class, Kind, Reg, frame};
-use crate::x86::opcodes::*;
-use crate::x86::{Fields, RAX, RDI, Rm, Width};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Location {
-    Register(Physical),
-    Frame(i32),
-    Data(i32),
-}
-
-impl Location {
-    pub(super) fn rm(self) -> Rm {
-        match self {
-            Self::Register(register) => Rm::Register(register.number()),
-            Self::Frame(offset) => Rm::at(RDI, offset),
-            Self::Data(offset) => Rm::Data(offset),
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Move {
@@ -36,9 +17,9 @@ struct Move {
 const CYCLE_SLOT: i32 = frame::WORDS[0];
 const BORROW_SLOT: i32 = frame::WORDS[1];
 
-impl Allocator<'_> {
+impl<M: Emit> Allocator<'_, M> {
     #[inline]
-    pub(super) fn location(&self, reg: Reg) -> Location {
+    pub(crate) fn location(&self, reg: Reg) -> Location {
         match (self.register_of(reg), self.program.regs[reg.index()].constant) {
             (Some(register), _) => Location::Register(register),
             (None, Some(offset)) => Location::Data(offset),
@@ -53,7 +34,7 @@ impl Allocator<'_> {
             .or_else(|| self.slot_of_finished_phi(reg))
             .or_else(|| self.free_slots[usize::from(is_vector)].pop());
         let slot = known.unwrap_or_else(|| {
-            let bytes = if is_vector { self.program.machine.width.bytes() } else { 8 };
+            let bytes = if is_vector { self.program.machine.vector_bytes() } else { 8 };
             self.frame_bytes = self.frame_bytes.next_multiple_of(bytes) + bytes;
             (self.frame_bytes - bytes) as i32
         });
@@ -77,19 +58,12 @@ impl Allocator<'_> {
         }
     }
 
-    /// No move changes the flags, so one may come between a comparison and its use.
     pub(super) fn load_into(&mut self, register: Physical, from: Location) {
-        self.transfer([MOV.wide(), VMOVUPS, KMOVW], register, from);
+        M::load(&mut self.asm, register, from);
     }
 
     fn store_from(&mut self, register: Physical, to: Location) {
-        self.transfer([MOV_STORE.wide(), VMOVUPS_STORE, KMOVW_STORE], register, to);
-    }
-
-    fn transfer(&mut self, opcodes: [Opcode; 3], register: Physical, other: Location) {
-        let width = if register.class() == Class::Vector { self.program.machine.width } else { Width::Xmm };
-        let fields = Fields { width, reg: register.number(), ..Fields::default() };
-        self.asm.encode(opcodes[register.class() as usize], fields, other.rm());
+        M::store(&mut self.asm, register, to);
     }
 
     /// Ends a path: sets its phis, and puts every value that is needed from position `needed_from` on where
@@ -167,7 +141,7 @@ impl Allocator<'_> {
             _ => {
                 // The first spare register may be holding a value of a cycle.
                 let free = match class {
-                    Class::General => Some(Physical::general(RAX)),
+                    Class::General => Some(M::SCRATCH),
                     _ => Physical::each(spare & self.allocatable(class)).nth(1),
                 };
                 let through =

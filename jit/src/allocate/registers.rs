@@ -1,25 +1,29 @@
 //! The physical registers, what is in them, and the choice of which value must give one up.
 
-use super::Allocator;
 use super::liveness::NEVER;
+use super::{Allocator, Emit};
 use crate::machine::{Class, Reg};
-use crate::x86::{RAX, RCX, RDI, RDX, RSP};
 
-/// A register of any class: 16 general ones, then 32 vector ones, then 8 for masks.
+/// A register of any class: 24 general ones, then 32 vector ones, then 8 for masks. A set of them is a `u64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Physical(u8);
+pub(crate) struct Physical(u8);
 
-const FIRST_VECTOR: u8 = 16;
-const FIRST_MASK: u8 = 48;
-const COUNT: usize = 56;
+const FIRST_VECTOR: u8 = 24;
+const FIRST_MASK: u8 = 56;
+const COUNT: usize = 64;
 
 impl Physical {
-    pub(super) fn general(number: u8) -> Self {
+    pub(crate) const fn general(number: u8) -> Self {
         Self(number)
     }
 
+    /// The set that has a register of `class` for each bit of `numbers`.
+    pub(crate) fn set(class: Class, numbers: u32) -> u64 {
+        u64::from(numbers) << [0, FIRST_VECTOR, FIRST_MASK][class as usize]
+    }
+
     /// Its number in an instruction.
-    pub(super) fn number(self) -> u8 {
+    pub(crate) fn number(self) -> u8 {
         match self.class() {
             Class::General => self.0,
             Class::Vector => self.0 - FIRST_VECTOR,
@@ -27,7 +31,7 @@ impl Physical {
         }
     }
 
-    pub(super) fn class(self) -> Class {
+    pub(crate) fn class(self) -> Class {
         match self.0 {
             ..FIRST_VECTOR => Class::General,
             FIRST_VECTOR..FIRST_MASK => Class::Vector,
@@ -47,6 +51,13 @@ impl Physical {
             Some(lowest)
         })
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Location {
+    Register(Physical),
+    Frame(i32),
+    Data(i32),
 }
 
 /// What the registers hold at one point. A live value that is in none of them is in memory.
@@ -102,16 +113,9 @@ impl RegisterFile {
     }
 }
 
-impl Allocator<'_> {
-    /// The registers that may be handed out.
+impl<M: Emit> Allocator<'_, M> {
     pub(super) fn allocatable(&self, class: Class) -> u64 {
-        match class {
-            Class::General => 0xffff & !(1 << RAX | 1 << RCX | 1 << RDX | 1 << RSP | 1 << RDI),
-            Class::Vector if self.program.machine.has_avx512 => 0xffff_ffff << FIRST_VECTOR,
-            Class::Vector => 0xffff << FIRST_VECTOR,
-            // As a mask of an instruction, `k0` means none.
-            Class::Mask => 0xfe << FIRST_MASK,
-        }
+        self.program.machine.allocatable(class)
     }
 
     pub(super) fn class(&self, reg: Reg) -> Class {
@@ -119,7 +123,7 @@ impl Allocator<'_> {
     }
 
     #[inline]
-    pub(super) fn register_of(&self, reg: Reg) -> Option<Physical> {
+    pub(crate) fn register_of(&self, reg: Reg) -> Option<Physical> {
         self.whereabouts[reg.index()].register.filter(|&register| self.file.holds(register, reg))
     }
 
@@ -184,7 +188,7 @@ impl Allocator<'_> {
     }
 
     /// Puts a value in a register, and keeps it there for the current instruction.
-    pub(super) fn fetch(&mut self, reg: Reg) -> Physical {
+    pub(crate) fn fetch(&mut self, reg: Reg) -> Physical {
         let register = self.register_of(reg).unwrap_or_else(|| {
             let register = self.make_room(reg);
             self.load_into(register, self.location(reg));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use tickpipe_shader::ir::{LaneWords, TableId, Value};
 
-use super::Selector;
+use super::{Select, Selector};
 use crate::machine::{Class, Reg, RegInfo};
 
 /// A cache line, which no vector constant straddles.
@@ -33,7 +33,7 @@ impl Constants {
     }
 }
 
-impl Selector<'_> {
+impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
     pub(super) fn table_offset(&mut self, table: TableId) -> i32 {
         let words = &self.function.tables[table.index()];
         let offset =
@@ -42,7 +42,7 @@ impl Selector<'_> {
     }
 
     /// The constant that has `word(lane)` in each lane of one part.
-    pub(super) fn constant(&mut self, word: impl Fn(usize) -> u32) -> Reg {
+    pub(crate) fn constant(&mut self, word: impl Fn(usize) -> u32) -> Reg {
         let count = self.machine.lanes_per_part();
         let words: LaneWords = std::array::from_fn(|lane| if lane < count { word(lane) } else { 0 });
         if let Some(&reg) = self.constants.vectors.get(&words) {

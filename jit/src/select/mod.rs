@@ -4,59 +4,59 @@
 //! or a branch needs it there, and otherwise in one vector register that serves all parts. Every other form
 //! that a value might be wanted in is made right after it, so that it is hoisted with it; what turns out to
 //! be unused is dropped when liveness is computed.
+//!
+//! This folder has the walk, and what all processors do alike. The instructions come from a [`Select`].
 
+mod access;
+mod addresses;
 mod banks;
+mod conditions;
 mod constants;
-mod double;
-mod lanes;
-mod load;
-mod masks;
-mod scalar;
-mod store;
-mod vector;
+mod target;
 
+pub(crate) use access::{CHUNK_LANES, Offsets, Places};
 use constants::Constants;
-use double::Doubles;
+pub(crate) use target::Select;
 use tickpipe_shader::ir::{Function, Instruction, Op, Type, Value, VariableId};
 use tickpipe_shader::passes::Uniformity;
 
-use crate::machine::{Class, Inst, Kind, Machine, Program, Reg, RegInfo, Source, frame};
-use crate::x86::opcodes::Opcode;
+use crate::machine::{Class, Inst, Kind, Program, Reg, RegInfo, frame};
 
-/// The registers of a value in vector form. With one part, or for a uniform value, both are the same.
-type Parts = [Reg; 2];
-
+/// The registers that hold a value. Of its `PARTS`, those that it does not need repeat the first.
 #[derive(Clone, Copy, Default)]
-struct Forms {
-    scalar: Option<Reg>,
-    vector: Option<Parts>,
+pub(crate) struct Forms<const PARTS: usize> {
+    pub(crate) scalar: Option<Reg>,
+    pub(crate) vector: Option<[Reg; PARTS]>,
     /// The opposite of a mask, where that is what the processor computes.
-    inverse: Option<Parts>,
+    pub(crate) inverse: Option<[Reg; PARTS]>,
     /// How many loops are around its definition.
-    loop_depth: u32,
+    pub(crate) loop_depth: u32,
 }
 
-struct Selector<'a> {
-    function: &'a Function,
-    machine: Machine,
-    uniformity: Uniformity,
+/// `PARTS` is the most registers that a value can take on this processor.
+pub(crate) struct Selector<'a, M: Select<PARTS>, const PARTS: usize> {
+    pub(crate) function: &'a Function,
+    pub(crate) machine: M,
+    /// How many registers hold one varying value.
+    pub(crate) parts: usize,
+    pub(crate) uniformity: Uniformity,
     wants_scalar: Vec<bool>,
     /// The `get` of each phi.
     phis: Vec<Value>,
-    forms: Vec<Forms>,
+    pub(crate) forms: Vec<Forms<PARTS>>,
     /// The words of the latest wide load.
-    loaded: [Forms; 4],
-    doubles: Doubles,
+    pub(crate) loaded: [Forms<PARTS>; 4],
+    pub(crate) memo: M::Memo,
     array_offsets: Vec<usize>,
     arguments: Reg,
     /// For each open construct: how many loops are around its contents.
     loop_depths: Vec<u32>,
     constants: Constants,
-    insts: Vec<Inst>,
+    pub(crate) insts: Vec<Inst<M>>,
     regs: Vec<RegInfo>,
 }
 
-pub(crate) fn select(function: &Function, machine: Machine) -> Program {
+pub(crate) fn select<M: Select<PARTS>, const PARTS: usize>(function: &Function, machine: M) -> Program<M> {
     let uniformity = Uniformity::of_lowered(function);
     let mut phis = vec![Value::default(); function.variables.len()];
     for &value in &function.body {
@@ -64,16 +64,18 @@ pub(crate) fn select(function: &Function, machine: Machine) -> Program {
             phis[variable.index()] = value;
         }
     }
-    let expected = 2 * machine.parts * function.body.len();
+    let parts = function.lanes.count() as usize / machine.lanes_per_part();
+    let expected = 2 * parts * function.body.len();
     let mut s = Selector {
         function,
         machine,
+        parts,
         wants_scalar: banks::wants_scalar(function, &uniformity),
         uniformity,
         phis,
         forms: vec![Forms::default(); function.instructions.len()],
         loaded: Default::default(),
-        doubles: Doubles::default(),
+        memo: M::Memo::default(),
         array_offsets: function.array_offsets(),
         arguments: Reg::new(0),
         loop_depths: vec![0],
@@ -89,35 +91,27 @@ pub(crate) fn select(function: &Function, machine: Machine) -> Program {
     Program { machine, insts: s.insts, regs: s.regs, data, label_count: function.label_count, frame_bytes }
 }
 
-impl Selector<'_> {
+impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
     fn instruction(&mut self, value: Value) {
         let instruction = &self.function[value];
+        M::prepare(self, value);
         let forms = match instruction.op {
             _ if instruction.ty == Type::Nothing => return self.statement(instruction),
             Op::Get(variable) => return self.define_phi(variable),
             Op::Load(load) => {
-                self.load(value, load);
+                M::load(self, value, load);
                 self.loaded[0]
             }
             Op::Extract(word) => self.loaded[usize::from(word)],
-            Op::Double(op, half) => self.double(value, op, half),
             Op::Atomic(op) => self.atomic(instruction, op),
-            Op::Lane(_) | Op::First | Op::Ballot => self.across_lanes(instruction),
-            _ if self.is_scalar(value) => {
-                Forms { scalar: Some(self.scalar_operation(value)), ..Forms::default() }
-            }
-            _ if instruction.ty == Type::Bool => self.mask_operation(value),
-            _ => Forms {
-                vector: Some(self.each_part(value, |s, part| s.vector_operation(value, part))),
-                ..Forms::default()
-            },
+            _ => M::compute(self, value),
         };
         self.forms[value.index()] = forms;
         self.complete(value);
     }
 
     /// Whether the value is computed in a general register.
-    fn is_scalar(&self, value: Value) -> bool {
+    pub(crate) fn is_scalar(&self, value: Value) -> bool {
         let instruction = &self.function[value];
         instruction.ty == Type::Pointer
             || matches!(instruction.op, Op::Any | Op::All)
@@ -132,12 +126,12 @@ impl Selector<'_> {
         let (ty, mut forms) = (self.function[value].ty, self.forms[value.index()]);
         match (forms.scalar, forms.vector) {
             _ if matches!(ty, Type::Pointer | Type::Words) => {}
-            (Some(scalar), None) => forms.vector = Some([self.broadcast(ty, scalar); 2]),
-            (None, Some([first, _])) if self.wants_scalar[value.index()] => {
+            (Some(scalar), None) => forms.vector = Some([M::broadcast(self, ty, scalar); PARTS]),
+            (None, Some(parts)) if self.wants_scalar[value.index()] => {
                 forms.scalar = Some(if ty == Type::Bool {
-                    self.mask_to_scalar(first)
+                    self.mask_to_scalar(parts[0])
                 } else {
-                    self.extract_lane(first, 0)
+                    M::extract_lane(self, parts[0], 0)
                 });
             }
             _ => {}
@@ -146,9 +140,8 @@ impl Selector<'_> {
     }
 
     fn statement(&mut self, instruction: &Instruction) {
-        self.doubles.forget_latest();
         let kind = match instruction.op {
-            Op::Store(store) => return self.store(instruction, store),
+            Op::Store(store) => return M::store(self, instruction, store),
             Op::Prefetch => return self.prefetch(instruction.operands[0], instruction.operands[1]),
             Op::Set(variable) => return self.set_phi(variable, instruction.operands[0]),
             Op::If => Kind::If(self.condition(instruction.operands[0])),
@@ -172,7 +165,7 @@ impl Selector<'_> {
     }
 
     /// The registers of a phi, which are made when they are first needed.
-    fn phi_registers(&mut self, variable: VariableId) -> Forms {
+    fn phi_registers(&mut self, variable: VariableId) -> Forms<PARTS> {
         let value = self.phis[variable.index()];
         if let Forms { scalar: None, vector: None, .. } = self.forms[value.index()] {
             if self.is_scalar(value) {
@@ -212,35 +205,43 @@ impl Selector<'_> {
     }
 
     /// The instruction behind a value, unless using that instead would undo its hoisting.
-    fn nearby(&self, value: Value) -> Option<Instruction> {
+    pub(crate) fn nearby(&self, value: Value) -> Option<Instruction> {
         (self.forms[value.index()].loop_depth == self.loop_depth()).then(|| self.function[value])
     }
 
-    fn class(&self, ty: Type) -> Class {
-        if ty == Type::Bool && self.machine.has_avx512 { Class::Mask } else { Class::Vector }
+    pub(crate) fn class(&self, ty: Type) -> Class {
+        if ty == Type::Bool { self.machine.mask_class() } else { Class::Vector }
     }
 
     fn part_count(&self, value: Value) -> usize {
-        if self.uniformity.is_uniform(value) { 1 } else { self.machine.parts }
+        if self.uniformity.is_uniform(value) { 1 } else { self.parts }
     }
 
-    /// Makes each part of a value, so the two halves of 16 lanes alternate and hide each other's latency.
-    fn each_part<T: Copy>(&mut self, value: Value, mut make: impl FnMut(&mut Self, usize) -> T) -> [T; 2] {
-        let first = make(self, 0);
-        [
-            first,
-            if self.part_count(value) == 1 || self.has_equal_parts(value) { first } else { make(self, 1) },
-        ]
+    /// Makes each part of a value, so that the parts alternate and hide each other's latency.
+    pub(crate) fn each_part<T: Copy>(
+        &mut self,
+        value: Value,
+        mut make: impl FnMut(&mut Self, usize) -> T,
+    ) -> [T; PARTS] {
+        let mut parts = [make(self, 0); PARTS];
+        for part in 1..self.part_count(value) {
+            let twin = (0..part).find(|&earlier| self.has_equal_parts(value, earlier, part));
+            parts[part] = twin.map_or_else(|| make(self, part), |earlier| parts[earlier]);
+        }
+        parts
     }
 
-    /// Whether both parts of the value are the same, because those of its operands are.
-    fn has_equal_parts(&mut self, value: Value) -> bool {
+    /// Whether two parts of the value are the same, because those of its operands are.
+    fn has_equal_parts(&mut self, value: Value, one: usize, other: usize) -> bool {
         let instruction = &self.function[value];
         instruction.op.is_arithmetic()
-            && instruction.operands.iter().all(|&operand| self.vector(operand, 0) == self.vector(operand, 1))
+            && instruction
+                .operands
+                .iter()
+                .all(|&operand| self.vector(operand, one) == self.vector(operand, other))
     }
 
-    fn vector(&mut self, value: Value, part: usize) -> Reg {
+    pub(crate) fn vector(&mut self, value: Value, part: usize) -> Reg {
         if self.forms[value.index()].vector.is_none() {
             self.forms[value.index()].vector = Some(self.each_part(value, |s, part| s.literal(value, part)));
         }
@@ -252,26 +253,13 @@ impl Selector<'_> {
         Reg::new(self.regs.len() - 1)
     }
 
-    fn define(&mut self, class: Class, inst: Inst) -> Reg {
+    pub(crate) fn define(&mut self, class: Class, inst: Inst<M>) -> Reg {
         let result = self.reg(class);
         self.insts.push(Inst { result: Some(result), ..inst });
         result
     }
 
-    /// Emits an instruction at the machine's full width that yields a vector.
-    fn full(&mut self, inst: Inst) -> Reg {
-        self.define(Class::Vector, inst.width(self.machine.width))
-    }
-
-    fn unary(&mut self, opcode: Opcode, b: impl Into<Source>) -> Reg {
-        self.full(Inst::x86(opcode).b(b))
-    }
-
-    fn binary(&mut self, opcode: Opcode, a: Reg, b: impl Into<Source>) -> Reg {
-        self.full(Inst::x86(opcode).a(a).b(b))
-    }
-
-    fn general(&mut self, inst: Inst) -> Reg {
+    pub(crate) fn general(&mut self, inst: Inst<M>) -> Reg {
         self.define(Class::General, inst)
     }
 }

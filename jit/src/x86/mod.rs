@@ -1,11 +1,94 @@
-//! The x86-64 instructions that the back ends use, and how they are encoded.
+//! The back end for x86-64, with AVX2 or AVX-512.
 
-mod assembler;
-pub(crate) mod opcodes;
+mod disassemble;
+mod emit;
+mod encode;
+mod opcodes;
+mod select;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use assembler::{Assembler, Fields, Memory, Rm, Section, Target};
+pub(crate) use disassemble::disassemble;
+use opcodes::{Form, Opcode};
+use tickpipe_shader::ir::{Lanes, Signs};
+
+use crate::machine::{self, Kind, Machine, Source};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct X86 {
+    has_avx512: bool,
+    width: Width,
+}
+
+impl X86 {
+    pub(crate) fn new(has_avx512: bool, lanes: Lanes) -> Self {
+        let width = if has_avx512 && lanes == Lanes::Sixteen { Width::Zmm } else { Width::Ymm };
+        Self { has_avx512, width }
+    }
+}
+
+impl Machine for X86 {
+    type Operation = Operation;
+
+    fn vector_bytes(self) -> usize {
+        self.width.bytes()
+    }
+
+    fn is_comparison(inst: &Inst) -> bool {
+        let has_no_result = matches!(
+            inst.kind,
+            Kind::Native(Operation { opcode, .. }) if matches!(opcode.form, Form::Effect | Form::EffectRm(_))
+        );
+        has_no_result && matches!(inst.b, Source::Reg(_))
+    }
+
+    fn reads_flags(operation: Operation) -> bool {
+        operation.opcode.is_cmov()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Operation {
+    opcode: Opcode,
+    width: Width,
+    freedom: Freedom,
+}
+
+/// What the allocator may change about an instruction, to save a move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Freedom {
+    None,
+    /// `a` and `b` may be exchanged.
+    Commutative,
+    /// `a * b + c`, given in its 132 form. Which form it takes depends on which operand may be overwritten.
+    MulAdd {
+        signs: Signs,
+        is_commutative: bool,
+    },
+}
+
+type Inst = machine::Inst<X86>;
+
+impl Inst {
+    fn x86(opcode: Opcode) -> Self {
+        Self::with_freedom(opcode, Freedom::None)
+    }
+
+    fn commutative(opcode: Opcode) -> Self {
+        Self::with_freedom(opcode, Freedom::Commutative)
+    }
+
+    fn with_freedom(opcode: Opcode, freedom: Freedom) -> Self {
+        Self::new(Kind::Native(Operation { opcode, width: Width::Xmm, freedom }))
+    }
+
+    fn width(mut self, width: Width) -> Self {
+        if let Kind::Native(operation) = &mut self.kind {
+            operation.width = width;
+        }
+        self
+    }
+}
 
 /// How many bits of its vector registers an instruction works on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,60 +109,13 @@ impl Width {
     }
 }
 
-/// A test of the flags, by its number in the encoding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Condition {
-    Below = 2,
-    AboveOrEqual = 3,
-    Equal = 4,
-    NotEqual = 5,
-    BelowOrEqual = 6,
-    Above = 7,
-    Less = 12,
-    GreaterOrEqual = 13,
-    LessOrEqual = 14,
-    Greater = 15,
-}
-
-impl Condition {
-    pub(crate) fn opposite(self) -> Self {
-        match self {
-            Self::Below => Self::AboveOrEqual,
-            Self::AboveOrEqual => Self::Below,
-            Self::Equal => Self::NotEqual,
-            Self::NotEqual => Self::Equal,
-            Self::BelowOrEqual => Self::Above,
-            Self::Above => Self::BelowOrEqual,
-            Self::Less => Self::GreaterOrEqual,
-            Self::GreaterOrEqual => Self::Less,
-            Self::LessOrEqual => Self::Greater,
-            Self::Greater => Self::LessOrEqual,
-        }
-    }
-
-    /// The same test after a comparison with its operands exchanged.
-    pub(crate) fn mirrored(self) -> Self {
-        match self {
-            Self::Below => Self::Above,
-            Self::Above => Self::Below,
-            Self::BelowOrEqual => Self::AboveOrEqual,
-            Self::AboveOrEqual => Self::BelowOrEqual,
-            Self::Less => Self::Greater,
-            Self::Greater => Self::Less,
-            Self::LessOrEqual => Self::GreaterOrEqual,
-            Self::GreaterOrEqual => Self::LessOrEqual,
-            Self::Equal | Self::NotEqual => self,
-        }
-    }
-}
-
 /// The general registers that have a fixed job. `RAX`, `RCX` and `RDX` are for fixed sequences.
-pub(crate) const RAX: u8 = 0;
-pub(crate) const RCX: u8 = 1;
-pub(crate) const RDX: u8 = 2;
-pub(crate) const RBX: u8 = 3;
-pub(crate) const RSP: u8 = 4;
+const RAX: u8 = 0;
+const RCX: u8 = 1;
+const RDX: u8 = 2;
+const RBX: u8 = 3;
+const RSP: u8 = 4;
 /// The routine's arguments arrive here.
-pub(crate) const RSI: u8 = 6;
+const RSI: u8 = 6;
 /// Holds the address of the frame throughout.
-pub(crate) const RDI: u8 = 7;
+const RDI: u8 = 7;

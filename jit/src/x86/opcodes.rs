@@ -4,7 +4,7 @@ use Form::*;
 use Map::*;
 use Prefix::*;
 
-use super::Condition;
+use crate::machine::Condition;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scheme {
@@ -295,5 +295,20 @@ opcodes! {
 }
 
 pub(crate) const fn cmov(condition: Condition) -> Opcode {
-    legacy(M0F, 0x40 + condition as u8).form(Overwrite)
+    legacy(M0F, 0x40 + condition_code(condition)).form(Overwrite)
+}
+
+pub(crate) const fn condition_code(condition: Condition) -> u8 {
+    match condition {
+        Condition::Below => 2,
+        Condition::AboveOrEqual => 3,
+        Condition::Equal => 4,
+        Condition::NotEqual => 5,
+        Condition::BelowOrEqual => 6,
+        Condition::Above => 7,
+        Condition::Less => 12,
+        Condition::GreaterOrEqual => 13,
+        Condition::LessOrEqual => 14,
+        Condition::Greater => 15,
+    }
 }

@@ -2,12 +2,15 @@
 
 use iced_x86::{Decoder, DecoderOptions, Instruction, OpKind, Register};
 
+use super::encode::{Fields, Memory, Rm};
 use super::opcodes::{ALL, Form, Opcode, Scheme};
-use super::{Assembler, Fields, Memory, Rm, Width};
+use super::{Width, X86};
+use crate::assembler::Assembler;
 
 /// The instruction that the bytes are, if they are exactly one.
 fn decode(uses_evex: bool, opcode: Opcode, fields: Fields, rm: Rm) -> Option<Instruction> {
-    let (mut assembler, mut bytes) = (Assembler::new(uses_evex, 1), Vec::new());
+    let (mut assembler, mut bytes) =
+        (Assembler::new(X86 { has_avx512: uses_evex, width: Width::Ymm }, 1), Vec::new());
     assembler.encode(opcode, fields, rm);
     assembler.finish(&mut bytes, []);
     let instruction = Decoder::new(64, &bytes, DecoderOptions::NONE).decode();

@@ -3,11 +3,10 @@
 use tickpipe_shader::ir::{Instruction, Op, Permutation, Value};
 
 use super::{Forms, Selector};
-use crate::machine::{Address, Base, Class, Inst, Reg, Source, frame};
-use crate::x86::Width;
+use crate::machine::{Address, Base, Class, Machine, Reg, Source, frame};
+use crate::select::CHUNK_LANES;
 use crate::x86::opcodes::*;
-
-pub(super) const CHUNK_LANES: usize = 4;
+use crate::x86::{Inst, Width};
 
 /// The immediate of a shuffle that gives lane `i` of each chunk its lane `order[i]`.
 pub(super) fn shuffle_order(order: [usize; 4]) -> i32 {
@@ -37,17 +36,6 @@ impl Selector<'_> {
             _ => self.ballot(x),
         };
         Forms { scalar: Some(scalar), vector, ..Forms::default() }
-    }
-
-    /// Writes a value to the frame, where its lanes can be read one by one.
-    pub(super) fn spread(&mut self, value: Value, offset: i32) {
-        for part in 0..self.machine.parts {
-            let vector = self.vector(value, part);
-            self.store_vector(
-                Address::new(Base::Frame, offset).plus(part * self.machine.width.bytes()),
-                vector,
-            );
-        }
     }
 
     pub(super) fn store_vector(&mut self, address: Address, vector: Reg) {

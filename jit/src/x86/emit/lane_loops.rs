@@ -1,106 +1,44 @@
-//! Fixed sequences of instructions: entering and leaving, and the loops over the lanes of a mask.
-//!
-//! A routine is `extern "sysv64" fn(frame, arguments, abort_flag) -> outcome`. It calls nothing, and uses
-//! the stack only to save registers.
+//! The loops over the lanes of a mask: scattered stores, and atomics.
 
-use tickpipe_shader::interpreter::Outcome;
 use tickpipe_shader::ir::{Atomic, AtomicOp, Sharing};
 
-use super::Allocator;
-use super::registers::Physical;
-use crate::machine::{Inst, Source, frame};
+use crate::allocate::LaneLoop;
+use crate::machine::{Condition, frame};
+use crate::x86::encode::{Fields, Memory, Rm};
 use crate::x86::opcodes::*;
-use crate::x86::{Assembler, Condition, Fields, Memory, RAX, RBX, RCX, RDI, RDX, Rm, Section, Target};
+use crate::x86::{RAX, RBX, RCX, RDI, RDX, X86};
 
-const CALLEE_SAVED: [u8; 6] = [3, 5, 12, 13, 14, 15];
+type Assembler = crate::assembler::Assembler<X86>;
+
 const LOCK: &[u8] = &[0xf0];
-const MFENCE: &[u8] = &[0x0f, 0xae, 0xf0];
-const VZEROUPPER: &[u8] = &[0xc5, 0xf8, 0x77];
-const RET: &[u8] = &[0xc3];
 
-impl Allocator<'_> {
-    pub(super) fn prologue(&mut self) -> Target {
-        let entry = self.asm.target();
-        self.asm.bind(entry);
-        CALLEE_SAVED.into_iter().for_each(|register| self.asm.push(register));
-        self.asm.simple(MOV_STORE.wide(), RDX, Rm::at(RDI, frame::ABORT_FLAG));
-        entry
-    }
-
-    fn set_outcome(&mut self, outcome: Outcome) {
-        self.asm.encode(
-            MOV_IMMEDIATE,
-            Fields { immediate: outcome as i32, ..Fields::default() },
-            Rm::Register(RAX),
-        );
-    }
-
-    /// Writes the ways out, and gives the way back in.
-    pub(super) fn finish(&mut self) -> Target {
-        self.set_outcome(Outcome::Finished);
-        self.asm.bind(self.epilogue);
-        CALLEE_SAVED.into_iter().rev().for_each(|register| self.asm.pop(register));
-        self.asm.bytes(VZEROUPPER);
-        self.asm.bytes(RET);
-
-        self.asm.switch_to(Section::Cold);
-        self.asm.bind(self.aborted);
-        self.set_outcome(Outcome::Aborted);
-        self.asm.jump(self.epilogue);
-
-        let resume = self.prologue();
-        self.asm.simple(JMP, JMP.extension(), Rm::at(RDI, frame::RESUME_ADDRESS));
-        resume
-    }
-
-    pub(super) fn checkpoint(&mut self) {
-        self.asm.simple(MOV.wide(), RAX, Rm::at(RDI, frame::ABORT_FLAG));
-        self.asm.simple(CMP_BYTE, CMP_BYTE.extension(), Rm::at(RAX, 0));
-        self.asm.jump_if(Condition::NotEqual, self.aborted);
-    }
-
-    pub(super) fn suspend(&mut self) {
-        Physical::each(self.file.occupied).for_each(|register| self.evict(register));
-        let resumed = self.asm.target();
-        self.asm.address_into_rax(resumed);
-        self.asm.simple(MOV_STORE.wide(), RAX, Rm::at(RDI, frame::RESUME_ADDRESS));
-        self.set_outcome(Outcome::Suspended);
-        self.asm.jump(self.epilogue);
-        self.asm.bind(resumed);
-    }
-
-    pub(super) fn fence(&mut self) {
-        self.asm.bytes(MFENCE);
-    }
-
+impl Assembler {
     /// Runs `body` for each lane of the mask, with the lanes still to do in `edx` and the address in `rcx`.
-    fn for_each_lane(&mut self, inst: &Inst, body: impl FnOnce(&mut Assembler)) {
-        let (Some(base), Source::Reg(lanes)) = (inst.a, inst.b) else {
-            unreachable!("it has a base and a mask")
-        };
-        let (base, lanes) = (self.location(base).rm(), self.location(lanes).rm());
-        let asm = &mut self.asm;
-        let (again, done) = (asm.target(), asm.target());
-        asm.simple(MOV, RDX, lanes);
-        asm.simple(TEST, RDX, Rm::Register(RDX));
-        asm.jump_if(Condition::Equal, done);
-        asm.bind(again);
-        load_lane(asm, RCX, frame::OFFSETS);
-        asm.simple(ADD.wide(), RCX, base);
-        body(asm);
-        asm.encode(BLSR, Fields { reg: BLSR.extension(), vvvv: RDX, ..Fields::default() }, Rm::Register(RDX));
-        asm.jump_if(Condition::NotEqual, again);
-        asm.bind(done);
-        self.release_operands(inst);
+    fn for_each_lane(&mut self, LaneLoop { base, lanes }: LaneLoop, body: impl FnOnce(&mut Self)) {
+        let (again, done) = (self.target(), self.target());
+        self.simple(MOV, RDX, lanes.into());
+        self.simple(TEST, RDX, Rm::Register(RDX));
+        self.jump_if(Condition::Equal, done);
+        self.bind(again);
+        load_lane(self, RCX, frame::OFFSETS);
+        self.simple(ADD.wide(), RCX, base.into());
+        body(self);
+        self.encode(
+            BLSR,
+            Fields { reg: BLSR.extension(), vvvv: RDX, ..Fields::default() },
+            Rm::Register(RDX),
+        );
+        self.jump_if(Condition::NotEqual, again);
+        self.bind(done);
     }
 
-    pub(super) fn scatter(&mut self, inst: &Inst, bytes: u8) {
+    pub(super) fn scatter(&mut self, lanes: LaneLoop, bytes: u8) {
         let store = match bytes {
             1 => MOV_STORE_BYTE,
             2 => MOV_STORE.prefix(Prefix::P66),
             _ => MOV_STORE,
         };
-        self.for_each_lane(inst, |asm| {
+        self.for_each_lane(lanes, |asm| {
             for word in 0..bytes.div_ceil(4) {
                 load_lane(asm, RAX, frame::WORDS[usize::from(word)]);
                 asm.simple(store, RAX, Rm::at(RCX, 4 * i32::from(word)));
@@ -108,9 +46,9 @@ impl Allocator<'_> {
         });
     }
 
-    pub(super) fn atomic(&mut self, inst: &Inst, Atomic { op, sharing }: Atomic) {
+    pub(super) fn atomic(&mut self, lanes: LaneLoop, Atomic { op, sharing }: Atomic) {
         let [operand, comparator, ..] = frame::WORDS;
-        self.for_each_lane(inst, |asm| {
+        self.for_each_lane(lanes, |asm| {
             asm.push(RBX);
             let locked = |asm: &mut Assembler, opcode: Opcode, register: u8| {
                 asm.bytes(if sharing == Sharing::OtherThreads { LOCK } else { &[] });

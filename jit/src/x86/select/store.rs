@@ -1,11 +1,11 @@
-//! Stores and atomics. Lanes write in rising order, so where they overlap the highest wins.
+//! Stores. Lanes write in rising order, so where they overlap the highest wins.
 
-use tickpipe_shader::ir::{Atomic, Instruction, Store, TRUE, Value};
+use tickpipe_shader::ir::{Instruction, Store, TRUE, Value};
 
-use super::lanes::CHUNK_LANES;
-use super::load::Places;
-use super::{Forms, Selector};
-use crate::machine::{Address, Base, Inst, Kind, Reg, frame};
+use super::Selector;
+use crate::machine::{Address, Kind, Machine, Reg};
+use crate::select::{CHUNK_LANES, Places};
+use crate::x86::Inst;
 use crate::x86::opcodes::*;
 
 impl Selector<'_> {
@@ -22,26 +22,8 @@ impl Selector<'_> {
             self.store_last_lane(*pointer, *offset, words, bytes);
         } else {
             let mut places = self.places(*pointer, *offset);
-            (0..self.machine.parts).for_each(|part| self.store_part(&mut places, part, words, bytes));
+            (0..self.parts).for_each(|part| self.store_part(&mut places, part, words, bytes));
         }
-    }
-
-    pub(super) fn atomic(&mut self, instruction: &Instruction, op: Atomic) -> Forms {
-        let (zero, part_bytes) = (self.constant(|_| 0), self.machine.width.bytes());
-        let result = |part: usize| Address::new(Base::Frame, frame::RESULT).plus(part * part_bytes);
-        (0..self.machine.parts).for_each(|part| self.store_vector(result(part), zero));
-        self.for_each_lane(Kind::Atomic(op), instruction);
-        let vector = [0, self.machine.parts - 1].map(|part| self.unary(VMOVUPS, result(part)));
-        Forms { vector: Some(vector), ..Forms::default() }
-    }
-
-    /// Hands an access to a loop over the lanes of its mask.
-    fn for_each_lane(&mut self, kind: Kind, instruction: &Instruction) {
-        let operands = &instruction.operands;
-        self.spread(operands[1], frame::OFFSETS);
-        operands[4..].iter().zip(frame::WORDS).for_each(|(&word, place)| self.spread(word, place));
-        let (base, lanes) = (self.scalar(operands[0]), self.ballot(operands[3]));
-        self.insts.push(Inst::new(kind).a(base).b(lanes));
     }
 
     /// Does nothing, and says so, unless the lanes are contiguous.
@@ -53,7 +35,7 @@ impl Selector<'_> {
             return false;
         };
         let opcode = if self.machine.has_avx512 { VMOVUPS_STORE } else { VMASKMOVPS_STORE };
-        for part in 0..self.machine.parts {
+        for part in 0..self.parts {
             let inst = Inst::x86(opcode).a(self.vector(word, part)).c(self.vector(mask, part));
             self.insts
                 .push(inst.b(address.plus(part * self.machine.width.bytes())).width(self.machine.width));
@@ -73,7 +55,7 @@ impl Selector<'_> {
                 continue;
             }
             let lane = if self.uniformity.is_uniform(word) { 0 } else { self.machine.lanes_per_part() - 1 };
-            let vector = self.vector(word, self.machine.parts - 1);
+            let vector = self.vector(word, self.parts - 1);
             let chunk = self.chunk(vector, lane / CHUNK_LANES);
             self.store_lane(address.plus(4 * index), chunk, lane % CHUNK_LANES, bytes.min(4));
         }

@@ -4,8 +4,9 @@ use tickpipe_shader::ir::{Binary, Instruction, Op, Unary, Value, ZERO_BYTE};
 
 use super::Selector;
 use super::lanes::shuffle_order;
-use crate::machine::{Inst, Kind, Reg};
+use crate::machine::Reg;
 use crate::x86::opcodes::*;
+use crate::x86::{Freedom, Inst};
 
 /// The rounding modes of `vroundps`, with its exception suppressed.
 pub(super) const TO_NEAREST: i32 = 8;
@@ -32,7 +33,7 @@ impl Selector<'_> {
                 let [a, b, c] = [0, 1, 2].map(|index| self.vector(operands[index], part));
                 let is_commutative = self.nans_agree(operands[0], operands[1]);
                 self.full(
-                    Inst::new(Kind::MulAdd { opcode: VFMADD132PS, signs, is_commutative }).a(a).b(b).c(c),
+                    Inst::with_freedom(VFMADD132PS, Freedom::MulAdd { signs, is_commutative }).a(a).b(b).c(c),
                 )
             }
             _ => {
@@ -119,7 +120,7 @@ impl Selector<'_> {
             _ if op.is_commutative()
                 || matches!(op, Binary::FAdd | Binary::FMul) && self.nans_agree(left, right) =>
             {
-                self.full(Inst::new(Kind::Commutative(opcode(op))).a(a).b(b))
+                self.full(Inst::commutative(opcode(op)).a(a).b(b))
             }
             _ => self.binary(opcode(op), a, b),
         }

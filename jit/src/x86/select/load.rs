@@ -2,73 +2,15 @@
 //! shuffles. On Zen 3, eight words or pairs take 3.0 to 3.2 ns that way. The gather instruction takes 4.7 ns
 //! for words and 6.4 ns for pairs, and passing the offsets through memory 5.5 ns.
 
-use tickpipe_shader::ir::{Binary, Instruction, LaneWords, Load, Op, TRUE, Type, Value};
+use tickpipe_shader::ir::{Load, TRUE, Type, Value};
 
-use super::lanes::CHUNK_LANES;
-use super::{Forms, Selector};
-use crate::machine::{Address, Class, Inst, Reg, Source};
+use super::Selector;
+use crate::machine::{Address, Class, Machine, Reg, Source};
+use crate::select::{CHUNK_LANES, Forms, Offsets, Places};
+use crate::x86::Inst;
 use crate::x86::opcodes::*;
 
-/// Where the lanes of an access are.
-#[derive(Clone, Copy)]
-pub(super) struct Places {
-    pub(super) base: Address,
-    offsets: Offsets,
-}
-
-#[derive(Clone, Copy)]
-enum Offsets {
-    Constant(LaneWords),
-    /// With what has been taken out of the vector so far: its chunks, and its lanes two by two.
-    Computed {
-        value: Value,
-        chunks: [Option<Reg>; 4],
-        pairs: [Option<Reg>; 8],
-    },
-}
-
-impl Places {
-    /// The address of the first of `lanes`, if they lie end to end at `bytes` bytes each.
-    pub(super) fn contiguous(&self, lanes: std::ops::Range<usize>, bytes: usize) -> Option<Address> {
-        let Offsets::Constant(offsets) = &self.offsets else { return None };
-        let offsets = &offsets[lanes];
-        let is_contiguous = offsets.windows(2).all(|pair| pair[1] == pair[0].wrapping_add(bytes as u32));
-        is_contiguous.then(|| self.base.plus(offsets[0] as usize))
-    }
-
-    fn plus(self, bytes: usize) -> Self {
-        Self { base: self.base.plus(bytes), ..self }
-    }
-}
-
 impl Selector<'_> {
-    /// The offsets of an access, if they are constant and fit a displacement.
-    pub(super) fn constant_places(&mut self, pointer: Value, offset: Value) -> Option<Places> {
-        let offsets =
-            self.function.constant_lanes(offset).filter(|lanes| lanes.iter().all(|&lane| lane < 1 << 28))?;
-        Some(Places { base: self.address(pointer), offsets: Offsets::Constant(offsets) })
-    }
-
-    pub(super) fn places(&mut self, pointer: Value, offset: Value) -> Places {
-        if let Some(places) = self.constant_places(pointer, offset) {
-            return places;
-        }
-        let base = self.address(pointer);
-        let base = self.indexable(base);
-        let (value, bytes) = match self.nearby(offset) {
-            Some(Instruction { op: Op::Binary(Binary::Add), operands, .. })
-                if let Some(bytes @ ..0x10000) = self.function.constant(operands[1]) =>
-            {
-                (operands[0], bytes as usize)
-            }
-            _ => (offset, 0),
-        };
-        Places {
-            base: base.plus(bytes),
-            offsets: Offsets::Computed { value, chunks: [None; 4], pairs: [None; 8] },
-        }
-    }
-
     pub(super) fn place(&mut self, places: &mut Places, lane: usize) -> Address {
         let (value, chunks, pairs) = match &mut places.offsets {
             Offsets::Constant(offsets) => return places.base.plus(offsets[lane] as usize),
@@ -120,15 +62,6 @@ impl Selector<'_> {
             vector: Some([first[word], second[word]]),
             ..Forms::default()
         });
-    }
-
-    /// A cache line serves a whole row of pixels, so only the first lane of each row asks.
-    pub(super) fn prefetch(&mut self, pointer: Value, offset: Value) {
-        let mut places = self.places(pointer, offset);
-        for lane in (0..self.function.lanes.count() as usize).filter(|lane| matches!(lane % 8, 0 | 2)) {
-            let address = self.place(&mut places, lane);
-            self.insts.push(Inst::x86(PREFETCHT0).b(address));
-        }
     }
 
     /// The registers past the first `words` mean nothing.

@@ -4,9 +4,9 @@
 use tickpipe_shader::ir::{Binary, Comparison, Instruction, Op, TRUE, Type, Value};
 
 use super::{Forms, Parts, Selector, vector};
-use crate::machine::{Class, Inst, Kind, Reg};
+use crate::machine::{Class, Condition, Reg};
 use crate::x86::opcodes::*;
-use crate::x86::{Condition, Width};
+use crate::x86::{Inst, Width};
 
 /// The predicate of `vcmpps`, `vpcmpd` and `vpcmpud`.
 fn predicate(comparison: Comparison) -> i32 {
@@ -59,7 +59,7 @@ impl Selector<'_> {
         };
         let result = self.each_part(value, |s, part| {
             let (a, b) = (s.vector(left, part), s.vector(right, part));
-            let commutative = |opcode: Opcode, a: Reg, b: Reg| Inst::new(Kind::Commutative(opcode)).a(a).b(b);
+            let commutative = |opcode: Opcode, a: Reg, b: Reg| Inst::commutative(opcode).a(a).b(b);
             let inst = match comparison {
                 Comparison::SLt => Inst::x86(VPCMPGTD).a(b).b(a),
                 Comparison::SLe => Inst::x86(VPCMPGTD).a(a).b(b),
@@ -93,8 +93,8 @@ impl Selector<'_> {
 
     fn combine(&mut self, op: Binary, a: Reg, b: Reg) -> Reg {
         if !self.machine.has_avx512 {
-            let kind = if op.is_commutative() { Kind::Commutative } else { Kind::X86 };
-            return self.full(Inst::new(kind(vector::opcode(op))).a(a).b(b));
+            let inst = if op.is_commutative() { Inst::commutative } else { Inst::x86 };
+            return self.full(inst(vector::opcode(op)).a(a).b(b));
         }
         let opcode = match op {
             Binary::And => KANDW,
@@ -135,11 +135,6 @@ impl Selector<'_> {
         }
         let in_first_lane = self.define(Class::Vector, Inst::x86(VMOVD).b(scalar));
         self.unary(VBROADCASTSS, in_first_lane)
-    }
-
-    pub(super) fn mask_to_scalar(&mut self, mask: Reg) -> Reg {
-        let condition = self.test_any(mask);
-        self.flags_to_scalar(condition)
     }
 
     /// Sets the zero flag if no lane is set. With AVX-512 it also sets the carry flag if all are.
@@ -208,7 +203,7 @@ impl Selector<'_> {
         };
         let (parts, is_opposite) = self.signs(mask);
         let mut bits = self.general(inst.b(parts[0]));
-        if self.machine.parts == 2 {
+        if self.parts == 2 {
             let high = self.general(inst.b(parts[1]));
             let high = self.general(Inst::x86(SHL).a(high).immediate(8));
             bits = self.general(Inst::x86(OR).a(high).b(bits));

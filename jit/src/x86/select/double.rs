@@ -8,8 +8,9 @@ use tickpipe_shader::ir::{Double, Half, Operands, Signs, Value};
 
 use super::vector::{DOWN, TO_NEAREST, TOWARDS_ZERO, UP};
 use super::{Forms, Selector};
-use crate::machine::{Inst, Kind, Reg};
+use crate::machine::{Machine, Reg};
 use crate::x86::opcodes::*;
+use crate::x86::{Freedom, Inst};
 
 /// The doubles of one part: those of the first two lanes of each chunk, and those of the other two.
 type Packed = [Reg; 2];
@@ -17,7 +18,7 @@ type Packed = [Reg; 2];
 type Split = [Reg; 2];
 
 #[derive(Default)]
-pub(super) struct Doubles {
+pub(crate) struct Doubles {
     /// By the indices of the registers that they were split into.
     packed: FxHashMap<[usize; 2], Packed>,
     /// The operation that was selected last, with each part of its result. Its other word usually comes next.
@@ -33,11 +34,11 @@ impl Doubles {
 impl Selector<'_> {
     pub(super) fn double(&mut self, value: Value, op: Double, half: Half) -> Forms {
         let operands = self.function[value].operands;
-        let parts = match self.doubles.latest {
+        let parts = match self.memo.latest {
             Some((latest, its_operands, parts)) if latest == op && *its_operands == *operands => parts,
             _ => self.each_part(value, |s, part| s.double_part(op, &operands, part)),
         };
-        self.doubles.latest = Some((op, operands, parts));
+        self.memo.latest = Some((op, operands, parts));
         Forms { vector: Some(parts.map(|split| split[half as usize])), ..Forms::default() }
     }
 
@@ -54,12 +55,12 @@ impl Selector<'_> {
             _ => [0, 1].map(|index| self.full(instruction(op, |operand| doubles[operand][index]))),
         };
         let split = [[0, 2, 0, 2], [1, 3, 1, 3]].map(|order| self.shuffle_pairs(result[0], result[1], order));
-        self.doubles.packed.insert(split.map(Reg::index), result);
+        self.memo.packed.insert(split.map(Reg::index), result);
         split
     }
 
     fn pack(&mut self, [low, high]: Split) -> Packed {
-        let known = self.doubles.packed.get(&[low.index(), high.index()]).copied();
+        let known = self.memo.packed.get(&[low.index(), high.index()]).copied();
         known.unwrap_or_else(|| [VUNPCKLPS, VUNPCKHPS].map(|interleave| self.binary(interleave, low, high)))
     }
 
@@ -72,17 +73,18 @@ impl Selector<'_> {
 }
 
 fn instruction(op: Double, operand: impl Fn(usize) -> Reg) -> Inst {
-    let binary = |kind: Kind| Inst::new(kind).a(operand(0)).b(operand(1));
+    let binary = |inst: Inst| inst.a(operand(0)).b(operand(1));
     let round = |mode: i32| Inst::x86(VROUNDPD).b(operand(0)).immediate(mode);
     match op {
-        Double::Add => binary(Kind::X86(VADDPD)),
-        Double::Sub => binary(Kind::X86(VSUBPD)),
-        Double::Mul => binary(Kind::X86(VMULPD)),
-        Double::Div => binary(Kind::X86(VDIVPD)),
-        Double::MulAdd => {
-            binary(Kind::MulAdd { opcode: VFMADD132PD, signs: Signs::default(), is_commutative: false })
-                .c(operand(2))
-        }
+        Double::Add => binary(Inst::x86(VADDPD)),
+        Double::Sub => binary(Inst::x86(VSUBPD)),
+        Double::Mul => binary(Inst::x86(VMULPD)),
+        Double::Div => binary(Inst::x86(VDIVPD)),
+        Double::MulAdd => binary(Inst::with_freedom(
+            VFMADD132PD,
+            Freedom::MulAdd { signs: Signs::default(), is_commutative: false },
+        ))
+        .c(operand(2)),
         Double::Sqrt => Inst::x86(VSQRTPD).b(operand(0)),
         Double::Floor => round(DOWN),
         Double::Ceil => round(UP),

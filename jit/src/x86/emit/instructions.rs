@@ -2,44 +2,28 @@
 
 use tickpipe_shader::ir::Signs;
 
-use super::Allocator;
-use super::registers::Physical;
-use crate::machine::{Base, Class, Inst, Reg, Source};
+use crate::allocate::Allocator;
+use crate::machine::{Base, Class, Reg, Source};
+use crate::x86::encode::{Fields, Memory, Rm};
 use crate::x86::opcodes::{Form, Opcode};
-use crate::x86::{Fields, Memory, RDI, RSI, Rm};
+use crate::x86::{Inst, Operation, RDI, X86};
 
-impl Allocator<'_> {
-    pub(super) fn receive_arguments(&mut self, inst: &Inst) {
-        self.assign(Physical::general(RSI), inst.result.expect("it defines them"));
-    }
-
-    /// Keeps the operands that are in registers from being evicted for one another.
-    fn pin_operands(&mut self, inst: &Inst) {
-        for reg in inst.uses().into_iter().flatten() {
-            self.pinned |= self.register_of(reg).map_or(0, Physical::bit);
-        }
-    }
-
-    /// Whether an instruction can overwrite `reg` where it is.
-    fn is_expendable(&self, reg: Reg) -> bool {
-        self.dies_here(reg) && self.register_of(reg).is_some()
-    }
-
-    pub(super) fn commutative(&mut self, inst: &Inst, opcode: Opcode) {
+impl Allocator<'_, X86> {
+    pub(super) fn commutative(&mut self, inst: &Inst, operation: Operation) {
         let (Some(a), Source::Reg(b)) = (inst.a, inst.b) else { unreachable!("it has two registers") };
-        let is_better_first = |reg: Reg| match opcode.form {
+        let is_better_first = |reg: Reg| match operation.opcode.form {
             Form::Overwrite => self.is_expendable(reg),
             _ => self.register_of(reg).is_some(),
         };
         self.instruction(
             &if !is_better_first(a) && is_better_first(b) { inst.a(b).b(a) } else { *inst },
-            opcode,
+            operation,
         );
     }
 
-    pub(super) fn instruction(&mut self, inst: &Inst, opcode: Opcode) {
+    pub(super) fn instruction(&mut self, inst: &Inst, Operation { opcode, width, .. }: Operation) {
         self.pin_operands(inst);
-        let mut fields = Fields { width: inst.width, immediate: inst.immediate, ..Fields::default() };
+        let mut fields = Fields { width, immediate: inst.immediate, ..Fields::default() };
         let overwrites = matches!(opcode.form, Form::Overwrite | Form::OverwriteRm(_));
         let a = inst.a.filter(|_| !overwrites).map_or(0, |a| self.fetch(a).number());
         match inst.c.map(|c| self.fetch(c)) {
@@ -63,7 +47,13 @@ impl Allocator<'_> {
     }
 
     /// There are three forms, each of which overwrites another operand.
-    pub(super) fn mul_add(&mut self, inst: &Inst, opcode: Opcode, signs: Signs, is_commutative: bool) {
+    pub(super) fn mul_add(
+        &mut self,
+        inst: &Inst,
+        Operation { opcode, width, .. }: Operation,
+        signs: Signs,
+        is_commutative: bool,
+    ) {
         let (Some(a), Source::Reg(b), Some(c)) = (inst.a, inst.b, inst.c) else {
             unreachable!("it has three registers")
         };
@@ -77,21 +67,17 @@ impl Allocator<'_> {
         };
         let (form, overwritten, in_register, last) = forms.min_by_key(cost).expect("there are three");
         let vvvv = self.fetch(in_register).number();
-        let rm = self.location(last).rm();
+        let rm = self.location(last).into();
         let reg = self.define(inst, Some(overwritten));
         let byte =
             opcode.byte + form + 4 * u8::from(signs.negate_product) + 2 * u8::from(signs.negate_addend);
-        self.asm.encode(
-            Opcode { byte, ..opcode },
-            Fields { width: inst.width, reg, vvvv, ..Fields::default() },
-            rm,
-        );
+        self.asm.encode(Opcode { byte, ..opcode }, Fields { width, reg, vvvv, ..Fields::default() }, rm);
     }
 
     fn source(&mut self, source: Source, folds: bool) -> Rm {
         match source {
             Source::None => Rm::Register(0),
-            Source::Reg(reg) if folds => self.location(reg).rm(),
+            Source::Reg(reg) if folds => self.location(reg).into(),
             Source::Reg(reg) => Rm::Register(self.fetch(reg).number()),
             Source::Memory(address) => {
                 let base = match address.base {
@@ -103,40 +89,5 @@ impl Allocator<'_> {
                 Rm::Memory(Memory { base, index, scale: 0, displacement: address.displacement })
             }
         }
-    }
-
-    /// Frees the operands that die, and gives the number of the result's register. That starts out with
-    /// the value of `overwritten`, if there is one.
-    fn define(&mut self, inst: &Inst, overwritten: Option<Reg>) -> u8 {
-        let Some(result) = inst.result else {
-            self.release_operands(inst);
-            return 0;
-        };
-        let register = match overwritten {
-            Some(reg) if self.is_expendable(reg) => self.fetch(reg),
-            Some(reg) => {
-                let register = self.make_room(result);
-                self.load_into(register, self.location(reg));
-                register
-            }
-            None => {
-                // The operands are read before the result is written, so any register will do. Their
-                // slots are not freed yet, since a victim must not be stored over one.
-                for reg in inst.uses().into_iter().flatten() {
-                    if let Some(register) = self.register_of(reg).filter(|_| self.dies_here(reg)) {
-                        self.file.clear(register);
-                    }
-                }
-                self.pinned = 0;
-                self.make_room(result)
-            }
-        };
-        self.release_operands(inst);
-        self.assign(register, result);
-        register.number()
-    }
-
-    pub(super) fn release_operands(&mut self, inst: &Inst) {
-        inst.uses().into_iter().flatten().for_each(|reg| self.release_if_dead(reg));
     }
 }

@@ -1,0 +1,48 @@
+//! What selection asks of a target.
+
+use tickpipe_shader::ir::{Instruction, Load, Store, Type, Value};
+
+use super::{Forms, Places, Selector};
+use crate::machine::{Address, Class, Condition, Inst, Machine, Reg};
+
+pub(crate) trait Select<const PARTS: usize>: Machine {
+    /// What it remembers from one instruction to the next.
+    type Memo: Default;
+
+    /// The registers that hold varying Booleans.
+    fn mask_class(self) -> Class;
+
+    /// Comes before each instruction of the body.
+    fn prepare(s: &mut Selector<'_, Self, PARTS>, value: Value);
+    /// Arithmetic, pointers, and the operations across lanes.
+    fn compute(s: &mut Selector<'_, Self, PARTS>, value: Value) -> Forms<PARTS>;
+
+    /// Leaves the words in `s.loaded`.
+    fn load(s: &mut Selector<'_, Self, PARTS>, value: Value, load: Load);
+    fn store(s: &mut Selector<'_, Self, PARTS>, instruction: &Instruction, store: Store);
+    /// The address of one lane.
+    fn place(s: &mut Selector<'_, Self, PARTS>, places: &mut Places, lane: usize) -> Address;
+    fn load_vector(s: &mut Selector<'_, Self, PARTS>, address: Address) -> Reg;
+    fn store_vector(s: &mut Selector<'_, Self, PARTS>, address: Address, vector: Reg);
+
+    fn broadcast(s: &mut Selector<'_, Self, PARTS>, ty: Type, scalar: Reg) -> Reg;
+    fn extract_lane(s: &mut Selector<'_, Self, PARTS>, part: Reg, lane: usize) -> Reg;
+    /// One bit for each lane, in a general register.
+    fn ballot(s: &mut Selector<'_, Self, PARTS>, mask: Value) -> Reg;
+
+    /// Sets the flags from two uniform words.
+    fn compare(s: &mut Selector<'_, Self, PARTS>, left: Reg, right: Value);
+    /// Sets the flags, and gives the condition under which a lane of one part of a mask is true.
+    fn test_any(s: &mut Selector<'_, Self, PARTS>, part: Reg) -> Condition;
+    /// The same for a whole mask.
+    fn any(s: &mut Selector<'_, Self, PARTS>, mask: Value) -> Condition;
+    fn all(s: &mut Selector<'_, Self, PARTS>, mask: Value) -> Condition;
+
+    /// Leaves the flags alone, as `address_of` does.
+    fn immediate(bits: u32) -> Inst<Self>;
+    fn address_of(address: Address) -> Inst<Self>;
+    /// Sets the flags to "equal" if the word is zero.
+    fn test_zero(word: Reg) -> Inst<Self>;
+    fn choose(condition: Condition, if_true: Reg, if_false: Reg) -> Inst<Self>;
+    fn prefetch(address: Address) -> Inst<Self>;
+}
