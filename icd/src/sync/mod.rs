@@ -11,6 +11,7 @@ mod progress;
 pub(crate) mod semaphore;
 pub(crate) mod semaphore_fd;
 mod since;
+mod spinning;
 
 pub(crate) use event::Event;
 pub(crate) use fence::Fence;

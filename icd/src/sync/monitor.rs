@@ -1,16 +1,18 @@
 //! The one place where threads wait for a device.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 use std::time::Duration;
 
 use crossbeam::channel::RecvTimeoutError;
-use tickpipe_wsi::clock::{Clock, Signal, WorkClock, nanos, on_host_time};
+use tickpipe_wsi::clock::{Clock, Signal, Time, WorkClock, nanos, on_host_time};
 use tickpipe_wsi::sanitizer::{self, Unwatched};
 use tickpipe_wsi::without_signals;
 
 use super::progress::Progress;
+use super::spinning::Streak;
 use crate::error::{Result, warn};
 use crate::lock::lock;
 use crate::{host_memory, vk};
@@ -76,8 +78,20 @@ impl Monitor {
     }
 
     /// Fails with `NOT_READY` unless `ready` holds. On the virtual clock, polling in vain lets time pass.
+    /// On the real one, a thread that spins here while the queue has work is made to nap.
     pub(crate) fn poll(&self, ready: impl Fn() -> bool) -> Result<()> {
-        self.signal.poll(|| self.outcome(&ready)).unwrap_or(Err(vk::Result::NOT_READY.into()))
+        thread_local!(static STREAK: Cell<Streak> = const { Cell::new(Streak::NONE) });
+        let mut outcome = self.signal.poll(|| self.outcome(&ready));
+        if outcome.is_some() || self.progress.is_idle() || self.clock.is_virtual() {
+            STREAK.set(Streak::NONE);
+        } else {
+            let now = Time::host();
+            STREAK.set(STREAK.get().extend(now, |nap| {
+                outcome = self.signal.wait_until(now + nap, || self.outcome(&ready));
+                Time::host()
+            }));
+        }
+        outcome.unwrap_or(Err(vk::Result::NOT_READY.into()))
     }
 
     /// Waits until `ready` holds, or fails with `TIMEOUT` or `ERROR_DEVICE_LOST`.

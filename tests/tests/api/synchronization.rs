@@ -27,6 +27,35 @@ fn a_fence_signals_when_its_work_is_done_and_not_before() {
     gpu.wait_idle().unwrap();
 }
 
+/// How often this thread has gone to sleep of its own accord.
+fn sleeps() -> i64 {
+    let mut usage = unsafe { std::mem::zeroed::<libc::rusage>() };
+    assert_eq!(unsafe { libc::getrusage(libc::RUSAGE_THREAD, &mut usage) }, 0);
+    usage.ru_nvcsw
+}
+
+#[test]
+fn a_thread_that_spins_on_pending_work_gives_up_its_core() {
+    let gpu = direct_gpu();
+    let (gate, fence, commands) = (timeline(&gpu, 0), gpu.fence(), gpu.record(|_| {}));
+    submit_between(&commands, *gate, 1, 2);
+    unsafe { gpu.queue_submit(*gpu.queue(), &[] as &[vk::SubmitInfo], *fence) }.unwrap();
+    let polls: [&dyn Fn(); 2] =
+        [&|| assert_eq!(unsafe { gpu.get_fence_status(*fence) }, Ok(Code::NOT_READY)), &|| {
+            assert_eq!(unsafe { gpu.get_semaphore_counter_value(*gate) }, Ok(0))
+        }];
+    let napped = polls.map(|poll| {
+        let before = sleeps();
+        (0..2_000_000).any(|_| {
+            poll();
+            sleeps() > before + 50
+        })
+    });
+    signal(&gpu, *gate, 1);
+    gpu.wait_idle().unwrap();
+    assert_eq!(napped, [true; 2]);
+}
+
 #[test]
 fn a_wait_for_any_fence_needs_one_and_a_wait_for_all_times_out() {
     let gpu = gpu();

@@ -67,7 +67,7 @@ impl Clock {
         self.0.as_ref().map(|clock| &clock.simulation)
     }
 
-    pub(crate) fn is_virtual(&self) -> bool {
+    pub fn is_virtual(&self) -> bool {
         self.0.is_some()
     }
 
