@@ -74,6 +74,7 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     query::ENTRY_POINTS,
     command::buffer::ENTRY_POINTS,
     command::bind::ENTRY_POINTS,
+    command::descriptors::ENTRY_POINTS,
     command::state::ENTRY_POINTS,
     command::recipe::ENTRY_POINTS,
     command::pass::ENTRY_POINTS,

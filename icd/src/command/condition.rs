@@ -1,7 +1,6 @@
 //! Conditional rendering: a word in a buffer decides whether draws, dispatches and attachment clears happen.
 
-use tickpipe_rasterizer::memory::Memory;
-
+use super::list::Condition;
 use super::{Command, Recorder};
 use crate::ffi::{ApiObject, entry_points};
 use crate::resource::buffer::Buffer;
@@ -10,18 +9,6 @@ use crate::vk;
 entry_points! {
     PFN_vkCmdBeginConditionalRenderingEXT => begin(recorder, info),
     PFN_vkCmdEndConditionalRenderingEXT => end(recorder),
-}
-
-pub(crate) struct Condition {
-    word: Memory,
-    is_inverted: bool,
-}
-
-impl Condition {
-    /// A word outside its buffer counts as zero.
-    pub(crate) fn holds(&self) -> bool {
-        (self.word.read::<u32>(0).unwrap_or(0) != 0) != self.is_inverted
-    }
 }
 
 unsafe fn begin(recorder: &mut Recorder, info: &vk::ConditionalRenderingBeginInfoEXT) {

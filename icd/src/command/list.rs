@@ -9,7 +9,6 @@ use tickpipe_rasterizer::image::Image;
 use tickpipe_rasterizer::memory::Memory;
 use tickpipe_rasterizer::state::{IndexBuffer, MAX_FEEDBACK_BUFFERS};
 
-use super::condition::Condition;
 use crate::descriptor::{DescriptorSet, PipelineLayout};
 use crate::ffi::Shared;
 use crate::host_memory::Boxed;
@@ -153,4 +152,17 @@ pub(crate) enum QueryCommand {
     End { query: u32, stream: u32 },
     Timestamp(u32),
     CopyResults(ResultRequest, Memory),
+}
+
+/// The word that decides on conditional rendering.
+pub(crate) struct Condition {
+    pub(super) word: Memory,
+    pub(super) is_inverted: bool,
+}
+
+impl Condition {
+    /// A word outside its buffer counts as zero.
+    pub(crate) fn holds(&self) -> bool {
+        (self.word.read::<u32>(0).unwrap_or(0) != 0) != self.is_inverted
+    }
 }

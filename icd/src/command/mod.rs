@@ -7,6 +7,7 @@
 pub(crate) mod bind;
 pub(crate) mod buffer;
 pub(crate) mod condition;
+pub(crate) mod descriptors;
 pub(crate) mod draw;
 pub(crate) mod feedback;
 mod list;

@@ -9,6 +9,7 @@
 
 pub(crate) mod cache;
 mod changes;
+mod declare;
 mod graphics;
 mod parts;
 pub(crate) mod recipe;

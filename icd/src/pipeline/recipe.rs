@@ -10,8 +10,7 @@ use tickpipe_rasterizer::state::{
     UnusedAttachments,
 };
 
-use super::changes::changes;
-use super::state::change_at;
+use super::declare::{change_at, changes};
 use crate::error::{Error, Result};
 use crate::ffi::{array, bool32};
 use crate::physical_device::limits::{SAMPLE_COUNTS, SAMPLE_LOCATION_BITS};

@@ -6,7 +6,7 @@ use tickpipe_rasterizer::state::{
     BiasUnit, DepthBias, DynamicState, LineStipple, MAX_VIEWPORTS, VertexBuffer,
 };
 
-use super::changes::changes;
+use super::declare::{change_at, changes};
 use crate::error::{Error, Result};
 use crate::ffi::extension;
 use crate::vk::{self, StencilFaceFlags as Faces};
@@ -88,13 +88,6 @@ impl StencilOps {
     fn write_to(self, face: &mut vk::StencilOpState) {
         let Self { fail_op, pass_op, depth_fail_op, compare_op } = self;
         *face = vk::StencilOpState { fail_op, pass_op, depth_fail_op, compare_op, ..*face };
-    }
-}
-
-/// Nothing reads an element past the device's limit, so a change to one is dropped.
-pub(super) fn change_at<T>(elements: &mut [T], index: u32, change: impl FnOnce(&mut T)) {
-    if let Some(element) = elements.get_mut(index as usize) {
-        change(element);
     }
 }
 
