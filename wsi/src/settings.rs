@@ -11,6 +11,9 @@ use crate::host::WarnOnce;
 use crate::scenario::{Named, Scenario, units};
 use crate::text;
 
+/// Holds the name of an abstract socket.
+pub const SCREEN_SOCKET_VARIABLE: &str = "TICKPIPE_SCREEN_SOCKET";
+
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     /// `TICKPIPE_SCENARIO`, with `TICKPIPE_REFRESH`, `TICKPIPE_CLOCK` and `TICKPIPE_SEED` applied.
@@ -71,7 +74,7 @@ impl Settings {
             capture_frames: variables.parse("TICKPIPE_CAPTURE_FRAMES", str::parse)?.unwrap_or_default(),
             frame_limit: variables.parse("TICKPIPE_FRAMES", count_from(1))?,
             conformance_version: variables.parse("TICKPIPE_CONFORMANCE_VERSION", str::parse)?,
-            screen_socket: variables.parse(crate::screen::SOCKET_VARIABLE, |name| Ok(name.to_owned()))?,
+            screen_socket: variables.parse(SCREEN_SOCKET_VARIABLE, |name| Ok(name.to_owned()))?,
             viewer_socket: variables.parse(crate::viewer::SOCKET_VARIABLE, |name| Ok(name.to_owned()))?,
         })
     }

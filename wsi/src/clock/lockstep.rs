@@ -4,14 +4,12 @@
 //! us. So a wait on the display's clock is an ordinary timed wait, and it is real time that has to be
 //! asked for.
 
-use std::sync::{Condvar, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Condvar, MutexGuard, PoisonError};
 
 use tickpipe_lockstep_interface::{ENTRY, Entry, Interface};
 
 use super::Time;
-
-/// Set by the first instance on the lockstep clock.
-static LIBRARY: OnceLock<&Interface> = OnceLock::new();
+use crate::host::{LOCKSTEP_LIBRARY, TimeChoice};
 
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub enum LockstepError {
@@ -34,7 +32,9 @@ impl Lockstep {
         let entry: Option<Entry> =
             unsafe { std::mem::transmute(libc::dlsym(libc::RTLD_DEFAULT, ENTRY.as_ptr())) };
         let library = entry.and_then(|entry| entry()).ok_or(LockstepError::NotPreloaded)?;
-        (library.attach)().then(|| Self(LIBRARY.get_or_init(|| library))).ok_or(LockstepError::CannotWatch)
+        (library.attach)()
+            .then(|| Self(LOCKSTEP_LIBRARY.get_or_init(|| library)))
+            .ok_or(LockstepError::CannotWatch)
     }
 
     pub(super) fn now(self) -> Time {
@@ -65,40 +65,4 @@ impl Lockstep {
         self.note_frame();
         changed.wait_timeout(guard, deadline - self.now()).unwrap_or_else(PoisonError::into_inner).0
     }
-}
-
-/// Chooses whose time this thread is on, until it is dropped.
-struct TimeChoice {
-    library: &'static Interface,
-    was_on_host_time: bool,
-}
-
-impl TimeChoice {
-    fn new(library: &'static Interface, on_host_time: bool) -> Self {
-        Self { library, was_on_host_time: (library.use_host_time)(on_host_time) }
-    }
-}
-
-impl Drop for TimeChoice {
-    fn drop(&mut self) {
-        (self.library.use_host_time)(self.was_on_host_time);
-    }
-}
-
-/// Runs `work` with the host's clocks and timeouts. Each thread of the driver runs so.
-pub fn on_host_time<T>(work: impl FnOnce() -> T) -> T {
-    let _choice = LIBRARY.get().map(|library| TimeChoice::new(library, true));
-    work()
-}
-
-/// The same for a wait on a thread of the program, which must not be taken for idleness.
-pub(crate) fn wait_on_host_time<T>(wait: impl FnOnce() -> T) -> T {
-    struct Busy(Lockstep);
-    impl Drop for Busy {
-        fn drop(&mut self) {
-            self.0.set_busy(false);
-        }
-    }
-    let _busy = LIBRARY.get().map(|library| Lockstep(library)).inspect(|it| it.set_busy(true)).map(Busy);
-    on_host_time(wait)
 }

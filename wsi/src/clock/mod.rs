@@ -18,13 +18,13 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
+pub use crate::host::on_host_time;
 use crate::host::start_thread;
 use crate::scenario::{ClockKind, Scenario};
 use frame_cost::FrameMeter;
 use host_pacing::{HostPacing, Moment};
 use lockstep::Lockstep;
-pub(crate) use lockstep::wait_on_host_time;
-pub use lockstep::{LockstepError, on_host_time};
+pub use lockstep::LockstepError;
 pub use signal::Signal;
 pub(crate) use signal::Wake;
 pub(crate) use simulation::POLL_STEP;

@@ -3,7 +3,7 @@
 use std::ops::{Add, Sub};
 use std::time::Duration;
 
-use super::on_host_time;
+use crate::host::on_host_time;
 
 /// Nanoseconds of `CLOCK_MONOTONIC`, or of the virtual clock that stands in for it.
 ///

@@ -11,8 +11,8 @@ use std::time::Duration;
 use crossbeam::channel;
 
 use super::Display;
-use crate::clock::{lock, wait_on_host_time};
-use crate::host::start_thread;
+use crate::clock::lock;
+use crate::host::{start_thread, wait_on_host_time};
 use crate::trace::Ending;
 
 /// How long each step may hold up the exit.

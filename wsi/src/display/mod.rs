@@ -4,13 +4,11 @@ mod conditions;
 mod exit;
 mod helper;
 mod herald;
-mod monitor_conditions;
 mod monitors;
 mod outputs;
 pub mod screen;
 mod script;
 mod stagehand;
-mod surface_conditions;
 
 use std::sync::{Arc, Mutex, MutexGuard, Once, OnceLock, Weak};
 

@@ -12,12 +12,11 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use super::conditions::Visibility;
 use super::{Birth, Conditions, Tenant};
-use crate::clock::wait_on_host_time;
-use crate::host::{warn, without_sigpipe};
+use crate::host::{wait_on_host_time, warn, without_sigpipe};
+pub use crate::settings::SCREEN_SOCKET_VARIABLE as SOCKET_VARIABLE;
 
-/// Holds the name of an abstract socket.
-pub const SOCKET_VARIABLE: &str = "TICKPIPE_SCREEN_SOCKET";
 /// In real time. The program may have grabbed the X server, and be waiting for us.
 const PATIENCE: Duration = Duration::from_secs(5);
 
@@ -29,13 +28,6 @@ pub enum Change {
         id: u32,
         visibility: Visibility,
     },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Visibility {
-    Shown,
-    Covered,
-    Minimised,
 }
 
 /// When the line is closed, the command undoes all changes that came over it.

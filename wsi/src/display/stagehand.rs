@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Display;
+use super::conditions::Visibility;
 use super::helper::Helper;
-use super::screen::Visibility;
 use crate::clock::{POLL_STEP, Time, Wake, lock};
 use crate::host::warn;
 use crate::scenario::{Action, Event, Size};

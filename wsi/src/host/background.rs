@@ -11,7 +11,7 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError, SendTimeoutError, Sen
 
 use super::message::warn;
 use super::start_thread;
-use crate::clock::wait_on_host_time;
+use super::wait_on_host_time;
 
 /// How long the program may be held up by a writer that makes no progress, once.
 const PATIENCE: Duration = Duration::from_secs(20);

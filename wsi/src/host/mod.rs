@@ -2,12 +2,15 @@
 
 mod background;
 mod message;
+mod real_time;
 pub mod sanitizer;
 mod signals;
 mod thread;
 
 pub(crate) use background::{Background, Sink, claim_file, numbered};
 pub use message::{WarnOnce, report_panic, warn};
+pub use real_time::on_host_time;
+pub(crate) use real_time::{LOCKSTEP_LIBRARY, TimeChoice, wait_on_host_time};
 pub use signals::without_signals;
 pub(crate) use signals::without_sigpipe;
 pub use thread::start_thread;

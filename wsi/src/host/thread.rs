@@ -4,8 +4,7 @@ use std::io;
 use std::thread::{Builder, JoinHandle};
 
 use super::sanitizer::Unwatched;
-use super::without_signals;
-use crate::clock::on_host_time;
+use super::{on_host_time, without_signals};
 
 /// Starts a thread that neither the host's signals, its sanitizer nor the lockstep clock will act on.
 pub fn start_thread(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {

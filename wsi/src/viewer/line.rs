@@ -10,7 +10,8 @@ use rustix::io::Errno;
 use rustix::net::{self, RecvFlags};
 
 use super::{Message, Progress, Swapchain, socket_for};
-use crate::clock::{Time, wait_on_host_time};
+use crate::clock::Time;
+use crate::host::wait_on_host_time;
 use crate::picture::Placement;
 use crate::scenario::Size;
 use crate::window::socket::{self, Ready};

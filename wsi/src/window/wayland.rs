@@ -21,7 +21,8 @@ use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, deleg
 use super::library::load;
 use super::socket::{self, Ready};
 use super::{GiveUp, Lost, Output, Pixels};
-use crate::clock::{Clock, Time, wait_on_host_time};
+use crate::clock::{Clock, Time};
+use crate::host::wait_on_host_time;
 use crate::picture::Alpha;
 use crate::scenario::Size;
 

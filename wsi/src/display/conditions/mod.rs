@@ -3,24 +3,19 @@
 //! All surfaces share one state, but for those that an event names. Each of these has its own from the
 //! start, so that it can meet what happened to it before it was made. A surface on a monitor has that monitor's.
 
+mod birth;
+mod monitor;
+mod surface;
+
 use std::collections::BTreeMap;
 
-use super::monitor_conditions::MonitorConditions;
-use super::screen::Visibility;
-use super::surface_conditions::SurfaceConditions;
 use crate::clock::Time;
 use crate::scenario::{Action, Event, Mode, MonitorId, Refresh, Scenario};
-
-/// The number of a surface among the surfaces, or of a swapchain among the swapchains, from 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Birth(pub(crate) u64);
-
-/// The last surface and swapchain to be made.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Youngest {
-    pub(super) surface: Birth,
-    pub(super) swapchain: Birth,
-}
+pub(crate) use birth::Birth;
+use birth::Youngest;
+use monitor::MonitorConditions;
+use surface::SurfaceConditions;
+pub use surface::Visibility;
 
 #[derive(Debug)]
 pub(crate) struct Conditions {

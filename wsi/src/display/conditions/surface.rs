@@ -3,12 +3,20 @@
 //! An event strikes the surfaces and swapchains that exist at the time, and spares later ones. Rather
 //! than visit them, the display notes who had been born by then, and each compares its own birth.
 
-use super::conditions::{Birth, Youngest};
-use super::screen::Visibility;
+use serde::{Deserialize, Serialize};
+
+use super::birth::{Birth, Youngest};
 use crate::clock::Time;
 use crate::scenario::{Action, Fault, Refresh, Scenario, Size, TimeDomain, Transform};
 use crate::trace::Cause;
 use crate::vblank::{Blackout, Timeline};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Visibility {
+    Shown,
+    Covered,
+    Minimised,
+}
 
 #[derive(Debug)]
 pub(crate) struct SurfaceConditions {
@@ -56,7 +64,7 @@ impl SurfaceConditions {
         }
     }
 
-    pub(super) fn visibility(&self) -> Visibility {
+    pub(crate) fn visibility(&self) -> Visibility {
         match (self.forced_size, self.occlusion_end) {
             (Some(Size::ZERO), _) => Visibility::Minimised,
             (_, Some(_)) => Visibility::Covered,

@@ -1,15 +1,15 @@
 //! What the program and the scenario have done to one monitor. Its surfaces all share its vblanks.
 
-use super::conditions::{Birth, Youngest};
-use super::surface_conditions::SurfaceConditions;
+use super::birth::{Birth, Youngest};
+use super::surface::SurfaceConditions;
 use crate::clock::Time;
 use crate::scenario::{Action, Fault, Mode, Refresh};
 use crate::vblank::Vblank;
 
 #[derive(Debug)]
 pub(crate) struct MonitorConditions {
-    pub(super) surfaces: SurfaceConditions,
-    pub(super) mode: Mode,
+    pub(crate) surfaces: SurfaceConditions,
+    pub(crate) mode: Mode,
     /// The mode that an event set last, and the youngest surface that has to follow it.
     imposed: Option<(Mode, Birth)>,
     pub(crate) plugged: bool,
@@ -61,18 +61,18 @@ impl MonitorConditions {
     }
 
     /// When that count rises, unless an image comes sooner to a variable display.
-    pub(super) fn next_vblank(&self, now: Time) -> Time {
+    pub(crate) fn next_vblank(&self, now: Time) -> Time {
         self.stopped_count.map_or_else(|| self.vblank_after(now).time, |_| Time::NEVER)
     }
 
-    pub(super) fn set_power(&mut self, now: Time, on: bool) {
+    pub(crate) fn set_power(&mut self, now: Time, on: bool) {
         let count = self.vblanks(now);
         self.dark_cycles = self.cycles(now).saturating_sub(count);
         self.stopped_count = (!on).then_some(count);
     }
 
     /// A new image also switches the power on.
-    pub(super) fn note_image(&mut self, now: Time, cycle: Vblank) {
+    pub(crate) fn note_image(&mut self, now: Time, cycle: Vblank) {
         self.set_power(now, true);
         self.last_cycle = Some(cycle);
     }
