@@ -1,16 +1,15 @@
 //! The program's clocks: one count of nanoseconds, which never falls, and an offset for each kind.
 
-use std::ffi::CStr;
 use std::ops::{Add, Sub};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
 use libc::{clockid_t, timespec};
 use tickpipe_lockstep_interface::{EPOCH, RAW_OFFSET};
 
-use crate::host;
-use crate::thread::{self, Errno};
+use crate::errno::Errno;
+use crate::{host, thread};
 
 const SECOND: u64 = 1_000_000_000;
 /// Before the driver is attached, a reading takes the first thread a nanosecond, because programs assume
@@ -35,19 +34,6 @@ static START: AtomicU64 = AtomicU64::new(EPOCH);
 /// Nanoseconds of `CLOCK_MONOTONIC`. Arithmetic saturates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Time(pub(crate) u64);
-
-/// Whether the process was started for the lockstep clock. One that only inherited the library was not.
-pub(crate) fn is_enabled() -> bool {
-    const UNKNOWN: u8 = 2;
-    static ENABLED: AtomicU8 = AtomicU8::new(UNKNOWN);
-    if ENABLED.load(Relaxed) == UNKNOWN {
-        // SAFETY: the name is a C string, and so is a value.
-        let value = unsafe { libc::getenv(c"TICKPIPE_CLOCK".as_ptr()).as_ref().map(|it| CStr::from_ptr(it)) };
-        let wanted = value.is_some_and(|value| value.to_bytes().eq_ignore_ascii_case(b"lockstep"));
-        ENABLED.store(wanted.into(), Relaxed);
-    }
-    ENABLED.load(Relaxed) == 1
-}
 
 pub(crate) fn now() -> Time {
     Time(NOW.load(SeqCst))

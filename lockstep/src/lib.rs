@@ -17,7 +17,9 @@ mod activity;
 mod agenda;
 mod calls;
 mod clock;
+mod errno;
 mod host;
+mod setting;
 mod spin;
 mod thread;
 mod timekeeper;
@@ -29,7 +31,7 @@ static INTERFACE: Interface = Interface { attach, now, use_host_time, hold, rele
 
 #[unsafe(no_mangle)]
 extern "C" fn tickpipe_lockstep_1() -> Option<&'static Interface> {
-    clock::is_enabled().then_some(&INTERFACE)
+    setting::is_enabled().then_some(&INTERFACE)
 }
 
 const _: Entry = tickpipe_lockstep_1;

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use crate::clock;
+use crate::errno::Errno;
+use crate::setting;
 
 thread_local! {
     static ON_HOST_TIME: Cell<bool> = const { Cell::new(false) };
@@ -11,7 +12,7 @@ thread_local! {
 
 /// Whether this thread's call is passed on unchanged, as those of the driver's threads are.
 pub(crate) fn is_on_host_time() -> bool {
-    ON_HOST_TIME.get() || !clock::is_enabled()
+    ON_HOST_TIME.get() || !setting::is_enabled()
 }
 
 pub(crate) fn use_host_time(wanted: bool) -> bool {
@@ -40,36 +41,5 @@ impl Drop for Inside {
     fn drop(&mut self) {
         self.errno.set();
         INSIDE.set(self.was_inside);
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Errno(pub(crate) libc::c_int);
-
-impl Errno {
-    pub(crate) const INVALID: Self = Self(libc::EINVAL);
-    pub(crate) const TIMED_OUT: Self = Self(libc::ETIMEDOUT);
-
-    pub(crate) fn last() -> Self {
-        // SAFETY: the location is this thread's.
-        Self(unsafe { *libc::__errno_location() })
-    }
-
-    pub(crate) fn set(self) {
-        // SAFETY: the location is this thread's.
-        unsafe { *libc::__errno_location() = self.0 };
-    }
-
-    /// Reads the result of a function that fails with -1.
-    pub(crate) fn check<T: PartialEq + From<i8>>(result: T) -> Result<T, Self> {
-        if result == T::from(-1) { Err(Self::last()) } else { Ok(result) }
-    }
-
-    /// The opposite of `check`.
-    pub(crate) fn report<T: From<i8>>(result: Result<T, Self>) -> T {
-        result.unwrap_or_else(|errno| {
-            errno.set();
-            T::from(-1)
-        })
     }
 }

@@ -7,8 +7,8 @@ use libc::{epoll_event, pollfd, sigset_t, timespec};
 
 use super::polls::{deadline, milliseconds, poll_until};
 use crate::clock::{Time, duration};
+use crate::errno::Errno;
 use crate::host;
-use crate::thread::Errno;
 
 /// An epoll instance can be read when it has events. The arguments are as for `epoll_pwait`.
 unsafe fn epoll_until(

@@ -6,8 +6,8 @@ use libc::{CLOCK_MONOTONIC, CLOCK_REALTIME, ETIMEDOUT};
 use libc::{clockid_t, pthread_cond_t, pthread_mutex_t, pthread_rwlock_t, sem_t, timespec};
 
 use crate::clock::{self, Kind};
-use crate::thread::{self, Errno};
-use crate::{host, wait};
+use crate::errno::Errno;
+use crate::{host, thread, wait};
 
 /// A time of fewer seconds than this, which was in 2001, is not meant for the wall clock.
 const WALL_CLOCK_SECONDS: libc::time_t = 1_000_000_000;

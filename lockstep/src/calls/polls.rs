@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 
 use crate::agenda::Bell;
 use crate::clock::{self, Time, duration, to_timespec};
-use crate::thread::{self, Errno, Inside};
+use crate::errno::Errno;
+use crate::thread::{self, Inside};
 use crate::{host, spin, wait};
 
 pub(super) type Files = SmallVec<[pollfd; 32]>;

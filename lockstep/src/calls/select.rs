@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 
 use super::polls::{Files, deadline, poll_until};
 use crate::clock::{self, Time, duration, to_timespec};
+use crate::errno::Errno;
 use crate::host;
-use crate::thread::Errno;
 
 /// For each of `select`'s three sets: what to poll for, and what counts as ready.
 const SET_EVENTS: [(c_short, c_short); 3] = [

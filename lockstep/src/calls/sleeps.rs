@@ -8,8 +8,8 @@ use libc::{clockid_t, sem_t, timespec};
 
 use crate::agenda::Bell;
 use crate::clock::{self, Kind, Time, duration, to_timespec};
-use crate::thread::{self, Errno};
-use crate::{host, spin, wait};
+use crate::errno::Errno;
+use crate::{host, spin, thread, wait};
 
 /// Waits for a semaphore that nobody posts. Signals and cancellation end that as they end a sleep.
 fn sleep_until(deadline: Time) -> Result<(), Errno> {

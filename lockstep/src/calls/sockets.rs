@@ -4,7 +4,8 @@ use std::ffi::{c_int, c_void};
 
 use libc::{msghdr, sockaddr, socklen_t};
 
-use crate::thread::{self, Errno, Inside};
+use crate::errno::Errno;
+use crate::thread::{self, Inside};
 use crate::{agenda, host, spin};
 
 #[unsafe(no_mangle)]

@@ -6,7 +6,7 @@ use libc::timespec;
 
 use super::readings::clock_gettime;
 use crate::clock::{self, Kind, Time, duration};
-use crate::thread::Errno;
+use crate::errno::Errno;
 use crate::{host, wait};
 
 /// In C it takes any number of arguments. They travel as these do, and the surplus is only passed on.

@@ -9,8 +9,8 @@ use libc::{clockid_t, itimerspec, pollfd};
 
 use crate::agenda::{self, Agenda, Alarm, Bell, Place};
 use crate::clock::{self, Kind, Time, duration, to_timespec};
-use crate::thread::{self, Errno};
-use crate::{host, timekeeper};
+use crate::errno::Errno;
+use crate::{host, thread, timekeeper};
 
 /// The process that has made timers, or 0. The child of a `vfork` shares our memory, but not our files.
 static OWNER: AtomicU32 = AtomicU32::new(0);
