@@ -13,7 +13,7 @@ use x11rb::connection::Connection;
 use x11rb::protocol::shm;
 use x11rb::protocol::xproto::Screen;
 
-use crate::installation::Installation;
+use crate::launch::Installation;
 use crate::terminal::{self, BAD, CAUTION, GOOD};
 
 enum Finding {

@@ -4,8 +4,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 
-use crate::display_options::DisplayOptions;
-use crate::installation::Installation;
+use crate::launch::{DisplayOptions, Installation};
 use crate::terminal;
 
 /// Print the variables that make programs use the driver

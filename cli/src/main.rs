@@ -1,7 +1,7 @@
 //! The `tickpipe` command: it puts the driver in a program's way, and makes sense of the trace.
 //!
-//! Each subcommand has a module of its name. `run`, `env` and `demo` share the `display_options` and the
-//! `installation` of the library; `report`, `check` and `compare` share the `analysis` of a trace. `run` leaves a
+//! Each subcommand has a module of its name. `run`, `env` and `demo` share what it takes to `launch`
+//! a program on the driver; `report`, `check` and `compare` share the `analysis` of a trace. `run` leaves a
 //! `keeper` process behind for a `screen`, or to `show` what has no window.
 //!
 //! It may touch the terminal, files and the program that it becomes. It uses the driver as any program
@@ -12,12 +12,10 @@ mod analysis;
 mod check;
 mod compare;
 mod demo;
-mod display_options;
 mod doctor;
 mod env;
-mod installation;
 mod keeper;
-mod preload;
+mod launch;
 mod progress;
 mod report;
 mod run;

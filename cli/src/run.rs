@@ -8,10 +8,9 @@ use std::process::{Command, ExitCode};
 use anyhow::{Context, Result};
 use tickpipe_wsi::scenario::{ClockKind, Size};
 
-use crate::display_options::DisplayOptions;
-use crate::installation::Installation;
+use crate::launch::{DisplayOptions, Installation, preload};
 use crate::screen::{self, Screen};
-use crate::{preload, show, terminal};
+use crate::{show, terminal};
 
 /// The statuses that shells give for the same troubles.
 const NOT_EXECUTABLE: u8 = 126;

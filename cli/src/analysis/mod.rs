@@ -4,6 +4,7 @@
 //! which a [`Summary`] condenses, and the [`Silence`] that followed each surface's last frame.
 
 mod cadence;
+mod finish;
 mod gaps;
 mod histogram;
 mod recording;
@@ -16,9 +17,10 @@ mod timeline;
 use tickpipe_wsi::trace::{Call, Cause, Event, Outcome, Refusal};
 
 pub(crate) use cadence::Pattern;
+pub(crate) use finish::Finish;
 pub(crate) use gaps::{Gap, gaps};
 pub(crate) use histogram::{Bin, histogram};
-pub(crate) use recording::{Finish, Recording};
+pub(crate) use recording::Recording;
 pub(crate) use scripted::Scripted;
 pub(crate) use silence::{PATIENCE, Silence};
 pub(crate) use source::{Selection, Source, is_same_file};

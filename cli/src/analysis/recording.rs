@@ -5,9 +5,9 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use tickpipe_wsi::trace::{Alive, End, Event, Failure, Header, Line, Reader};
+use tickpipe_wsi::trace::{Event, Failure, Header, Line, Reader};
 
-use super::{Silence, Timeline};
+use super::{Finish, Silence, Timeline};
 use crate::progress::Watched;
 use crate::terminal;
 
@@ -29,19 +29,6 @@ pub(crate) struct Recording {
     pub(crate) host_paced: bool,
     /// Whether the trace broke off in mid-line.
     pub(crate) truncated: bool,
-}
-
-/// How the run ended.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Finish {
-    /// Version 1 does not say.
-    Unknown,
-    Ended(End),
-    /// It was killed, has crashed or is still running. `time` is the last that is known of it.
-    Killed {
-        time: u64,
-        alive: Option<Alive>,
-    },
 }
 
 impl Recording {
@@ -113,15 +100,6 @@ impl Recording {
     /// Nanoseconds from the start of the run to `time`.
     pub(crate) fn elapsed(&self, time: u64) -> u64 {
         time.saturating_sub(self.header.start)
-    }
-}
-
-impl Finish {
-    pub(crate) fn time(self) -> Option<u64> {
-        match self {
-            Self::Unknown => None,
-            Self::Ended(End { time, .. }) | Self::Killed { time, .. } => Some(time),
-        }
     }
 }
 

@@ -14,10 +14,8 @@ use anyhow::{Context, Result, anyhow};
 use tickpipe_client::prelude::*;
 use tickpipe_wsi::scenario::{Size, units};
 
-use crate::display_options::DisplayOptions;
-use crate::installation::Installation;
+use crate::launch::{DisplayOptions, Installation, preload};
 
-use crate::preload;
 use crate::terminal::{self, count};
 use frames::Frames;
 

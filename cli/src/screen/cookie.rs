@@ -40,11 +40,15 @@ impl Cookie {
             entry.extend((field.len() as u16).to_be_bytes());
             entry.extend(field);
         }
-        let mut file = super::server::nameless_file()?;
+        let mut file = nameless_file()?;
         file.write_all(&entry)?;
 
         let process = fs::read_link("/proc/self").context("/proc/self")?;
         let path = Path::new("/proc").join(process).join(format!("fd/{}", file.as_raw_fd()));
         Ok(Self { secret, path, _file: file })
     }
+}
+
+pub(super) fn nameless_file() -> Result<File> {
+    tempfile::tempfile().with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))
 }

@@ -15,7 +15,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use tickpipe_wsi::scenario::Size;
 use x11rb::rust_connection::{DefaultStream, RustConnection};
 
-use super::cookie::{self, Cookie};
+use super::cookie::{self, Cookie, nameless_file};
 
 /// Far above the numbers that desktops, ssh and `xvfb-run` take.
 const DISPLAY_NUMBERS: Range<u16> = 1000..2000;
@@ -114,10 +114,6 @@ impl Drop for Server {
             let _ = fs::remove_file(socket_path(self.number));
         }
     }
-}
-
-pub(super) fn nameless_file() -> Result<File> {
-    tempfile::tempfile().with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))
 }
 
 /// Starts a process that the kernel ends along with this thread.

@@ -99,9 +99,9 @@ fn every_trace_that_is_named_must_hold() {
 
 #[test]
 fn the_stored_traces_of_version_2_keep_their_verdicts() {
-    write("trace.jsonl", include_str!("../../../wsi/tests/fixtures/trace-v2.jsonl"));
+    write("trace.jsonl", include_str!("../../../../wsi/tests/fixtures/trace-v2.jsonl"));
     assert_contains(&check("--max-missed 0 --ignore-scripted --allow-host-paced", 0), "and 8 scripted");
-    write("trace.jsonl", include_str!("../../../wsi/tests/fixtures/trace-v2-killed.jsonl"));
+    write("trace.jsonl", include_str!("../../../../wsi/tests/fixtures/trace-v2-killed.jsonl"));
     assert_contains(&check("--max-missed 0", 1), "had shown nothing for 2.1 s");
 }
 

@@ -12,7 +12,7 @@ use std::process::Command;
 
 use anyhow::{Result, bail};
 
-use crate::display_options::Variables;
+use super::Variables;
 
 /// The variables that preload `library`. What the user has in them stays, and stays first, as a
 /// sanitizer's runtime must.

@@ -9,13 +9,10 @@ use tickpipe_wsi::Settings;
 use tickpipe_wsi::scenario::{ClockKind, Preset, Scenario};
 use tickpipe_wsi::trace::{Reader, TraceError, numbered_traces};
 
-use crate::installation::Installation;
-use crate::preload;
+use super::{Installation, Variables, preload};
 
 /// Without this, wgpu hides a driver that claims no Khronos conformance version.
 const WGPU_SWITCH: &str = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
-
-pub(crate) type Variables = Vec<(&'static str, OsString)>;
 
 #[derive(clap::Args)]
 pub(crate) struct DisplayOptions {

@@ -77,7 +77,7 @@ impl Installation {
         fs::create_dir_all(&copy.0)?;
         put(&copy.library(), LIBRARY)?;
         put(&copy.lockstep_library(), LOCKSTEP)?;
-        let manifest = include_str!("../../icd.json").replace("./target/release/", "./");
+        let manifest = include_str!("../../../icd.json").replace("./target/release/", "./");
         put(&copy.manifest(), manifest.as_bytes())?;
         // Tidying is a courtesy: it must not stop a run, on a read-only cache say.
         let _ = File::open(&copy.0).and_then(|directory| directory.set_modified(SystemTime::now()));
