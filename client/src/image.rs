@@ -74,6 +74,28 @@ impl ImageInfo {
         }
     }
 
+    /// For making the image by hand.
+    pub fn create_info<'a>(&self, usage: Usage) -> vk::ImageCreateInfoBuilder<'a> {
+        use vk::ImageViewType as View;
+        let (image_type, flags) = match self.view_type {
+            View::_1D | View::_1D_ARRAY => (vk::ImageType::_1D, self.flags),
+            View::_3D => (vk::ImageType::_3D, self.flags),
+            View::CUBE | View::CUBE_ARRAY => {
+                (vk::ImageType::_2D, self.flags | vk::ImageCreateFlags::CUBE_COMPATIBLE)
+            }
+            _ => (vk::ImageType::_2D, self.flags),
+        };
+        vk::ImageCreateInfo::builder()
+            .flags(flags)
+            .image_type(image_type)
+            .format(self.format)
+            .extent(self.extent(0))
+            .mip_levels(self.levels)
+            .array_layers(self.layers)
+            .samples(self.samples)
+            .usage(usage)
+    }
+
     fn usage_on(&self, gpu: &Gpu) -> Usage {
         let features = gpu.format_properties(self.format).optimal_tiling_features;
         let mut usage = [
@@ -122,24 +144,7 @@ pub(crate) fn aspects(format: vk::Format) -> Aspect {
 impl Gpu {
     /// An image with undefined contents.
     pub fn image(&self, info: ImageInfo) -> Image {
-        use vk::ImageViewType as View;
-        let (image_type, flags) = match info.view_type {
-            View::_1D | View::_1D_ARRAY => (vk::ImageType::_1D, info.flags),
-            View::_3D => (vk::ImageType::_3D, info.flags),
-            View::CUBE | View::CUBE_ARRAY => {
-                (vk::ImageType::_2D, info.flags | vk::ImageCreateFlags::CUBE_COMPATIBLE)
-            }
-            _ => (vk::ImageType::_2D, info.flags),
-        };
-        let create_info = vk::ImageCreateInfo::builder()
-            .flags(flags)
-            .image_type(image_type)
-            .format(info.format)
-            .extent(info.extent(0))
-            .mip_levels(info.levels)
-            .array_layers(info.layers)
-            .samples(info.samples)
-            .usage(info.usage_on(self));
+        let create_info = info.create_info(info.usage_on(self));
         // SAFETY: the memory is made to fit the image.
         let (handle, memory) = unsafe {
             let handle = self.own(self.create_image(&create_info, None).expect("vkCreateImage"));

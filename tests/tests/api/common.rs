@@ -208,3 +208,16 @@ where
     unsafe { gpu.instance().get_physical_device_properties2(gpu.physical_device(), &mut head) };
     structure
 }
+
+pub(crate) fn image_info(format: vk::Format, side: u32) -> vk::ImageCreateInfo {
+    vk::ImageCreateInfo {
+        image_type: vk::ImageType::_2D,
+        format,
+        extent: vk::Extent3D { width: side, height: side, depth: 1 },
+        mip_levels: 1,
+        array_layers: 1,
+        samples: vk::SampleCountFlags::_1,
+        usage: vk::ImageUsageFlags::SAMPLED,
+        ..Default::default()
+    }
+}

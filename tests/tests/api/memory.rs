@@ -132,3 +132,99 @@ fn a_pointer_off_a_page_is_refused() {
     assert!(outcome.value);
     assert_one_line(&outcome.stderr, &["multiple of 4096"]);
 }
+
+#[test]
+fn new_memory_is_aligned_and_zeroed() {
+    let gpu = gpu();
+    let alignment = gpu.properties().limits.min_memory_map_alignment;
+    for size in [100, 100, 3 << 20, 3 << 20] {
+        let memory = gpu.allocate(vk::MemoryRequirements { size, alignment: 1, memory_type_bits: 1 });
+        let start = unsafe { gpu.map_memory(*memory, 0, size, vk::MemoryMapFlags::empty()) }.unwrap();
+        let bytes = unsafe { std::slice::from_raw_parts_mut(start.cast::<u8>(), size as usize) };
+        assert!(start.addr().is_multiple_of(alignment) && bytes.iter().all(|&byte| byte == 0));
+        bytes.fill(0xff);
+    }
+}
+
+#[test]
+fn requirements_are_known_before_a_resource_exists() {
+    let gpu = gpu();
+    let image_info = vk::ImageCreateInfo { mip_levels: 3, ..image_info(RGBA, 33) };
+    let buffer_info = vk::BufferCreateInfo::builder().size(1000).usage(vk::BufferUsageFlags::VERTEX_BUFFER);
+    let mut dedicated = vk::MemoryDedicatedRequirements::builder().requires_dedicated_allocation(true);
+    let mut out = vk::MemoryRequirements2::builder().push_next(&mut dedicated);
+    unsafe {
+        let (image, buffer) =
+            (gpu.create_image(&image_info, None).unwrap(), gpu.create_buffer(&buffer_info, None).unwrap());
+        let (image, buffer) = (gpu.own(image), gpu.own(buffer));
+        gpu.get_device_image_memory_requirements(
+            &vk::DeviceImageMemoryRequirements::builder().create_info(&image_info),
+            &mut out,
+        );
+        assert_eq!(out.memory_requirements, gpu.get_image_memory_requirements(*image));
+        assert!(out.memory_requirements.size >= 4 * (33 * 33 + 16 * 16 + 8 * 8));
+        gpu.get_device_buffer_memory_requirements(
+            &vk::DeviceBufferMemoryRequirements::builder().create_info(&buffer_info),
+            &mut out,
+        );
+        assert_eq!(out.memory_requirements, gpu.get_buffer_memory_requirements(*buffer));
+    }
+    assert_eq!(dedicated.requires_dedicated_allocation, vk::FALSE);
+}
+
+#[test]
+fn a_larger_image_never_needs_less_memory() {
+    use vk::Format as F;
+    let gpu = direct_gpu();
+    for format in [F::R8_UNORM, RGBA, F::R32G32B32A32_SFLOAT, F::D32_SFLOAT_S8_UINT, F::BC1_RGB_UNORM_BLOCK] {
+        for mip_levels in [1, 5] {
+            let size = |width, height| {
+                let extent = vk::Extent3D { width, height, depth: 1 };
+                let usage = vk::ImageUsageFlags::SAMPLED;
+                let info = vk::ImageCreateInfo { extent, mip_levels, usage, ..image_info(format, 1) };
+                let query = vk::DeviceImageMemoryRequirements::builder().create_info(&info);
+                let mut out = vk::MemoryRequirements2::default();
+                unsafe { gpu.get_device_image_memory_requirements(&query, &mut out) };
+                out.memory_requirements.size
+            };
+            for (width, height) in (1..2200).flat_map(|width| [(width, 31), (width, 32)]) {
+                let larger = size(width + 1, height).min(size(width, height + 1));
+                assert!(size(width, height) <= larger, "{format:?}, {mip_levels} levels, {width}x{height}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_host_finds_a_linear_images_texels_by_its_layout() {
+    let gpu = direct_gpu();
+    let (backing, copy) = (gpu.zeroed_buffer(1024), gpu.zeroed_buffer(36));
+    let usage = vk::ImageUsageFlags::TRANSFER_SRC;
+    let info = vk::ImageCreateInfo { tiling: vk::ImageTiling::LINEAR, usage, ..image_info(RGBA, 3) };
+    let aspect_mask = vk::ImageAspectFlags::COLOR;
+    unsafe {
+        let image = gpu.own(gpu.create_image(&info, None).unwrap());
+        gpu.bind_image_memory2(&[vk::BindImageMemoryInfo::builder()
+            .image(*image)
+            .memory(*backing.memory)
+            .memory_offset(128)])
+            .unwrap();
+        let layout = gpu.get_image_subresource_layout(
+            *image,
+            &vk::ImageSubresource { aspect_mask, ..Default::default() },
+        );
+        backing.write((128 + layout.offset + 2 * layout.row_pitch + 4) as usize, &[RED]);
+        let layers = vk::ImageSubresourceLayers { aspect_mask, layer_count: 1, ..Default::default() };
+        let regions = [vk::BufferImageCopy::builder().image_subresource(layers).image_extent(info.extent)];
+        gpu.run(|commands| {
+            gpu.cmd_copy_image_to_buffer(
+                commands.handle,
+                *image,
+                vk::ImageLayout::GENERAL,
+                *copy.handle,
+                &regions,
+            )
+        });
+    }
+    assert_eq!(copy.read::<[u8; 4]>()[6..], [BLACK, RED, BLACK]);
+}

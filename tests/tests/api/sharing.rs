@@ -177,3 +177,33 @@ fn a_descriptor_of_something_else_is_refused_and_stays_open() {
     assert_eq!(outcome.value, [true; 3]);
     assert_eq!(outcome.stderr.lines().filter(|line| line.contains("did not export it")).count(), 5);
 }
+
+#[test]
+fn there_are_no_dma_bufs_or_sync_files_and_the_device_is_alone_in_its_group() {
+    let gpu = direct_gpu();
+    let (instance, physical) = (gpu.instance(), gpu.physical_device());
+    let mut buffer = vk::ExternalBufferProperties::default();
+    buffer.external_memory_properties.external_memory_features = vk::ExternalMemoryFeatureFlags::all();
+    let mut fence =
+        vk::ExternalFenceProperties::builder().external_fence_features(vk::ExternalFenceFeatureFlags::all());
+    let mut semaphore = vk::ExternalSemaphoreProperties::builder()
+        .external_semaphore_features(vk::ExternalSemaphoreFeatureFlags::all());
+    unsafe {
+        let info = vk::PhysicalDeviceExternalBufferInfo::builder().usage(vk::BufferUsageFlags::TRANSFER_SRC);
+        let info = info.handle_type(vk::ExternalMemoryHandleTypeFlags::DMA_BUF_EXT);
+        instance.get_physical_device_external_buffer_properties(physical, &info, &mut buffer);
+        let info = vk::PhysicalDeviceExternalFenceInfo::builder()
+            .handle_type(vk::ExternalFenceHandleTypeFlags::SYNC_FD);
+        instance.get_physical_device_external_fence_properties(physical, &info, &mut fence);
+        let info = vk::PhysicalDeviceExternalSemaphoreInfo::builder()
+            .handle_type(vk::ExternalSemaphoreHandleTypeFlags::SYNC_FD);
+        instance.get_physical_device_external_semaphore_properties(physical, &info, &mut semaphore);
+        let groups = instance.enumerate_physical_device_groups().unwrap();
+        assert_eq!(
+            (groups.len(), groups[0].physical_device_count, groups[0].physical_devices[0]),
+            (1, 1, physical)
+        );
+    }
+    assert!(buffer.external_memory_properties.external_memory_features.is_empty());
+    assert!(fence.external_fence_features.is_empty() && semaphore.external_semaphore_features.is_empty());
+}

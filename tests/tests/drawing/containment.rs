@@ -20,14 +20,8 @@ impl Guarded {
     fn new(gpu: &Gpu) -> Self {
         use vk::ImageUsageFlags as Usage;
         let info = ImageInfo::new(FLOATS, SIZE, SIZE);
-        let create_info = vk::ImageCreateInfo::builder()
-            .image_type(vk::ImageType::_2D)
-            .format(info.format)
-            .extent(info.extent(0))
-            .mip_levels(1)
-            .array_layers(1)
-            .samples(info.samples)
-            .usage(Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST);
+        let create_info =
+            info.create_info(Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST);
         // SAFETY: the buffer's memory has room for the image between the guards.
         unsafe {
             let handle = gpu.own(gpu.create_image(&create_info, None).unwrap());

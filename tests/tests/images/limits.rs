@@ -112,15 +112,9 @@ fn the_host_writes_a_linear_image_where_its_layout_says() {
         Encoding::all_where(&gpu, |format| format.linear_tiling_features.contains(Feature::SAMPLED_IMAGE))
     {
         let info = ImageInfo { levels: 2, layers: 2, ..ImageInfo::new(encoding.format, 7, 6) };
-        let create = vk::ImageCreateInfo::builder()
-            .image_type(vk::ImageType::_2D)
-            .format(info.format)
-            .extent(info.extent(0))
-            .mip_levels(info.levels)
-            .array_layers(info.layers)
-            .samples(info.samples)
+        let create = info
+            .create_info(vk::ImageUsageFlags::SAMPLED)
             .tiling(vk::ImageTiling::LINEAR)
-            .usage(vk::ImageUsageFlags::SAMPLED)
             .initial_layout(vk::ImageLayout::PREINITIALIZED);
         let bytes = encoding.random_texels(&mut Random::new(), 3);
         // SAFETY: the memory is made to fit the image, and the row that is written lies inside it.
@@ -158,15 +152,9 @@ fn blocks_that_the_host_writes_to_a_linear_image_can_be_copied_and_then_sampled(
     let (info, blocks) = (ImageInfo::new(vk::Format::BC1_RGB_UNORM_BLOCK, 4, 4), [0xf800_u32, 0]);
     let features = gpu.format_properties(info.format).linear_tiling_features;
     assert_eq!(features, Feature::TRANSFER_SRC | Feature::TRANSFER_DST);
-    let create = vk::ImageCreateInfo::builder()
-        .image_type(vk::ImageType::_2D)
-        .format(info.format)
-        .extent(info.extent(0))
-        .mip_levels(1)
-        .array_layers(1)
-        .samples(info.samples)
+    let create = info
+        .create_info(vk::ImageUsageFlags::TRANSFER_SRC)
         .tiling(vk::ImageTiling::LINEAR)
-        .usage(vk::ImageUsageFlags::TRANSFER_SRC)
         .initial_layout(vk::ImageLayout::PREINITIALIZED);
     let target = gpu.image(info);
     let layers = crate::transfer::layers(&target, 0, 0..1);

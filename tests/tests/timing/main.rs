@@ -1,25 +1,18 @@
 //! Presentation and its timing.
 //!
-//! The `rules` modules check the specification, one sentence or valid-usage rule to a test, and ask
-//! nothing more of a driver: `TEST_DRIVER=other_icd.json cargo test --test timing rules` tries another.
+//! The `rules` modules ask nothing of a driver but what the specification does:
+//! `TEST_DRIVER=other_icd.json cargo test --test timing rules` tries another.
 //! The other modules check what Tickpipe promises beyond it.
 
-mod companion_rules;
-mod ext_query_rules;
-mod ext_target_rules;
-mod google_rules;
 mod guest;
 mod mistakes;
 mod modes;
-mod pictures;
+mod rules;
 mod shared_images;
 mod soak;
 mod surfaces;
 mod targets;
-mod wayland;
-mod wayland_protocol;
 mod windows;
-mod x11;
 
 use tickpipe_tests::*;
 

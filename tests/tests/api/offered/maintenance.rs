@@ -5,8 +5,8 @@ use vk::{
     KhrMaintenance5ExtensionDeviceCommands, KhrMaintenance6ExtensionDeviceCommands, StructureType as Type,
 };
 
+use super::support::members;
 use crate::common::*;
-use crate::support::members;
 
 /// A compute pipeline in the layout of `like`, whose stage carries its code in place of a module.
 fn inline_pipeline(

@@ -188,7 +188,7 @@ fn with_no_memory_at_all_each_kind_of_call_fails_and_leaves_the_device_usable() 
                 as_result(create(gpu.physical_device(), &Default::default(), null(), &mut Default::default()))
             },
             &|| gpu.create_buffer(&vk::BufferCreateInfo::builder().size(4), None).map(drop),
-            &|| gpu.create_image(&crate::misuse::image_info(RGBA, 4), None).map(drop),
+            &|| gpu.create_image(&image_info(RGBA, 4), None).map(drop),
             &|| gpu.create_descriptor_set_layout(&Default::default(), None).map(drop),
             &|| gpu.create_shader_module(&module_info, None).map(drop),
             &|| {

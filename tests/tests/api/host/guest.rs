@@ -258,7 +258,7 @@ fn that_client_is_clean_under_valgrind() {
     let output = Command::new("valgrind")
         .args(["--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite"])
         .arg(std::env::current_exe().unwrap())
-        .args(["--exact", "guest::a_client_draws_computes_and_presents"])
+        .args(["--exact", "host::guest::a_client_draws_computes_and_presents"])
         .output()
         .expect("valgrind (Debian: valgrind)");
     let (stdout, stderr) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));

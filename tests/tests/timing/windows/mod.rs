@@ -1,5 +1,10 @@
 //! What is checked of every window system.
 
+mod pictures;
+mod wayland;
+mod wayland_protocol;
+mod x11;
+
 use crate::*;
 
 /// A picture in which every pixel tells where it is.

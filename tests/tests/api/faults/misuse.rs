@@ -46,19 +46,6 @@ fn a_device_is_refused_what_it_lacks_by_name() {
     });
 }
 
-pub(crate) fn image_info(format: vk::Format, side: u32) -> vk::ImageCreateInfo {
-    vk::ImageCreateInfo {
-        image_type: vk::ImageType::_2D,
-        format,
-        extent: vk::Extent3D { width: side, height: side, depth: 1 },
-        mip_levels: 1,
-        array_layers: 1,
-        samples: vk::SampleCountFlags::_1,
-        usage: vk::ImageUsageFlags::SAMPLED,
-        ..Default::default()
-    }
-}
-
 #[test]
 fn resources_past_a_limit_are_refused() {
     assert_refused(Code::OUT_OF_DEVICE_MEMORY, &["maxMemoryAllocationSize"], |gpu| unsafe {

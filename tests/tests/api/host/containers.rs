@@ -47,7 +47,7 @@ fn the_thread_count_follows_the_affinity_mask() {
         let mut one_core: libc::cpu_set_t = std::mem::zeroed();
         libc::CPU_SET(libc::sched_getcpu() as usize, &mut one_core);
         assert_eq!(libc::sched_setaffinity(0, size_of_val(&one_core), &one_core), 0);
-        crate::settings::driver_info(&direct_gpu())
+        super::settings::driver_info(&direct_gpu())
     });
     assert!(outcome.value.ends_with(", 1 thread)"), "{}", outcome.value);
 }
@@ -84,7 +84,7 @@ fn seen_among(files: &[(&str, &str)], probe: fn(&Gpu) -> String) -> String {
 #[test]
 fn the_thread_count_follows_the_cgroups_quota() {
     let threads = |files: &[_]| -> i32 {
-        let info = seen_among(files, crate::settings::driver_info);
+        let info = seen_among(files, super::settings::driver_info);
         info.rsplit(' ').nth(1).unwrap().parse().unwrap()
     };
     let second_version = |parent, own| {
@@ -140,7 +140,7 @@ fn no_file_is_needed_so_no_home_dev_shm_writable_disk_or_window_library() {
             refuse(libc::SYS_openat, None, libc::ENOENT);
             refuse(libc::SYS_memfd_create, None, libc::ENOSYS);
             assert!(std::fs::File::open("/").is_err());
-            crate::guest::present_some_frames(direct_driver());
+            super::guest::present_some_frames(direct_driver());
         });
     });
     assert_eq!(outcome.stderr, "");

@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 
 use tickpipe_tests::*;
 
+use super::support::members;
 use crate::common::*;
-use crate::misuse::image_info;
-use crate::support::members;
 
 type Members = BTreeMap<String, String>;
 

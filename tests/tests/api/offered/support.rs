@@ -8,7 +8,7 @@ use vulkanalia::vk::FormatFeatureFlags as Feature;
 
 use crate::common::*;
 
-const PAGE: &str = include_str!("../../../docs/support.md");
+const PAGE: &str = include_str!("../../../../docs/support.md");
 
 fn section(heading: &str) -> &'static str {
     let (_, rest) = PAGE.split_once(&format!("# {heading}\n")).expect(heading);
