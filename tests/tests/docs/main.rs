@@ -1,4 +1,4 @@
-//! Every link between the manual's pages, and from them into the source, leads somewhere.
+//! Every link between the manual's pages, and from them into the source, leads somewhere, and quotations are true.
 
 mod layers;
 
@@ -43,4 +43,19 @@ fn no_link_is_dead() {
     }
     assert!(checked > 100, "only {checked} links were found");
     assert!(dead.is_empty(), "dead links:\n{}", dead.join("\n"));
+}
+
+#[test]
+fn the_contributors_page_quotes_the_file_that_it_has_just_linked() {
+    let page = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("docs/contributing.md");
+    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let text = fs::read_to_string(&page).unwrap();
+    let starts: Vec<_> = text.match_indices("```rust").map(|(at, fence)| at + fence.len()).collect();
+    assert!(starts.len() >= 5);
+    for (before, after) in starts.into_iter().map(|at| text.split_at(at)) {
+        let link = before.rsplit("](").next().unwrap().split(')').next().unwrap();
+        let quotation = after.split("```").next().unwrap();
+        let source = fs::read_to_string(page.with_file_name(link)).unwrap();
+        assert!(words(&source).contains(&words(quotation)), "{link} no longer has:{quotation}");
+    }
 }
