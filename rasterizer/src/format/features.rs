@@ -67,8 +67,8 @@ impl Format {
     }
 
     /// The planes of 10- and 12-bit video, whose channels leave the low bits of a word unused.
-    pub(crate) fn is_padded(self) -> bool {
-        self.channels().map(|channel| channel.offset).min().is_some_and(|lowest| lowest > 0)
+    fn is_padded(self) -> bool {
+        self.channels().all(|channel| channel.offset > 0)
     }
 
     fn is_storable(self) -> bool {

@@ -21,17 +21,8 @@ pub(crate) fn unpack<'b>(format: Format, words: &[U32<'b>]) -> [U32<'b>; 4] {
     std::array::from_fn(|index| match format.channel(index) {
         None => b.u32(format.missing_channel(index)),
         Some(channel) if format.has_shared_exponent() => shared_exponent(channel, words[0]).bits(),
-        Some(channel) if format.is_padded() => with_padding(channel, words[0]).bits(),
         Some(channel) => unpack_channel(format.numeric_of(index), channel, words[channel.word()]),
     })
-}
-
-/// The padding counts as a fraction of a step. Drivers that keep these formats as `R16` show it too, so players
-/// put the samples of a film at the bottom of the word and scale them up.
-fn with_padding(channel: Channel, word: U32<'_>) -> F32<'_> {
-    let padding = 16 - channel.bits;
-    let whole = unsigned(Channel { offset: channel.offset - padding, bits: 16 }, word).as_i32().to_f32();
-    normalize(whole * (1.0 / (1 << padding) as f32), channel.mask()).min(1.0)
 }
 
 fn unpack_channel(numeric: Numeric, channel: Channel, word: U32<'_>) -> U32<'_> {

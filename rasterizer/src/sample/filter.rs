@@ -19,8 +19,6 @@ pub(super) enum Filter<'b> {
     Fixed(Format),
     /// A term for each channel, up to the last that the format has.
     Float(Format),
-    /// The same terms, from the channels' own bits alone: a conversion from Y'CbCr ignores the padding.
-    Unpadded(Format),
     /// The same terms, each the least or the greatest among the texels that have any weight.
     Extreme(Format, Extreme),
     /// One term: the share of texels that pass.
@@ -56,7 +54,7 @@ impl<'b> Filter<'b> {
                 (0..4).rfind(|&index| format.channel(index).is_some()).map_or(0, |last| last + 1)
             }
             Self::Comparison { .. } => 1,
-            Self::Unpadded(format) | Self::Extreme(format, _) => Self::Float(format).term_count(),
+            Self::Extreme(format, _) => Self::Float(format).term_count(),
         }
     }
 
@@ -65,10 +63,6 @@ impl<'b> Filter<'b> {
         let all = match self {
             Self::Fixed(_) => Terms::from_slice(&[texel[0].shl16(8), texel[0] & 0xff00_ff00]),
             Self::Float(format) | Self::Extreme(format, _) => unpack(format, texel).into(),
-            Self::Unpadded(format) => {
-                let used: u32 = format.channels().map(|channel| channel.mask() << channel.shift()).sum();
-                unpack(format, &[texel[0] & used]).into()
-            }
             Self::Comparison { format, op, reference } => {
                 Terms::from_slice(&[compare(op, reference, unpack(format, texel)[0].as_f32())])
             }
@@ -141,7 +135,6 @@ impl<'b> Filter<'b> {
         let b = terms[0].builder();
         let (Self::Fixed(format)
         | Self::Float(format)
-        | Self::Unpadded(format)
         | Self::Extreme(format, _)
         | Self::Comparison { format, .. }) = self;
         std::array::from_fn(|index| {

@@ -82,7 +82,6 @@ impl<'b> Texture<'b> {
             } else {
                 (Reach::Nearest, Filter::Float(format))
             };
-            let filter = if format.is_padded() { Filter::Unpadded(format) } else { filter };
             let mut texture = *self;
             texture.key.format = format;
             let terms =

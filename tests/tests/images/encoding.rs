@@ -81,18 +81,13 @@ impl Encoding {
         }
     }
 
-    /// Random texels. Floats stay below 2, so that they are finite and may be blended. Padding is zero.
+    /// Random texels. Floats stay below 2, so that they are finite and may be blended.
     pub(crate) fn random_texels(&self, random: &mut Random, count: usize) -> Vec<u8> {
         let mut bytes = random.bytes(count * self.bytes);
         for texel in bytes.chunks_mut(self.bytes).filter(|_| self.numeric.ends_with("FLOAT")) {
             for field in &self.fields {
                 let top = field.offset + field.bits - if self.numeric == "SFLOAT" { 2 } else { 1 };
                 texel[top as usize / 8] &= !(1 << (top % 8));
-            }
-        }
-        for padding in self.fields.iter().filter(|field| field.letter == 'X') {
-            for texel in bytes.chunks_mut(self.bytes) {
-                texel[padding.offset as usize / 8] &= u8::MAX << padding.bits;
             }
         }
         bytes

@@ -75,36 +75,6 @@ fn sampled_images_are_fetched() {
     }
 }
 
-/// libplacebo keeps the samples of a 10-bit film at the bottom of these formats' words.
-#[test]
-fn padding_reads_as_a_fraction_of_a_step() {
-    let gpu = gpu();
-    let sampler = gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT);
-    let words = [1_u16, 63, 300, 513, 1023, 4095, 0xffc0, 0xffff];
-    for (format, channels, white) in [
-        (vk::Format::R10X6_UNORM_PACK16, 1, 0xffc0),
-        (vk::Format::R10X6G10X6_UNORM_2PACK16, 2, 0xffc0),
-        (vk::Format::R12X4_UNORM_PACK16, 1, 0xfff0),
-        (vk::Format::R12X4G12X4_UNORM_2PACK16, 2, 0xfff0),
-    ] {
-        let value =
-            |word: Option<&u16>| word.map_or(0.0, |&word| (f64::from(word) / f64::from(white)).min(1.0));
-        let expected: Vec<Color> = words
-            .chunks(channels)
-            .map(|texel| [value(texel.first()), value(texel.get(1)), 0.0, 1.0])
-            .collect();
-        let count = expected.len();
-        let image = gpu.image_with(ImageInfo::new(format, count as u32, 1), &words);
-        for read in
-            ["texelFetch(it, ivec2(i, 0), 0)", &format!("texture(it, vec2((i + 0.5) / {count}, 0.5))")]
-        {
-            let found =
-                Probe::new("sampler2D", read).count(&gpu, Binding::Texture(*image.view, *sampler), count);
-            assert_close(&found, &expected, 2e-7, (format, read));
-        }
-    }
-}
-
 #[test]
 fn filterable_images_are_filtered() {
     let gpu = gpu();
