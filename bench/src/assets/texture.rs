@@ -1,5 +1,6 @@
 //! Textures, and the images that passes draw to.
 
+use half::f16;
 use tickpipe_client::prelude::*;
 use vulkanalia::vk::ImageUsageFlags as Usage;
 
@@ -7,6 +8,8 @@ use super::random;
 
 pub(crate) const COLOR: vk::Format = vk::Format::R8G8B8A8_UNORM;
 pub(crate) const SRGB: vk::Format = vk::Format::R8G8B8A8_SRGB;
+pub(crate) const HALF: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
+pub(crate) const FLOAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
 pub(crate) const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
 
 /// An image to draw to, sample and read back.
@@ -43,14 +46,38 @@ pub(crate) fn picture(gpu: &Gpu, size: [u32; 2]) -> Image {
 
 /// A square texture with all its levels. `side` is a power of two.
 pub(crate) fn bricks(gpu: &Gpu, format: vk::Format, side: u32, seed: u32) -> Image {
-    let levels = side.ilog2() + 1;
-    let image = gpu.image(ImageInfo { levels, ..sampled(format, [side; 2]) });
-    let mut texels = brick_texels([side; 2], seed);
-    for level in 0..levels {
-        image.write(Subresource { level, ..Subresource::default() }, &texels);
-        texels = halved(&texels, (side >> level) as usize);
+    with_all_levels(gpu, sampled(format, [side; 2]), seed)
+}
+
+pub(crate) fn brick_cube(gpu: &Gpu, format: vk::Format, side: u32, seed: u32) -> Image {
+    let info = ImageInfo { layers: 6, view_type: vk::ImageViewType::CUBE, ..sampled(format, [side; 2]) };
+    with_all_levels(gpu, info, seed)
+}
+
+fn with_all_levels(gpu: &Gpu, info: ImageInfo, seed: u32) -> Image {
+    let (side, levels) = (info.width, info.width.ilog2() + 1);
+    let image = gpu.image(ImageInfo { levels, ..info });
+    for layer in 0..info.layers {
+        let mut texels = brick_texels([side; 2], seed + 4 * layer);
+        for level in 0..levels {
+            let at = Subresource { level, layer, ..Subresource::default() };
+            let floats = || texels.as_flattened().iter().map(|&code| f32::from(code) / 255.0);
+            match info.format {
+                HALF => image.write(at, &floats().map(|it| f16::from_f32(it).to_bits()).collect::<Vec<_>>()),
+                FLOAT => image.write(at, &floats().collect::<Vec<_>>()),
+                _ => image.write(at, &texels),
+            }
+            texels = halved(&texels, (side >> level) as usize);
+        }
     }
     image
+}
+
+/// A depth image of low hills, between 0.25 and 0.75.
+pub(crate) fn hills(gpu: &Gpu, side: u32) -> Image {
+    let wave = |at: u32| (at as f32 * 60.0 / side as f32).sin();
+    let depths: Vec<f32> = (0..side * side).map(|at| 0.5 + 0.25 * wave(at % side) * wave(at / side)).collect();
+    gpu.image_with(sampled(DEPTH, [side; 2]), &depths)
 }
 
 fn halved(texels: &[[u8; 4]], side: usize) -> Vec<[u8; 4]> {

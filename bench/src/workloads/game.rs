@@ -10,12 +10,11 @@ use super::pixels::Effect;
 use crate::assets::mesh::Mesh;
 use crate::assets::random;
 use crate::assets::shaders::glsl;
-use crate::assets::texture::{self, COLOR, DEPTH, SRGB, bricks, shadow_sampler, target};
+use crate::assets::texture::{self, COLOR, DEPTH, HALF, SRGB, bricks, shadow_sampler, target};
 use crate::assets::world::{Object, World, discarded, random_vector, solid};
 use crate::output::Output;
 use crate::session::{Session, Work};
 
-const HDR: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
 const SAMPLES: vk::SampleCountFlags = vk::SampleCountFlags::_4;
 const SKY: [f32; 4] = [0.3, 0.45, 0.8, 1.0];
 const OBJECTS_PER_BATCH: u32 = 50;
@@ -110,7 +109,7 @@ impl Pipelines {
         shadow.rasterization.depth_bias_enable = vk::TRUE;
         shadow.rasterization.depth_bias_slope_factor = 1.5;
 
-        let mut solid = solid(GraphicsState::new(&vertex, &material, &[HDR]).with_sets(&sets));
+        let mut solid = solid(GraphicsState::new(&vertex, &material, &[HALF]).with_sets(&sets));
         solid.multisample.rasterization_samples = SAMPLES;
 
         let mut smoke = GraphicsState { fragment: Some(Shader::from(&smoke)), ..solid.clone() }
@@ -152,10 +151,10 @@ pub(super) fn frame(session: &mut Session) -> Result<Output> {
     let multisampled = |format, usage| {
         gpu.image(ImageInfo { samples: SAMPLES, usage: Some(usage), ..ImageInfo::new(format, width, height) })
     };
-    let color = multisampled(HDR, Usage::COLOR_ATTACHMENT);
+    let color = multisampled(HALF, Usage::COLOR_ATTACHMENT);
     let depth = multisampled(DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT);
-    let (scene, screen) = (target(&gpu, HDR, size), target(&gpu, SRGB, size));
-    let glow = target(&gpu, HDR, size.map(|side| side.div_ceil(4)));
+    let (scene, screen) = (target(&gpu, HALF, size), target(&gpu, SRGB, size));
+    let glow = target(&gpu, HALF, size.map(|side| side.div_ceil(4)));
     let resolved = Attachment::clear(&color, SKY).resolved_to(&scene, vk::ResolveModeFlags::AVERAGE);
     let scene_pass = Pass::new(&[discarded(resolved)])
         .with_depth_stencil(discarded(Attachment::clear_depth_stencil(&depth, 1.0, 0)));

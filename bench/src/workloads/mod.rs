@@ -19,6 +19,7 @@ use crate::session::Session;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Group {
     Drawing,
+    Filtering,
     Sparse,
     /// Apart from drawing, since older drivers cannot run it.
     Bindless,
@@ -36,6 +37,7 @@ impl Group {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Drawing => "drawing",
+            Self::Filtering => "filtering",
             Self::Sparse => "sparse",
             Self::Bindless => "bindless",
             Self::Stages => "stages",
@@ -74,6 +76,11 @@ pub(crate) const ALL: &[Workload] = workloads! {
     Drawing "triangles" geometry::triangles: "one lit mesh of a million triangles",
     Drawing "draws" geometry::draws: "10,000 draws that change pipeline, texture and mesh",
     Drawing "game" game::frame: "shadows, 4x multisampling in half floats, smoke, bloom and tone mapping",
+    Filtering "srgb" textures::srgb: "the trilinear corridor with sRGB textures",
+    Filtering "half-float" textures::half_float: "the same with four halves in a texel",
+    Filtering "float" textures::float: "the same with four floats",
+    Filtering "shadow" textures::shadow: "the corridor under nine filtered comparisons with a shadow map",
+    Filtering "cube" textures::cube: "the corridor as a rippled mirror, with a sharp and a blurred lookup in a cube map",
     Sparse "points" sparse::points: "300,000 blended points of 1 to 4 pixels",
     Sparse "lines" sparse::lines: "20,000 thin blended lines of up to 200 pixels",
     Sparse "passes" sparse::passes: "100 passes that each add 100 small triangles to the screen",

@@ -14,34 +14,71 @@ use crate::session::{Session, Work};
 
 pub(super) fn bilinear(session: &mut Session) -> Result<Output> {
     let mipmap_mode = vk::SamplerMipmapMode::NEAREST;
-    corridor(session, vk::SamplerCreateInfo { mipmap_mode, ..texture::trilinear() }, Tolerance::USUAL)
+    two_textures(session, COLOR, vk::SamplerCreateInfo { mipmap_mode, ..texture::trilinear() })
 }
 
 pub(super) fn trilinear(session: &mut Session) -> Result<Output> {
-    corridor(session, texture::trilinear(), Tolerance::USUAL)
+    two_textures(session, COLOR, texture::trilinear())
 }
 
 pub(super) fn anisotropic(session: &mut Session) -> Result<Output> {
     let sampler =
         vk::SamplerCreateInfo { anisotropy_enable: vk::TRUE, max_anisotropy: 16.0, ..texture::trilinear() };
-    corridor(session, sampler, Tolerance::ANISOTROPIC)
+    two_textures(session, COLOR, sampler)
+}
+
+pub(super) fn srgb(session: &mut Session) -> Result<Output> {
+    two_textures(session, texture::SRGB, texture::trilinear())
+}
+
+pub(super) fn half_float(session: &mut Session) -> Result<Output> {
+    two_textures(session, texture::HALF, texture::trilinear())
+}
+
+pub(super) fn float(session: &mut Session) -> Result<Output> {
+    two_textures(session, texture::FLOAT, texture::trilinear())
+}
+
+pub(super) fn shadow(session: &mut Session) -> Result<Output> {
+    let gpu = session.open()?;
+    let (map, sampler) = (texture::hills(&gpu, 2048), texture::shadow_sampler(&gpu));
+    let material = gpu.descriptor_set(&[Binding::Texture(*map.view, *sampler)]);
+    corridor(session, &gpu, &glsl!("soft_shadow.frag")?, &material, Tolerance::USUAL)
+}
+
+pub(super) fn cube(session: &mut Session) -> Result<Output> {
+    let gpu = session.open()?;
+    let (sky, sampler) = (texture::brick_cube(&gpu, COLOR, 512, 30), gpu.sampler_from(&texture::trilinear()));
+    let material = gpu.descriptor_set(&[Binding::Texture(*sky.view, *sampler)]);
+    corridor(session, &gpu, &glsl!("mirror.frag")?, &material, Tolerance::USUAL)
+}
+
+fn two_textures(session: &mut Session, format: vk::Format, sampler: vk::SamplerCreateInfo) -> Result<Output> {
+    let gpu = session.open()?;
+    let tolerance = if sampler.anisotropy_enable == vk::TRUE { Tolerance::ANISOTROPIC } else { Tolerance::USUAL };
+    let sampler = gpu.sampler_from(&sampler);
+    let textures = [bricks(&gpu, format, 1024, 10), bricks(&gpu, format, 256, 20)];
+    let material =
+        gpu.descriptor_set(&textures.each_ref().map(|image| Binding::Texture(*image.view, *sampler)));
+    corridor(session, &gpu, &glsl!("two_textures.frag")?, &material, tolerance)
 }
 
 /// The inside of a long box, seen a little askew: magnified nearby, minified and slanted far off.
-fn corridor(session: &mut Session, sampler: vk::SamplerCreateInfo, tolerance: Tolerance) -> Result<Output> {
-    let gpu = session.open()?;
-    let screen = target(&gpu, COLOR, session.screen());
-    let world = World::new(&gpu, vec3(0.9, 0.3, 4.0), 0);
-    let walls = Mesh::cuboid(&gpu, vec3(2.0, 1.5, 20.0));
-    let sampler = gpu.sampler_from(&sampler);
-    let textures = [bricks(&gpu, COLOR, 1024, 10), bricks(&gpu, COLOR, 256, 20)];
-    let material =
-        gpu.descriptor_set(&textures.each_ref().map(|image| Binding::Texture(*image.view, *sampler)));
-    let sets = [&world.set, &material];
-    let (vertex, fragment) = (glsl!("mesh.vert")?, glsl!("two_textures.frag")?);
-    let state = GraphicsState::new(&vertex, &fragment, &[COLOR]).with_sets(&sets);
+fn corridor(
+    session: &mut Session,
+    gpu: &Gpu,
+    fragment: &[u32],
+    material: &DescriptorSet,
+    tolerance: Tolerance,
+) -> Result<Output> {
+    let screen = target(gpu, COLOR, session.screen());
+    let world = World::new(gpu, vec3(0.9, 0.3, 4.0), 0);
+    let walls = Mesh::cuboid(gpu, vec3(2.0, 1.5, 20.0));
+    let sets = [&world.set, material];
+    let vertex = glsl!("mesh.vert")?;
+    let state = GraphicsState::new(&vertex, fragment, &[COLOR]).with_sets(&sets);
     let pipeline = gpu.graphics_pipeline(&state.with_vertex_buffer(Mesh::layout()));
-    session.time_commands(&gpu, Work::Pixels(session.pixels()), |commands| {
+    session.time_commands(gpu, Work::Pixels(session.pixels()), |commands| {
         commands.render(&covering_pass(&screen), || {
             commands.bind(&pipeline, &sets);
             commands.push_constants(&pipeline, &Object::white(Mat4::from_rotation_z(0.1)));
