@@ -18,7 +18,7 @@ use spirv::Op;
 
 use self::control::{Cursor, Join, Task};
 use self::dominators::{Dominators, Point};
-use self::memory::SharedMemory;
+use self::memory::{Part, SharedMemory};
 use self::values::Entry;
 use super::budget::Budget;
 use super::error::Result;
@@ -41,6 +41,7 @@ struct Emitter<'m, 'b> {
     /// False in lanes that have been killed, terminated or demoted.
     alive: Variable<'b, Bool<'b>>,
     private_bytes: u32,
+    local_parts: Vec<Part<'b>>,
     /// The constants that have been indexed at run time.
     tables: FxHashMap<Id, Ptr<'b>>,
     /// These two also grow when a pointer is used as a plain value.
@@ -82,6 +83,7 @@ pub(super) fn emit<'b>(
         values: IdMap::new(module.bound),
         alive: b.variable(b.bool(true)),
         private_bytes: 0,
+        local_parts: Vec::new(),
         tables: FxHashMap::default(),
         shared: RefCell::default(),
         pointed_buffers: RefCell::new(surveyed.pointed_buffers.clone()),

@@ -1,5 +1,6 @@
 //! A pointer is a root that is known now, and an offset that is known at run time.
 
+use super::memory::Local;
 use crate::builder::{Array, U32};
 use crate::spirv::instruction::Id;
 use crate::spirv::module::MatrixLayout;
@@ -8,7 +9,7 @@ use crate::spirv::{Binding, Handle};
 #[derive(Clone, Copy)]
 pub(super) enum Root<'b> {
     /// A `Function` or `Private` variable.
-    Local(Array<'b>),
+    Local(Local),
     /// A variable that only ever holds this constant.
     Table(Id),
     /// These four hold the variable's index among the module's globals. An input may be that of one vertex.

@@ -3,9 +3,11 @@
 mod access_chains;
 mod atomics;
 mod buffers;
+mod locals;
 mod ports;
 mod shared;
 mod variable_pointers;
 mod variables;
 
+pub(super) use locals::{Local, Part};
 pub(super) use shared::SharedMemory;

@@ -64,13 +64,13 @@ impl<'b> Emitter<'_, 'b> {
         match self.module.only_value(id) {
             Some(constant) => self.define_variable(pointer_type, id, Root::Table(constant), None),
             None => {
-                let array = self.allocate(self.module.pointee(pointer_type)?)?;
-                self.define_variable(pointer_type, id, Root::Local(array), initializer)
+                let local = self.new_local(self.module.pointee(pointer_type)?)?;
+                self.define_variable(pointer_type, id, Root::Local(local), initializer)
             }
         }
     }
 
-    fn allocate(&mut self, ty: Id) -> Result<Array<'b>> {
+    pub(super) fn allocate(&mut self, ty: Id) -> Result<Array<'b>> {
         let words = self.length_of(ty)?;
         self.private_bytes += words * 4;
         require!(
@@ -126,9 +126,11 @@ impl<'b> Emitter<'_, 'b> {
     pub(crate) fn load(&mut self, pointer: Pointer<'b>) -> Result<Words<'b>> {
         let length = self.length_of(pointer.pointee)?;
         match pointer.root {
-            Root::Local(array) | Root::Output(_, array) => {
-                Ok((0..length).map(|word| array.get(pointer.offset + word)).collect())
+            Root::Local(local) => {
+                let places = (0..length).map(|word| self.word_of_local(local, pointer, word));
+                Ok(places.map(|(array, index)| array.get(index)).collect())
             }
+            Root::Output(_, array) => Ok((0..length).map(|word| array.get(pointer.offset + word)).collect()),
             Root::Table(constant) => self.look_up(constant, pointer, length),
             Root::Input(..) => self.read_input(pointer, At::Declared),
             Root::Vertices(global) => self.load_vertices(global, pointer),
@@ -160,19 +162,21 @@ impl<'b> Emitter<'_, 'b> {
             "the value does not fit {}",
             pointer.pointee
         );
-        let array = match pointer.root {
-            Root::Local(array) => array,
+        match pointer.root {
+            Root::Local(local) => {
+                for (word, &value) in (0..).zip(words) {
+                    let (array, index) = self.word_of_local(local, pointer, word);
+                    array.set(index, value);
+                }
+            }
             Root::Output(global, array) => {
                 self.note_output(global, pointer)?;
-                array
+                (0_u32..).zip(words).for_each(|(word, &value)| array.set(pointer.offset + word, value));
             }
-            Root::Patch(global) => return self.store_to_patch(global, pointer, words),
+            Root::Patch(global) => self.store_to_patch(global, pointer, words)?,
             // This can only be the store of the constant itself.
-            Root::Table(_) => return Ok(()),
-            _ => return self.store_memory(pointer, words),
-        };
-        for (index, &word) in (0_u32..).zip(words) {
-            array.set(pointer.offset + index, word);
+            Root::Table(_) => {}
+            _ => self.store_memory(pointer, words)?,
         }
         Ok(())
     }
