@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use tickpipe_shader::interpreter::{self, Outcome};
 use tickpipe_shader::ir::{Function, Invalid};
-use tickpipe_shader::passes;
+use tickpipe_shader::passes::{self, Quads};
 
 use crate::Executor;
 use crate::allocate::{Image, allocate};
@@ -47,7 +47,10 @@ pub struct Frame {
 }
 
 /// A function that is ready to run, on any number of threads at once.
-pub struct Routine(Code);
+pub struct Routine {
+    code: Code,
+    quads: Quads,
+}
 
 enum Code {
     Native(Native),
@@ -69,7 +72,7 @@ impl Routine {
             return Err(Error::Unavailable(executor));
         }
         let (began, built) = (Instant::now(), function.body.len());
-        optimize(&mut function)?;
+        let quads = optimize(&mut function)?;
         let (optimized, name, kept) = (Instant::now(), function.name.clone(), function.body.len());
         let native = if executor == Executor::Interpreter { None } else { Native::new(&function, executor)? };
         if dump::wants(Topic::Time) {
@@ -78,12 +81,12 @@ impl Routine {
                 "{name:?}: {built} instructions became {kept} in {passes} us; the back end took {back_end} us"
             ));
         }
-        Ok(Self(
-            native.map_or_else(
-                || Code::Interpreted(Box::new(interpreter::Program::new(function))),
-                Code::Native,
-            ),
-        ))
+        let interpreted = || Code::Interpreted(Box::new(interpreter::Program::new(function)));
+        Ok(Self { code: native.map_or_else(interpreted, Code::Native), quads })
+    }
+
+    pub fn quads(&self) -> Quads {
+        self.quads
     }
 
     /// Runs the routine from its start.
@@ -92,7 +95,7 @@ impl Routine {
     /// Every unchecked access that it makes from `arguments`, and every span, must be valid.
     #[inline]
     pub unsafe fn run(&self, frame: &mut Frame, arguments: *const u8, abort: &AtomicBool) -> Outcome {
-        match &self.0 {
+        match &self.code {
             Code::Native(native) => {
                 if frame.native.len() < native.frame_lines {
                     if frame.native.try_reserve_exact(native.frame_lines - frame.native.len()).is_err() {
@@ -117,7 +120,7 @@ impl Routine {
     /// same as then, and what the routine `read`s from it has not changed.
     #[inline]
     pub unsafe fn resume(&self, frame: &mut Frame, arguments: *const u8, abort: &AtomicBool) -> Outcome {
-        match &self.0 {
+        match &self.code {
             // SAFETY: the frame is as this routine left it, with the address to go on from.
             Code::Native(native) => unsafe { native.call(native.resume, frame, arguments, abort) },
             // SAFETY: the caller's promise is the one that the interpreter needs.
@@ -128,7 +131,7 @@ impl Routine {
     }
 }
 
-fn optimize(function: &mut Function) -> Result<(), Error> {
+fn optimize(function: &mut Function) -> Result<Quads, Error> {
     if cfg!(debug_assertions) {
         function.validate()?;
     }
@@ -140,7 +143,7 @@ fn optimize(function: &mut Function) -> Result<(), Error> {
     if wants_ir || wants_passes {
         dump::print(format_args!("as built: {function}"));
     }
-    passes::optimize(function, |pass, function| {
+    let quads = passes::optimize(function, |pass, function| {
         if wants_passes {
             dump::print(format_args!("after {pass}: {function}"));
         }
@@ -148,7 +151,7 @@ fn optimize(function: &mut Function) -> Result<(), Error> {
     if wants_ir && !wants_passes {
         dump::print(format_args!("optimised: {function}"));
     }
-    Ok(())
+    Ok(quads)
 }
 
 /// What an executor would run for a function, as text. This processor need not have that executor.

@@ -35,6 +35,13 @@ impl Places {
         is_contiguous.then(|| self.base.plus(offsets[0] as usize))
     }
 
+    /// The address of four words, if every chunk of `lanes` reads those.
+    pub(crate) fn same_chunk(&self, lanes: std::ops::Range<usize>) -> Option<Address> {
+        let Offsets::Constant(offsets) = &self.offsets else { return None };
+        let repeats = offsets[lanes.clone()].windows(CHUNK_LANES + 1).all(|it| it[0] == it[CHUNK_LANES]);
+        self.contiguous(lanes.start..lanes.start + CHUNK_LANES, 4).filter(|_| repeats)
+    }
+
     pub(crate) fn plus(self, bytes: usize) -> Self {
         Self { base: self.base.plus(bytes), ..self }
     }

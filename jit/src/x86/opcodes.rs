@@ -191,6 +191,7 @@ opcodes! {
     VMOVHPS = vector(Np, M0F, 0x16);
     VMOVHPS_STORE = vector(Np, M0F, 0x17).form(Effect);
     VBROADCASTSS = vector(P66, M38, 0x18);
+    VBROADCASTF128 = vector(P66, M38, 0x1a);
     VPINSRD = vector(P66, M3A, 0x22);
     VPEXTRB = vector(P66, M3A, 0x14).form(IntoRm);
     VPEXTRW = vector(P66, M3A, 0x15).form(IntoRm);
@@ -278,6 +279,7 @@ opcodes! {
     // AVX-512 has mask registers, and one more level of halves.
     VPCMPD = vector(P66, M3A, 0x1f);
     VPCMPUD = vector(P66, M3A, 0x1e);
+    VPERMW = vector(P66, M38, 0x8d).wide();
     VBLENDMPS = vector(P66, M38, 0x65);
     VINSERTF64X4 = vector(P66, M3A, 0x1a).wide();
     VEXTRACTF64X4 = vector(P66, M3A, 0x1b).wide().form(IntoRm);

@@ -20,6 +20,7 @@ fn decode(uses_evex: bool, opcode: Opcode, fields: Fields, rm: Rm) -> Option<Ins
 /// The names that the decoder gives to the EVEX forms of some rows.
 fn evex_name(name: &str) -> &str {
     match name {
+        "VBROADCASTF128" => "VBROADCASTF32X4",
         "VINSERTF128" => "VINSERTF32X4",
         "VEXTRACTF128" => "VEXTRACTF32X4",
         "VROUNDPS" => "VRNDSCALEPS",
@@ -34,7 +35,8 @@ fn evex_name(name: &str) -> &str {
 
 #[test]
 fn every_row_decodes_as_its_name() {
-    const AVX512_ONLY: [&str; 5] = ["VPCMPD", "VPCMPUD", "VBLENDMPS", "VINSERTF64X4", "VEXTRACTF64X4"];
+    const AVX512_ONLY: [&str; 6] =
+        ["VPERMW", "VPCMPD", "VPCMPUD", "VBLENDMPS", "VINSERTF64X4", "VEXTRACTF64X4"];
     let memory = Rm::Memory(Memory { base: 13, index: Some(9), scale: 0, displacement: 64 });
     for (row, opcode) in ALL.iter().copied() {
         let name = row.split('_').next().unwrap();

@@ -30,11 +30,31 @@ pub(super) struct Footprint<'b> {
     pub weights: Vec<U32<'b>>,
 }
 
-/// The two rows of a bilinear footprint, not yet read.
+/// A footprint that has been found, and not yet read.
+pub(super) enum Site<'b> {
+    Wrapped(Rows<'b>),
+    /// It may cross to another face of a cube.
+    Seamless(OnFace<'b>),
+}
+
 pub(super) struct Rows<'b> {
-    plane: U32<'b>,
-    x: Axis<'b>,
-    pub y: Axis<'b>,
+    /// The offset of each, y changing fastest.
+    rows: Vec<U32<'b>>,
+    pub axes: Vec<Axis<'b>>,
+    is_nearest: bool,
+    is_in_quads: bool,
+}
+
+pub(super) struct OnFace<'b> {
+    layer: Option<U32<'b>>,
+    face: U32<'b>,
+    /// The first texel, which may lie one step before the face, and the face's last column and row.
+    first: [I32<'b>; 2],
+    last: U32<'b>,
+    weights: [U32<'b>; 2],
+    /// The offsets of the two pairs of texels, unless the footprint `crosses` an edge.
+    pairs: [U32<'b>; 2],
+    crosses: Bool<'b>,
 }
 
 /// Reads footprints from one level.
@@ -48,10 +68,17 @@ pub(super) struct Reader<'b> {
 }
 
 impl<'b> Reader<'b> {
-    pub(super) fn read(&self, place: &Place<'b>, reach: Reach<'b>) -> Footprint<'b> {
+    pub(super) fn find(&self, place: &Place<'b>, reach: Reach<'b>) -> Site<'b> {
         match (place.face.filter(|_| self.is_seamless()), reach) {
-            (None, _) | (_, Reach::Nearest) => self.read_wrapped(place, reach),
-            (Some(face), _) => self.read_seamless(place, face, reach),
+            (None, _) | (_, Reach::Nearest) => Site::Wrapped(self.find_wrapped(place, reach)),
+            (Some(face), _) => Site::Seamless(self.find_seamless(place, face, reach)),
+        }
+    }
+
+    pub(super) fn read(&self, site: &Site<'b>) -> Footprint<'b> {
+        match site {
+            Site::Wrapped(rows) => self.read_wrapped(rows),
+            Site::Seamless(on_face) => self.read_seamless(on_face),
         }
     }
 
@@ -60,20 +87,20 @@ impl<'b> Reader<'b> {
     }
 
     /// `None` unless the footprint is two rows of one plane, both clamped to the edge.
-    pub(super) fn rows(&self, place: &Place<'b>, reach: Reach<'b>) -> Option<Rows<'b>> {
+    pub(super) fn find_if_clamped(&self, place: &Place<'b>, reach: Reach<'b>) -> Option<Rows<'b>> {
         let is_clamped =
             |axis: usize| self.sampler.key.address_mode(axis) == vk::SamplerAddressMode::CLAMP_TO_EDGE;
         let is_bilinear = self.texture.dimensions == Dimensions::Two && matches!(reach, Reach::Linear);
-        (is_bilinear && is_clamped(0) && is_clamped(1)).then(|| {
-            let [x, y] = [0, 1].map(|axis| self.coordinate(place, axis).wrap(self.level.size[axis], reach));
-            Rows { plane: self.plane(place.layer, None), x, y }
-        })
+        (is_bilinear && is_clamped(0) && is_clamped(1)).then(|| self.find_wrapped(place, reach))
     }
 
     /// The upper (0) or the lower (1) row, as a footprint of one axis.
-    pub(super) fn read_row(&self, rows: &Rows<'b>, which: usize) -> Footprint<'b> {
-        let row = rows.plane + self.level.row(rows.y.indices[which]);
-        Footprint { texels: self.read_rows(&[row], &rows.x), weights: vec![rows.x.weight] }
+    pub(super) fn read_row(&self, Rows { rows, axes, .. }: &Rows<'b>, which: usize) -> Footprint<'b> {
+        Footprint { texels: self.read_rows(&[rows[which]], &axes[0]), weights: vec![axes[0].weight] }
+    }
+
+    pub(super) fn read_first(&self, Rows { rows, axes, .. }: &Rows<'b>) -> Words<'b> {
+        self.texel(rows[0] + self.level.column(axes[0].indices[0]))
     }
 
     /// Hardware cannot guess a slanted walk through an image, but the quad shows where it leads: this asks
@@ -101,7 +128,7 @@ impl<'b> Reader<'b> {
         self.level.plane(index.map(|index| index.min(self.level.size[2] - 1)))
     }
 
-    fn read_wrapped(&self, place: &Place<'b>, reach: Reach<'b>) -> Footprint<'b> {
+    fn find_wrapped(&self, place: &Place<'b>, reach: Reach<'b>) -> Rows<'b> {
         let wrap = |axis: usize| self.coordinate(place, axis).wrap(self.level.size[axis], reach);
         let axes: Vec<Axis<'b>> = (0..self.texture.dimensions.axes()).map(wrap).collect();
         let per_axis = if matches!(reach, Reach::Nearest) { 1 } else { 2 };
@@ -115,15 +142,18 @@ impl<'b> Reader<'b> {
                 |plane: U32<'b>| y.indices[..per_axis].iter().map(move |&y| plane + self.level.row(y));
             rows = rows.into_iter().flat_map(rows_of).collect();
         }
+        Rows { rows, axes, is_nearest: per_axis == 1, is_in_quads: place.is_in_quads }
+    }
 
-        let (mut texels, weights) = match reach {
-            Reach::Nearest => (vec![self.texel(rows[0] + self.level.column(axes[0].indices[0]))], Vec::new()),
-            _ => (self.read_rows(&rows, &axes[0]), axes.iter().map(|axis| axis.weight).collect()),
+    fn read_wrapped(&self, site @ Rows { rows, axes, .. }: &Rows<'b>) -> Footprint<'b> {
+        let (mut texels, weights) = match site.is_nearest {
+            true => (vec![self.read_first(site)], Vec::new()),
+            false => (self.read_rows(rows, &axes[0]), axes.iter().map(|axis| axis.weight).collect()),
         };
-        if place.is_in_quads {
+        if site.is_in_quads {
             self.prefetch(rows[rows.len() - 1] + self.level.column(axes[0].indices[0]), texels[0][0]);
         }
-        self.paint_border(&mut texels, &axes);
+        self.paint_border(&mut texels, axes);
         Footprint { texels, weights }
     }
 
@@ -156,7 +186,7 @@ impl<'b> Reader<'b> {
         pairs.into_iter().zip(seconds).flat_map(|([first, _], second)| [first, second]).collect()
     }
 
-    fn read_seamless(&self, place: &Place<'b>, face: U32<'b>, reach: Reach<'b>) -> Footprint<'b> {
+    fn find_seamless(&self, place: &Place<'b>, face: U32<'b>, reach: Reach<'b>) -> OnFace<'b> {
         let size = self.level.size[0].min(self.level.size[1]);
         let last = size - 1;
         let [(x, x_weight), (y, y_weight)] =
@@ -166,20 +196,26 @@ impl<'b> Reader<'b> {
 
         let [column, row] = [x, y].map(|index| index.as_u32().min(last));
         let plane = self.plane(place.layer, Some(face));
-        let rows = [row, (row + 1).min(last)].map(|row| plane + self.level.row(row));
-        let inside = rows.into_iter().flat_map(|row| self.pair(row + self.level.column(column))).collect();
+        let pairs =
+            [row, (row + 1).min(last)].map(|row| plane + self.level.row(row) + self.level.column(column));
+        let (weights, crosses) = ([x_weight, y_weight], column.max(row).eq(last));
+        OnFace { layer: place.layer, face, first: [x, y], last, weights, pairs, crosses }
+    }
 
-        let texels = replace_if_any(column.max(row).eq(last), inside, || {
+    fn read_seamless(
+        &self,
+        &OnFace { layer, face, first: [x, y], last, weights, pairs, crosses }: &OnFace<'b>,
+    ) -> Footprint<'b> {
+        let inside = pairs.into_iter().flat_map(|offset| self.pair(offset)).collect();
+        let texels = replace_if_any(crosses, inside, || {
             let neighbours = cube::neighbours_of(face);
             let corners = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]].map(|corner| {
                 let [column, row, face] = cube::cross_edge(corner, face, neighbours, last);
-                self.texel(
-                    self.plane(place.layer, Some(face)) + self.level.row(row) + self.level.column(column),
-                )
+                self.texel(self.plane(layer, Some(face)) + self.level.row(row) + self.level.column(column))
             });
             corners.into()
         });
-        Footprint { texels, weights: vec![x_weight, y_weight] }
+        Footprint { texels, weights: weights.into() }
     }
 
     fn paint_border(&self, texels: &mut [Words<'b>], axes: &[Axis<'b>]) {

@@ -72,7 +72,7 @@ impl<'b> Texture<'b> {
     }
 
     fn level_offset(&self, index: U32<'b>) -> U32<'b> {
-        part!(self.data, ViewData, level_offsets).load_one_of_sixteen(index)
+        part!(self.data, ViewData, level_offsets).read_one_of_sixteen(index)
     }
 
     pub(crate) fn level_count(&self) -> U32<'b> {

@@ -79,7 +79,7 @@ impl<'b> Texture<'b> {
         };
         let reader =
             Reader { texture: *self, sampler: *sampler, level: self.level(None), needs_clean_texels: true };
-        let texels = reader.read(&self.place(lookup).0, Reach::Gather).texels;
+        let texels = reader.read(&reader.find(&self.place(lookup).0, Reach::Gather)).texels;
         // Anticlockwise from the lower left.
         [2, 3, 1, 0].map(|corner| filter.finish(&filter.terms(&texels[corner % texels.len()]))[channel])
     }

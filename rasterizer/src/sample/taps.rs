@@ -1,6 +1,6 @@
 //! The taps of one lookup: one bilinear tap, a line of them, or the same at two levels.
 //!
-//! Several taps are a loop around one copy of the code, which keeps routines small and quick to compile.
+//! A line of taps is a loop around one copy of the code, which keeps routines small and quick to compile.
 
 use tickpipe_shader::builder::{Builder, U32, Variable};
 
@@ -27,26 +27,33 @@ impl<'b> Taps<'b> {
     }
 
     fn at(&self, level: Level<'b>, place: &Place<'b>) -> Terms<'b> {
-        self.filter.blend(&self.reader(level).read(place, self.reach))
+        let reader = self.reader(level);
+        self.filter.blend(&reader.read(&reader.find(place, self.reach)))
     }
 
-    /// An image without levels is often drawn one to one, as in post-processing. Taps then lie on the
-    /// centre of a row, and the row below, which is half the work, has no weight.
+    /// An image without levels is often drawn one to one, as in post-processing. Taps then lie on the centre of a
+    /// texel, or at least of a row, and three quarters or half of the footprint have no weight.
     pub(super) fn at_base_level(&self) -> Terms<'b> {
         let reader = self.reader(self.texture.level(None));
         let is_shadow = matches!(self.filter, Filter::Comparison { .. });
-        let Some(rows) = reader.rows(&self.place, self.reach).filter(|_| !is_shadow) else {
+        let Some(site) = reader.find_if_clamped(&self.place, self.reach).filter(|_| !is_shadow) else {
             return self.at(reader.level, &self.place);
         };
-        let b = self.texture.builder();
-        let (weight, upper) = (rows.y.weight, self.filter.blend(&reader.read_row(&rows, 0)));
-        let color = Mean::starting_with(self.filter, &upper);
-        let is_between_rows = (weight & 0xff).ne(0);
-        // Only an infinity or a NaN could tell that a lane has blended with no weight.
+        let (b, [across, down]) = (self.texture.builder(), [0, 1].map(|axis| site.axes[axis].weight));
+        let color = Mean::new(b, self.filter);
+        b.begin_if(((across | down) & 0xff).eq(0).all());
+        let only = self.filter.terms(&reader.read_first(&site));
+        // Only an infinity, a NaN or a negative zero could tell that a lane has blended with no weight.
+        color.set(&if reader.needs_clean_texels { self.filter.mix(&only, &only, b.u32(0)) } else { only });
+        b.begin_else();
+        let upper = self.filter.blend(&reader.read_row(&site, 0));
+        color.set(&upper);
+        let is_between_rows = (down & 0xff).ne(0);
         b.when(if reader.needs_clean_texels { is_between_rows } else { is_between_rows.any() }, || {
-            let lower = self.filter.blend(&reader.read_row(&rows, 1));
-            color.set(&self.filter.mix(&upper, &lower, weight));
+            let lower = self.filter.blend(&reader.read_row(&site, 1));
+            color.set(&self.filter.mix(&upper, &lower, down));
         });
+        b.end();
         color.get()
     }
 
@@ -73,20 +80,37 @@ impl<'b> Taps<'b> {
     /// `fixed` is a level whose fraction is the share of the next. The second level is skipped if no lane
     /// has a fraction. A lane that has none, but runs beside one that has, reads its first level again.
     pub(super) fn between_levels(&self, fixed: U32<'b>, line: Option<Line<'b>>) -> Terms<'b> {
+        let levels = [fixed >> FRACTION_BITS, (fixed + (ONE as u32 - 1)) >> FRACTION_BITS];
+        match line {
+            None => self.two_taps(levels, -fixed),
+            Some(line) => self.two_lines(levels, -fixed, line),
+        }
+    }
+
+    /// Finding texels is a long chain of short steps. Two such chains side by side take no longer than one, which makes
+    /// the whole lookup a fifth quicker than a loop would be.
+    fn two_taps(&self, [fine, coarse]: [U32<'b>; 2], kept: U32<'b>) -> Terms<'b> {
+        let readers = [fine, coarse].map(|level| self.reader(self.texture.level(Some(level))));
+        let sites = readers.each_ref().map(|reader| reader.find(&self.place, self.reach));
+        let tap = |which: usize| self.filter.blend(&readers[which].read(&sites[which]));
+        let mean = Mean::starting_with(self.filter, &tap(0));
+        self.texture.builder().when(fine.ne(coarse).any(), || mean.add(&tap(1), kept));
+        mean.get()
+    }
+
+    fn two_lines(&self, [fine, coarse]: [U32<'b>; 2], kept_of_fine: U32<'b>, line: Line<'b>) -> Terms<'b> {
         let b = self.texture.builder();
-        let (fine, coarse) = (fixed >> FRACTION_BITS, (fixed + (ONE as u32 - 1)) >> FRACTION_BITS);
         let has_one_level = fine.eq(coarse);
         let mean = Mean::new(b, self.filter);
-        let (level, kept) = (b.variable(fine), b.variable(b.u32(0)));
+        let (level, kept, taps) = (b.variable(fine), b.variable(b.u32(0)), b.variable(line.taps));
         let is_last_turn = b.variable(has_one_level.all());
-        let taps = b.variable(line.map_or(b.f32(1.0), |line| line.taps));
         b.repeat(|end| {
-            let this_line = line.map(|line| Line { taps: taps.get(), ..line });
-            mean.add(&self.along(self.texture.level(Some(level.get())), this_line), kept.get());
+            let this_line = Line { taps: taps.get(), ..line };
+            mean.add(&self.along(self.texture.level(Some(level.get())), Some(this_line)), kept.get());
             b.exit_if(is_last_turn.get(), end);
             is_last_turn.set(true);
             level.set(coarse);
-            kept.set(-fixed);
+            kept.set(kept_of_fine);
             // The next level's texels are twice as long, so half the taps cover the line.
             taps.set(has_one_level.select(taps.get(), (taps.get() * 0.5).ceil()));
         });

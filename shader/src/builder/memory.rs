@@ -85,7 +85,8 @@ impl<'b> Ptr<'b> {
 
     pub fn read_words<const N: usize>(self, offset: impl Operand<'b, U32<'b>>) -> [U32<'b>; N] {
         let offset = offset.into_value(self.builder);
-        let stability = if offset.constant().is_some() { self.stability() } else { Immutable };
+        let is_constant = self.builder.with(|e| e.function[offset.value].op.is_constant());
+        let stability = if is_constant { self.stability() } else { Immutable };
         self.fetch(offset, stability)
     }
 
@@ -104,7 +105,15 @@ impl<'b> Ptr<'b> {
 
     /// Gives each lane word `index` of the sixteen here. Two whole vectors and shuffles are quicker than a gather.
     pub fn load_one_of_sixteen(self, index: U32<'b>) -> U32<'b> {
-        let eight_from = |first: u32| self.load(self.builder.per_lane(|lane| (first + lane % 8) * 4));
+        Self::one_of_sixteen(index, |offsets| self.load(offsets))
+    }
+
+    pub fn read_one_of_sixteen(self, index: U32<'b>) -> U32<'b> {
+        Self::one_of_sixteen(index, |offsets| self.read(offsets))
+    }
+
+    fn one_of_sixteen(index: U32<'b>, fetch: impl Fn(U32<'b>) -> U32<'b>) -> U32<'b> {
+        let eight_from = |first: u32| fetch(index.builder.per_lane(|lane| (first + lane % 8) * 4));
         (index & 8).eq(0).select(eight_from(0).shuffle(index), eight_from(8).shuffle(index))
     }
 
@@ -128,6 +137,11 @@ impl<'b> Ptr<'b> {
 
     pub fn store_u16(self, offset: impl Operand<'b, U32<'b>>, word: U32<'b>) {
         self.unbounded().store_u16(offset, word);
+    }
+
+    /// Stores one word that is the same in all active lanes, with no test that there are any.
+    pub fn store_uniform(self, offset: u32, word: U32<'b>) {
+        self.unbounded().write(Store { bytes: 4, reach: AllLanes }, offset, &[word.first_active()]);
     }
 
     /// Stores one whole vector, inactive lanes too, at a uniform offset.

@@ -11,6 +11,7 @@ mod clean;
 mod examples;
 mod loops;
 mod lower;
+mod neighbours;
 mod rewriter;
 mod uniformity;
 
@@ -18,6 +19,7 @@ pub use clean::ssa::TooComplex;
 use clean::{arrays, dead_code, ssa, straighten, trivial_phis};
 use loops::{hoist, loop_tails, unroll};
 use lower::{atomics, expand, masks, memory};
+pub use neighbours::Quads;
 pub use uniformity::Uniformity;
 
 use crate::ir::Function;
@@ -32,7 +34,7 @@ type Changed = bool;
 pub fn optimize(
     function: &mut Function,
     mut observe: impl FnMut(&'static str, &Function),
-) -> Result<(), TooComplex> {
+) -> Result<Quads, TooComplex> {
     let mut p = Pipeline { function, observe: &mut observe };
     p.run("arrays", arrays::run);
     for round in 0..=UNROLLING_ROUNDS {
@@ -46,12 +48,15 @@ pub fn optimize(
         p.clean_up()?;
     }
 
-    p.run("masks", masks::run);
+    let uniformity = Uniformity::of_source(p.function);
+    let quads = neighbours::examine(p.function, &uniformity);
+    p.run("masks", |function| masks::run(function, uniformity));
     p.run("atomics", atomics::run);
     p.run("memory", memory::run);
     p.run("expand", expand::run);
     p.run("hoist", hoist::run);
-    p.clean_up()
+    p.clean_up()?;
+    Ok(quads)
 }
 
 struct Pipeline<'a> {
@@ -60,7 +65,7 @@ struct Pipeline<'a> {
 }
 
 impl Pipeline<'_> {
-    fn run(&mut self, name: &'static str, pass: fn(&mut Function) -> Changed) -> Changed {
+    fn run(&mut self, name: &'static str, pass: impl FnOnce(&mut Function) -> Changed) -> Changed {
         let changed = pass(self.function);
         if changed {
             (self.observe)(name, self.function);

@@ -110,6 +110,8 @@ pub struct Info {
     pub uses_derivatives: bool,
     /// It can tell which invocations share a subgroup, and so must run on eight lanes.
     pub uses_subgroups: bool,
+    /// It asks whether an invocation is a helper.
+    pub sees_helpers: bool,
     pub uses_interpolation_functions: bool,
     pub uses_input_attachments: bool,
     pub early_fragment_tests: bool,

@@ -111,5 +111,5 @@ impl Shader {
 fn whole_quads(lanes: Bool<'_>) -> Bool<'_> {
     let bits = lanes.ballot();
     let pairs = bits | (bits >> 1);
-    Bool::from_ballot(((pairs | (pairs >> 2)) & 0x1111) * 0xf)
+    Bool::from_ballot(pairs | (pairs >> 2)).permute(|lane| lane & !3)
 }

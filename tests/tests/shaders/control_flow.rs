@@ -164,3 +164,23 @@ pub(crate) fn nested_ifs(depth: u32) -> Vec<u32> {
     body += "%result = OpCopyObject %uint %out0";
     Assembly { body: &body, ..Assembly::default() }.assemble()
 }
+
+#[test]
+fn the_members_of_a_structure_are_indexed_and_copied_apart() {
+    let f = "struct Inner { uint first; uint pairs[3][2]; };
+    struct Outer { uint before; Inner inner; Inner more[2]; uint after; };
+    uint sum(Outer copy, uint x) {
+        copy.inner.pairs[x % 3][x % 2] += 100;
+        return copy.before + copy.inner.pairs[1][1] + copy.more[x % 2].pairs[2][0] + copy.after;
+    }
+    uint f(uint x) {
+        Inner inner = Inner(1, uint[3][2](uint[2](2, 3), uint[2](4, 5), uint[2](x, 7)));
+        Outer outer = Outer(1000, inner, Inner[2](inner, inner), 20000);
+        outer.more[1].pairs[x % 3][0] = 300;
+        return sum(outer, x) + outer.inner.pairs[x % 3][1];
+    }";
+    check(f, |x| {
+        let (bumped, replaced) = (x % 6 == 1, x % 6 == 5);
+        21005 + 100 * u32::from(bumped) + if replaced { 300 } else { x } + [3, 5, 7][x as usize % 3]
+    });
+}

@@ -90,9 +90,9 @@ impl Selector<'_> {
         [x, y, z, w]
     }
 
-    /// Gathers the low `bytes` bytes of each lane at the start of its chunk.
-    pub(super) fn pack_chunks(&mut self, x: Reg, bytes: usize) -> Reg {
-        let source = |byte: usize| ((byte / bytes * 4 + byte % bytes) % 16) as u8;
+    /// Gathers these bytes of each lane at the start of its chunk.
+    pub(super) fn pack_chunks(&mut self, x: Reg, bytes: std::ops::Range<usize>) -> Reg {
+        let source = |byte: usize| ((byte / bytes.len() * 4 + byte % bytes.len() + bytes.start) % 16) as u8;
         let order =
             self.constant(|lane| u32::from_le_bytes(std::array::from_fn(|byte| source(lane % 4 * 4 + byte))));
         self.binary(VPSHUFB, x, order)

@@ -91,8 +91,11 @@ impl Selector<'_> {
         if let Some(address) = places.contiguous(lanes.clone(), 4) {
             return self.unary(VMOVUPS, address);
         }
-        if let Some(address) = places.contiguous(lanes, 0) {
+        if let Some(address) = places.contiguous(lanes.clone(), 0) {
             return self.unary(VBROADCASTSS, address);
+        }
+        if let Some(address) = places.same_chunk(lanes) {
+            return self.unary(VBROADCASTF128, address);
         }
         self.join_chunks(|s, chunk| {
             let first = first + chunk * CHUNK_LANES;

@@ -4,7 +4,7 @@
 use tickpipe_shader::ir::{Binary, Comparison, Instruction, Op, TRUE, Type, Value};
 
 use super::{Forms, Parts, Selector, vector};
-use crate::machine::{Class, Condition, Reg};
+use crate::machine::{Class, Condition, Machine, Reg};
 use crate::x86::opcodes::*;
 use crate::x86::{Inst, Width};
 
@@ -107,6 +107,13 @@ impl Selector<'_> {
     }
 
     pub(super) fn blend(&mut self, condition: Value, if_true: Value, if_false: Value, part: usize) -> Reg {
+        let count = self.machine.lanes_per_part();
+        if let Some(lanes) = self.function.constant_lanes(condition)
+            && let [first, others @ ..] = &lanes[part * count..][..count]
+            && others.iter().all(|lane| lane == first)
+        {
+            return self.vector(if *first == 0 { if_false } else { if_true }, part);
+        }
         let (mask, if_true, if_false) = match self.inverse(condition, part) {
             Some(inverse) => (inverse, if_false, if_true),
             None => (self.vector(condition, part), if_true, if_false),

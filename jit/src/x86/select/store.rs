@@ -99,7 +99,7 @@ impl Selector<'_> {
         }
         // Each row holds, in each chunk, the bytes of so many lanes end to end.
         let (rows, lanes_per_row) = match bytes {
-            1 | 2 => ([self.pack_chunks(vectors[0], bytes); 4], 4),
+            1 | 2 => ([self.pack_chunks(vectors[0], 0..bytes); 4], 4),
             4 => (vectors, 4),
             8 => (
                 [VUNPCKLPS, VUNPCKHPS, VUNPCKLPS, VUNPCKHPS]

@@ -28,6 +28,7 @@ impl Selector<'_> {
                 let packed = self.full(Inst::x86(VCVTPS2PH).a(float));
                 self.unary(VCVTPH2PS, packed)
             }
+            Op::Unary(Unary::HalfToFloat) => self.half_to_float(operands[0], part),
             Op::Select => self.blend(operands[0], operands[1], operands[2], part),
             Op::MulAdd(signs) => {
                 let [a, b, c] = [0, 1, 2].map(|index| self.vector(operands[index], part));
@@ -46,6 +47,27 @@ impl Selector<'_> {
                 }
             }
         }
+    }
+
+    /// The halves have to be packed first, and that can take the upper one of each word as well as the lower.
+    fn half_to_float(&mut self, half: Value, part: usize) -> Reg {
+        let (word, which) = match self.nearby(half) {
+            Some(Instruction { op: Op::Binary(Binary::UShr), operands, .. })
+                if self.function.constant(operands[1]) == Some(16) =>
+            {
+                (operands[0], 1)
+            }
+            _ => (half, 0),
+        };
+        let word = self.vector(word, part);
+        let packed = if self.machine.has_avx512 {
+            let order = self.constant(|lane| (4 * lane as u32 + which) * 0x1_0001 + 0x2_0000);
+            self.binary(VPERMW, order, word)
+        } else {
+            let in_chunks = self.pack_chunks(word, 2 * which as usize..2 * which as usize + 2);
+            self.join_first_pairs(in_chunks)
+        };
+        self.unary(VCVTPH2PS, packed)
     }
 
     /// Whether two floats cannot be different NaNs, so that their order does not show in a result.
@@ -88,11 +110,6 @@ impl Selector<'_> {
                 let packed = self.full(Inst::x86(VCVTPS2PH).a(x));
                 self.unary(VPMOVZXWD, packed)
             }
-            Unary::HalfToFloat => {
-                let in_chunks = self.pack_chunks(x, 2);
-                let packed = self.join_first_pairs(in_chunks);
-                self.unary(VCVTPH2PS, packed)
-            }
             Unary::ShuffleBytes(sources) => {
                 let within_chunk = |lane: usize, byte: u8| {
                     if byte == ZERO_BYTE { byte } else { byte + 4 * (lane % 4) as u8 }
@@ -101,6 +118,7 @@ impl Selector<'_> {
                     self.constant(|lane| u32::from_le_bytes(sources.map(|byte| within_chunk(lane, byte))));
                 self.binary(VPSHUFB, x, order)
             }
+            Unary::HalfToFloat => unreachable!("it looks at how its operand was made"),
             Unary::UnsignedToFloat | Unary::CountOnes | Unary::LeadingZeros | Unary::TrailingZeros => {
                 unreachable!("{op:?} is not in lowered IR")
             }

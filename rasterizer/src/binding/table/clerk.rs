@@ -9,7 +9,7 @@ use tickpipe_jit::{Frame, Outcome, Routine};
 use tickpipe_shader::builder::Builder;
 use tickpipe_shader::ir::Function;
 
-use super::mailbox::{Form, Letter, Mailbox, Row, Width};
+use super::mailbox::{Form, Letter, Mailbox, Width};
 use super::quads::{Pair, needed_pair};
 use crate::Error;
 use crate::fields::{part, pointer};
@@ -29,7 +29,8 @@ pub(crate) struct Clerk {
 /// The bits of a [`Form`] and of the descriptors' keys, which hash faster than their fields.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Key {
-    form: (u64, u32),
+    form: (u32, u32, u32),
+    needs_only_a_pair: bool,
     view: u64,
     sampler: u64,
 }
@@ -79,7 +80,7 @@ impl Clerk {
 
     fn has_mail(&self) -> bool {
         // SAFETY: the mailbox exists, and the routine that writes to it is suspended.
-        unsafe { (*self.mailbox.as_ptr()).form[0].0[0] != 0 }
+        unsafe { (*self.mailbox.as_ptr()).form[0] != 0 }
     }
 
     /// # Safety
@@ -88,39 +89,25 @@ impl Clerk {
         let pointer = self.mailbox();
         // SAFETY: the mailbox exists, and the routine that writes to it is suspended.
         let mailbox = unsafe { &mut *pointer };
-        let words = mailbox.form.each_ref().map(|row| row.0[0]);
-        mailbox.form[0].0[0] = 0;
-        let mut form: Form = bytemuck::checked::cast(words);
-        let pair = needed_pair(mailbox.active.0[0], mailbox.covered.0[0]);
-        if pair.is_some() && form.width == Width::Sixteen {
-            form.width = Width::Pair;
-        }
-        let no_sampler = SamplerData::zeroed();
+        let pair = needed_pair(mailbox.active, mailbox.covered);
         let arguments = Arguments {
-            view: pointer_in(&mailbox.view),
-            sampler: if form.has_sampler { pointer_in(&mailbox.sampler) } else { &no_sampler },
+            view: pointer_in(mailbox.view),
+            sampler: pointer_in(mailbox.sampler),
             mailbox: pointer,
             pair: pair.unwrap_or_default(),
         };
-        // SAFETY: the caller's promise.
-        unsafe { self.run(form, arguments, abort) }
-    }
-
-    /// # Safety
-    /// The arguments lead to descriptors, and to a mailbox that holds an instruction of this form.
-    unsafe fn run(&mut self, form: Form, arguments: Arguments, abort: &AtomicBool) -> Result<(), Error> {
-        let [first, second, third]: [u32; 3] = bytemuck::cast(form);
         // SAFETY: the caller's promise. Each descriptor begins with its key.
         let [view, sampler] = [arguments.view.cast::<u64>(), arguments.sampler.cast()]
-            .map(|key| unsafe { key.read_unaligned() });
-        let key = Key { form: (bytemuck::cast([first, second]), third), view, sampler };
+            .map(|key| if key.is_null() { 0 } else { unsafe { key.read_unaligned() } });
+        let key = Key { form: mailbox.form.into(), needs_only_a_pair: pair.is_some(), view, sampler };
+        mailbox.form[0] = 0;
         let routine = match self.known.get(&key) {
             Some(routine) => routine,
             None => {
                 if self.known.len() >= routines::CAPACITY {
                     self.known.clear();
                 }
-                self.known.entry(key).or_insert(lock(&self.shared).get(&key, || build(form, key))?)
+                self.known.entry(key).or_insert(lock(&self.shared).get(&key, || build(key))?)
             }
         };
         // SAFETY: the routine was built for this form and for the keys of these descriptors.
@@ -131,12 +118,15 @@ impl Clerk {
     }
 }
 
-fn pointer_in<T>([low, high, offset]: &[Row; 3]) -> *const T {
-    let set = u64::from(low.0[0]) | u64::from(high.0[0]) << 32;
-    std::ptr::with_exposed_provenance(set as usize + offset.0[0] as usize)
+fn pointer_in<T>([low, high, offset]: [u32; 3]) -> *const T {
+    std::ptr::with_exposed_provenance((u64::from(low) | u64::from(high) << 32) as usize + offset as usize)
 }
 
-fn build(form: Form, key: Key) -> Function {
+fn build(key: Key) -> Function {
+    let mut form: Form = bytemuck::checked::cast::<[u32; 3], _>(key.form.into());
+    if key.needs_only_a_pair && form.width == Width::Sixteen {
+        form.width = Width::Pair;
+    }
     let b = Builder::new("table lookup", form.lanes());
     let arguments = b.arguments();
     let texture = Texture {

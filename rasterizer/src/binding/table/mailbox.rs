@@ -8,23 +8,24 @@ use super::quads::Pair;
 use crate::fields::part;
 use crate::sample::{Dimensions, Lod, Lookup, Sampler, Texel, Texture};
 
-/// One word for each lane. Even a uniform word fills a row, since a whole vector is the cheapest store.
+/// One word for each lane.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub(super) struct Row(pub [u32; 16]);
+struct Row([u32; 16]);
 
 /// Only the operands that the form names are written.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Mailbox {
     /// A [`Form`], whose first word is never zero.
-    pub(super) form: [Row; 3],
-    /// Each is an [`Address`].
-    pub(super) view: [Row; 3],
-    pub(super) sampler: [Row; 3],
+    pub(super) form: [u32; 3],
+    /// Each is an [`Address`]. That of no sampler is zero.
+    pub(super) view: [u32; 3],
+    pub(super) sampler: [u32; 3],
     /// A bit for each lane that is active, and for each that does more than help or fill the vector.
-    pub(super) active: Row,
-    pub(super) covered: Row,
+    pub(super) active: u32,
+    pub(super) covered: u32,
+    padding: [u32; 5],
     coordinates: [Row; 4],
     /// The bias, the level or the gradients.
     lod: [Row; 6],
@@ -54,7 +55,7 @@ pub(super) struct Form {
     has_reference: bool,
     has_sample: bool,
     gathered_component: u8,
-    pub has_sampler: bool,
+    padding: u8,
 }
 
 #[derive(Clone, Copy, NoUninit, CheckedBitPattern)]
@@ -99,6 +100,11 @@ impl Form {
 
 fn put<'b>(rows: Ptr<'b>, words: &[U32<'b>]) {
     (0_u32..).zip(words).for_each(|(row, &word)| rows.store_lanes(row * size_of::<Row>() as u32, word));
+}
+
+/// The clerk reads these as words, which is slow just after they were stored as part of a vector.
+fn put_uniform<'b>(place: Ptr<'b>, words: &[U32<'b>]) {
+    (0_u32..).zip(words).for_each(|(index, &word)| place.store_uniform(4 * index, word));
 }
 
 /// Tells whether there was anything to put.
@@ -150,7 +156,7 @@ impl<'b> Letter<'b> {
             has_reference: false,
             has_sample: false,
             gathered_component,
-            has_sampler: matches!(operation, ImageOperation::Filter(..)),
+            padding: 0,
         };
         let mut letter = Self { mailbox, form, pair: None };
         match operation {
@@ -176,14 +182,12 @@ impl<'b> Letter<'b> {
         covered: U32<'b>,
     ) -> [U32<'b>; 4] {
         let (b, mailbox) = (self.mailbox.builder(), self.mailbox);
-        put(
-            part!(mailbox, Mailbox, form),
-            &bytemuck::cast::<Form, [u32; 3]>(self.form).map(|word| b.u32(word)),
-        );
-        put(part!(mailbox, Mailbox, view), &view);
-        put_if_any(part!(mailbox, Mailbox, sampler), sampler);
-        put(part!(mailbox, Mailbox, active), &[b.bool(true).ballot()]);
-        put(part!(mailbox, Mailbox, covered), &[covered]);
+        let form = bytemuck::cast::<Form, [u32; 3]>(self.form).map(|word| b.u32(word));
+        put_uniform(part!(mailbox, Mailbox, form), &form);
+        put_uniform(part!(mailbox, Mailbox, view), &view);
+        put_uniform(part!(mailbox, Mailbox, sampler), &sampler.unwrap_or([b.u32(0); 3]));
+        put_uniform(part!(mailbox, Mailbox, active), &[b.bool(true).ballot()]);
+        put_uniform(part!(mailbox, Mailbox, covered), &[covered]);
         b.suspend();
         take(part!(mailbox, Mailbox, color))
     }

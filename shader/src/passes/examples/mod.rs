@@ -50,21 +50,14 @@ macro_rules! examples {
     )*};
 }
 
-examples!(
-    arrays,
-    straighten,
-    trivial_phis,
-    dead_code,
-    unroll,
-    loop_tails,
-    masks,
-    atomics,
-    memory,
-    expand,
-    hoist
-);
+examples!(arrays, straighten, trivial_phis, dead_code, unroll, loop_tails, atomics, memory, expand, hoist);
 
 #[test]
 fn ssa() {
     check("ssa", |function| super::ssa::run(function).is_ok());
+}
+
+#[test]
+fn masks() {
+    check("masks", |function| super::masks::run(function, Uniformity::of_source(function)));
 }

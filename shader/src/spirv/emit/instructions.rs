@@ -8,7 +8,7 @@ use crate::builder::{F32, Number};
 use crate::spirv::error::Result;
 use crate::spirv::instruction::{Id, Instruction};
 use crate::spirv::module::InstructionSet;
-use crate::spirv::operations::{self, Declarations, Operands, Shortcuts, Words, from_truth};
+use crate::spirv::operations::{self, Declarations, Operands, Shortcuts, Words};
 
 /// About as many operations as a function of GLSL.std.450, or one of the dearer instructions, takes for each component.
 const FUNCTION_COST: usize = 8;
@@ -64,7 +64,10 @@ impl<'b> Emitter<'_, 'b> {
             }
 
             DemoteToHelperInvocation => self.demote(),
-            IsHelperInvocationEXT => self.yield_words(instruction, [from_truth(!self.is_real())]),
+            IsHelperInvocationEXT => {
+                let is_helper = self.read_built_in(spirv::BuiltIn::HelperInvocation, 0)?;
+                self.yield_words(instruction, [is_helper])
+            }
             _ if is_between(DPdx, FwidthCoarse) => self.derivative(instruction),
             GroupNonUniformRotateKHR | GroupNonUniformQuadAllKHR | GroupNonUniformQuadAnyKHR => {
                 self.subgroup(instruction)

@@ -17,10 +17,10 @@ use crate::passes::{Changed, Uniformity};
 /// The most work, in simple instructions, that an arm may have and still run without a test.
 const FLATTENING_LIMIT: usize = 20;
 
-pub(crate) fn run(function: &mut Function) -> Changed {
+pub(crate) fn run(function: &mut Function, uniformity: Uniformity) -> Changed {
     let mut pass = Pass {
         r: Rewriter::editing(function),
-        uniformity: Uniformity::of_source(function),
+        uniformity,
         closers: function.closers(),
         open: Vec::new(),
         divergent: Vec::new(),

@@ -34,7 +34,9 @@ impl<'b> Emitter<'_, 'b> {
             match &self.module.ty(id)?.kind {
                 Kind::Struct(members) if !members.is_empty() => {
                     self.budget.charge(members.len())?;
-                    waiting.extend(members.iter().rev().map(|it| (it.ty, first_word.wrapping_add(it.first_word))));
+                    waiting.extend(
+                        members.iter().rev().map(|it| (it.ty, first_word.wrapping_add(it.first_word))),
+                    );
                 }
                 _ => {
                     let array = self.allocate(id)?;
@@ -46,10 +48,16 @@ impl<'b> Emitter<'_, 'b> {
     }
 
     /// Where one word of a pointer's value lies.
-    pub(super) fn word_of_local(&self, local: Local, pointer: Pointer<'b>, word: u32) -> (Array<'b>, U32<'b>) {
+    pub(super) fn word_of_local(
+        &self,
+        local: Local,
+        pointer: Pointer<'b>,
+        word: u32,
+    ) -> (Array<'b>, U32<'b>) {
         let parts = &self.local_parts[local.start as usize..local.end as usize];
         // Only what is inside a part can be indexed at run time.
-        let within = pointer.uncertain_within.map_or(pointer.reach().0.wrapping_add(word), |(first, _)| first);
+        let within =
+            pointer.uncertain_within.map_or(pointer.reach().0.wrapping_add(word), |(first, _)| first);
         let part = parts[parts.partition_point(|part| part.first_word <= within).saturating_sub(1)];
         (part.array, pointer.offset + word.wrapping_sub(part.first_word))
     }

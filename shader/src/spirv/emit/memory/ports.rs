@@ -75,7 +75,10 @@ impl<'b> Emitter<'_, 'b> {
         let in_subgroup = match which {
             DeviceIndex => return Ok(self.b.u32(0)),
             SubgroupSize => return Ok(self.b.u32(SUBGROUP_SIZE)),
-            HelperInvocation => return Ok(from_truth(!self.is_real())),
+            HelperInvocation => {
+                self.found.sees_helpers = true;
+                return Ok(from_truth(!self.is_real()));
+            }
             SubgroupLocalInvocationId => self.b.lane_index(),
             SubgroupEqMask => mask(u32::eq),
             SubgroupGeMask => mask(u32::ge),
