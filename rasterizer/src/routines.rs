@@ -20,11 +20,13 @@ pub(crate) struct Routines {
     tables: FxHashMap<TypeId, Box<dyn Any + Send>>,
 }
 
-type Table<Key> = FxHashMap<Key, Arc<Routine>>;
-
 impl Routines {
     pub(crate) fn new(executor: Executor) -> Self {
         Self { executor, tables: FxHashMap::default() }
+    }
+
+    pub(crate) fn executor(&self) -> Executor {
+        self.executor
     }
 
     /// As many as one of the processor's vectors has.
@@ -38,16 +40,30 @@ impl Routines {
         key: &Key,
         build: impl FnOnce() -> Function,
     ) -> Result<Arc<Routine>, Error> {
-        let table = self.tables.entry(TypeId::of::<Key>()).or_insert_with(|| Box::<Table<Key>>::default());
-        let table: &mut Table<Key> = table.downcast_mut().expect("tables are filed under their key's type");
-        if let Some(routine) = table.get(key) {
-            return Ok(Arc::clone(routine));
+        let executor = self.executor;
+        self.kept(key, || Ok(Routine::compile(build(), executor)?))
+    }
+
+    /// The same for whatever else is made from a key.
+    pub(crate) fn kept<Key: Hash + Eq + Clone + Send + 'static, T: Send + Sync + 'static>(
+        &mut self,
+        key: &Key,
+        make: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<Arc<T>, Error> {
+        let table = self
+            .tables
+            .entry(TypeId::of::<(Key, T)>())
+            .or_insert_with(|| Box::<FxHashMap<Key, Arc<T>>>::default());
+        let table: &mut FxHashMap<Key, Arc<T>> =
+            table.downcast_mut().expect("tables are filed under their types");
+        if let Some(known) = table.get(key) {
+            return Ok(Arc::clone(known));
         }
         if table.len() >= CAPACITY {
             table.clear();
         }
-        let routine = Arc::new(Routine::compile(build(), self.executor)?);
-        table.insert(key.clone(), Arc::clone(&routine));
-        Ok(routine)
+        let made = Arc::new(make()?);
+        table.insert(key.clone(), Arc::clone(&made));
+        Ok(made)
     }
 }

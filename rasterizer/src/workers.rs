@@ -96,19 +96,32 @@ impl Workers {
         jobs: usize,
         job: impl Fn(usize, &mut Worker) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
+        self.for_each_with_scratch(jobs, |index, worker, &mut ()| job(index, worker))
+    }
+
+    /// The same, and each job is lent its thread's [scratch](Worker::with_scratch).
+    pub(crate) fn for_each_with_scratch<T: Default + Send + 'static>(
+        &mut self,
+        jobs: usize,
+        job: impl Fn(usize, &mut Worker, &mut T) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
+        if jobs == 0 {
+            return Ok(());
+        }
         let next = AtomicUsize::new(0);
         let failure = OnceLock::new();
-        let work = |worker: &mut Worker| {
+        let take_jobs = |worker: &mut Worker, scratch: &mut T| {
             while failure.get().is_none() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 if index >= jobs {
                     break;
                 }
-                if let Err(error) = job(index, worker) {
+                if let Err(error) = job(index, worker, scratch) {
                     failure.get_or_init(|| error);
                 }
             }
         };
+        let work = |worker: &mut Worker| worker.with_scratch(take_jobs);
 
         let (own, others) = self.workers.split_at_mut(1);
         let helpers = others.len().min(jobs.saturating_sub(1));

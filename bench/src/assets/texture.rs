@@ -76,7 +76,8 @@ fn with_all_levels(gpu: &Gpu, info: ImageInfo, seed: u32) -> Image {
 /// A depth image of low hills, between 0.25 and 0.75.
 pub(crate) fn hills(gpu: &Gpu, side: u32) -> Image {
     let wave = |at: u32| (at as f32 * 60.0 / side as f32).sin();
-    let depths: Vec<f32> = (0..side * side).map(|at| 0.5 + 0.25 * wave(at % side) * wave(at / side)).collect();
+    let depths: Vec<f32> =
+        (0..side * side).map(|at| 0.5 + 0.25 * wave(at % side) * wave(at / side)).collect();
     gpu.image_with(sampled(DEPTH, [side; 2]), &depths)
 }
 

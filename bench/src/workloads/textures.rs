@@ -55,7 +55,8 @@ pub(super) fn cube(session: &mut Session) -> Result<Output> {
 
 fn two_textures(session: &mut Session, format: vk::Format, sampler: vk::SamplerCreateInfo) -> Result<Output> {
     let gpu = session.open()?;
-    let tolerance = if sampler.anisotropy_enable == vk::TRUE { Tolerance::ANISOTROPIC } else { Tolerance::USUAL };
+    let tolerance =
+        if sampler.anisotropy_enable == vk::TRUE { Tolerance::ANISOTROPIC } else { Tolerance::USUAL };
     let sampler = gpu.sampler_from(&sampler);
     let textures = [bricks(&gpu, format, 1024, 10), bricks(&gpu, format, 256, 20)];
     let material =

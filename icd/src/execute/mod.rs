@@ -1,7 +1,8 @@
 //! Replays command buffers on the rasterizer, on the queue's thread.
 //!
 //! Outside a pass each command is finished before the next begins. Inside one, draws are only binned;
-//! their pixels, and the queries that count them, are finished when the pass ends or meets a barrier.
+//! their pixels, and the queries that count them, are finished when the pass ends or meets a barrier. A run of passes
+//! into the same attachments may count as one.
 
 mod bound;
 mod failure;
@@ -40,6 +41,8 @@ pub(crate) struct Executor {
     queries: Queries,
     /// The number of views of the pass that is open.
     open_pass: Option<u32>,
+    /// Whether the renderer already has the pass that is about to begin.
+    is_continuing: bool,
     /// Whether conditional rendering has begun, and its condition did not hold.
     is_skipping: bool,
 }
@@ -62,6 +65,7 @@ impl Executor {
             depth_range,
             queries: Queries::default(),
             open_pass: None,
+            is_continuing: false,
             is_skipping: false,
         }
     }
@@ -82,8 +86,8 @@ impl Executor {
     }
 
     fn replay<'a>(&mut self, commands: &'a [Command], bound: &mut Bound<'a>) -> Replayed {
-        for command in commands {
-            self.watchdog.next_command();
+        for (place, command) in commands.iter().enumerate() {
+            self.watchdog.next_command(self.renderer.waiting_passes());
             match command {
                 Command::Set(setting) => bound.apply(setting),
                 Command::BeginPass(pass) => {
@@ -97,7 +101,7 @@ impl Executor {
                 Command::ClearAttachment(clear) => {
                     self.render(|renderer| renderer.clear_attachment(clear))?
                 }
-                Command::EndPass => self.end_pass()?,
+                Command::EndPass => self.end_or_continue_pass(&commands[place + 1..])?,
                 Command::Dispatch { base, count } => self.dispatch(bound, *base, *count)?,
                 Command::DispatchIndirect(count) => {
                     self.dispatch(bound, [0; 3], count.read(0).unwrap_or_default())?
@@ -146,7 +150,23 @@ impl Executor {
     fn begin_pass(&mut self, pass: &Pass) -> Replayed {
         self.require_pass(false, "the start of a render pass")?;
         self.open_pass = Some(pass.view_mask.count_ones().max(1));
+        if std::mem::take(&mut self.is_continuing) {
+            return Ok(());
+        }
         self.render(|renderer| renderer.begin_pass(pass))
+    }
+
+    /// If nothing but state and barriers comes before the next pass, the renderer may draw both as one.
+    fn end_or_continue_pass(&mut self, rest: &[Command]) -> Replayed {
+        if let Some(Command::BeginPass(next)) =
+            rest.iter().find(|it| !matches!(it, Command::Set(_) | Command::Barrier))
+            && self.renderer.continue_as(next)
+        {
+            (self.open_pass, self.is_continuing) = (None, true);
+            self.monitor.work.model_work();
+            return self.decode_stored_blocks();
+        }
+        self.end_pass()
     }
 
     fn end_pass(&mut self) -> Replayed {

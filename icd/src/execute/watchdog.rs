@@ -2,7 +2,7 @@
 
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -19,12 +19,18 @@ const IDLE: u64 = 0;
 pub(super) struct Watchdog {
     timeout: Option<Duration>,
     abort: Arc<AtomicBool>,
-    /// The number of the command that the renderer is working on, or [`IDLE`].
-    running: Arc<AtomicU64>,
+    running: Arc<Running>,
     command: u64,
     /// Dropping the sender ends the thread.
     thread: Option<(Sender<()>, JoinHandle<()>)>,
     unwatched: WarnOnce,
+}
+
+#[derive(Default)]
+struct Running {
+    /// The number of the command that the renderer is working on, or [`IDLE`].
+    command: AtomicU64,
+    allowances: AtomicU32,
 }
 
 impl Watchdog {
@@ -60,15 +66,16 @@ impl Watchdog {
         }
     }
 
-    /// Gives the next command its own allowance, which all of its jobs share.
-    pub(super) fn next_command(&mut self) {
+    /// Gives the next command its own allowance, which all of its jobs share. It gets one for each pass that it may draw.
+    pub(super) fn next_command(&mut self, allowances: u32) {
         self.command += 1;
+        self.running.allowances.store(allowances, Relaxed);
     }
 
     pub(super) fn watch<T>(&self, job: impl FnOnce() -> T) -> T {
-        self.running.store(self.command, Relaxed);
+        self.running.command.store(self.command, Relaxed);
         let result = job();
-        self.running.store(IDLE, Relaxed);
+        self.running.command.store(IDLE, Relaxed);
         result
     }
 
@@ -77,15 +84,15 @@ impl Watchdog {
     }
 }
 
-fn keep_watch(timeout: Duration, running: &AtomicU64, abort: &AtomicBool, stop: &Receiver<()>) {
+fn keep_watch(timeout: Duration, running: &Running, abort: &AtomicBool, stop: &Receiver<()>) {
     let (mut last_command, mut looks) = (IDLE, 0);
     while stop.recv_timeout(timeout / LOOKS) == Err(RecvTimeoutError::Timeout) {
-        match running.load(Relaxed) {
+        match running.command.load(Relaxed) {
             IDLE => {}
             command if command == last_command => looks += 1,
             command => (last_command, looks) = (command, 0),
         }
-        if looks == LOOKS {
+        if looks / LOOKS >= running.allowances.load(Relaxed).max(1) {
             return abort.store(true, Relaxed);
         }
     }

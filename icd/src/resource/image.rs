@@ -111,6 +111,7 @@ impl Object<Image> {
     fn bind(&self, span: Memory, owner: Option<Owner>) -> Result<()> {
         let texels = texels::Image::new(self.layout, span)
             .ok_or_else(|| Error::misuse(format!("{self} is bound to memory that is too small")))?;
+        let texels = if owner.is_some() { texels.with_own_memory() } else { texels };
         let bound = self.bound.set(Bound { texels, span, _owner: owner });
         bound.map_err(|_| Error::misuse(format!("{self} is bound to memory a second time")))
     }

@@ -8,7 +8,7 @@ use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, PatchLayout, Resour
 
 use super::access::Access;
 use super::layout::Resource;
-use super::{Bindings, MAX_INPUT_ATTACHMENTS, PipelineLayout, Variant};
+use super::{Bindings, PipelineLayout, Variant};
 use crate::sample::ViewData;
 
 /// Why a shader does not fit a pipeline layout.
@@ -89,13 +89,15 @@ impl Program {
         Variant::new(&self.sets, &self.resources, bindings)
     }
 
-    /// The views that it may read as input attachments, each with its binding and element.
-    pub(crate) fn bound_views(&self, bindings: &Bindings) -> impl Iterator<Item = (Binding, u32, ViewData)> {
+    /// The views that it may read from arrays no longer than `longest`, each with its binding and element.
+    pub(crate) fn bound_views(
+        &self,
+        bindings: &Bindings,
+        longest: u32,
+    ) -> impl Iterator<Item = (Binding, u32, ViewData)> {
         let is_bound = |set: u32| self.sets.iter().any(|it| it.0 == set && bindings.has_set(set, it.1));
         let views = self.resources.iter().filter(move |Resource { usage, slot }| {
-            usage.kind == ResourceKind::View
-                && slot.count <= MAX_INPUT_ATTACHMENTS
-                && is_bound(usage.binding.set)
+            usage.kind == ResourceKind::View && slot.count <= longest && is_bound(usage.binding.set)
         });
         views.flat_map(move |resource @ Resource { usage, slot }| {
             // SAFETY: the set is bound with the slot's layout, and each of these elements begins with a view.

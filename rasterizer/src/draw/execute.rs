@@ -13,9 +13,10 @@ use super::geometry::{Task, feedback};
 use super::layout::grid::TILE_SIZE;
 use super::pass::OpenPass;
 use super::prepare::PreparedDraw;
-use super::tile::{Afterwards, Need, Work};
+use super::shading::Order;
+use super::tile::{Afterwards, Need, Tile, Work};
 use crate::Error;
-use crate::lock::lock;
+use crate::lock::{lock, own};
 use crate::workers::{Worker, Workers};
 
 /// Once the bins hold this much, the tiles empty them before more geometry is done. That bounds memory
@@ -25,28 +26,33 @@ const BIN_BYTES: usize = 12 << 20;
 impl Drawing {
     pub(super) fn execute(&mut self, workers: &mut Workers, afterwards: Afterwards) -> Result<(), Error> {
         self.bins.resize_with(workers.count(), Mutex::default);
-        let result = self.pass.as_ref().map_or(Ok(()), |pass| {
-            let mut next_job = 0;
-            loop {
-                next_job = self.bin(pass, workers, next_job)?;
-                self.write_feedback();
-                if next_job == self.batch.jobs() {
-                    return self.draw_tiles(pass, workers, afterwards);
-                }
-                self.draw_tiles(pass, workers, Afterwards::Wait)?;
-            }
-        });
+        let result = self.alternate(workers, afterwards);
         self.batch.restart();
         result
     }
 
-    /// Bins jobs from `first` on until the bins are full, and gives the first job that is left.
+    fn alternate(&mut self, workers: &mut Workers, afterwards: Afterwards) -> Result<(), Error> {
+        let mut next_job = 0;
+        while let Some(pass) = &self.pass {
+            next_job = self.bin(pass, workers, next_job)?;
+            self.write_feedback();
+            if next_job == self.batch.jobs() {
+                return self.draw_tiles(workers, afterwards);
+            }
+            self.draw_tiles(workers, Afterwards::Wait)?;
+        }
+        Ok(())
+    }
+
+    /// Fills the orders for routines, bins jobs from `first` on until the bins are full, and gives the first job that is left.
     fn bin(&self, pass: &OpenPass, workers: &mut Workers, first: usize) -> Result<usize, Error> {
         for bins in &self.bins {
             lock(bins).reset(pass.grid.tiles())?;
         }
         let (jobs, next, filled) = (self.batch.jobs(), AtomicUsize::new(first), AtomicUsize::new(0));
-        workers.for_each(workers.count().min(jobs - first), |_, worker| {
+        let orders = lock(&self.orders).len();
+        workers.for_each(workers.count().min(jobs - first + orders), |_, worker| {
+            std::iter::from_fn(|| lock(&self.orders).pop()).try_for_each(Order::fill)?;
             let bins = &mut *lock(&self.bins[worker.index]);
             while filled.load(Ordering::Relaxed) < BIN_BYTES {
                 let job = next.fetch_add(1, Ordering::Relaxed);
@@ -93,47 +99,42 @@ impl Drawing {
         feedback::write(&mut lock(buffers), bins.iter().map(|bins| &bins.captured), draw_of);
     }
 
-    fn draw_tiles(
-        &self,
-        pass: &OpenPass,
-        workers: &mut Workers,
-        afterwards: Afterwards,
-    ) -> Result<(), Error> {
-        let guards: SmallVec<[_; 8]> = self.bins.iter().map(lock).collect();
-        let bins: SmallVec<[&Bins; 8]> = guards.iter().map(|guard| &**guard).collect();
+    fn draw_tiles(&mut self, workers: &mut Workers, afterwards: Afterwards) -> Result<(), Error> {
+        let Some(pass) = &self.pass else { return Ok(()) };
+        let bins: SmallVec<[&Bins; 8]> = self.bins.iter_mut().map(|bins| &*own(bins)).collect();
         let work = Work { pass, batch: &self.batch, bins: &bins, spare: &self.spare_planes, afterwards };
-        let jobs = self.tile_jobs(&work);
-        workers.for_each(jobs.len(), |job, worker| {
+        let jobs = tile_jobs(&work, &mut self.tiles);
+        workers.for_each_with_scratch(jobs.len(), |job, worker, scratch| {
             let Range { start, end } = jobs[job];
             let mut place = pass.grid.place(start);
             place.area.right = pass.grid.place(end - 1).area.right + (end - 1 - start) as i32 * TILE_SIZE;
-            worker.with_scratch(|worker, scratch| {
-                work.run(place, &mut lock(&self.tiles[start]), worker, scratch)
-            })
+            work.run(place, &mut lock(&self.tiles[start]), worker, scratch)
         })
     }
+}
 
-    /// The tiles that have anything to do. Neighbours that only need the same fill make one job, which the
-    /// first does for all: memory takes long rows at twice the speed of short ones.
-    fn tile_jobs(&self, work: &Work<'_>) -> Vec<Range<usize>> {
-        let grid = &work.pass.grid;
-        let mut jobs: Vec<Range<usize>> = Vec::new();
-        let mut need_on_the_left = None;
-        for index in 0..grid.tiles() {
-            let mut tile = lock(&self.tiles[index]);
-            let need = work.need(index, &tile);
-            match (jobs.last_mut(), &need) {
-                (_, Need::Nothing) => {}
-                (Some(job), Need::Fill(_))
-                    if need_on_the_left.as_ref() == Some(&need) && !grid.starts_row(index) =>
-                {
-                    job.end += 1;
-                    tile.mark_stored();
-                }
-                _ => jobs.push(index..index + 1),
+/// The tiles that have anything to do. Neighbours that only need the same fill make one job, which the
+/// first does for all: memory takes long rows at twice the speed of short ones.
+fn tile_jobs(work: &Work<'_>, tiles: &mut [Mutex<Tile>]) -> Vec<Range<usize>> {
+    let grid = &work.pass.grid;
+    let mut jobs: Vec<Range<usize>> = Vec::new();
+    let mut fill_on_the_left = None;
+    for (index, tile) in tiles[..grid.tiles()].iter_mut().map(own).enumerate() {
+        let on_the_left = fill_on_the_left.take();
+        match (work.need(index, tile), jobs.last_mut()) {
+            (Need::Nothing, _) => {}
+            (Need::Fill(fill), Some(job))
+                if on_the_left.as_ref() == Some(&fill) && !grid.starts_row(index) =>
+            {
+                job.end += 1;
+                tile.mark_stored();
+                fill_on_the_left = on_the_left;
             }
-            need_on_the_left = Some(need);
+            (need, _) => {
+                jobs.push(index..index + 1);
+                fill_on_the_left = if let Need::Fill(fill) = need { Some(fill) } else { None };
+            }
         }
-        jobs
     }
+    jobs
 }

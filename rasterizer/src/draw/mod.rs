@@ -21,6 +21,8 @@ mod pixel;
 mod plan;
 mod prepare;
 mod segments;
+mod sequel;
+mod shading;
 mod tally;
 mod tile;
 
@@ -40,7 +42,9 @@ use self::layout::targets::Role;
 use self::pass::OpenPass;
 use self::plan::{Plan, PlanKey};
 use self::prepare::PreparedDraw;
+use self::shading::Order;
 use self::tile::{Afterwards, SparePlanes, Tile};
+use crate::lock::own;
 use crate::{Error, Renderer};
 
 /// The open pass, and the memory that passes reuse. Bins and tiles are only ever wanted by one worker at a
@@ -50,6 +54,7 @@ pub(crate) struct Drawing {
     pass: Option<OpenPass>,
     plans: FxHashMap<PlanKey, Arc<Plan>>,
     batch: Batch,
+    orders: Mutex<Vec<Order>>,
     /// While transform feedback is active.
     feedback: Option<Mutex<FeedbackBuffers>>,
     /// One for each worker.
@@ -70,7 +75,7 @@ impl Renderer {
         }
         let contents = tile::contents::at_start(&pass.targets);
         for tile in &mut drawing.tiles[..tiles] {
-            tile.get_mut().unwrap_or_else(PoisonError::into_inner).begin(&contents);
+            own(tile).begin(&contents);
         }
         drawing.pass = Some(pass);
         Ok(())
@@ -87,14 +92,23 @@ impl Renderer {
         let plan = match drawing.plans.get(&key) {
             Some(plan) => Arc::clone(plan),
             None => {
-                let plan = Arc::new(key.plan(draw.pipeline, &pass.targets, &mut self.routines)?);
+                let plan = Arc::new(key.plan(
+                    draw.pipeline,
+                    &pass.targets,
+                    &mut self.routines,
+                    own(&mut drawing.orders),
+                )?);
                 Arc::clone(drawing.plans.entry(key).or_insert(plan))
             }
         };
-        drawing.batch.draws.try_reserve(1)?;
-        drawing.batch.draws.push(PreparedDraw::new(draw, plan, pass.grid.area));
-        let tiles = pass.grid.tiles_per_layer();
-        pass.views().try_for_each(|view| self.add_segments(draw, view, tiles))
+        let prepared = PreparedDraw::new(draw, plan, pass.grid.area);
+        let (mut views, tiles) = (pass.views(), pass.grid.tiles_per_layer());
+        if pass.waiting_passes > 1 && !prepared.keeps_to(&pass.targets) {
+            self.flush_pass()?;
+        }
+        self.drawing.batch.draws.try_reserve(1)?;
+        self.drawing.batch.draws.push(prepared);
+        views.try_for_each(|view| self.add_segments(draw, view, tiles))
     }
 
     fn add_step(&mut self, step: Step, primitives: usize) -> Result<(), Error> {
@@ -150,7 +164,8 @@ impl Renderer {
 
     fn write_attachments(&mut self, afterwards: Afterwards) -> Result<(), Error> {
         self.drawing.execute(&mut self.workers, afterwards)?;
-        let Some(pass) = &self.drawing.pass else { return Ok(()) };
+        let Some(pass) = &mut self.drawing.pass else { return Ok(()) };
+        pass.waiting_passes = 1;
         let (Rect { left, top, right, bottom }, layers) = (pass.grid.area, pass.grid.layers);
         let size = [(right - left).max(0) as u32, (bottom - top).max(0) as u32, layers];
         let attachments = pass.targets.list.iter().map(|target| &target.attachment);

@@ -21,6 +21,10 @@ pub(super) struct OpenPass {
     pub grid: Grid,
     pub view_mask: u32,
     pub load_map: Option<LoadMap>,
+    /// The area, layers and views that the caller gave.
+    pub shape: (vk::Rect2D, u32, u32),
+    /// More than one if it has been [continued](super::sequel) since its images were last written.
+    pub waiting_passes: u32,
 }
 
 impl OpenPass {
@@ -39,7 +43,15 @@ impl OpenPass {
         };
         let averages = targets.list.iter().map(average).collect::<Result<_, _>>()?;
         let load_map = LoadMap::if_wanted(&grid);
-        Ok(Self { targets, averages, grid, view_mask: pass.view_mask, load_map })
+        Ok(Self {
+            targets,
+            averages,
+            grid,
+            view_mask: pass.view_mask,
+            load_map,
+            shape: (pass.area, pass.layers, pass.view_mask),
+            waiting_passes: 1,
+        })
     }
 
     /// The layers that each draw goes to.
@@ -48,7 +60,7 @@ impl OpenPass {
         (0..=mask.ilog2()).filter(move |view| mask & (1 << view) != 0)
     }
 
-    pub(super) fn has_layer(&self, layer: u32) -> bool {
-        self.view_mask == 0 || self.view_mask & (1 << layer) != 0
+    pub(super) fn has_tile(&self, index: usize) -> bool {
+        self.view_mask == 0 || self.view_mask & (1 << (index / self.grid.tiles_per_layer())) != 0
     }
 }

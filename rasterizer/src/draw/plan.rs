@@ -1,6 +1,6 @@
 //! Choosing the routines for a draw.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 use tickpipe_jit::Routine;
@@ -24,6 +24,7 @@ use super::pixel::own_attachments::OwnAttachments;
 use super::pixel::samples::Samples;
 use super::pixel::setup::SetupKey;
 use super::pixel::shade::ShadeKey;
+use super::shading::{self, Order, Shading};
 use crate::Error;
 use crate::binding::Variant;
 use crate::routines::Routines;
@@ -37,6 +38,8 @@ pub(super) struct PlanKey {
     geometry: GeometryKey,
     bias: Option<BiasUnit>,
     counted: bool,
+    /// Whether the draw is more than one rectangle, which is likely to be large.
+    is_mesh: bool,
     tests: Tests,
     fragment: Variant,
     own_attachments: OwnAttachments,
@@ -53,7 +56,7 @@ pub(super) struct PixelPlan {
     pub setup: Arc<Routine>,
     pub coverage: Arc<Routine>,
     /// `None` if the shader can have no effect, as in a pass that draws depth alone.
-    pub shade: Option<Arc<Routine>>,
+    pub shading: Option<Arc<OnceLock<Shading>>>,
     pub entries: EntryShape,
     /// What a statistics query counts as one invocation of the shader, if there is one.
     pub shades_each_sample: Option<bool>,
@@ -78,6 +81,7 @@ impl PlanKey {
                 .then_some(state.depth_bias_unit),
             geometry,
             counted: draw.samples_passed.is_some(),
+            is_mesh: draw.elements.len() as u64 * draw.instances.len() as u64 > 6,
             tests: Tests::new(state, targets, pipeline.fixed.unused),
             fragment: fragment.map(|program| program.variant(draw.bindings)).unwrap_or_default(),
             own_attachments: fragment
@@ -91,10 +95,13 @@ impl PlanKey {
         pipeline: &Arc<Pipeline>,
         targets: &Targets,
         routines: &mut Routines,
+        orders: &mut Vec<Order>,
     ) -> Result<Plan, Error> {
         let varyings = self.varyings(pipeline);
-        let pixels =
-            self.geometry.rasterizes.then(|| self.plan_pixels(pipeline, &varyings, targets, routines));
+        let pixels = self
+            .geometry
+            .rasterizes
+            .then(|| self.plan_pixels(pipeline, &varyings, targets, routines, orders));
         let pixels = pixels.transpose()?;
         let sample_reach = pixels.as_ref().map(|pixels| pixels.entries.samples.reach());
         Ok(Plan { geometry: self.geometry.plan(pipeline, varyings, sample_reach, routines)?, pixels })
@@ -132,6 +139,7 @@ impl PlanKey {
         varyings: &Varyings,
         targets: &Targets,
         routines: &mut Routines,
+        orders: &mut Vec<Order>,
     ) -> Result<PixelPlan, Error> {
         let no_shader = Info::default();
         let info = pipeline.fragment.as_ref().map_or(&no_shader, |program| program.info());
@@ -167,6 +175,7 @@ impl PlanKey {
             variant: self.fragment.clone(),
             own_attachments: self.own_attachments.clone(),
             entries,
+            is_merged: self.is_mesh,
             per_sample: samples.count() > 1 && (multisample.shades_each_sample() || info.runs_per_sample),
             alpha_to_coverage: multisample.alpha_to_coverage,
             alpha_to_one: multisample.alpha_to_one,
@@ -180,31 +189,33 @@ impl PlanKey {
             !colors.is_empty() || info.writes_memory || shade.updates_list || late != Tests::default();
         let program = pipeline.fragment.as_ref().filter(|_| has_effect);
 
-        let mut plan = PixelPlan {
-            setup: routines.get(&setup, || setup.build())?,
-            coverage: routines.get(&coverage, || coverage.build())?,
-            shade: program.map(|program| routines.get(&shade, || shade.build(program))).transpose()?,
-            entries,
-            shades_each_sample: pipeline.fragment.as_ref().map(|_| shade.per_sample),
-            // A shader must not see what the early tests of later triangles write.
-            group: if watches_tests && info.early_fragment_tests { 1 } else { GROUP },
-            read: self.tests.read(targets),
-            written_by_tests,
-            colors: TargetSet::default(),
-            overwritten: TargetSet::default(),
-        };
+        let shades_each_sample = pipeline.fragment.as_ref().map(|_| shade.per_sample);
+        let (mut read, mut written, mut overwritten) =
+            (self.tests.read(targets), TargetSet::default(), TargetSet::default());
         for target in &targets.list {
-            plan.read.insert_if(self.own_attachments.include(target), target);
+            read.insert_if(self.own_attachments.include(target), target);
         }
         let shades_every_sample = !drops_samples && late == Tests::default();
         for (target, output) in colors {
-            plan.colors.insert_if(true, target);
-            plan.overwritten.insert_if(
+            written.insert_if(true, target);
+            overwritten.insert_if(
                 shades_every_sample && output.overwrites() && target.samples == samples.count(),
                 target,
             );
         }
-        Ok(plan)
+        Ok(PixelPlan {
+            setup: routines.get(&setup, || setup.build())?,
+            coverage: routines.get(&coverage, || coverage.build())?,
+            shading: program.map(|it| shading::order(shade, it, routines, orders)).transpose()?,
+            entries,
+            shades_each_sample,
+            // A shader must not see what the early tests of later triangles write.
+            group: if watches_tests && info.early_fragment_tests { 1 } else { GROUP },
+            read,
+            written_by_tests,
+            colors: written,
+            overwritten,
+        })
     }
 
     /// The tests that run before the shader, and those that run after it. Vulkan puts them after, but they

@@ -11,6 +11,8 @@ mod layout;
 mod planar;
 mod view;
 
+use std::ops::Range;
+
 use vulkanalia_sys as vk;
 
 use crate::format::Format;
@@ -25,6 +27,7 @@ pub use view::{BufferView, ImageView};
 pub struct Image {
     layout: ImageLayout,
     memory: Memory,
+    has_own_memory: bool,
 }
 
 /// Rows of texels, or of blocks if the format is compressed.
@@ -53,7 +56,22 @@ impl Image {
     /// `None` if the memory is smaller than the layout.
     pub fn new(layout: ImageLayout, memory: Memory) -> Option<Self> {
         let size = layout.size() as usize;
-        (memory.len() >= size).then(|| Self { layout, memory: memory.slice(0, size) })
+        (memory.len() >= size).then(|| Self { layout, memory: memory.slice(0, size), has_own_memory: false })
+    }
+
+    /// Says that no buffer can be bound to its memory.
+    pub fn with_own_memory(self) -> Self {
+        Self { has_own_memory: true, ..self }
+    }
+
+    /// Whether a program may see its texels through a buffer. With optimal tiling they mean nothing there.
+    pub(crate) fn may_alias_buffers(&self) -> bool {
+        self.description().tiling == vk::ImageTiling::LINEAR && !self.has_own_memory
+    }
+
+    pub(crate) fn addresses(&self) -> Range<u64> {
+        let start = self.memory.as_ptr().addr() as u64;
+        start..start + self.memory.len() as u64
     }
 
     pub fn layout(&self) -> &ImageLayout {

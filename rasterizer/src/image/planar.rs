@@ -46,6 +46,6 @@ impl Image {
     }
 
     fn over(&self, (offset, layout): (u64, ImageLayout)) -> Self {
-        Self { layout, memory: self.memory.slice(offset as usize, layout.size() as usize) }
+        Self { layout, memory: self.memory.slice(offset as usize, layout.size() as usize), ..*self }
     }
 }

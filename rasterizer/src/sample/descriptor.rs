@@ -9,7 +9,7 @@ use vulkanalia_sys as vk;
 use super::Conversion;
 use super::filter::Extreme;
 use crate::format::{Compression, Format};
-use crate::image::{BlockView, BufferView, ImageView, Plane};
+use crate::image::{BlockView, BufferView, Image, ImageView, Plane};
 
 pub const MAX_ANISOTROPY: f32 = 16.0;
 pub const MAX_LOD_BIAS: f32 = 16.0;
@@ -137,6 +137,13 @@ impl ViewData {
     /// Whether its first texels are those of `plane`, in any format.
     pub(crate) fn begins_with(&self, plane: &Plane) -> bool {
         self.texels == plane.memory.as_ptr().addr() as u64 && self.key.format.bytes() == plane.format.bytes()
+    }
+
+    pub(crate) fn may_overlap(&self, image: &Image) -> bool {
+        let last_level = self.level_offsets.into_iter().max().unwrap_or(0);
+        let (own, other) =
+            (self.texels..self.texels + u64::from(last_level) + u64::from(self.bytes), image.addresses());
+        own.start < other.end && other.start < own.end
     }
 
     pub fn with_conversion(self, conversion: Conversion) -> Self {

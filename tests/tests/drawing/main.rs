@@ -17,5 +17,7 @@ mod multisampling;
 mod ordering;
 mod passes;
 mod sample_locations;
+mod sequels;
+mod shortcuts;
 mod sketch;
 mod stages;

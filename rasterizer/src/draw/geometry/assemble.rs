@@ -241,7 +241,8 @@ impl Assembly {
     fn in_adjacent_strip(&self, first: u32, rank: u32) -> [u32; 6] {
         let exists = |element: u32| element < self.end && !(self.restart && self.restarts(element));
         let behind = if rank == 0 { first + 1 } else { first - 2 };
-        let ahead = if exists(first + 6) && exists(first + 7) { first + 6 } else { first + 5 };
+        let ahead =
+            if first.checked_add(7).is_some_and(exists) && exists(first + 6) { first + 6 } else { first + 5 };
         match (rank % 2, self.last_provokes) {
             (0, _) => [first, behind, first + 2, ahead, first + 4, first + 3],
             (_, false) => [first, first + 3, first + 4, ahead, first + 2, behind],

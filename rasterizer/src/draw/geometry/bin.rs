@@ -28,6 +28,8 @@ pub(in crate::draw) struct Bins {
     pub records: Records,
     pub captured: Captured,
     bins: Vec<Bin>,
+    /// For each tile, the origin of its last run. Many tiles have none, and their bins are never looked at.
+    latest: Vec<Option<Origin>>,
     triangles: usize,
     out_of_memory: bool,
 }
@@ -64,14 +66,16 @@ impl Bins {
         if self.bins.len() < tiles {
             self.bins.try_reserve(tiles - self.bins.len())?;
             self.bins.resize_with(tiles, Bin::default);
+            self.latest.resize(tiles, None);
         }
-        for bin in &mut self.bins[..tiles] {
+        for (bin, _) in self.bins.iter_mut().zip(&self.latest).filter(|(_, latest)| latest.is_some()) {
             if bin.triangles.capacity() > 4 * bin.triangles.len() + IDLE_TRIANGLES {
                 bin.triangles = Vec::new();
             }
             bin.triangles.clear();
             bin.runs.clear();
         }
+        self.latest.fill(None);
         self.records.clear();
         self.captured.clear();
         self.triangles = 0;
@@ -100,8 +104,17 @@ impl Bins {
         })
     }
 
+    /// Whether two triangles face the same way, and their provoking vertices agree in these words.
+    #[inline]
+    pub(in crate::draw) fn are_alike(&self, triangles: [&Triangle; 2], words: &[usize]) -> bool {
+        let [one, other] = triangles.map(|triangle| triangle.provoking);
+        let word_of = |provoking: u32, word: usize| self.records.word(Vertex(provoking & !BACK_FACING), word);
+        (one ^ other) & BACK_FACING == 0
+            && words.iter().all(|&word| word_of(one, word) == word_of(other, word))
+    }
+
     pub(in crate::draw) fn reaches(&self, tile: usize) -> bool {
-        !self.bins[tile].runs.is_empty()
+        self.latest[tile].is_some()
     }
 
     /// Files a step that has no triangles, which is a clear.
@@ -115,13 +128,11 @@ impl Bins {
         for layer in layers {
             for row in rect.tile_rows() {
                 for column in rect.tile_columns() {
-                    let bin = &mut self.bins[grid.index(column, row, layer)];
-                    bin.runs.try_reserve(1)?;
-                    bin.runs.push((Origin { step, viewport: 0 }, bin.triangles.len() as u32));
+                    self.begin_run(grid.index(column, row, layer), Origin { step, viewport: 0 });
                 }
             }
         }
-        Ok(())
+        self.check()
     }
 
     /// Files a triangle whose corners, at `positions`, run clockwise.
@@ -147,7 +158,9 @@ impl Bins {
             return;
         }
         for row in pixels.tile_rows() {
-            pixels.tile_columns().for_each(|column| self.push(window, column, row, point));
+            for column in pixels.tile_columns() {
+                self.push(window, column, row, point);
+            }
         }
     }
 
@@ -170,20 +183,26 @@ impl Bins {
 
     #[inline(always)]
     fn push(&mut self, window: &Window<'_>, column: i32, row: i32, triangle: Triangle) {
-        let bin = &mut self.bins[window.grid.index(column, row, window.layer)];
-        if bin.triangles.len() == bin.triangles.capacity() && bin.triangles.try_reserve(1).is_err() {
+        let tile = window.grid.index(column, row, window.layer);
+        if self.latest[tile] != Some(window.origin) {
+            self.begin_run(tile, window.origin);
+        }
+        let triangles = &mut self.bins[tile].triangles;
+        if triangles.len() == triangles.capacity() && triangles.try_reserve(1).is_err() {
             self.out_of_memory = true;
             return;
         }
-        if bin.runs.last().is_none_or(|&(origin, _)| origin != window.origin) {
-            if bin.runs.try_reserve(1).is_err() {
-                self.out_of_memory = true;
-                return;
-            }
-            bin.runs.push((window.origin, bin.triangles.len() as u32));
-        }
-        bin.triangles.push(triangle);
+        triangles.push(triangle);
         self.triangles += 1;
+    }
+
+    fn begin_run(&mut self, tile: usize, origin: Origin) {
+        let Bin { triangles, runs } = &mut self.bins[tile];
+        self.latest[tile] = Some(origin);
+        match runs.try_reserve(1) {
+            Ok(()) => runs.push((origin, triangles.len() as u32)),
+            Err(_) => self.out_of_memory = true,
+        }
     }
 }
 

@@ -31,7 +31,7 @@ pub(super) mod state;
 pub(super) mod tessellation;
 pub(super) mod varyings;
 mod vertex;
-mod viewport;
+pub(super) mod viewport;
 
 use std::ops::Range;
 

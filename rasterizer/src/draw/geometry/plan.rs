@@ -167,6 +167,10 @@ impl GeometryPlan {
         bounds(corners, self.sample_reach.unwrap_or(0))
     }
 
+    pub(in crate::draw) fn captures(&self) -> bool {
+        self.feedback.is_some()
+    }
+
     pub(in crate::draw) fn chooses_viewport(&self) -> bool {
         self.routing.as_ref().is_some_and(|routing| routing.viewport.is_some())
     }

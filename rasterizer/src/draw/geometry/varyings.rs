@@ -85,6 +85,10 @@ impl Varyings {
             .map(|(word, &(varying, interpolation))| (word, varying, interpolation))
     }
 
+    pub(in crate::draw) fn flat_words(&self) -> Vec<usize> {
+        self.words().filter(|&(.., how)| how == Interpolation::Flat).map(|(word, ..)| word).collect()
+    }
+
     pub(in crate::draw) fn word_of(&self, wanted: Varying) -> Option<usize> {
         self.words().find(|&(_, varying, _)| varying == wanted).map(|(word, ..)| word)
     }

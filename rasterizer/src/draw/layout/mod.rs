@@ -3,4 +3,5 @@
 
 pub(super) mod grid;
 pub(super) mod plane;
+pub(super) mod quads;
 pub(super) mod targets;

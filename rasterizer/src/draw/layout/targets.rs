@@ -8,6 +8,7 @@ use vulkanalia_sys as vk;
 
 use super::grid::Rect;
 use super::plane::Plane;
+use super::quads::{ByQuad, Spot};
 use crate::draw::{Attachment, Pass};
 use crate::format::{self, Format};
 
@@ -30,10 +31,10 @@ impl Planes {
         plane(samples.start)..plane(samples.end)
     }
 
-    /// The address of the first word of one sample of the lanes at `offset`.
-    pub(in crate::draw) fn at<'b>(self, tile: Ptr<'b>, sample: U32<'b>, offset: U32<'b>) -> Ptr<'b> {
+    /// The address of the first word of one sample of the lanes at `spot`.
+    pub(in crate::draw) fn at<'b>(self, tile: Ptr<'b>, sample: U32<'b>, spot: Spot<'b>) -> ByQuad<Ptr<'b>> {
         let sample = sample * (self.format.words() as u32 * PLANE_BYTES);
-        tile.offset(offset).offset(sample + u32::from(self.first) * PLANE_BYTES)
+        spot.map(|offset| tile.offset(offset).offset(sample + u32::from(self.first) * PLANE_BYTES))
     }
 
     /// The byte offset of each word from the first.
@@ -82,12 +83,16 @@ impl Target {
 }
 
 /// Some of the targets of a pass.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::draw) struct TargetSet(u16);
 
 impl TargetSet {
     pub(in crate::draw) fn insert_if(&mut self, condition: bool, target: &Target) {
         self.0 |= u16::from(condition) << target.index;
+    }
+
+    pub(in crate::draw) fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 
     pub(in crate::draw) fn contains(self, target: &Target) -> bool {
@@ -122,6 +127,10 @@ impl Targets {
 
     pub(in crate::draw) fn find(&self, role: Role) -> Option<&Target> {
         self.list.iter().find(|target| target.role == role)
+    }
+
+    pub(in crate::draw) fn among(&self, set: TargetSet) -> impl Iterator<Item = &Target> {
+        self.list.iter().filter(move |target| set.contains(target))
     }
 
     pub(in crate::draw) fn depth(&self) -> Option<&Target> {

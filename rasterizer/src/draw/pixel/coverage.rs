@@ -9,10 +9,11 @@ use tickpipe_shader::ir::Function;
 use super::Arguments;
 use super::depth_stencil::{Tester, Tests};
 use super::line::Line;
-use super::list::{EntryShape, List, Visible};
+use super::list::{EntryShape, Index, Visible};
 use super::setup::{Edge, Setup};
 use crate::draw::layout::grid::Rect;
 use crate::draw::layout::plane::{self, BLOCK_BYTES, BLOCK_LANES, BLOCK_SIZE, BLOCKS_ACROSS, ROW_BYTES};
+use crate::draw::layout::quads::ByQuad;
 use crate::fields::{field, pointer};
 use crate::state::SUBPIXEL_BITS;
 
@@ -69,20 +70,20 @@ struct Walk<'b, 'a> {
 impl CoverageKey {
     pub(in crate::draw) fn build(&self) -> Function {
         let b = Builder::new("coverage", Lanes::Sixteen);
-        let list = pointer!(b.arguments(), Arguments, list);
+        let index = pointer!(b.arguments(), Arguments, index);
         let (cursor, visible) = (b.variable(b.u32(0)), b.variable(b.u32(0)));
         b.for_range(b.u32(0), field!(b.arguments(), Arguments, count), 1, |triangle| {
-            let (setup, tester) = (Setup::of(&b, triangle), Tester::new(&b, self.tests, triangle));
+            let (setup, tester) = (Setup::of(ByQuad::Same(triangle)), Tester::new(&b, self.tests, triangle));
             let start = cursor.get();
             let stippled_line = self.stipple_word.map(|word| Line::of(&b, triangle, word));
             Walk { b: &b, key: self, setup, tester, stippled_line, cursor: &cursor }.triangle();
 
-            let slot = list.offset(visible.get() * size_of::<Visible>() as u32);
-            slot.store((offset_of!(List, visible) + offset_of!(Visible, triangle)) as u32, triangle);
-            slot.store((offset_of!(List, visible) + offset_of!(Visible, end)) as u32, cursor.get());
+            let slot = index.offset(visible.get() * size_of::<Visible>() as u32);
+            slot.store((offset_of!(Index, visible) + offset_of!(Visible, triangle)) as u32, triangle);
+            slot.store((offset_of!(Index, visible) + offset_of!(Visible, end)) as u32, cursor.get());
             visible.set(visible.get() + (cursor.get() - start).min(1));
         });
-        list.store(offset_of!(List, count) as u32, visible.get());
+        index.store(offset_of!(Index, count) as u32, visible.get());
         b.finish()
     }
 }
@@ -157,7 +158,9 @@ impl<'b> Walk<'b, '_> {
                 false => self.inside(values, cut, samples.offset(sample)),
             };
             let inside = self.stippled_line.map_or(inside, |line| inside & line.is_lit(place));
-            self.tester.run(offset, self.b.u32(sample), self.setup.depth_at(place), inside).ballot()
+            self.tester
+                .run(ByQuad::Same(offset), self.b.u32(sample), self.setup.depth_at(place), inside)
+                .ballot()
         };
         let passed: Words<'b> = (0..samples.count()).map(test).collect();
 
@@ -187,11 +190,10 @@ impl<'b> Walk<'b, '_> {
 
     /// Always writes the entry, but keeps it only if it has a lane: a branch here could not be predicted.
     fn append(&self, offset: U32<'b>, masks: impl Iterator<Item = U32<'b>>) {
-        let entry = pointer!(self.b.arguments(), Arguments, list).offset(self.cursor.get());
-        let start = offset_of!(List, entries) as u32;
-        entry.store(start, offset);
+        let entry = pointer!(self.b.arguments(), Arguments, entries).offset(self.cursor.get());
+        entry.store(0, offset);
         let mut any = self.b.u32(0);
-        for (place, mask) in (start + 4..).step_by(4).zip(masks) {
+        for (place, mask) in (4_u32..).step_by(4).zip(masks) {
             entry.store(place, mask);
             any |= mask;
         }

@@ -4,6 +4,7 @@ use tickpipe_shader::builder::{Bool, F32, I32, Ptr, U32};
 
 use super::Arguments;
 use super::constants::Constants;
+use crate::draw::layout::quads::{ByQuad, Spot};
 use crate::draw::layout::targets::Planes;
 use crate::fields::{field, part, pointer};
 use crate::format::{Format, Numeric};
@@ -47,8 +48,8 @@ pub(super) struct DepthPlanes {
 }
 
 impl DepthPlanes {
-    pub(super) fn at<'b>(self, offset: U32<'b>, sample: U32<'b>) -> Ptr<'b> {
-        self.planes.at(pointer!(offset.builder().arguments(), Arguments, planes), sample, offset)
+    pub(super) fn at<'b>(self, spot: Spot<'b>, sample: U32<'b>) -> ByQuad<Ptr<'b>> {
+        self.planes.at(pointer!(spot.builder().arguments(), Arguments, planes), sample, spot)
     }
 
     /// The word for a fragment's depth.
@@ -78,14 +79,14 @@ impl DepthPlanes {
     }
 
     /// Bounds are rounded as a depth is, so a bound that equals what was drawn lets it pass.
-    pub(super) fn is_within_bounds<'b>(self, offset: U32<'b>, sample: U32<'b>) -> Bool<'b> {
-        let constants = pointer!(offset.builder().arguments(), Arguments, constants);
+    pub(super) fn is_within_bounds<'b>(self, spot: Spot<'b>, sample: U32<'b>) -> Bool<'b> {
+        let constants = pointer!(spot.builder().arguments(), Arguments, constants);
         let bounds = part!(constants, Constants, depth_bounds).read_words::<2>(0);
         let [least, greatest] = bounds.map(|bound| match DepthCoding::of(self.planes.format) {
             DepthCoding::Fixed { bits } => to_fixed(bound.as_f32().max(-1.0).min(2.0), bits),
             DepthCoding::Float => rank_of_float(bound),
         });
-        let stored = self.rank(self.at(offset, sample).load_lanes(0));
+        let stored = self.rank(self.at(spot, sample).load_lanes(0));
         stored.ge(least) & stored.le(greatest)
     }
 }

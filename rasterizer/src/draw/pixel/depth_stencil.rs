@@ -9,6 +9,7 @@ use super::Arguments;
 use super::constants::{Constants, StencilConstants};
 use super::depth::DepthPlanes;
 use crate::draw::geometry::bin::{BACK_FACING, Triangle};
+use crate::draw::layout::quads::Spot;
 use crate::draw::layout::targets::{Planes, TargetSet, Targets};
 use crate::fields::{field, pointer};
 use crate::state::{DynamicState, UnusedAttachments};
@@ -126,23 +127,17 @@ impl<'b> Tester<'b> {
         Self { reference: written.map_or(self.reference, |reference| reference & 0xff), ..self }
     }
 
-    /// Tests one sample of the lanes at `offset`, makes the writes, and gives the lanes that pass.
-    pub(super) fn run(
-        &self,
-        offset: U32<'b>,
-        sample: U32<'b>,
-        depth: F32<'b>,
-        covered: Bool<'b>,
-    ) -> Bool<'b> {
+    /// Tests one sample of the lanes at `spot`, makes the writes, and gives the lanes that pass.
+    pub(super) fn run(&self, spot: Spot<'b>, sample: U32<'b>, depth: F32<'b>, covered: Bool<'b>) -> Bool<'b> {
         let covered =
-            self.tests.bounds.map_or(covered, |stored| covered & stored.is_within_bounds(offset, sample));
+            self.tests.bounds.map_or(covered, |stored| covered & stored.is_within_bounds(spot, sample));
         let Some(test) = self.tests.depth else {
-            return self.stencil(offset, sample, covered, self.b.bool(true));
+            return self.stencil(spot, sample, covered, self.b.bool(true));
         };
-        let place = test.stored.at(offset, sample);
+        let place = test.stored.at(spot, sample);
         let (old, new) = (place.load_lanes(0), test.stored.encode(depth));
         let depth_passed = compare(test.compare, test.stored.rank_of_new(new), test.stored.rank(old));
-        let passed = self.stencil(offset, sample, covered, depth_passed);
+        let passed = self.stencil(spot, sample, covered, depth_passed);
         if test.write {
             place.store_lanes(0, passed.select(new, old));
         }
@@ -151,13 +146,13 @@ impl<'b> Tester<'b> {
 
     fn stencil(
         &self,
-        offset: U32<'b>,
+        spot: Spot<'b>,
         sample: U32<'b>,
         covered: Bool<'b>,
         depth_passed: Bool<'b>,
     ) -> Bool<'b> {
         let Some(test) = self.tests.stencil else { return covered & depth_passed };
-        let stored = test.planes.at(pointer!(self.b.arguments(), Arguments, planes), sample, offset);
+        let stored = test.planes.at(pointer!(self.b.arguments(), Arguments, planes), sample, spot);
         let old = stored.load_lanes(0);
 
         let [front, back] = test.faces.map(|face| -> (Bool<'b>, U32<'b>) {

@@ -10,6 +10,7 @@ use super::own_attachments::OwnAttachments;
 use super::samples::Samples;
 use super::surface::Surface;
 use crate::draw::geometry::varyings::Varying;
+use crate::draw::layout::quads::Spot;
 use crate::fields::field;
 
 /// One vector of fragments.
@@ -19,8 +20,7 @@ pub(super) struct Fragments<'b, 'a> {
     pub surface: &'a Surface<'b>,
     pub samples: Samples,
     pub own_attachments: &'a OwnAttachments,
-    /// Where the lanes lie in the tile's planes.
-    pub offset: U32<'b>,
+    pub spot: Spot<'b>,
     /// The pixels' centres, from the tile's corner.
     pub centres: [F32<'b>; 2],
     /// For each sample, the lanes that cover it.
@@ -137,6 +137,6 @@ impl<'b> Inputs<'b> for Fragments<'b, '_> {
     }
 
     fn attachment(&self, view: Handle<'b>, sample: Option<U32<'b>>, in_image: [U32<'b>; 4]) -> [U32<'b>; 4] {
-        self.own_attachments.read(view, self.offset, sample, in_image)
+        self.own_attachments.read(view, self.spot, sample, in_image)
     }
 }

@@ -21,6 +21,7 @@ pub(super) mod depth_stencil;
 mod inputs;
 mod line;
 pub(super) mod list;
+pub(super) mod merge;
 pub(super) mod output;
 pub(super) mod own_attachments;
 pub(super) mod resolve;
@@ -32,7 +33,7 @@ mod surface;
 
 use self::constants::Constants;
 use self::coverage::ScissorMasks;
-use self::list::List;
+use self::list::Index;
 use self::setup::Setups;
 use super::geometry::bin::Triangle;
 use super::layout::grid::Rect;
@@ -52,7 +53,8 @@ pub(super) struct Arguments {
     pub scissor_masks: *const ScissorMasks,
     pub planes: *mut u32,
     pub setups: *mut Setups,
-    pub list: *mut List,
+    pub index: *mut Index,
+    pub entries: *mut u32,
     /// From 1 to [`GROUP`].
     pub count: u32,
     pub view: u32,

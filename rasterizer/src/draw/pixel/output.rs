@@ -7,6 +7,7 @@ use super::Arguments;
 use super::advanced;
 use super::blend::{Blend, Sources, in_range};
 use super::results::{Results, Slot};
+use crate::draw::layout::quads::Spot;
 use crate::draw::layout::targets::Planes;
 use crate::fields::pointer;
 use crate::format::{self, Numeric};
@@ -84,9 +85,9 @@ impl ColorOutput {
 }
 
 impl<'b> Color<'b> {
-    pub(super) fn write(&self, offset: U32<'b>, sample: U32<'b>, lanes: Bool<'b>) {
+    pub(super) fn write(&self, spot: Spot<'b>, sample: U32<'b>, lanes: Bool<'b>) {
         let ColorOutput { planes, combination, kept_bits, .. } = self.output;
-        let stored = planes.at(pointer!(offset.builder().arguments(), Arguments, planes), sample, offset);
+        let stored = planes.at(pointer!(spot.builder().arguments(), Arguments, planes), sample, spot);
         let old: Words<'b> = planes.word_offsets().map(|word| stored.load_lanes(word)).collect();
         let packed = || format::pack(planes.format, self.sources.first);
         let new = match combination {

@@ -7,7 +7,8 @@ use tickpipe_shader::builder::{U32, Words};
 use tickpipe_shader::spirv::{Binding, Handle};
 
 use super::Arguments;
-use crate::binding::{Bindings, Program};
+use crate::binding::{Bindings, MAX_INPUT_ATTACHMENTS, Program};
+use crate::draw::layout::quads::Spot;
 use crate::draw::layout::targets::{Planes, Target, Targets};
 use crate::fields::pointer;
 use crate::format::{Format, unpack};
@@ -31,13 +32,14 @@ impl OwnAttachments {
         if !program.info().uses_input_attachments {
             return Self::default();
         }
-        let own = program.bound_views(bindings).filter_map(|(binding, element, view)| {
-            let is_viewed = |target: &&Target| {
-                view.begins_with(&target.attachment.view.plane(target.role.aspect(), 0, 0))
-            };
-            let &Target { planes, samples, .. } = targets.list.iter().find(is_viewed)?;
-            Some(OwnAttachment { binding, element, format: view.format(), planes, samples })
-        });
+        let own =
+            program.bound_views(bindings, MAX_INPUT_ATTACHMENTS).filter_map(|(binding, element, view)| {
+                let is_viewed = |target: &&Target| {
+                    view.begins_with(&target.attachment.view.plane(target.role.aspect(), 0, 0))
+                };
+                let &Target { planes, samples, .. } = targets.list.iter().find(is_viewed)?;
+                Some(OwnAttachment { binding, element, format: view.format(), planes, samples })
+            });
         Self(own.collect())
     }
 
@@ -45,17 +47,17 @@ impl OwnAttachments {
         self.0.iter().any(|own| own.planes == target.planes)
     }
 
-    /// The texels of the lanes at `offset`: from the planes if they have them, or else `in_image`.
+    /// The texels of the lanes at `spot`: from the planes if they have them, or else `in_image`.
     pub(super) fn read<'b>(
         &self,
         view: Handle<'b>,
-        offset: U32<'b>,
+        spot: Spot<'b>,
         sample: Option<U32<'b>>,
         in_image: [U32<'b>; 4],
     ) -> [U32<'b>; 4] {
         let candidates = self.0.iter().filter(|own| own.binding == view.binding);
         candidates.fold(in_image, |others, own| {
-            let texel = own.read(offset, sample);
+            let texel = own.read(spot, sample);
             [0, 1, 2, 3].map(|channel| view.element.eq(own.element).select(texel[channel], others[channel]))
         })
     }
@@ -63,12 +65,12 @@ impl OwnAttachments {
 
 impl OwnAttachment {
     /// Each lane may want another sample, and a plane is read for all lanes at once.
-    fn read<'b>(&self, offset: U32<'b>, sample: Option<U32<'b>>) -> [U32<'b>; 4] {
-        let b = offset.builder();
+    fn read<'b>(&self, spot: Spot<'b>, sample: Option<U32<'b>>) -> [U32<'b>; 4] {
+        let b = spot.builder();
         let (tile, wanted) = (pointer!(b.arguments(), Arguments, planes), sample.unwrap_or(b.u32(0)));
         let word = |place: u32| {
             (0..self.samples).fold(b.u32(0), |others, sample| {
-                let stored = self.planes.at(tile, b.u32(sample), offset).load_lanes(place);
+                let stored = self.planes.at(tile, b.u32(sample), spot).load_lanes(place);
                 wanted.eq(sample).select(stored, others)
             })
         };

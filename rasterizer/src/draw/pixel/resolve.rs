@@ -4,6 +4,7 @@ use tickpipe_shader::builder::{Bool, Builder, Lanes, U32, Words};
 use tickpipe_shader::ir::Function;
 
 use crate::draw::layout::grid::TILE_PIXELS;
+use crate::draw::layout::quads::Spot;
 use crate::draw::layout::targets::Planes;
 use crate::format;
 
@@ -19,7 +20,7 @@ impl ResolveKey {
         let planes = self.planes;
         let b = Builder::new("resolve", Lanes::Sixteen);
         b.for_range(0, 4 * TILE_PIXELS as u32, 4 * b.lanes().count(), |offset| {
-            let at = |sample: u32| planes.at(b.arguments(), b.u32(sample), offset);
+            let at = |sample: u32| planes.at(b.arguments(), b.u32(sample), Spot::Same(offset));
             let samples: Vec<Words> = (0..self.samples)
                 .map(|sample| planes.word_offsets().map(|word| at(sample).load_lanes(word)).collect())
                 .collect();

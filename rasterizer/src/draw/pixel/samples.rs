@@ -34,7 +34,7 @@ impl Samples {
         self.offsets[sample as usize].map(i32::from)
     }
 
-    pub(super) fn are_off_centre(self) -> bool {
+    pub(in crate::draw) fn are_off_centre(self) -> bool {
         self.reach() > 0
     }
 

@@ -19,6 +19,7 @@ use crate::draw::geometry::bin::Triangle;
 use crate::draw::geometry::point::PointSize;
 use crate::draw::layout::grid::TILE_SIZE;
 use crate::draw::layout::plane::BLOCK_SHIFT;
+use crate::draw::layout::quads::ByQuad;
 use crate::fields::{field, pointer};
 use crate::state::{BiasUnit, SUBPIXEL_BITS};
 
@@ -58,11 +59,12 @@ pub(super) struct Edge<'b> {
 }
 
 impl<'b> Setup<'b> {
-    /// Reads one triangle's, as uniform values.
-    pub(super) fn of(b: &'b Builder, triangle: U32<'b>) -> Self {
+    /// Reads that of each quad's triangle.
+    pub(super) fn of(triangle: ByQuad<U32<'b>>) -> Self {
         use std::array::from_fn;
-        let row = pointer!(b.arguments(), Arguments, setups).offset(triangle * 4);
-        let mut fields = (0..).map(|field: u32| row.read(field * 4 * GROUP as u32));
+        let row =
+            triangle.map(|index| pointer!(index.builder().arguments(), Arguments, setups).offset(index * 4));
+        let mut fields = (0..).map(|field: u32| row.map(|row| row.read(field * 4 * GROUP as u32)).joined());
         let mut next = || fields.next().expect("the range has no end");
         Self {
             edges: from_fn(|_| {

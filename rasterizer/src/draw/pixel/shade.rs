@@ -11,7 +11,8 @@ use super::Arguments;
 use super::depth_stencil::{Tester, Tests};
 use super::inputs::Fragments;
 use super::line::Line;
-use super::list::{EntryShape, List, Visible};
+use super::list::{EntryShape, Index, Visible};
+use super::merge;
 use super::output::ColorOutput;
 use super::own_attachments::OwnAttachments;
 use super::results::{Results, Slot};
@@ -19,7 +20,8 @@ use super::surface::Surface;
 use crate::binding::{Program, Roots, Variant};
 use crate::draw::geometry::varyings::Varyings;
 use crate::draw::layout::plane;
-use crate::fields::{field, part, pointer};
+use crate::draw::layout::quads::{ByQuad, Spot};
+use crate::fields::{field, pointer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::draw) struct ShadeKey {
@@ -27,6 +29,8 @@ pub(in crate::draw) struct ShadeKey {
     pub variant: Variant,
     pub own_attachments: OwnAttachments,
     pub entries: EntryShape,
+    /// Whether the entries have been [merged](merge).
+    pub is_merged: bool,
     pub per_sample: bool,
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
@@ -54,38 +58,76 @@ impl ShadeKey {
     pub(in crate::draw) fn build(&self, program: &Program) -> Function {
         let varyings = Varyings::read_by(Some(program.info()));
         let b = Builder::new("fragment", self.entries.lanes);
-        let list = pointer!(b.arguments(), Arguments, list);
+        let shading = |triangles| self.shading(program, &varyings, triangles);
+        if self.is_merged {
+            self.walk_merged(&b, shading);
+        } else {
+            self.walk(&b, shading);
+        }
+        b.finish()
+    }
+
+    fn shading<'b, 'a>(
+        &'a self,
+        program: &'a Program,
+        varyings: &Varyings,
+        triangles: ByQuad<U32<'b>>,
+    ) -> Shading<'b, 'a> {
+        let (b, first) = (triangles.builder(), triangles.first());
+        let (surface, tester) =
+            (Surface::of(triangles, varyings, self.is_point), Tester::new(b, self.tests, first));
+        let smooth_line = self.smooth_line_word.map(|word| Line::of(b, first, word));
+        Shading { b, key: self, program, surface, tester, smooth_line }
+    }
+
+    fn walk<'b, 'a>(&self, b: &'b Builder, shading: impl Fn(ByQuad<U32<'b>>) -> Shading<'b, 'a>) {
+        let index = pointer!(b.arguments(), Arguments, index);
         let start = b.variable(b.u32(0));
-        b.for_range(b.u32(0), field!(list, List, count), 1, |index| {
-            let visible = list.offset(index * size_of::<Visible>() as u32 + offset_of!(List, visible) as u32);
-            let (triangle, end) = (field!(visible, Visible, triangle), field!(visible, Visible, end));
-            let (surface, tester) =
-                (Surface::of(&b, triangle, &varyings, self.is_point), Tester::new(&b, self.tests, triangle));
-            let smooth_line = self.smooth_line_word.map(|word| Line::of(&b, triangle, word));
-            let shading = Shading { b: &b, key: self, program, surface, tester, smooth_line };
+        b.for_range(b.u32(0), field!(index, Index, count), 1, |place| {
+            let visible =
+                index.offset(place * size_of::<Visible>() as u32 + offset_of!(Index, visible) as u32);
+            let (shading, end) =
+                (shading(ByQuad::Same(field!(visible, Visible, triangle))), field!(visible, Visible, end));
             b.for_range(start.get(), end, self.entries.bytes(), |at| {
-                shading.entry(Entry(part!(list, List, entries).offset(at)));
+                let entry = pointer!(b.arguments(), Arguments, entries).offset(at);
+                shading.entry(Entry { spot: Spot::Same(entry.read(0)), lanes: entry.offset(4) });
             });
             start.set(end);
         });
-        b.finish()
+    }
+
+    /// The outer loop goes round whenever the triangles change.
+    fn walk_merged<'b, 'a>(&self, b: &'b Builder, shading: impl Fn(ByQuad<U32<'b>>) -> Shading<'b, 'a>) {
+        let at = b.variable(b.u32(0));
+        let entry = || pointer!(b.arguments(), Arguments, entries).offset(at.get());
+        b.repeat(|done| {
+            let triangles = entry().read(0);
+            b.exit_if(triangles.eq(merge::END), done);
+            let shading = shading(ByQuad::Each([0, 8, 16, 24].map(|shift| (triangles >> shift) & 0xff)));
+            b.repeat(|others| {
+                let spot = Spot::Each(entry().read_words(4 * merge::BLOCKS_WORD as u32));
+                shading.entry(Entry { spot, lanes: entry().offset(4 * merge::LANES_WORD as u32) });
+                at.set(at.get() + 4 * self.entries.merged_words() as u32);
+                b.exit_if(entry().read(0).ne(triangles), others);
+            });
+        });
     }
 }
 
 #[derive(Clone, Copy)]
-struct Entry<'b>(Ptr<'b>);
+struct Entry<'b> {
+    spot: Spot<'b>,
+    /// A word for each sample.
+    lanes: Ptr<'b>,
+}
 
 impl<'b> Entry<'b> {
-    fn offset(self) -> U32<'b> {
-        self.0.read(0)
-    }
-
     fn lanes(self, sample: U32<'b>) -> U32<'b> {
-        self.0.load(sample * 4 + 4)
+        self.lanes.load(sample * 4)
     }
 
     fn set_lanes(self, sample: U32<'b>, lanes: Bool<'b>) {
-        self.0.store(sample * 4 + 4, lanes.ballot());
+        self.lanes.store(sample * 4, lanes.ballot());
     }
 }
 
@@ -120,8 +162,9 @@ impl<'b> Shading<'b, '_> {
             surface: &self.surface,
             samples,
             own_attachments: &self.key.own_attachments,
-            offset: entry.offset(),
-            centres: [plane::centres_x(entry.offset()), plane::centres_y(entry.offset())],
+            spot: entry.spot,
+            centres: [plane::centres_x, plane::centres_y]
+                .map(|centres| entry.spot.map(|offset| centres(offset).bits()).joined().as_f32()),
             coverage: lanes.into_iter().map(Bool::from_ballot).collect(),
             sample,
             covered: Bool::from_ballot(covered),
@@ -147,12 +190,12 @@ impl<'b> Shading<'b, '_> {
             let kept = Bool::from_ballot(entry.lanes(sample)) & self.keeps(results, sample);
             let depth = results.get(Slot::BuiltIn(BuiltIn::FragDepth)).map(U32::as_f32);
             let depth = depth.unwrap_or_else(|| self.surface.setup.depth_at(fragments.sample_place(sample)));
-            let passed = tester.run(entry.offset(), sample, depth, kept);
+            let passed = tester.run(entry.spot, sample, depth, kept);
             if self.key.updates_list {
                 entry.set_lanes(sample, passed);
             }
             for color in &colors {
-                color.write(entry.offset(), sample, passed);
+                color.write(entry.spot, sample, passed);
             }
         };
         match fragments.sample {

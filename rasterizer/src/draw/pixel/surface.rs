@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use tickpipe_shader::builder::{Builder, F32, Ptr, U32};
+use tickpipe_shader::builder::{F32, U32};
 use tickpipe_shader::spirv::Interpolation;
 
 use super::Arguments;
@@ -10,6 +10,7 @@ use super::setup::Setup;
 use crate::draw::geometry::bin::{BACK_FACING, Triangle};
 use crate::draw::geometry::record::INVERSE_W;
 use crate::draw::geometry::varyings::{Varying, Varyings};
+use crate::draw::layout::quads::ByQuad;
 use crate::fields::{field, pointer};
 
 /// A value at the anchor, and how it changes with two coordinates. Working from differences keeps a value
@@ -44,7 +45,7 @@ enum Interpolant<'b> {
     InSpace(Plane<'b>),
 }
 
-/// What interpolation needs of a triangle. All of it is uniform, and worked out before the loop over pixels.
+/// What interpolation needs of a triangle. It is worked out before the loop over pixels.
 pub(super) struct Surface<'b> {
     pub setup: Setup<'b>,
     /// 1 or 0.
@@ -57,15 +58,19 @@ pub(super) struct Surface<'b> {
 }
 
 impl<'b> Surface<'b> {
-    pub(super) fn of(b: &'b Builder, index: U32<'b>, varyings: &Varyings, is_point: bool) -> Self {
-        let setup = Setup::of(b, index);
-        let records = pointer!(b.arguments(), Arguments, records);
-        let triangle =
-            pointer!(b.arguments(), Arguments, triangles).offset(index * size_of::<Triangle>() as u32);
-        let corners: [Ptr<'b>; 3] = [0, 4, 8]
-            .map(|corner| records.offset(triangle.read(offset_of!(Triangle, corners) as u32 + corner)));
-        let at_corners = |word: usize| corners.map(|record| record.read(4 * word as u32).as_f32());
-        let provoking = field!(triangle, Triangle, provoking);
+    /// The quads' triangles agree in all that is flat.
+    pub(super) fn of(index: ByQuad<U32<'b>>, varyings: &Varyings, is_point: bool) -> Self {
+        let (setup, arguments) = (Setup::of(index), index.builder().arguments());
+        let records = pointer!(arguments, Arguments, records);
+        let triangle = index.map(|index| {
+            pointer!(arguments, Arguments, triangles).offset(index * size_of::<Triangle>() as u32)
+        });
+        let corners = [0, 4, 8].map(|corner| {
+            triangle
+                .map(|triangle| records.offset(triangle.read(offset_of!(Triangle, corners) as u32 + corner)))
+        });
+        let at_corners = |word: usize| corners.map(|record| record.read_word(word as u32).as_f32());
+        let provoking = field!(triangle.first(), Triangle, provoking);
 
         let interpolants = varyings.words().map(|(word, varying, interpolation)| {
             let plane = || Plane::through(at_corners(word));

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::reach::Reach;
 use super::rows::Patch;
 use crate::draw::Load;
+use crate::draw::geometry::viewport::Viewport;
 use crate::draw::layout::grid::{Place, Rect};
 use crate::draw::layout::plane::{Plane, word_of};
 use crate::draw::layout::targets::{Target, TargetSet, Targets, Texel};
@@ -46,6 +47,11 @@ pub(super) struct OpenTile<'a> {
 }
 
 impl OpenTile<'_> {
+    /// Relative to the tile, and inside its area.
+    pub(super) fn scissor(&self, viewport: &Viewport) -> Rect {
+        viewport.scissor.relative_to(self.place.origin).intersect(self.place.area)
+    }
+
     fn patch(&self, view: &ImageView, target: &Target, sample: u32) -> Patch {
         let reach = if self.partial.contains(target) { self.reach } else { Reach::WHOLE };
         // SAFETY: one worker at a time has a tile, and Vulkan lets nothing else use an attachment in a pass.

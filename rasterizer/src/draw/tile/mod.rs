@@ -3,16 +3,17 @@
 //! A tile draws into planes of its own, which fit the cache, and touches the images only at its start and end.
 
 pub(super) mod contents;
+mod hidden;
+mod painter;
 mod reach;
 mod rows;
 
 use std::sync::Mutex;
-use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
-use vulkanalia_sys as vk;
 
 use self::contents::{AllContents, Contents, OpenTile};
+use self::painter::{Painter, Palette};
 use self::reach::Reach;
 use super::batch::{Batch, Step};
 use super::geometry::bin::{Bins, Origin, Triangle};
@@ -20,13 +21,6 @@ use super::layout::grid::Place;
 use super::layout::plane::Plane;
 use super::layout::targets::{Target, TargetSet};
 use super::pass::OpenPass;
-use super::pixel::Arguments;
-use super::pixel::coverage::ScissorMasks;
-use super::pixel::list::List;
-use super::pixel::setup::Setups;
-use super::plan::PixelPlan;
-use super::prepare::PreparedDraw;
-use super::tally::Count;
 use crate::Error;
 use crate::lock::lock;
 use crate::workers::Worker;
@@ -46,7 +40,6 @@ pub(super) enum Afterwards {
 }
 
 /// What a batch asks of one tile.
-#[derive(PartialEq, Eq)]
 pub(super) enum Need {
     Nothing,
     /// Only that its clear values are written to the images.
@@ -67,19 +60,11 @@ pub(super) struct Tile {
 pub(super) struct SparePlanes(Mutex<Vec<Vec<Plane>>>);
 
 /// What a worker needs for any tile.
+#[derive(Default)]
 pub(super) struct Scratch {
     /// The planes of its last tile, which are warm in its cache.
     planes: Vec<Plane>,
-    setups: Box<Setups>,
-    list: Box<List>,
-    scissor_masks: Box<ScissorMasks>,
-}
-
-impl Default for Scratch {
-    fn default() -> Self {
-        use bytemuck::zeroed_box;
-        Self { planes: Vec::new(), setups: zeroed_box(), list: zeroed_box(), scissor_masks: zeroed_box() }
-    }
+    palette: Palette,
 }
 
 /// One batch, binned, as every tile sees it.
@@ -100,7 +85,9 @@ struct Run<'a> {
 
 impl Tile {
     pub(super) fn begin(&mut self, contents: &AllContents) {
-        self.contents.clone_from(contents);
+        if self.contents != *contents {
+            self.contents.clone_from(contents);
+        }
     }
 
     pub(super) fn mark_stored(&mut self) {
@@ -118,7 +105,7 @@ impl Work<'_> {
         };
         if self.bins.iter().any(|bins| bins.reaches(index)) {
             Need::Planes
-        } else if waits || !self.pass.has_layer((index / self.pass.grid.tiles_per_layer()) as u32) {
+        } else if waits || !self.pass.has_tile(index) {
             Need::Nothing
         } else if !tile.planes.is_empty() || !self.pass.targets.list.iter().zip(&tile.contents).all(is_plain)
         {
@@ -138,29 +125,33 @@ impl Work<'_> {
         worker: &mut Worker,
         scratch: &mut Scratch,
     ) -> Result<(), Error> {
-        let runs = self.bins.iter().flat_map(|&bins| {
-            bins.runs(place.index).map(move |(origin, triangles)| Run { origin, triangles, bins })
-        });
-        let mut runs: SmallVec<[Run<'_>; 32]> = runs.collect();
+        let mut runs = SmallVec::<[Run<'_>; 8]>::new();
+        for &bins in self.bins.iter().filter(|bins| bins.reaches(place.index)) {
+            runs.extend(bins.runs(place.index).map(|(origin, triangles)| Run { origin, triangles, bins }));
+        }
         runs.sort_by_key(|run| run.origin.step);
+        runs.iter().for_each(|run| self.warm_up(run));
 
         self.lend_planes(tile, scratch)?;
         let (partial, reach) = self
             .partial_targets(place, &tile.contents, &runs)
             .unwrap_or((TargetSet::default(), Reach::WHOLE));
-        let mut open =
-            OpenTile { place, contents: &mut tile.contents, planes: &mut tile.planes, partial, reach };
-        for run in &runs {
-            match &self.batch.steps[run.origin.step as usize] {
+        let open = OpenTile { place, contents: &mut tile.contents, planes: &mut tile.planes, partial, reach };
+        let mut painter = Painter::new(open, self.pass, worker, &mut scratch.palette);
+        for &Run { origin, triangles, bins } in &runs {
+            match &self.batch.steps[origin.step as usize] {
                 &(Step::Draw(draw, _) | Step::Patches(draw, _)) => {
-                    self.draw(&self.batch.draws[draw], run, &mut open, worker, scratch)?
+                    painter.draw(&self.batch.draws[draw], origin.viewport as usize, triangles, bins)?
                 }
                 Step::Clear(clear) => {
-                    let rect = clear.rect.relative_to(open.place.origin).intersect(open.place.area);
-                    open.clear(&self.pass.targets.list[clear.target], rect, clear.texel);
+                    painter.finish()?;
+                    let rect = clear.rect.relative_to(place.origin).intersect(place.area);
+                    painter.tile.clear(&self.pass.targets.list[clear.target], rect, clear.texel);
                 }
             }
         }
+        painter.finish()?;
+        let (mut open, worker) = painter.into_parts();
         if self.afterwards != Afterwards::Wait {
             self.write_back(&mut open, worker)?;
             tile.mark_stored();
@@ -170,6 +161,18 @@ impl Work<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Short runs would each wait for memory in turn, three times over. Touched in one loop, they all wait together.
+    fn warm_up(&self, run: &Run<'_>) {
+        if let (Some(draw), Some(first)) = (self.batch.draw_of(run.origin.step), run.triangles.first()) {
+            let scissor = draw.geometry.viewports[0].scissor;
+            std::hint::black_box((
+                scissor,
+                draw.plan.geometry.bounds(first, run.bins),
+                draw.samples_passed.is_some(),
+            ));
+        }
     }
 
     /// The targets that these runs will load, change a little of and store, and which part that is.
@@ -221,84 +224,6 @@ impl Work<'_> {
             tile.planes = bytemuck::try_zeroed_vec(needed).map_err(|()| Error::OutOfMemory)?;
         }
         Ok(())
-    }
-
-    fn draw(
-        &self,
-        draw: &PreparedDraw,
-        run: &Run<'_>,
-        tile: &mut OpenTile<'_>,
-        worker: &mut Worker,
-        scratch: &mut Scratch,
-    ) -> Result<(), Error> {
-        let Some(plan) = &draw.plan.pixels else { return Ok(()) };
-        let viewport = run.origin.viewport as usize;
-        let scissor = draw.geometry.viewports[viewport]
-            .scissor
-            .relative_to(tile.place.origin)
-            .intersect(tile.place.area);
-        scratch.scissor_masks.set(scissor);
-        self.each_of(plan.read).for_each(|target| tile.load(target));
-
-        for group in run.triangles.chunks(plan.group) {
-            let [x, y] = tile.place.origin;
-            let mut call = |routine, tile: &mut OpenTile<'_>, scratch: &mut Scratch| {
-                let arguments = Arguments {
-                    triangles: group.as_ptr(),
-                    records: run.bins.records.as_ptr(),
-                    constants: &draw.constants[viewport],
-                    bindings: &draw.bindings,
-                    mailbox: worker.clerk.mailbox(),
-                    scissor_masks: &*scratch.scissor_masks,
-                    planes: tile.planes.as_mut_ptr().cast(),
-                    setups: &mut *scratch.setups,
-                    list: &mut *scratch.list,
-                    count: group.len() as u32,
-                    view: if self.pass.view_mask == 0 { 0 } else { tile.place.layer },
-                    x,
-                    y,
-                    scissor,
-                };
-                // SAFETY: the routines were built for these arguments, this draw's records and this pass's
-                // planes, and they run in the order in which each fills in what the next reads.
-                unsafe { worker.run(routine, &arguments, draw.plan.geometry.pipeline.label) }
-            };
-            call(&plan.setup, tile, scratch)?;
-            call(&plan.coverage, tile, scratch)?;
-            if let Some((tally, each_sample)) = draw.geometry.tally.as_ref().zip(plan.shades_each_sample) {
-                let count = if each_sample { List::covered_samples } else { List::covered_pixels };
-                let invocations =
-                    Count::Statistic(vk::QueryPipelineStatisticFlags::FRAGMENT_SHADER_INVOCATIONS);
-                tally.add(invocations, count(&scratch.list, plan.entries));
-            }
-            if let Some(shade) = plan.shade.as_ref().filter(|_| !scratch.list.is_empty()) {
-                self.load_colors(plan, tile, &scratch.list);
-                call(shade, tile, scratch)?;
-            }
-            if let Some(map) = &self.pass.load_map {
-                map.add(tile.place.index, scratch.list.covered_samples(plan.entries));
-            }
-            if let Some(counter) = &draw.samples_passed {
-                counter.fetch_add(scratch.list.covered_samples(plan.entries), Ordering::Relaxed);
-            }
-        }
-        self.each_of(plan.written_by_tests).for_each(|target| tile.mark_changed(target));
-        Ok(())
-    }
-
-    /// Loads what the shading routine is about to draw into, unless it will replace all of it.
-    fn load_colors(&self, plan: &PixelPlan, tile: &mut OpenTile<'_>, list: &List) {
-        for target in self.each_of(plan.colors) {
-            let is_ready = tile.contents[target.index] == Contents::Changed;
-            if !(is_ready || plan.overwritten.contains(target) && list.fills_tile(plan.entries)) {
-                tile.load(target);
-            }
-            tile.mark_changed(target);
-        }
-    }
-
-    fn each_of(&self, set: TargetSet) -> impl Iterator<Item = &Target> {
-        self.pass.targets.list.iter().filter(move |target| set.contains(target))
     }
 
     fn write_back(&self, tile: &mut OpenTile<'_>, worker: &mut Worker) -> Result<(), Error> {

@@ -1,18 +1,14 @@
 //! Moving texels between the rows of an image and the planes of a tile.
 
-use std::ops::Range;
-
 use super::reach::Reach;
-use crate::draw::layout::grid::{Place, Rect, TILE_SIZE};
-use crate::draw::layout::plane::{BLOCK_LANES, BLOCKS_ACROSS, Plane, word_of};
+use crate::draw::layout::grid::{Place, Rect, TILE_PIXELS};
+use crate::draw::layout::plane::{BLOCK_LANES, Plane, word_of};
 use crate::draw::layout::targets::Texel;
 use crate::image;
 
 /// Rows of no more bytes than this end before the processor sees a pattern, so they are fetched ahead by hand.
 const SHORT_ROW: usize = 1024;
 const ROWS_AHEAD: usize = 6;
-
-type Row = [u32; TILE_SIZE as usize];
 
 /// The part of one plane of an image that a tile covers; or, to be filled, several tiles side by side.
 pub(super) struct Patch {
@@ -37,15 +33,15 @@ impl Patch {
         self.image.format.bytes() as usize
     }
 
-    /// Visits each row that has texels within reach, with its y in the tile, their x, and their bytes.
+    /// Visits each row that has texels within reach, with its y in the tile, the x of the first, and their bytes.
     #[inline(always)]
-    fn each_row(self, mut visit: impl FnMut(usize, Range<usize>, &mut [u8])) {
+    fn each_row(self, mut visit: impl FnMut(usize, usize, &mut [u8])) {
         let (Place { origin: [x, y], area, .. }, bytes) = (self.place, self.texel_bytes());
         let (memory, pitch) = (self.image.memory, self.image.row_pitch as usize);
         let row_at = |row: i32| {
             let columns = self.reach.of_row(row, area.left..area.right);
             let start = (y + row) as usize * pitch + (x + columns.start) as usize * bytes;
-            (columns.start as usize..columns.end as usize, memory.slice(start, columns.len() * bytes))
+            (columns.start as usize, memory.slice(start, columns.len() * bytes))
         };
         let rows = self.reach.rows(area.top..area.bottom);
         let is_short = (area.right - area.left) as usize * bytes <= SHORT_ROW;
@@ -53,56 +49,59 @@ impl Patch {
         ahead.by_ref().take(ROWS_AHEAD).for_each(|row| row_at(row).1.prefetch());
         for row in rows {
             ahead.next().inspect(|&row| row_at(row).1.prefetch());
-            let (columns, texels) = row_at(row);
+            let (left, texels) = row_at(row);
             if !texels.is_empty() {
                 // SAFETY: the texels are this patch's own.
-                visit(row as usize, columns, unsafe { texels.bytes_mut() });
+                visit(row as usize, left, unsafe { texels.bytes_mut() });
             }
         }
     }
 
     /// `planes` has one plane for each word of a texel.
     pub(super) fn load(self, planes: &mut [Plane]) {
-        let bytes = self.texel_bytes();
-        self.each_row(|y, columns, texels| {
-            let (left, blocks) = (columns.start, columns.start / 4..columns.end.div_ceil(4));
-            if let (4, Ok(whole)) = (bytes, bytemuck::try_from_bytes(texels)) {
-                scatter(whole, &mut planes[0], y, 0..BLOCKS_ACROSS);
-                return;
-            }
-            for (word, plane) in planes.iter_mut().enumerate() {
-                let mut row = [0; _];
-                match bytes {
-                    1 => widen::<1, 1>(texels, 0, &mut row[left..]),
-                    2 => widen::<2, 2>(texels, 0, &mut row[left..]),
-                    4 => widen::<4, 4>(texels, 0, &mut row[left..]),
-                    8 => widen::<8, 4>(texels, word, &mut row[left..]),
-                    _ => widen::<16, 4>(texels, word, &mut row[left..]),
-                }
-                scatter(&row, plane, y, blocks.clone());
-            }
-        });
+        match self.texel_bytes() {
+            1 => self.load_as::<1, 1>(planes),
+            2 => self.load_as::<2, 1>(planes),
+            4 => self.load_as::<4, 1>(planes),
+            8 => self.load_as::<8, 2>(planes),
+            _ => self.load_as::<16, 4>(planes),
+        }
     }
 
     pub(super) fn store(self, planes: &[Plane]) {
-        let bytes = self.texel_bytes();
-        let mut rows = [[0; _]; 4];
-        self.each_row(|y, columns, texels| {
-            let (left, blocks) = (columns.start, columns.start / 4..columns.end.div_ceil(4));
-            if let (4, Ok(whole)) = (bytes, bytemuck::try_from_bytes_mut(texels)) {
-                gather(&planes[0], y, 0..BLOCKS_ACROSS, whole);
-                return;
-            }
-            for (plane, row) in planes.iter().zip(&mut rows) {
-                gather(plane, y, blocks.clone(), row);
-            }
-            match bytes {
-                1 => narrow::<1>(&rows, left, texels),
-                2 => narrow::<2>(&rows, left, texels),
-                4 => narrow::<4>(&rows, left, texels),
-                8 => narrow::<8>(&rows, left, texels),
-                _ => narrow::<16>(&rows, left, texels),
-            }
+        match self.texel_bytes() {
+            1 => self.store_as::<1, 1>(planes),
+            2 => self.store_as::<2, 1>(planes),
+            4 => self.store_as::<4, 1>(planes),
+            8 => self.store_as::<8, 2>(planes),
+            _ => self.store_as::<16, 4>(planes),
+        }
+    }
+
+    fn load_as<const BYTES: usize, const WORDS: usize>(self, planes: &mut [Plane]) {
+        let Some(planes) = planes.first_chunk_mut::<WORDS>() else { return };
+        self.each_row(|y, left, row| {
+            each_four(y, left, row.as_chunks_mut::<BYTES>().0, |places, texels| {
+                for (word, plane) in planes.iter_mut().enumerate() {
+                    for (place, texel) in places.into_iter().zip(texels.iter()) {
+                        let mut bytes = [0; 4];
+                        bytes[..BYTES.min(4)].copy_from_slice(&texel[4 * word..][..BYTES.min(4)]);
+                        plane.words[place] = u32::from_le_bytes(bytes);
+                    }
+                }
+            });
+        });
+    }
+
+    fn store_as<const BYTES: usize, const WORDS: usize>(self, planes: &[Plane]) {
+        let Some(planes) = planes.first_chunk::<WORDS>() else { return };
+        self.each_row(|y, left, row| {
+            each_four(y, left, row.as_chunks_mut::<BYTES>().0, |places, texels| {
+                let words = places.map(|place| planes.each_ref().map(|plane| plane.words[place]));
+                for (texel, words) in texels.iter_mut().zip(&words) {
+                    texel.copy_from_slice(&bytemuck::cast_slice(words)[..BYTES]);
+                }
+            });
         });
     }
 
@@ -120,42 +119,19 @@ impl Patch {
     }
 }
 
-/// The words from the first of one row of pixels to its last.
-const ROW_SPAN: usize = (BLOCKS_ACROSS - 1) * BLOCK_LANES + 6;
-
+/// Visits the texels of a row, with their places in a plane: four at a time where they span a block, which the compiler
+/// makes a few vector moves, and one by one at the ends.
 #[inline(always)]
-fn gather(plane: &Plane, y: usize, blocks: Range<usize>, row: &mut Row) {
-    let words = &plane.words[word_of(0, y)..][..ROW_SPAN];
-    for (block, pixels) in blocks.clone().zip(&mut row.as_chunks_mut::<4>().0[blocks]) {
-        pixels[..2].copy_from_slice(&words[block * BLOCK_LANES..][..2]);
-        pixels[2..].copy_from_slice(&words[block * BLOCK_LANES + 4..][..2]);
+fn each_four<T>(y: usize, left: usize, texels: &mut [T], mut visit: impl FnMut([usize; 4], &mut [T])) {
+    let (before, rest) = texels.split_at_mut((left.next_multiple_of(4) - left).min(texels.len()));
+    let (start, (blocks, after)) = (left + before.len(), rest.as_chunks_mut::<4>());
+    let end = start + 4 * blocks.len();
+    for (block, texels) in (start / 4..).zip(blocks) {
+        // The minimum changes nothing, but shows the compiler that the places are in range.
+        let first = (word_of(0, y) + block * BLOCK_LANES).min(TILE_PIXELS - 6);
+        visit([0, 1, 4, 5].map(|lane| first + lane), texels);
     }
-}
-
-#[inline(always)]
-fn scatter(row: &Row, plane: &mut Plane, y: usize, blocks: Range<usize>) {
-    let words = &mut plane.words[word_of(0, y)..][..ROW_SPAN];
-    for (block, pixels) in blocks.clone().zip(&row.as_chunks::<4>().0[blocks]) {
-        words[block * BLOCK_LANES..][..2].copy_from_slice(&pixels[..2]);
-        words[block * BLOCK_LANES + 4..][..2].copy_from_slice(&pixels[2..]);
-    }
-}
-
-/// Takes one word, of `WORD` bytes, from each texel of `TEXEL` bytes.
-fn widen<const TEXEL: usize, const WORD: usize>(texels: &[u8], word: usize, row: &mut [u32]) {
-    for (texel, wide) in texels.as_chunks::<TEXEL>().0.iter().zip(row) {
-        let mut bytes = [0; 4];
-        bytes[..WORD].copy_from_slice(&texel[word * WORD..][..WORD]);
-        *wide = u32::from_le_bytes(bytes);
-    }
-}
-
-/// Puts texels of `TEXEL` bytes together from one row for each word.
-fn narrow<const TEXEL: usize>(rows: &[Row; 4], left: usize, texels: &mut [u8]) {
-    let texels = texels.as_chunks_mut::<TEXEL>().0;
-    let [first, second, third, fourth] = rows;
-    let words = first[left..].iter().zip(&second[left..]).zip(third[left..].iter().zip(&fourth[left..]));
-    for (texel, ((&first, &second), (&third, &fourth))) in texels.iter_mut().zip(words) {
-        texel.copy_from_slice(&bytemuck::bytes_of(&[first, second, third, fourth])[..TEXEL]);
+    for (x, texel) in (left..).zip(before).chain((end..).zip(after)) {
+        visit([word_of(x, y); 4], std::slice::from_mut(texel));
     }
 }
