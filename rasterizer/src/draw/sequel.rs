@@ -9,6 +9,7 @@ use super::layout::targets::{Target, Targets};
 use super::prepare::PreparedDraw;
 use super::{Load, Pass};
 use crate::Renderer;
+use crate::binding::Program;
 use crate::sample::ViewData;
 
 impl Renderer {
@@ -53,13 +54,14 @@ impl PreparedDraw {
         let pipeline = &self.plan.geometry.pipeline;
         let mut programs =
             pipeline.later_shaders().chain([&*pipeline.vertex]).chain(pipeline.fragment.as_deref());
-        !self.plan.geometry.captures()
-            && programs.all(|program| {
-                let is_target = |view: ViewData| {
-                    targets.list.iter().any(|it| view.may_overlap(it.attachment.view.image()))
-                };
-                !(program.info().writes_memory || program.info().has_loops || program.uses_tables())
-                    && !program.bound_views(&self.bindings, u32::MAX).any(|(.., view)| is_target(view))
-            })
+        let is_target =
+            |view: ViewData| targets.list.iter().any(|it| view.may_overlap(it.attachment.view.image()));
+        let strays = |program: &Program| {
+            program.info().writes_memory
+                || program.info().has_loops
+                || program.uses_tables()
+                || program.bound_views(&self.bindings, u32::MAX).any(|(.., view)| is_target(view))
+        };
+        !self.plan.geometry.captures() && !programs.any(strays)
     }
 }

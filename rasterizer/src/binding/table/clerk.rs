@@ -97,8 +97,8 @@ impl Clerk {
             pair: pair.unwrap_or_default(),
         };
         // SAFETY: the caller's promise. Each descriptor begins with its key.
-        let [view, sampler] = [arguments.view.cast::<u64>(), arguments.sampler.cast()]
-            .map(|key| if key.is_null() { 0 } else { unsafe { key.read_unaligned() } });
+        let key_at = |key: *const u64| if key.is_null() { 0 } else { unsafe { key.read_unaligned() } };
+        let (view, sampler) = (key_at(arguments.view.cast()), key_at(arguments.sampler.cast()));
         let key = Key { form: mailbox.form.into(), needs_only_a_pair: pair.is_some(), view, sampler };
         mailbox.form[0] = 0;
         let routine = match self.known.get(&key) {
