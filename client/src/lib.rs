@@ -25,6 +25,7 @@ mod owned;
 mod pipeline;
 mod present;
 mod rendering;
+mod sampler;
 
 pub use buffer::Buffer;
 pub use commands::Commands;

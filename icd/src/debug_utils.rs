@@ -2,9 +2,10 @@
 
 use std::sync::Mutex;
 
+use tickpipe_wsi::lock;
+
 use crate::error::Result;
 use crate::ffi::{ApiObject, Header, Shared, api_object, entry_points, text};
-use crate::lock::lock;
 use crate::{host_memory, vk};
 
 entry_points! {

@@ -30,7 +30,6 @@ mod ffi;
 mod host_memory;
 mod instance;
 mod loader;
-mod lock;
 mod memory;
 mod physical_device;
 mod pipeline;
@@ -58,7 +57,9 @@ const ENTRY_POINTS: &[&[ffi::EntryPoint]] = &[
     queue::ENTRY_POINTS,
     memory::ENTRY_POINTS,
     resource::buffer::ENTRY_POINTS,
+    resource::buffer_view::ENTRY_POINTS,
     resource::image::ENTRY_POINTS,
+    resource::image_view::ENTRY_POINTS,
     resource::host_copy::ENTRY_POINTS,
     resource::sampler::ENTRY_POINTS,
     resource::ycbcr::ENTRY_POINTS,

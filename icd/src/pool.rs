@@ -3,11 +3,11 @@
 use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
+use tickpipe_wsi::lock;
 
 use crate::error::Result;
 use crate::ffi::{ApiObject, Shared};
 use crate::host_memory::try_collect;
-use crate::lock::lock;
 
 pub(crate) struct Pool<T: ApiObject> {
     members: Mutex<FxHashMap<T::Handle, Shared<T>>>,

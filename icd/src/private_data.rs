@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use tickpipe_wsi::lock;
+
 use crate::error::Result;
 use crate::ffi::{ApiObject, Header, api_object, destroy, entry_points};
-use crate::lock::lock;
 use crate::{host_memory, vk};
 
 entry_points! {

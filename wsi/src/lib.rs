@@ -38,7 +38,7 @@ pub mod window;
 pub use clock::{Clock, Signal, Time};
 pub use conformance::ConformanceVersion;
 pub use display::{Display, Frame, Listener, ModeId, News, screen};
-pub use host::{WarnOnce, report_panic, sanitizer, start_thread, warn, without_signals};
+pub use host::{WarnOnce, lock, report_panic, sanitizer, start_thread, warn, without_signals};
 pub use scenario::Scenario;
 pub use settings::Settings;
 pub use surface::{Capabilities, Surface, SurfaceLost};

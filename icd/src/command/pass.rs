@@ -6,7 +6,7 @@ use tickpipe_rasterizer::state::MAX_COLOR_ATTACHMENTS;
 use super::{Command, Recorder};
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, array, entry_points, extension};
-use crate::resource::image::ImageView;
+use crate::resource::image_view::ImageView;
 use crate::{render_pass, vk};
 
 entry_points! {

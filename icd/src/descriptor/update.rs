@@ -7,8 +7,9 @@ use tickpipe_rasterizer::memory::Memory;
 
 use super::DescriptorSet;
 use crate::ffi::{ApiObject, array, entry_points, extension};
-use crate::resource::buffer::{Buffer, BufferView};
-use crate::resource::image::ImageView;
+use crate::resource::buffer::Buffer;
+use crate::resource::buffer_view::BufferView;
+use crate::resource::image_view::ImageView;
 use crate::resource::sampler::Sampler;
 use crate::vk::{self, DescriptorType as Type};
 

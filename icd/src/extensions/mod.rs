@@ -1,6 +1,10 @@
 //! Extensions: listing them, and checking those that a program enables.
+//!
+//! A command that is listed in a table but has no entry point of its own is an older name of the core
+//! command without the suffix.
 
 mod display;
+mod promoted;
 mod state;
 mod table;
 
@@ -60,7 +64,7 @@ pub(crate) fn instance_extensions() -> impl Iterator<Item = &'static Extension> 
 }
 
 pub(crate) fn device_extensions() -> impl Iterator<Item = &'static Extension> + Clone {
-    let promoted = table::PROMOTED.iter().copied().flatten();
+    let promoted = promoted::BY_VERSION.iter().copied().flatten();
     let others =
         [table::DEVICE_EXTENSIONS, table::IMAGES_AND_PIXELS, table::SHARING, state::DEVICE_EXTENSIONS];
     promoted.chain(others.into_iter().flatten()).chain(display::DEVICE_EXTENSIONS)
@@ -68,7 +72,7 @@ pub(crate) fn device_extensions() -> impl Iterator<Item = &'static Extension> + 
 
 /// The commands of the device's extensions that a version of Vulkan has adopted, each with that version.
 pub(crate) fn promoted_commands() -> impl Iterator<Item = (&'static str, u32)> {
-    table::PROMOTED.iter().zip(1..).flat_map(|(extensions, minor)| {
+    promoted::BY_VERSION.iter().zip(1..).flat_map(|(extensions, minor)| {
         let names = extensions.iter().flat_map(Extension::command_names);
         names.map(move |name| (name, vk::make_version(1, minor, 0)))
     })

@@ -7,9 +7,10 @@ use std::ops::Deref;
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
 
+use tickpipe_wsi::lock;
+
 use crate::error::{Result, refuse_call};
 use crate::host_memory;
-use crate::lock::lock;
 use crate::vk::{self, Handle};
 
 /// What the loader expects at the start of a dispatchable object.

@@ -8,9 +8,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use linked_list_allocator::Heap;
+use tickpipe_wsi::lock;
 
 use crate::error::{Error, Result};
-use crate::lock::lock;
 
 /// Pages that have never been needed cost no memory.
 const RESERVE_BYTES: usize = 32 << 20;

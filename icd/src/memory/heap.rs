@@ -10,10 +10,10 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 use tickpipe_rasterizer::memory::Memory;
+use tickpipe_wsi::lock;
 
 use super::block::{Block, MAPPED_FROM, mapped_size};
 use crate::error::{Error, Result};
-use crate::lock::lock;
 use crate::physical_device::heap_size;
 use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
 use crate::physical_device::memory::HEAP_USAGE;

@@ -11,7 +11,7 @@ use tickpipe_rasterizer::image;
 use crate::error::Result;
 use crate::ffi::{ApiObject, api_object, array, destroy, entry_points};
 use crate::host_memory::collect;
-use crate::resource::image::ImageView;
+use crate::resource::image_view::ImageView;
 use crate::vk;
 
 pub(crate) use instance::Instance;

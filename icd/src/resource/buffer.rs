@@ -1,17 +1,14 @@
-//! `VkBuffer` and `VkBufferView`.
+//! `VkBuffer`.
 
 use std::sync::{Arc, OnceLock};
 
 use tickpipe_rasterizer::binding::{AddressTable, MAX_ADDRESSED_BUFFERS};
-use tickpipe_rasterizer::image;
 use tickpipe_rasterizer::memory::Memory;
-use tickpipe_rasterizer::sample::ViewData;
 
 use super::registry::Registry;
 use crate::error::{Error, Result};
 use crate::ffi::{ApiObject, Object, api_object, destroy, entry_points, extension};
 use crate::memory::{self, DeviceMemory};
-use crate::physical_device::formats::supported_format;
 use crate::physical_device::limits::MAX_ALLOCATION_SIZE;
 use crate::vk;
 
@@ -24,8 +21,6 @@ entry_points! {
     PFN_vkBindBufferMemory => bind_memory(registry, buffer, memory, offset),
     PFN_vkBindBufferMemory2 => bind_memory2(registry, [bindings]),
     PFN_vkGetBufferDeviceAddress => get_device_address(_, info),
-    PFN_vkCreateBufferView => create_view(_, info, _, view),
-    PFN_vkDestroyBufferView => destroy::<BufferView>(_, view, _),
 }
 
 pub(crate) struct Buffer {
@@ -158,20 +153,4 @@ unsafe fn bind_memory2(registry: &Registry, bindings: &[vk::BindBufferMemoryInfo
 unsafe fn get_device_address(info: &vk::BufferDeviceAddressInfo) -> vk::DeviceAddress {
     // SAFETY: the buffer is alive.
     unsafe { Buffer::get(info.buffer) }.address.get().map_or(0, |address| address.value)
-}
-
-pub(crate) struct BufferView {
-    pub(crate) descriptor: ViewData,
-}
-
-api_object!(BufferView, vk::BufferView, "buffer view");
-
-unsafe fn create_view(info: &vk::BufferViewCreateInfo, view: &mut vk::BufferView) -> Result<()> {
-    // SAFETY: the buffer is alive.
-    let memory = unsafe { Buffer::get(info.buffer) }.range(info.offset, info.range);
-    let format =
-        supported_format(info.format, "a buffer view", |format| !format.buffer_features().is_empty())?;
-    *view = BufferView { descriptor: ViewData::of_buffer(&image::BufferView { memory, format }) }
-        .into_handle()?;
-    Ok(())
 }

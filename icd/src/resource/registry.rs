@@ -4,9 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use tickpipe_rasterizer::binding::AddressTable;
 use tickpipe_rasterizer::image::{BlockView, ImageView};
+use tickpipe_wsi::lock;
 
 use crate::error::Result;
-use crate::lock::lock;
 
 #[derive(Default)]
 pub(crate) struct Registry {

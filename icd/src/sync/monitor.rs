@@ -9,12 +9,11 @@ use std::time::Duration;
 use crossbeam::channel::RecvTimeoutError;
 use tickpipe_wsi::clock::{Clock, Signal, Time, WorkClock, nanos, on_host_time};
 use tickpipe_wsi::sanitizer::{self, Unwatched};
-use tickpipe_wsi::without_signals;
+use tickpipe_wsi::{lock, without_signals};
 
 use super::progress::Progress;
 use super::spinning::Streak;
 use crate::error::{Result, warn};
-use crate::lock::lock;
 use crate::{host_memory, vk};
 
 pub(crate) const FOREVER: u64 = u64::MAX;

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
-use crate::lock::lock;
+use tickpipe_wsi::lock;
 
 #[derive(Default)]
 pub(crate) struct Progress {

@@ -3,13 +3,12 @@
 use std::sync::{Arc, Mutex};
 
 use smallvec::SmallVec;
-use tickpipe_wsi::sanitizer;
+use tickpipe_wsi::{lock, sanitizer};
 
 use super::Monitor;
 use super::payload::{FILE_SIZE, Payload, wait_listening};
 use crate::error::{Result, warn};
 use crate::ffi::{ApiObject, Shared, api_object, array, destroy, entry_points, extension};
-use crate::lock::lock;
 use crate::shared_file::SharedFile;
 use crate::vk;
 

@@ -15,9 +15,10 @@ mod time;
 mod work;
 
 use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 
+pub(crate) use crate::host::lock;
 pub use crate::host::on_host_time;
 use crate::host::start_thread;
 use crate::scenario::{ClockKind, Scenario};
@@ -134,9 +135,4 @@ impl Clock {
             lock(&clock.meter).start(now);
         }
     }
-}
-
-/// Locks past a panic elsewhere: that has cost the device already, and teardown must still work.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

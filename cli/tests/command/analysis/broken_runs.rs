@@ -7,6 +7,7 @@ use tickpipe_tests::{
     Child, MILLISECOND, Present, Screen, SwapchainInfo, Window, scenario, scratch_directory, vk, wait_until,
 };
 
+use super::check;
 use crate::support::*;
 
 const OF_THE_BEAT: [&str; 4] = ["--max-missed 0", "--cadence 1", "--min-rate 49", "--max-rate 51"];
@@ -16,11 +17,6 @@ const OUT_OF_DATE: &str = "[[event]]\nframe = 30\nresult = 'out-of-date'";
 fn recorded(script: &str) -> Child {
     scenario(&format!("refresh = 50\n{script}"))
         .env("TICKPIPE_TRACE", scratch_directory().join("trace.jsonl"))
-}
-
-#[track_caller]
-fn check(limits: &str, status: i32) -> String {
-    tickpipe(&format!("check trace.jsonl {limits}")).exits_with(status).stdout
 }
 
 /// Presents frames as a program does that looks at no result, with a pause after each.

@@ -1,12 +1,8 @@
 //! `tickpipe check`: each limit passes at its value and fails just beyond it.
 
+use super::check;
 use crate::support::*;
 use crate::traces::Trace;
-
-#[track_caller]
-fn check(limits: &str, status: i32) -> String {
-    tickpipe(&format!("check trace.jsonl {limits}")).exits_with(status).stdout
-}
 
 #[test]
 fn each_limit_is_exact() {

@@ -1,0 +1,193 @@
+//! The device's extensions that became part of Vulkan 1.1, 1.2 and so on.
+
+use super::Extension;
+
+pub(super) const BY_VERSION: [&[Extension]; 4] = [VULKAN_1_1, VULKAN_1_2, VULKAN_1_3, VULKAN_1_4];
+
+const VULKAN_1_1: &[Extension] = &[
+    Extension::new("VK_KHR_16bit_storage", 1),
+    Extension::new("VK_KHR_bind_memory2", 1).commands(&["vkBindBufferMemory2KHR", "vkBindImageMemory2KHR"]),
+    Extension::new("VK_KHR_dedicated_allocation", 3),
+    Extension::new("VK_KHR_descriptor_update_template", 1).commands(&[
+        "vkCreateDescriptorUpdateTemplateKHR",
+        "vkDestroyDescriptorUpdateTemplateKHR",
+        "vkUpdateDescriptorSetWithTemplateKHR",
+    ]),
+    Extension::new("VK_KHR_device_group", 4).commands(&[
+        "vkGetDeviceGroupPeerMemoryFeaturesKHR",
+        "vkCmdSetDeviceMaskKHR",
+        "vkCmdDispatchBaseKHR",
+        "vkGetDeviceGroupPresentCapabilitiesKHR",
+        "vkGetDeviceGroupSurfacePresentModesKHR",
+        "vkGetPhysicalDevicePresentRectanglesKHR",
+    ]),
+    Extension::new("VK_KHR_external_fence", 1),
+    Extension::new("VK_KHR_external_memory", 1),
+    Extension::new("VK_KHR_external_semaphore", 1),
+    Extension::new("VK_KHR_get_memory_requirements2", 1).commands(&[
+        "vkGetImageMemoryRequirements2KHR",
+        "vkGetBufferMemoryRequirements2KHR",
+        "vkGetImageSparseMemoryRequirements2KHR",
+    ]),
+    Extension::new("VK_KHR_maintenance1", 2).commands(&["vkTrimCommandPoolKHR"]),
+    Extension::new("VK_KHR_maintenance2", 1),
+    Extension::new("VK_KHR_maintenance3", 1).commands(&["vkGetDescriptorSetLayoutSupportKHR"]),
+    Extension::new("VK_KHR_multiview", 1),
+    Extension::new("VK_KHR_relaxed_block_layout", 1),
+    Extension::new("VK_KHR_sampler_ycbcr_conversion", 14)
+        .commands(&["vkCreateSamplerYcbcrConversionKHR", "vkDestroySamplerYcbcrConversionKHR"]),
+    Extension::new("VK_KHR_shader_draw_parameters", 1),
+    Extension::new("VK_KHR_storage_buffer_storage_class", 1),
+    Extension::new("VK_KHR_variable_pointers", 1),
+];
+
+const VULKAN_1_2: &[Extension] = &[
+    Extension::new("VK_EXT_descriptor_indexing", 2),
+    Extension::new("VK_EXT_host_query_reset", 1).commands(&["vkResetQueryPoolEXT"]),
+    Extension::new("VK_EXT_sampler_filter_minmax", 2),
+    Extension::new("VK_EXT_scalar_block_layout", 1),
+    Extension::new("VK_EXT_separate_stencil_usage", 1),
+    Extension::new("VK_EXT_shader_viewport_index_layer", 1),
+    Extension::new("VK_KHR_8bit_storage", 1),
+    Extension::new("VK_KHR_buffer_device_address", 1).commands(&[
+        "vkGetBufferDeviceAddressKHR",
+        "vkGetBufferOpaqueCaptureAddressKHR",
+        "vkGetDeviceMemoryOpaqueCaptureAddressKHR",
+    ]),
+    Extension::new("VK_KHR_create_renderpass2", 1).commands(&[
+        "vkCreateRenderPass2KHR",
+        "vkCmdBeginRenderPass2KHR",
+        "vkCmdNextSubpass2KHR",
+        "vkCmdEndRenderPass2KHR",
+    ]),
+    Extension::new("VK_KHR_depth_stencil_resolve", 1),
+    Extension::new("VK_KHR_draw_indirect_count", 1)
+        .commands(&["vkCmdDrawIndirectCountKHR", "vkCmdDrawIndexedIndirectCountKHR"]),
+    Extension::new("VK_KHR_driver_properties", 1),
+    Extension::new("VK_KHR_image_format_list", 1),
+    Extension::new("VK_KHR_imageless_framebuffer", 1),
+    Extension::new("VK_KHR_sampler_mirror_clamp_to_edge", 3),
+    Extension::new("VK_KHR_separate_depth_stencil_layouts", 1),
+    Extension::new("VK_KHR_shader_atomic_int64", 1),
+    Extension::new("VK_KHR_shader_float16_int8", 1),
+    Extension::new("VK_KHR_shader_float_controls", 4),
+    Extension::new("VK_KHR_shader_subgroup_extended_types", 1),
+    Extension::new("VK_KHR_spirv_1_4", 1),
+    Extension::new("VK_KHR_timeline_semaphore", 2).commands(&[
+        "vkGetSemaphoreCounterValueKHR",
+        "vkWaitSemaphoresKHR",
+        "vkSignalSemaphoreKHR",
+    ]),
+    Extension::new("VK_KHR_uniform_buffer_standard_layout", 1),
+    Extension::new("VK_KHR_vulkan_memory_model", 3),
+];
+
+const VULKAN_1_3: &[Extension] = &[
+    Extension::new("VK_EXT_4444_formats", 1),
+    Extension::new("VK_EXT_extended_dynamic_state", 1).commands(&[
+        "vkCmdSetCullModeEXT",
+        "vkCmdSetFrontFaceEXT",
+        "vkCmdSetPrimitiveTopologyEXT",
+        "vkCmdSetViewportWithCountEXT",
+        "vkCmdSetScissorWithCountEXT",
+        "vkCmdBindVertexBuffers2EXT",
+        "vkCmdSetDepthTestEnableEXT",
+        "vkCmdSetDepthWriteEnableEXT",
+        "vkCmdSetDepthCompareOpEXT",
+        "vkCmdSetDepthBoundsTestEnableEXT",
+        "vkCmdSetStencilTestEnableEXT",
+        "vkCmdSetStencilOpEXT",
+    ]),
+    Extension::new("VK_EXT_extended_dynamic_state2", 1).commands(&[
+        "vkCmdSetPatchControlPointsEXT",
+        "vkCmdSetRasterizerDiscardEnableEXT",
+        "vkCmdSetDepthBiasEnableEXT",
+        "vkCmdSetLogicOpEXT",
+        "vkCmdSetPrimitiveRestartEnableEXT",
+    ]),
+    Extension::new("VK_EXT_image_robustness", 1),
+    Extension::new("VK_EXT_inline_uniform_block", 1),
+    Extension::new("VK_EXT_pipeline_creation_cache_control", 3),
+    Extension::new("VK_EXT_pipeline_creation_feedback", 1),
+    Extension::new("VK_EXT_private_data", 1).commands(&[
+        "vkCreatePrivateDataSlotEXT",
+        "vkDestroyPrivateDataSlotEXT",
+        "vkSetPrivateDataEXT",
+        "vkGetPrivateDataEXT",
+    ]),
+    Extension::new("VK_EXT_shader_demote_to_helper_invocation", 1),
+    Extension::new("VK_EXT_subgroup_size_control", 2),
+    Extension::new("VK_EXT_texel_buffer_alignment", 1),
+    Extension::new("VK_EXT_tooling_info", 1).commands(&["vkGetPhysicalDeviceToolPropertiesEXT"]),
+    Extension::new("VK_EXT_ycbcr_2plane_444_formats", 1),
+    Extension::new("VK_KHR_copy_commands2", 1).commands(&[
+        "vkCmdCopyBuffer2KHR",
+        "vkCmdCopyImage2KHR",
+        "vkCmdCopyBufferToImage2KHR",
+        "vkCmdCopyImageToBuffer2KHR",
+        "vkCmdBlitImage2KHR",
+        "vkCmdResolveImage2KHR",
+    ]),
+    Extension::new("VK_KHR_dynamic_rendering", 1)
+        .commands(&["vkCmdBeginRenderingKHR", "vkCmdEndRenderingKHR"]),
+    Extension::new("VK_KHR_format_feature_flags2", 2),
+    Extension::new("VK_KHR_maintenance4", 2).commands(&[
+        "vkGetDeviceBufferMemoryRequirementsKHR",
+        "vkGetDeviceImageMemoryRequirementsKHR",
+        "vkGetDeviceImageSparseMemoryRequirementsKHR",
+    ]),
+    Extension::new("VK_KHR_shader_integer_dot_product", 1),
+    Extension::new("VK_KHR_shader_non_semantic_info", 1),
+    Extension::new("VK_KHR_shader_terminate_invocation", 1),
+    Extension::new("VK_KHR_synchronization2", 1).commands(&[
+        "vkCmdSetEvent2KHR",
+        "vkCmdResetEvent2KHR",
+        "vkCmdWaitEvents2KHR",
+        "vkCmdPipelineBarrier2KHR",
+        "vkCmdWriteTimestamp2KHR",
+        "vkQueueSubmit2KHR",
+    ]),
+    Extension::new("VK_KHR_zero_initialize_workgroup_memory", 1),
+];
+
+const VULKAN_1_4: &[Extension] = &[
+    Extension::new("VK_EXT_global_priority", 2),
+    Extension::new("VK_EXT_global_priority_query", 1),
+    Extension::new("VK_EXT_host_image_copy", 1).commands(&[
+        "vkCopyMemoryToImageEXT",
+        "vkCopyImageToMemoryEXT",
+        "vkCopyImageToImageEXT",
+        "vkTransitionImageLayoutEXT",
+        "vkGetImageSubresourceLayout2EXT",
+    ]),
+    Extension::new("VK_EXT_index_type_uint8", 1),
+    Extension::new("VK_EXT_line_rasterization", 1).commands(&["vkCmdSetLineStippleEXT"]),
+    Extension::new("VK_EXT_load_store_op_none", 1),
+    Extension::new("VK_EXT_pipeline_robustness", 1),
+    Extension::new("VK_EXT_vertex_attribute_divisor", 3),
+    Extension::new("VK_KHR_dynamic_rendering_local_read", 1)
+        .commands(&["vkCmdSetRenderingAttachmentLocationsKHR", "vkCmdSetRenderingInputAttachmentIndicesKHR"]),
+    Extension::new("VK_KHR_global_priority", 1),
+    Extension::new("VK_KHR_index_type_uint8", 1),
+    Extension::new("VK_KHR_line_rasterization", 1).commands(&["vkCmdSetLineStippleKHR"]),
+    Extension::new("VK_KHR_load_store_op_none", 1),
+    Extension::new("VK_KHR_maintenance5", 1).commands(&[
+        "vkCmdBindIndexBuffer2KHR",
+        "vkGetRenderingAreaGranularityKHR",
+        "vkGetDeviceImageSubresourceLayoutKHR",
+        "vkGetImageSubresourceLayout2KHR",
+    ]),
+    Extension::new("VK_KHR_maintenance6", 1).commands(&[
+        "vkCmdBindDescriptorSets2KHR",
+        "vkCmdPushConstants2KHR",
+        "vkCmdPushDescriptorSet2KHR",
+        "vkCmdPushDescriptorSetWithTemplate2KHR",
+    ]),
+    Extension::new("VK_KHR_map_memory2", 1).commands(&["vkMapMemory2KHR", "vkUnmapMemory2KHR"]),
+    Extension::new("VK_KHR_push_descriptor", 2)
+        .commands(&["vkCmdPushDescriptorSetKHR", "vkCmdPushDescriptorSetWithTemplateKHR"]),
+    Extension::new("VK_KHR_shader_expect_assume", 1),
+    Extension::new("VK_KHR_shader_float_controls2", 1),
+    Extension::new("VK_KHR_shader_subgroup_rotate", 2),
+    Extension::new("VK_KHR_vertex_attribute_divisor", 1),
+];

@@ -1,0 +1,8 @@
+//! What a sampler makes of a coordinate.
+
+mod borders;
+mod bounds;
+mod cubes;
+mod filtering;
+mod mipmaps;
+mod reduction;
