@@ -9,9 +9,19 @@ use tickpipe_shader::spirv::{Dim, Filtering, Handle, ImageAccess, ImageOperation
 use super::descriptor::{BufferData, Shape};
 use super::layout::{Header, Resource, Slot};
 use super::table::{Address, Letter};
-use super::{Bindings, MAX_PUSH_CONSTANT_BYTES, Roots, Variant};
+use super::{Bindings, MAX_PUSH_CONSTANT_BYTES, Variant};
 use crate::fields::{field, part, pointer};
 use crate::sample::{Dimensions, Sampler, Texture, ViewKey, storage_span};
+
+/// What the routine around a shader hands it.
+#[derive(Clone, Copy)]
+pub(crate) struct Roots<'b> {
+    /// [`Bindings`] that give the variant which the routine is built for.
+    pub bindings: Ptr<'b>,
+    /// The thread's [`Mailbox`](super::Mailbox).
+    pub mailbox: Ptr<'b>,
+    pub shared_memory: Option<Span<'b>>,
+}
 
 pub(super) struct Access<'a, 'b> {
     pub resources: &'a [Resource],

@@ -17,11 +17,11 @@ mod storage;
 mod table;
 mod variant;
 
+pub(crate) use access::Roots;
 pub use addresses::AddressTable;
 pub use bindings::Bindings;
 pub use descriptor::Descriptor;
 pub use layout::{LayoutBinding, LayoutError, PipelineLayout, SetLayout};
-pub(crate) use program::Roots;
 pub use program::{Program, ProgramError};
 pub use set::DescriptorSet;
 pub use storage::Hold;

@@ -3,10 +3,9 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use tickpipe_shader::builder::{Ptr, Span};
 use tickpipe_shader::spirv::{Binding, Info, Inputs, Outputs, PatchLayout, ResourceKind, Shader};
 
-use super::access::Access;
+use super::access::{Access, Roots};
 use super::layout::Resource;
 use super::{Bindings, PipelineLayout, Variant};
 use crate::sample::ViewData;
@@ -18,16 +17,6 @@ pub enum ProgramError {
     Missing(Binding),
     #[error("the shader uses set {}, binding {} as another type than the pipeline layout gives it", .0.set, .0.binding)]
     WrongType(Binding),
-}
-
-/// What the routine around a shader hands it.
-#[derive(Clone, Copy)]
-pub(crate) struct Roots<'b> {
-    /// [`Bindings`] that give the variant which the routine is built for.
-    pub bindings: Ptr<'b>,
-    /// The thread's [`Mailbox`](super::Mailbox).
-    pub mailbox: Ptr<'b>,
-    pub shared_memory: Option<Span<'b>>,
 }
 
 pub struct Program {

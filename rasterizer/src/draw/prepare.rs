@@ -6,7 +6,8 @@ use std::sync::atomic::AtomicU64;
 use smallvec::SmallVec;
 
 use super::Draw;
-use super::geometry::state::{Geometry, GeometryState};
+use super::geometry::Geometry;
+use super::geometry::state::GeometryState;
 use super::layout::grid::Rect;
 use super::pixel::constants::Constants;
 use super::plan::Plan;

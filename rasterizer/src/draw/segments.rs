@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::Draw;
 use super::batch::Step;
 use super::geometry::Segment;
-use super::geometry::assemble::{Assembly, Stretch};
+use super::geometry::input::assemble::{Assembly, Stretch};
 use super::geometry::tessellation::Tessellation;
 use super::plan::Plan;
 use super::tile::Afterwards;

@@ -10,7 +10,7 @@ use tickpipe_shader::builder::Lanes;
 use tickpipe_shader::passes::Quads;
 use tickpipe_shader::spirv::{BuiltIn, Info, Sampling};
 
-use super::geometry::varyings::Varyings;
+use super::geometry::output::varyings::Varyings;
 use super::pixel::shade::ShadeKey;
 use crate::Error;
 use crate::binding::Program;

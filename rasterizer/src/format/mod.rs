@@ -21,6 +21,7 @@ use vulkanalia_sys as vk;
 pub(crate) use blocks::BlockDecoder;
 pub(crate) use clear::{pack_clear, pack_depth};
 pub(crate) use pack::{pack, pack_mean};
+use planar::{Planar, Subsampling};
 use table::{Class, Row, TABLE};
 pub(crate) use unpack::{read_words, unpack};
 
@@ -236,5 +237,25 @@ impl Format {
 impl fmt::Debug for Format {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.vk().fmt(formatter)
+    }
+}
+
+impl Format {
+    pub fn is_planar(self) -> bool {
+        matches!(self.row().class, Class::Planar(_))
+    }
+
+    /// The plain format of each plane of a planar one.
+    pub fn plane_formats(self) -> impl Iterator<Item = Self> {
+        self.planes().map(|(format, _)| format)
+    }
+
+    /// Luma, and then the one or two planes of chroma. Other formats have none.
+    pub(crate) fn planes(self) -> impl Iterator<Item = (Self, Subsampling)> {
+        let planar = if let Class::Planar(planar) = self.row().class { Some(planar) } else { None };
+        planar.into_iter().flat_map(|Planar { planes, luma, chroma, subsampling }| {
+            let chroma = (Self::known(chroma), subsampling);
+            [(Self::known(luma), Subsampling::Whole), chroma, chroma].into_iter().take(planes)
+        })
     }
 }

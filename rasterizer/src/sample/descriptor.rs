@@ -7,7 +7,6 @@ use bytemuck::{Pod, Zeroable};
 use vulkanalia_sys as vk;
 
 use super::Conversion;
-use super::filter::Extreme;
 use crate::format::{Compression, Format};
 use crate::image::{BlockView, BufferView, Image, ImageView, Plane};
 
@@ -75,6 +74,12 @@ pub(crate) struct SamplerKey {
     compare_op: u8,
     border_color: u8,
     flags: u8,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Extreme {
+    Least,
+    Greatest,
 }
 
 const MIPMAPPED: u8 = 1;

@@ -6,6 +6,7 @@
 use tickpipe_shader::builder::{F32, U32, Words};
 use vulkanalia_sys as vk;
 
+use super::descriptor::Extreme;
 use super::footprint::Footprint;
 use super::wrap::{ONE, to_float};
 use crate::format::{Format, Numeric, unpack};
@@ -23,12 +24,6 @@ pub(super) enum Filter<'b> {
     Extreme(Format, Extreme),
     /// One term: the share of texels that pass.
     Comparison { format: Format, op: vk::CompareOp, reference: F32<'b> },
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Extreme {
-    Least,
-    Greatest,
 }
 
 impl<'b> Filter<'b> {

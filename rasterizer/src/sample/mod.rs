@@ -17,6 +17,7 @@
 //! work, the other lanes come out of it unchanged, so a pixel never depends on its neighbours in the vector.
 
 mod border;
+mod conversion;
 mod cube;
 mod descriptor;
 mod filter;
@@ -34,11 +35,11 @@ use tickpipe_shader::builder::{Builder, Ptr, U32};
 pub(crate) use tickpipe_shader::spirv::{Lod, Lookup, Texel};
 use vulkanalia_sys as vk;
 
+pub use conversion::Conversion;
 pub use descriptor::{MAX_ANISOTROPY, MAX_LOD_BIAS, MAX_TEXEL_BUFFER_ELEMENTS, SamplerData, ViewData};
 pub(crate) use descriptor::{SamplerKey, ViewKey};
 pub(crate) use texel::{storage_span, store_texel};
 pub use wrap::FRACTION_BITS;
-pub use ycbcr::Conversion;
 
 /// The dimensionality that the shader declares. A texel buffer is `One`, an input attachment `Two`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, NoUninit, CheckedBitPattern)]

@@ -4,15 +4,10 @@
 //! A `read` is of memory that does not change during the run, so it may be merged and hoisted. A `load`
 //! stays where it is.
 
-use smallvec::SmallVec;
-
-use super::{Bool, Builder, Operand, Ptr, Typed, U32, U64};
+use super::{Bool, Builder, Operand, Ptr, Typed, U32, U64, Words};
 use crate::ir::Reach::{ActiveLanes, AllLanes};
 use crate::ir::Stability::{self, AlwaysReadable, Immutable, Mutable};
 use crate::ir::{Atomic, AtomicOp, Load, Op, Operands, PointerLoad, Sharing, Store, UNBOUNDED};
-
-/// Up to four consecutive words.
-pub type Words<'b> = SmallVec<[U32<'b>; 4]>;
 
 /// `size` bytes at `base`. An access that does not fit whole reads zeros and writes nothing.
 #[derive(Clone, Copy, Debug)]

@@ -29,12 +29,15 @@ use std::cell::RefCell;
 
 pub use control::{Array, Variable};
 pub use integer::ShiftCount;
-pub use memory::{Span, Words};
+pub use memory::Span;
 pub use values::{Bool, F32, I32, Operand, Ptr, Typed, U32};
 pub use wide::{F64, Float, Integer, Number, U64};
 
 pub use crate::ir::{AtomicOp, Label, Lanes};
 use crate::ir::{Emitter, Function, Op, Type, Value};
+
+/// Up to four consecutive words.
+pub type Words<'b> = smallvec::SmallVec<[U32<'b>; 4]>;
 
 /// A routine that is being written.
 pub struct Builder {

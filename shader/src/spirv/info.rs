@@ -4,17 +4,6 @@ use spirv::BuiltIn;
 
 use super::{Captures, Modes, Wire};
 
-/// The pipeline stage that an entry point is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Stage {
-    Vertex,
-    TessellationControl,
-    TessellationEvaluation,
-    Geometry,
-    Fragment,
-    Compute,
-}
-
 /// Which invocations of a workgroup form a quad, for derivatives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum QuadShape {

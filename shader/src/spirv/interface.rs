@@ -2,7 +2,7 @@
 
 use spirv::BuiltIn;
 
-use super::{Component, Handle, ImageAccess, Primitive, Wire};
+use super::{Component, Handle, ImageAccess, Wire};
 use crate::builder::{Bool, F32, Span, U32};
 
 /// Where in its pixel a fragment input is wanted.
@@ -101,3 +101,24 @@ pub trait Resources<'b> {
     /// Carries out an image instruction. Results that it does not have are zero.
     fn image(&self, access: &ImageAccess<'b>) -> [U32<'b>; 4];
 }
+
+/// What a shader that sees a whole primitive has beside its [`Inputs`].
+pub trait Primitive<'b> {
+    /// An input of one of the primitive's vertices. `vertex` may be out of range.
+    fn vertex_input(&self, _wire: Wire, vertex: U32<'b>) -> U32<'b> {
+        vertex.builder().u32(0)
+    }
+
+    /// Where a tessellation control shader keeps its outputs, as its [`PatchLayout`](super::PatchLayout) says.
+    fn patches(&self) -> Option<Span<'b>> {
+        None
+    }
+
+    /// A geometry shader's active lanes add a vertex to a stream's strip.
+    fn emit_vertex(&self, _stream: u32, _outputs: &Outputs<'b>) {}
+
+    fn end_strip(&self, _stream: u32) {}
+}
+
+/// For the other stages.
+impl Primitive<'_> for () {}

@@ -34,11 +34,11 @@ pub use self::error::Error;
 pub use self::handle::Handle;
 pub use self::image::{Filtering, ImageAccess, ImageOperation, ImageType, Lod, Lookup, Texel};
 pub use self::info::{
-    Binding, Component, Info, Interpolation, QuadShape, ResourceKind, ResourceUse, Sampling, Stage,
+    Binding, Component, Info, Interpolation, QuadShape, ResourceKind, ResourceUse, Sampling,
 };
-pub use self::interface::{At, Inputs, Outputs, Resources};
+pub use self::interface::{At, Inputs, Outputs, Primitive, Resources};
 use self::module::Module;
-pub use self::stages::{Capture, Captures, Domain, Modes, PatchLayout, Primitive, Spacing, Strips, Wire};
+pub use self::stages::{Capture, Captures, Domain, Modes, PatchLayout, Spacing, Stage, Strips, Wire};
 use crate::builder::Bool;
 
 /// The values of specialization constants: pairs of a constant's id and its bits.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::feedback::Captured;
-use super::record::{Records, Vertex};
+use super::output::record::{Records, Vertex};
 use crate::Error;
 use crate::draw::layout::grid::{Grid, Rect, TILE_SIZE};
 use crate::state::SUBPIXEL_BITS;

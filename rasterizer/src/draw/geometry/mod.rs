@@ -1,52 +1,45 @@
 //! The first half of drawing: from a draw's elements to triangles in the bins of tiles.
 //!
-//! Each worker takes a [`Segment`] of a draw through all of it: [`assemble`] and [`distinct`] find the
+//! Each worker takes a [`Segment`] of a draw through all of it: [`input`] finds the
 //! vertices, the routine of [`vertex`] shades them, and [`primitive`] culls, clips and hands triangles
 //! to [`bin`].
 //!
 //! A pipeline may put more between the vertices and the primitives. Each of these has a folder, and hands
-//! on [`rows`] of words:
+//! on [rows](output::rows) of words:
 //!
 //! ```text
 //! vertex ──> [tessellation] ──> [amplifier: the geometry shader] ──> [feedback] ──> primitive
 //! ```
 
 mod amplifier;
-pub(super) mod assemble;
 pub(super) mod bin;
-mod clip;
-mod distinct;
 pub(super) mod feedback;
-pub(super) mod fetch;
-pub(super) mod line;
-mod outlet;
+pub(super) mod input;
+pub(super) mod output;
 pub(super) mod plan;
 pub(super) mod point;
 mod primitive;
-pub(super) mod record;
 mod route;
-mod rows;
-mod shaded;
 pub(super) mod state;
 pub(super) mod tessellation;
-pub(super) mod varyings;
 mod vertex;
-pub(super) mod viewport;
 
 use std::ops::Range;
 
 use vulkanalia_sys::QueryPipelineStatisticFlags as Statistic;
 
 use self::amplifier::Emitted;
-use self::assemble::Stretch;
 use self::bin::Bins;
-use self::distinct::Primitives;
+use self::input::assemble::Stretch;
+use self::input::distinct::Primitives;
+use self::output::shaded::Shaded;
+use self::plan::GeometryPlan;
 use self::primitive::Binner;
-use self::shaded::Shaded;
-use self::state::Geometry;
+use self::state::GeometryState;
 use super::layout::grid::Grid;
 use super::tally::Count;
 use crate::Error;
+use crate::binding::Bindings;
 use crate::workers::Worker;
 
 /// A part of a draw that one worker shades and bins.
@@ -55,6 +48,14 @@ pub(super) struct Segment {
     pub view: u32,
     pub instances: Range<u32>,
     pub stretch: Stretch,
+}
+
+/// A draw's plan and state together.
+#[derive(Clone, Copy)]
+pub(super) struct Geometry<'a> {
+    pub plan: &'a GeometryPlan,
+    pub state: &'a GeometryState,
+    pub bindings: &'a Bindings,
 }
 
 /// One step of a batch, in the hands of a worker.
@@ -141,7 +142,7 @@ impl Task<'_> {
         let Geometry { plan, state, .. } = self.draw;
         state.count(Count::Generated { stream }, primitives.count());
         if let Some(feedback) = &plan.feedback {
-            self.bins.captured.add(self.step, stream, primitives, (&shaded.rows, feedback))?;
+            self.bins.captured.add(self.step, stream, primitives, &shaded.rows, feedback.row_words)?;
         }
         let Some(sample_reach) = plan.sample_reach.filter(|_| stream == plan.drawn_stream) else {
             return Ok(());

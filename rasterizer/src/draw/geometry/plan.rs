@@ -2,22 +2,21 @@
 
 use std::sync::Arc;
 
-use tickpipe_jit::Routine;
 use tickpipe_shader::builder::Lanes;
 use tickpipe_shader::spirv::{BuiltIn, Info};
 use vulkanalia_sys as vk;
 
 use super::amplifier::Amplifier;
-use super::assemble::Shape;
 use super::bin::{Bins, Triangle, bounds};
-use super::clip::DepthClip;
 use super::feedback::FeedbackPlan;
-use super::outlet::{OutletKey, RecordKey};
+use super::input::assemble::Shape;
+use super::output::outlet::{OutletKey, RecordKey, Stage};
+use super::output::rows::Wires;
+use super::output::varyings::{Varying, Varyings};
+use super::output::volume::DepthClip;
 use super::point::PointSize;
 use super::route::Routing;
-use super::rows::Wires;
 use super::tessellation::{Tessellation, tessellator_of};
-use super::varyings::{Varying, Varyings};
 use super::vertex::VertexKey;
 use crate::Error;
 use crate::binding::{Program, Variant};
@@ -59,12 +58,6 @@ pub(in crate::draw) struct GeometryPlan {
     pub joins_lines: bool,
     /// How far a sample lies from its pixel's centre at most, in subpixels. `None` if nothing is rasterized.
     pub(super) sample_reach: Option<i32>,
-}
-
-/// A routine that makes vertices.
-pub(super) struct Stage {
-    pub routine: Arc<Routine>,
-    pub outlet: OutletKey,
 }
 
 impl GeometryKey {

@@ -3,10 +3,8 @@
 
 use tickpipe_shader::builder::{I32, Ptr, U32};
 
-use super::bin::Triangle;
-use super::primitive::Binner;
-use super::record::{Records, Vertex};
-use super::viewport::SUBPIXELS;
+use super::output::record::{Records, Vertex};
+use super::output::viewport::SUBPIXELS;
 use crate::state::MAX_POINT_SIZE;
 
 /// The word of a record that has the point's size, if the shader writes one.
@@ -27,14 +25,5 @@ impl PointSize {
         let size =
             self.0.map_or(centre.builder().f32(1.0), |word| records.read(centre + 4 * word as u32).as_f32());
         (size.max(1.0).min(MAX_POINT_SIZE) * (SUBPIXELS / 2.0)).round_to_i32()
-    }
-}
-
-impl Binner<'_> {
-    #[inline(always)]
-    pub(super) fn add_point(&mut self, centre: Vertex, provoking: u32) {
-        let Some(size) = self.plan.points else { return };
-        let corners = size.square(&self.bins.records, centre);
-        self.bins.add_square(&self.window, Triangle { corners: [centre; 3], provoking }, corners);
     }
 }

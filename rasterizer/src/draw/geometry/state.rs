@@ -6,11 +6,10 @@ use std::sync::atomic::AtomicU32;
 use smallvec::SmallVec;
 use vulkanalia_sys as vk;
 
-use super::assemble::{Assembly, Shape};
-use super::fetch::{Numbers, Source};
+use super::input::assemble::{Assembly, Shape};
+use super::input::fetch::{Numbers, Source};
+use super::output::viewport::Viewport;
 use super::plan::GeometryPlan;
-use super::viewport::Viewport;
-use crate::binding::Bindings;
 use crate::draw::Draw;
 use crate::draw::layout::grid::Rect;
 use crate::draw::tally::{Count, Tally};
@@ -29,14 +28,6 @@ pub(in crate::draw) struct GeometryState {
     /// The bits of the stipple's counter, on their way from one segment of a long strip to the next.
     pub(super) stipple_counter: AtomicU32,
     pub tally: Option<Arc<Tally>>,
-}
-
-/// A draw's plan and state together.
-#[derive(Clone, Copy)]
-pub(in crate::draw) struct Geometry<'a> {
-    pub plan: &'a GeometryPlan,
-    pub state: &'a GeometryState,
-    pub bindings: &'a Bindings,
 }
 
 impl GeometryState {

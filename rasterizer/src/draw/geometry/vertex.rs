@@ -1,13 +1,13 @@
-//! The vertex routine: fetch, the application's shader and the [`outlet`](super::outlet), in one loop.
+//! The vertex routine: fetch, the application's shader and the [`outlet`](super::output::outlet), in one loop.
 
 use smallvec::SmallVec;
 use tickpipe_shader::builder::{Builder, Lanes};
 use tickpipe_shader::ir::Function;
 
-use super::distinct::Primitives;
-use super::fetch::{Fetch, Numbers, Source, VertexInputs};
-use super::outlet::{Outlet, OutletKey, Slots};
-use super::state::Geometry;
+use super::Geometry;
+use super::input::distinct::Primitives;
+use super::input::fetch::{Fetch, Numbers, Source, VertexInputs};
+use super::output::outlet::{Outlet, OutletKey, Slots};
 use crate::Error;
 use crate::binding::{Bindings, Mailbox, Program, Roots, Variant};
 use crate::fields::{field, part, pointer};

@@ -5,11 +5,11 @@ use tickpipe_shader::builder::{Bool, Builder, F32, U32};
 use tickpipe_shader::spirv::{At, BuiltIn, Handle, Info, Inputs, Sampling};
 
 use super::Arguments;
+use super::color::own_attachments::OwnAttachments;
 use super::depth::clamp_depth;
-use super::own_attachments::OwnAttachments;
 use super::samples::Samples;
 use super::surface::Surface;
-use crate::draw::geometry::varyings::Varying;
+use crate::draw::geometry::output::varyings::Varying;
 use crate::draw::layout::quads::Spot;
 use crate::fields::field;
 

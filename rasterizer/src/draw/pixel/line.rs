@@ -4,7 +4,7 @@ use tickpipe_shader::builder::{Bool, Builder, F32, Ptr, U32};
 
 use super::Arguments;
 use crate::draw::geometry::bin::Triangle;
-use crate::draw::geometry::line::LineCorner;
+use crate::draw::geometry::output::line_corner::LineCorner;
 use crate::fields::{field, pointer};
 
 /// The [`LineCorner`] of a triangle's anchor. Places are relative to that.

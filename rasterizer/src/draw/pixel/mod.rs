@@ -11,9 +11,7 @@
 //!
 //! A fourth routine, [`resolve`], averages the samples of a finished tile.
 
-mod advanced;
-mod blend;
-mod channels;
+pub(super) mod color;
 pub(super) mod constants;
 pub(super) mod coverage;
 pub(super) mod depth;
@@ -22,10 +20,7 @@ mod inputs;
 mod line;
 pub(super) mod list;
 pub(super) mod merge;
-pub(super) mod output;
-pub(super) mod own_attachments;
 pub(super) mod resolve;
-mod results;
 pub(super) mod samples;
 pub(super) mod setup;
 pub(super) mod shade;

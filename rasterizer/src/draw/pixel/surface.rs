@@ -8,8 +8,8 @@ use tickpipe_shader::spirv::Interpolation;
 use super::Arguments;
 use super::setup::Setup;
 use crate::draw::geometry::bin::{BACK_FACING, Triangle};
-use crate::draw::geometry::record::INVERSE_W;
-use crate::draw::geometry::varyings::{Varying, Varyings};
+use crate::draw::geometry::output::record::INVERSE_W;
+use crate::draw::geometry::output::varyings::{Varying, Varyings};
 use crate::draw::layout::quads::ByQuad;
 use crate::fields::{field, pointer};
 

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::reach::Reach;
 use super::rows::Patch;
 use crate::draw::Load;
-use crate::draw::geometry::viewport::Viewport;
+use crate::draw::geometry::output::viewport::Viewport;
 use crate::draw::layout::grid::{Place, Rect};
 use crate::draw::layout::plane::{Plane, word_of};
 use crate::draw::layout::targets::{Target, TargetSet, Targets, Texel};

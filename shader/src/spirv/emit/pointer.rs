@@ -1,6 +1,5 @@
 //! A pointer is a root that is known now, and an offset that is known at run time.
 
-use super::memory::Local;
 use crate::builder::{Array, U32};
 use crate::spirv::instruction::Id;
 use crate::spirv::module::MatrixLayout;
@@ -44,6 +43,13 @@ pub(super) enum Root<'b> {
     Addressed {
         row: U32<'b>,
     },
+}
+
+/// A variable, as its range in the emitter's list of parts.
+#[derive(Clone, Copy)]
+pub(super) struct Local {
+    pub start: u32,
+    pub end: u32,
 }
 
 #[derive(Clone, Copy)]

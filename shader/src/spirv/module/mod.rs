@@ -1,12 +1,14 @@
 //! A module, read in one pass into tables by id, for one entry point and one specialization.
 
 mod capabilities;
+mod captures;
 mod constants;
 mod decorations;
 mod entry;
 mod fast_math;
 mod functions;
 mod globals;
+mod patch;
 mod ports;
 mod tables;
 mod types;
@@ -140,7 +142,7 @@ impl Module {
         require!(module.entry.function.is_some(), "the module has no {stage:?} entry point named {entry:?}");
         if stage == Stage::TessellationControl {
             module.patch_layout =
-                PatchLayout::of(&module).map_err(|error| error.at(Op::EntryPoint, module.entry.place))?;
+                module.lay_out_patch().map_err(|error| error.at(Op::EntryPoint, module.entry.place))?;
         }
         Ok(module)
     }

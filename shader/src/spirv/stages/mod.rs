@@ -1,17 +1,14 @@
 //! What the stages between the vertex shader and the rasterizer add: tessellation, geometry shaders and transform
 //! feedback. A shader of another stage meets none of it.
 
-mod captures;
 mod modes;
 mod patch;
 
 use spirv::BuiltIn;
 
-pub use self::captures::{Capture, Captures};
 pub use self::modes::{Domain, Modes, Spacing, Strips};
 pub use self::patch::PatchLayout;
-use super::Outputs;
-use crate::builder::{Span, U32};
+use super::limits::MAX_FEEDBACK_BUFFERS;
 
 /// The name of one word that a stage hands to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,23 +17,26 @@ pub enum Wire {
     Location { location: u32, component: u32 },
 }
 
-/// What a shader that sees a whole primitive has beside its [`Inputs`](super::Inputs).
-pub trait Primitive<'b> {
-    /// An input of one of the primitive's vertices. `vertex` may be out of range.
-    fn vertex_input(&self, _wire: Wire, vertex: U32<'b>) -> U32<'b> {
-        vertex.builder().u32(0)
-    }
-
-    /// Where a tessellation control shader keeps its outputs, as its [`PatchLayout`] says.
-    fn patches(&self) -> Option<Span<'b>> {
-        None
-    }
-
-    /// A geometry shader's active lanes add a vertex to a stream's strip.
-    fn emit_vertex(&self, _stream: u32, _outputs: &Outputs<'b>) {}
-
-    fn end_strip(&self, _stream: u32) {}
+/// The pipeline stage that an entry point is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stage {
+    Vertex,
+    TessellationControl,
+    TessellationEvaluation,
+    Geometry,
+    Fragment,
+    Compute,
 }
 
-/// For the other stages.
-impl Primitive<'_> for () {}
+/// What each vertex adds to one buffer.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Capture {
+    pub stream: u32,
+    /// In bytes.
+    pub stride: u32,
+    /// Each word with its byte offset, in the order of those.
+    pub words: Vec<(u32, Wire)>,
+}
+
+/// By buffer. One that nothing is written to has no words.
+pub type Captures = [Capture; MAX_FEEDBACK_BUFFERS as usize];

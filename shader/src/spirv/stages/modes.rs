@@ -2,7 +2,7 @@
 
 use spirv::ExecutionMode;
 
-use crate::spirv::Stage;
+use super::Stage;
 use crate::spirv::error::{Result, refuse, require};
 use crate::spirv::instruction::Instruction;
 use crate::spirv::limits::{MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_PATCH_VERTICES};

@@ -3,14 +3,11 @@
 //! Its invocations read one another's outputs, so those are memory. The variables lie end to end, and each word
 //! is a whole vector: one lane for each of a group of patches.
 
-use spirv::StorageClass;
-
 use super::Wire;
 use crate::builder::{Ptr, U32};
 use crate::spirv::error::{Result, require};
 use crate::spirv::limits::{MAX_PATCH_WORDS, SUBGROUP_SIZE};
-use crate::spirv::module::Module;
-use crate::spirv::operations::{Declarations, convert};
+use crate::spirv::operations::convert;
 use crate::spirv::scalar::Scalar;
 
 #[derive(Clone, Debug, Default)]
@@ -40,27 +37,25 @@ impl PatchLayout {
     /// From one word of a patch to its next.
     pub(in crate::spirv) const STEP_BYTES: u32 = 4 * Self::GROUP;
 
-    pub(in crate::spirv) fn of(module: &Module) -> Result<Self> {
-        let mut layout = Self::default();
-        for (index, global) in module.globals.iter().enumerate() {
-            if global.class != StorageClass::Output {
-                continue;
-            }
-            // Each invocation has a vertex to write, even if the array was declared too short.
-            let invocations = global.vertices.and(module.entry.modes.output_vertices).unwrap_or(0);
-            let declared = module.ty(module.pointee(global.pointer_type)?)?.words;
-            let (first, length) = (layout.words, declared.max(invocations * global.ports.len() as u32));
-            layout.words = first.saturating_add(length);
-            require!(layout.words <= MAX_PATCH_WORDS, "outputs pass the limit of {MAX_PATCH_WORDS} words");
-            layout.variables.push((index, first, length));
-            let (stride, last_vertex) = (global.ports.len() as u32, global.vertices.unwrap_or(1) - 1);
-            let is_per_vertex = global.vertices.is_some();
-            for ((word, port), &scalar) in (first..).zip(&global.ports).zip(&global.port_scalars) {
-                layout.wires.push((port.wire(), Place { word, stride, last_vertex, is_per_vertex, scalar }));
-            }
+    /// Adds a variable of `length` words, which has these wires for each of its `vertices`.
+    pub(in crate::spirv) fn add(
+        &mut self,
+        global: usize,
+        length: u32,
+        vertices: Option<u32>,
+        wires: impl ExactSizeIterator<Item = (Wire, Scalar)>,
+    ) -> Result<()> {
+        let first = self.words;
+        self.words = first.saturating_add(length);
+        require!(self.words <= MAX_PATCH_WORDS, "outputs pass the limit of {MAX_PATCH_WORDS} words");
+        self.variables.push((global, first, length));
+        let (stride, last_vertex, is_per_vertex) =
+            (wires.len() as u32, vertices.unwrap_or(1) - 1, vertices.is_some());
+        for (word, (wire, scalar)) in (first..).zip(wires) {
+            let place = Place { word, stride, last_vertex, is_per_vertex, scalar };
+            self.wires.insert(self.wires.partition_point(|&(other, _)| other <= wire), (wire, place));
         }
-        layout.wires.sort_by_key(|&(wire, _)| wire);
-        Ok(layout)
+        Ok(())
     }
 
     pub fn words_per_group(&self) -> usize {

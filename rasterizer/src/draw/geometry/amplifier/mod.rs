@@ -11,12 +11,12 @@ use vulkanalia_sys::QueryPipelineStatisticFlags as Statistic;
 
 use self::routine::{AmplifierKey, Arguments};
 use self::strips::Lists;
+use super::Geometry;
 use super::Task;
-use super::distinct::Primitives;
-use super::outlet::OutletKey;
-use super::plan::Stage;
-use super::shaded::Shaded;
-use super::state::Geometry;
+use super::input::distinct::Primitives;
+use super::output::outlet::OutletKey;
+use super::output::outlet::Stage;
+use super::output::shaded::Shaded;
 use crate::Error;
 use crate::binding::{Program, Variant};
 use crate::draw::tally::Count;

@@ -7,8 +7,8 @@ use tickpipe_shader::spirv::{At, BuiltIn, Inputs, Outputs, Primitive, Wire};
 use super::strips::{CONTINUES_SHIFT, STREAM_SHIFT};
 use super::{LANES, Size};
 use crate::binding::{Bindings, Mailbox, Program, Roots, Variant};
-use crate::draw::geometry::outlet::{Outlet, OutletKey, Slots};
-use crate::draw::geometry::rows::{Rows, Wires, primitive_id};
+use crate::draw::geometry::output::outlet::{Outlet, OutletKey, Slots};
+use crate::draw::geometry::output::rows::{Rows, Wires, primitive_id};
 use crate::fields::{field, part, pointer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -2,9 +2,9 @@
 
 use super::LANES;
 use crate::Error;
-use crate::draw::geometry::assemble::Shape;
-use crate::draw::geometry::distinct::Primitives;
-use crate::draw::geometry::shaded::grow;
+use crate::draw::geometry::input::assemble::Shape;
+use crate::draw::geometry::input::distinct::Primitives;
+use crate::draw::geometry::output::shaded::grow;
 
 /// An entry is a vertex's slot, then its stream, and in the highest bit whether it adds to a strip under way.
 pub(super) const STREAM_SHIFT: u32 = 29;

@@ -1,8 +1,7 @@
 //! The vertices that one worker holds for transform feedback.
 
-use super::FeedbackPlan;
 use crate::Error;
-use crate::draw::geometry::distinct::Primitives;
+use crate::draw::geometry::input::distinct::Primitives;
 
 #[derive(Default)]
 pub(in crate::draw) struct Captured {
@@ -35,14 +34,15 @@ impl Captured {
         step: u32,
         stream: u32,
         primitives: &Primitives,
-        (rows, plan): (&[u32], &FeedbackPlan),
+        rows: &[u32],
+        row_words: usize,
     ) -> Result<(), Error> {
         let (corners_each, first_word) = (primitives.corners_each, self.words.len());
         self.runs.try_reserve(1)?;
         self.runs.push(Run { step, stream, primitives: primitives.count(), corners_each, first_word });
-        self.words.try_reserve(primitives.corners.len() * plan.row_words)?;
+        self.words.try_reserve(primitives.corners.len() * row_words)?;
         for &slot in &primitives.corners {
-            self.words.extend_from_slice(&rows[slot as usize * plan.row_words..][..plan.row_words]);
+            self.words.extend_from_slice(&rows[slot as usize * row_words..][..row_words]);
         }
         Ok(())
     }

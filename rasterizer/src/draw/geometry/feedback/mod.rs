@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 pub(in crate::draw) use self::captured::Captured;
 pub(super) use self::plan::FeedbackPlan;
-use super::state::Geometry;
+use super::Geometry;
 use crate::draw::tally::Count;
 use crate::memory::Memory;
 use crate::state::MAX_FEEDBACK_BUFFERS;

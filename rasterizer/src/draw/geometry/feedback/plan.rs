@@ -6,11 +6,11 @@ use tickpipe_shader::spirv::Captures;
 
 use super::FeedbackBuffers;
 use super::captured::Run;
-use crate::draw::geometry::rows::Wires;
+use crate::draw::geometry::output::rows::Wires;
 
 pub(in crate::draw::geometry) struct FeedbackPlan {
     wires: Wires,
-    pub(super) row_words: usize,
+    pub row_words: usize,
     targets: Vec<Target>,
 }
 

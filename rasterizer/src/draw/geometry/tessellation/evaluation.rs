@@ -7,7 +7,7 @@ use tickpipe_shader::spirv::{At, BuiltIn, Domain, Inputs, PatchLayout, Primitive
 
 use super::LANES;
 use crate::binding::{Bindings, Mailbox, Program, Roots, Variant};
-use crate::draw::geometry::outlet::{Outlet, OutletKey, Slots};
+use crate::draw::geometry::output::outlet::{Outlet, OutletKey, Slots};
 use crate::fields::{field, part, pointer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@ use tickpipe_shader::spirv::{Domain, Modes, Spacing};
 use vulkanalia_sys as vk;
 
 use super::division::Division;
-use crate::draw::geometry::assemble::Shape;
+use crate::draw::geometry::input::assemble::Shape;
 
 /// The tessellator's settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

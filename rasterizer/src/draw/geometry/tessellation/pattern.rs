@@ -7,7 +7,7 @@ use tickpipe_shader::spirv::Domain;
 
 use super::division::{Division, WHOLE};
 use super::levels::{Levels, Tessellator};
-use crate::draw::geometry::assemble::Shape;
+use crate::draw::geometry::input::assemble::Shape;
 
 #[derive(Default)]
 pub(super) struct Pattern {

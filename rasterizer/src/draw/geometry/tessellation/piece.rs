@@ -10,8 +10,8 @@ use super::evaluation::{Arguments, Run};
 use super::pattern::Pattern;
 use super::{LANES, Tessellation};
 use crate::Error;
-use crate::draw::geometry::distinct::Primitives;
-use crate::draw::geometry::state::Geometry;
+use crate::draw::geometry::Geometry;
+use crate::draw::geometry::input::distinct::Primitives;
 use crate::draw::geometry::{Scratch, Task};
 use crate::draw::tally::Count;
 

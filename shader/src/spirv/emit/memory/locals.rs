@@ -7,17 +7,10 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::builder::{Array, U32};
 use crate::spirv::emit::Emitter;
-use crate::spirv::emit::pointer::Pointer;
+use crate::spirv::emit::pointer::{Local, Pointer};
 use crate::spirv::error::Result;
 use crate::spirv::instruction::Id;
 use crate::spirv::module::Kind;
-
-/// A variable, as its range in the emitter's list of parts.
-#[derive(Clone, Copy)]
-pub(crate) struct Local {
-    start: u32,
-    end: u32,
-}
 
 /// A member, or a whole variable, that is not a structure.
 #[derive(Clone, Copy)]

@@ -9,5 +9,5 @@ mod shared;
 mod variable_pointers;
 mod variables;
 
-pub(super) use locals::{Local, Part};
+pub(super) use locals::Part;
 pub(super) use shared::SharedMemory;

@@ -10,9 +10,9 @@
 
 use crate::Error;
 
-pub(super) const DEPTH: usize = 2;
+pub(in crate::draw) const DEPTH: usize = 2;
 pub(in crate::draw) const INVERSE_W: usize = 3;
-pub(super) const POSITION_WORDS: usize = 4;
+pub(in crate::draw) const POSITION_WORDS: usize = 4;
 
 /// The byte offset of a record.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,16 +37,16 @@ impl Records {
         self.words.as_ptr()
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(in crate::draw) fn bytes(&self) -> usize {
         self.used * 4
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(in crate::draw) fn clear(&mut self) {
         self.used = 0;
     }
 
     /// Makes room for `words` more, and gives the first record there.
-    pub(super) fn allocate(&mut self, words: usize) -> Result<(Vertex, &mut [u32]), Error> {
+    pub(in crate::draw) fn allocate(&mut self, words: usize) -> Result<(Vertex, &mut [u32]), Error> {
         let (start, end) = (self.used, self.used + words);
         if end > self.words.len() {
             self.words.try_reserve(end - self.words.len())?;
@@ -58,38 +58,38 @@ impl Records {
     }
 
     /// Gives back everything from `first` on.
-    pub(super) fn release_from(&mut self, first: Vertex) {
+    pub(in crate::draw) fn release_from(&mut self, first: Vertex) {
         self.used = first.word();
     }
 
-    pub(super) fn duplicate(&mut self, vertex: Vertex, words: usize) -> Result<Vertex, Error> {
+    pub(in crate::draw) fn duplicate(&mut self, vertex: Vertex, words: usize) -> Result<Vertex, Error> {
         let (copy, _) = self.allocate(words)?;
         self.words.copy_within(vertex.word()..vertex.word() + words, copy.word());
         Ok(copy)
     }
 
-    pub(super) fn position(&self, vertex: Vertex) -> [i32; 2] {
+    pub(in crate::draw) fn position(&self, vertex: Vertex) -> [i32; 2] {
         let words = &self.words[vertex.word()..vertex.word() + 2];
         [words[0] as i32, words[1] as i32]
     }
 
-    pub(super) fn set_position(&mut self, vertex: Vertex, [x, y]: [i32; 2]) {
+    pub(in crate::draw) fn set_position(&mut self, vertex: Vertex, [x, y]: [i32; 2]) {
         self.words[vertex.word()..][..2].copy_from_slice(&[x as u32, y as u32]);
     }
 
-    pub(super) fn word(&self, vertex: Vertex, word: usize) -> u32 {
+    pub(in crate::draw) fn word(&self, vertex: Vertex, word: usize) -> u32 {
         self.words[vertex.word() + word]
     }
 
-    pub(super) fn set_word(&mut self, vertex: Vertex, word: usize, value: u32) {
+    pub(in crate::draw) fn set_word(&mut self, vertex: Vertex, word: usize, value: u32) {
         self.words[vertex.word() + word] = value;
     }
 
-    pub(super) fn float(&self, vertex: Vertex, word: usize) -> f32 {
+    pub(in crate::draw) fn float(&self, vertex: Vertex, word: usize) -> f32 {
         f32::from_bits(self.word(vertex, word))
     }
 
-    pub(super) fn set_float(&mut self, vertex: Vertex, word: usize, value: f32) {
+    pub(in crate::draw) fn set_float(&mut self, vertex: Vertex, word: usize, value: f32) {
         self.set_word(vertex, word, value.to_bits());
     }
 }

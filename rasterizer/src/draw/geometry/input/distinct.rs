@@ -11,7 +11,7 @@ const REMEMBERED: usize = 8192;
 
 /// Some primitives of one kind.
 #[derive(Default)]
-pub(super) struct Primitives {
+pub(in crate::draw) struct Primitives {
     /// The index of each vertex to shade, padded to a multiple of [`PADDING`].
     pub vertices: Vec<u32>,
     pub vertex_count: usize,
@@ -28,22 +28,22 @@ pub(super) struct Primitives {
 }
 
 impl Primitives {
-    pub(super) fn restart(&mut self, corners_each: usize) {
+    pub(in crate::draw) fn restart(&mut self, corners_each: usize) {
         self.corners.clear();
         self.ids.clear();
         self.joins.clear();
         (self.corners_each, self.is_cut_short) = (corners_each, false);
     }
 
-    pub(super) fn count(&self) -> usize {
+    pub(in crate::draw) fn count(&self) -> usize {
         self.corners.len() / self.corners_each
     }
 
-    pub(super) fn each(&self) -> impl Iterator<Item = &[u32]> {
+    pub(in crate::draw) fn each(&self) -> impl Iterator<Item = &[u32]> {
         self.corners.chunks_exact(self.corners_each)
     }
 
-    pub(super) fn assemble(&mut self, assembly: &Assembly, stretch: &Stretch) {
+    pub(in crate::draw) fn assemble(&mut self, assembly: &Assembly, stretch: &Stretch) {
         self.restart(assembly.corners_each());
         assembly.corners(stretch, &mut self.corners);
         self.number_vertices();
@@ -57,7 +57,7 @@ impl Primitives {
     }
 
     /// Replaces each corner's index with its place in `vertices`.
-    pub(super) fn number_vertices(&mut self) {
+    pub(in crate::draw) fn number_vertices(&mut self) {
         self.vertices.resize(self.corners.len() + 1, 0);
         let (low, high) =
             self.corners.iter().fold((u32::MAX, 0), |(low, high), &at| (low.min(at), high.max(at)));

@@ -6,10 +6,10 @@
 use tickpipe_shader::builder::{U32, Words};
 use tickpipe_shader::spirv::{Binding, Handle};
 
-use super::Arguments;
 use crate::binding::{Bindings, MAX_INPUT_ATTACHMENTS, Program};
 use crate::draw::layout::quads::Spot;
 use crate::draw::layout::targets::{Planes, Target, Targets};
+use crate::draw::pixel::Arguments;
 use crate::fields::pointer;
 use crate::format::{Format, unpack};
 
@@ -48,7 +48,7 @@ impl OwnAttachments {
     }
 
     /// The texels of the lanes at `spot`: from the planes if they have them, or else `in_image`.
-    pub(super) fn read<'b>(
+    pub(in crate::draw) fn read<'b>(
         &self,
         view: Handle<'b>,
         spot: Spot<'b>,

@@ -50,7 +50,7 @@ impl Shape {
         }
     }
 
-    pub(super) fn corners(self) -> usize {
+    pub(in crate::draw) fn corners(self) -> usize {
         self as usize + 1
     }
 }
@@ -91,7 +91,7 @@ impl Assembly {
         further < first
     }
 
-    pub(super) fn corners_each(&self) -> usize {
+    pub(in crate::draw) fn corners_each(&self) -> usize {
         if self.keeps_adjacent || self.topology == Topology::PATCH_LIST {
             self.elements().0 as usize
         } else {
@@ -168,7 +168,7 @@ impl Assembly {
         beyond_first.filter(move |elements| elements % further == 0).map(move |elements| elements / further)
     }
 
-    pub(super) fn vertices_in(&self, stretch: &Stretch) -> usize {
+    pub(in crate::draw) fn vertices_in(&self, stretch: &Stretch) -> usize {
         self.walk(stretch).count()
     }
 
@@ -182,12 +182,12 @@ impl Assembly {
     }
 
     /// Appends for each line whether it continues the one before.
-    pub(super) fn joins(&self, stretch: &Stretch, joins: &mut Vec<bool>) {
+    pub(in crate::draw) fn joins(&self, stretch: &Stretch, joins: &mut Vec<bool>) {
         joins.extend(self.ranks(stretch).map(|rank| self.has_strips() && rank > 0));
     }
 
     /// Appends the index at each corner of each primitive. The provoking vertex comes first or last, as it is set to.
-    pub(super) fn corners(&self, stretch: &Stretch, corners: &mut Vec<u32>) {
+    pub(in crate::draw) fn corners(&self, stretch: &Stretch, corners: &mut Vec<u32>) {
         if self.topology == Topology::TRIANGLE_LIST && !self.restart {
             // Without restarts, stretches begin between triangles.
             let Range { start, end } = stretch.elements;

@@ -7,22 +7,23 @@ use smallvec::smallvec;
 use tickpipe_shader::builder::{F32, U32, Words};
 use vulkanalia_sys::{BlendFactor, BlendOp, PipelineColorBlendAttachmentState};
 
-use super::Arguments;
 use super::channels::{Bytes, Channels, Floats, Term};
-use super::constants::Constants;
+use crate::draw::pixel::Arguments;
+use crate::draw::pixel::constants::Constants;
 use crate::fields::pointer;
-use crate::format::{self, Format, Numeric};
+use crate::format;
+use crate::format::{Format, Numeric};
 
 /// Each pair is for colour, then for alpha.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Blend {
+pub(in crate::draw) struct Blend {
     source: [BlendFactor; 2],
     destination: [BlendFactor; 2],
     operation: [BlendOp; 2],
 }
 
 /// The shader's colour, and its second colour for dual-source blending.
-pub(super) struct Sources<'b> {
+pub(in crate::draw) struct Sources<'b> {
     pub first: [U32<'b>; 4],
     pub second: [U32<'b>; 4],
 }
@@ -36,7 +37,7 @@ struct Operands<C> {
 }
 
 impl Blend {
-    pub(super) fn new(state: &PipelineColorBlendAttachmentState) -> Self {
+    pub(in crate::draw) fn new(state: &PipelineColorBlendAttachmentState) -> Self {
         Self {
             source: [state.src_color_blend_factor, state.src_alpha_blend_factor],
             destination: [state.dst_color_blend_factor, state.dst_alpha_blend_factor],
@@ -45,7 +46,12 @@ impl Blend {
     }
 
     /// Gives the packed result of blending into the packed words `old`.
-    pub(super) fn apply<'b>(self, format: Format, sources: &Sources<'b>, old: &[U32<'b>]) -> Words<'b> {
+    pub(in crate::draw) fn apply<'b>(
+        self,
+        format: Format,
+        sources: &Sources<'b>,
+        old: &[U32<'b>],
+    ) -> Words<'b> {
         let constants = pointer!(old[0].builder().arguments(), Arguments, constants);
         let constant =
             [0, 4, 8, 12].map(|channel| constants.read(offset_of!(Constants, blend) as u32 + channel));
@@ -83,7 +89,7 @@ impl Blend {
 }
 
 /// A colour is clamped to the range of a normalised format before it is blended.
-pub(super) fn in_range(format: Format, color: [U32<'_>; 4]) -> [F32<'_>; 4] {
+pub(in crate::draw) fn in_range(format: Format, color: [U32<'_>; 4]) -> [F32<'_>; 4] {
     color.map(|channel| match format.numeric() {
         Numeric::Unorm | Numeric::Srgb => channel.as_f32().max(0.0).min(1.0),
         Numeric::Snorm => channel.as_f32().max(-1.0).min(1.0),

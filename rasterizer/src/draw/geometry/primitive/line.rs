@@ -2,45 +2,26 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use bytemuck::{Pod, Zeroable};
 use glam::DVec2;
 use vulkanalia_sys::LineRasterizationMode as Mode;
 
-use super::primitive::Binner;
-use super::record::Vertex;
-use super::varyings::Varying;
-use super::viewport::SUBPIXELS;
+use super::Binner;
 use crate::Error;
+use crate::draw::geometry::output::line_corner::LineCorner;
+use crate::draw::geometry::output::record::Vertex;
+use crate::draw::geometry::output::varyings::Varying;
+use crate::draw::geometry::output::viewport::SUBPIXELS;
 use crate::state::{FixedFunction, MAX_LINE_WIDTH};
 
 const PIXEL: f64 = SUBPIXELS as f64;
 
-/// What a corner of a stippled or smooth line carries in its record. Lengths are in pixels.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(in crate::draw) struct LineCorner {
-    /// The way in which the line is measured.
-    pub direction: [f32; 2],
-    /// How far the corner lies from the line's start in that direction, and a quarter turn from it.
-    pub along: f32,
-    pub across: f32,
-    pub length: f32,
-    pub width: f32,
-    /// The stipple's counter at the line's start.
-    pub counter: f32,
-    pub bits_per_pixel: f32,
-    /// All ones if the line is not stippled.
-    pub pattern: u32,
-    /// How far from its centre a pixel may be lit by a dash.
-    pub reach: f32,
-}
-
-impl LineCorner {
-    pub(super) const WORDS: u32 = size_of::<Self>() as u32 / 4;
-}
-
 impl Binner<'_> {
-    pub(super) fn add_line(&mut self, from: Vertex, to: Vertex, provoking: u32) -> Result<(), Error> {
+    pub(in crate::draw) fn add_line(
+        &mut self,
+        from: Vertex,
+        to: Vertex,
+        provoking: u32,
+    ) -> Result<(), Error> {
         let FixedFunction { line_mode: mode, line_stipple: is_stippled, .. } = self.plan.pipeline.fixed;
         let ends = [from, to].map(|end| DVec2::from(self.bins.records.position(end).map(f64::from)));
         let is_rectangle = matches!(mode, Mode::RECTANGULAR | Mode::RECTANGULAR_SMOOTH);
@@ -114,11 +95,11 @@ impl Binner<'_> {
     }
 
     /// The segments of a stippled strip run one after the other, so each finds the counter that the last has left.
-    pub(super) fn take_over_stipple(&mut self) {
+    pub(in crate::draw) fn take_over_stipple(&mut self) {
         self.stipple_counter = f32::from_bits(self.state.stipple_counter.load(Relaxed));
     }
 
-    pub(super) fn hand_over_stipple(&self) {
+    pub(in crate::draw) fn hand_over_stipple(&self) {
         self.state.stipple_counter.store(self.stipple_counter.to_bits(), Relaxed);
     }
 }

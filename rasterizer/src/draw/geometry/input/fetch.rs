@@ -7,7 +7,8 @@ use tickpipe_shader::builder::{Bool, Ptr, U32, Words};
 use tickpipe_shader::spirv::{At, BuiltIn, Inputs};
 
 use crate::fields::{field, pointer};
-use crate::format::{self, Format};
+use crate::format;
+use crate::format::Format;
 use crate::state::{Attribute, Rate, VertexBuffer};
 
 /// What a routine is specialised on, of one attribute.
@@ -27,7 +28,7 @@ impl From<&Attribute> for Fetch {
 /// Where the elements of one attribute lie.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(super) struct Source {
+pub(in crate::draw) struct Source {
     address: usize,
     stride: u32,
     /// How many elements lie wholly inside the buffer.
@@ -35,7 +36,7 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub(super) fn new(attribute: &Attribute, buffer: VertexBuffer) -> Self {
+    pub(in crate::draw) fn new(attribute: &Attribute, buffer: VertexBuffer) -> Self {
         let memory = buffer.memory.slice(attribute.offset as usize, i32::MAX as usize);
         let after_first = (memory.len() as u32).checked_sub(attribute.format.bytes());
         let count =
@@ -47,7 +48,7 @@ impl Source {
 /// What is the same for all vertices of one call.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(super) struct Numbers {
+pub(in crate::draw) struct Numbers {
     pub base_vertex: u32,
     pub base_instance: u32,
     pub draw: u32,
@@ -55,7 +56,7 @@ pub(super) struct Numbers {
     pub instance: u32,
 }
 
-pub(super) struct VertexInputs<'b> {
+pub(in crate::draw) struct VertexInputs<'b> {
     vertex: U32<'b>,
     numbers: Ptr<'b>,
     is_real: Bool<'b>,
@@ -64,7 +65,7 @@ pub(super) struct VertexInputs<'b> {
 
 impl<'b> VertexInputs<'b> {
     /// `sources` points at one [`Source`] for each of `fetches`, and `numbers` at [`Numbers`].
-    pub(super) fn new(
+    pub(in crate::draw) fn new(
         fetches: &[Fetch],
         sources: Ptr<'b>,
         numbers: Ptr<'b>,

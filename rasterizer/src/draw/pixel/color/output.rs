@@ -3,14 +3,15 @@
 use tickpipe_shader::builder::{Bool, Builder, F32, U32, Words};
 use vulkanalia_sys as vk;
 
-use super::Arguments;
 use super::advanced;
 use super::blend::{Blend, Sources, in_range};
 use super::results::{Results, Slot};
 use crate::draw::layout::quads::Spot;
 use crate::draw::layout::targets::Planes;
+use crate::draw::pixel::Arguments;
 use crate::fields::pointer;
-use crate::format::{self, Numeric};
+use crate::format;
+use crate::format::Numeric;
 use crate::state::{AdvancedBlend, ColorTarget};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +32,7 @@ pub(in crate::draw) struct ColorOutput {
 }
 
 /// An output with the shader's values for it, which all samples share.
-pub(super) struct Color<'b> {
+pub(in crate::draw) struct Color<'b> {
     output: ColorOutput,
     sources: Sources<'b>,
 }
@@ -70,7 +71,12 @@ impl ColorOutput {
         self.combination == Combination::Replace && self.kept_bits == [0; 4]
     }
 
-    pub(super) fn prepare<'b>(self, b: &'b Builder, results: &Results<'b>, alpha_to_one: bool) -> Color<'b> {
+    pub(in crate::draw) fn prepare<'b>(
+        self,
+        b: &'b Builder,
+        results: &Results<'b>,
+        alpha_to_one: bool,
+    ) -> Color<'b> {
         let is_integer = self.planes.format.is_integer();
         let one = if is_integer { b.u32(1) } else { b.f32(1.0).bits() };
         let color = |index: u32| {
@@ -85,7 +91,7 @@ impl ColorOutput {
 }
 
 impl<'b> Color<'b> {
-    pub(super) fn write(&self, spot: Spot<'b>, sample: U32<'b>, lanes: Bool<'b>) {
+    pub(in crate::draw) fn write(&self, spot: Spot<'b>, sample: U32<'b>, lanes: Bool<'b>) {
         let ColorOutput { planes, combination, kept_bits, .. } = self.output;
         let stored = planes.at(pointer!(spot.builder().arguments(), Arguments, planes), sample, spot);
         let old: Words<'b> = planes.word_offsets().map(|word| stored.load_lanes(word)).collect();

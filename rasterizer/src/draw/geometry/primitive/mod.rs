@@ -1,20 +1,26 @@
-//! From shaded vertices to binned triangles. A [line](super::line) becomes two, and a [point](super::point) poses
+//! From shaded vertices to binned triangles. A [line](mod@line) becomes two, and a [point](super::point) poses
 //! as one, so that the bins know one shape only.
+
+mod aim;
+mod clip;
+mod line;
 
 use glam::DVec2;
 use vulkanalia_sys as vk;
 
+use self::clip::{Clipper, Polygon};
+use super::Geometry;
 use super::Task;
-use super::assemble::Shape;
 use super::bin::{BACK_FACING, Bins, Origin, Triangle, Window, doubled_area};
-use super::clip::{Clipper, DepthClip, Polygon, outcode};
-use super::distinct::Primitives;
+use super::input::assemble::Shape;
+use super::input::distinct::Primitives;
+use super::output::record::{DEPTH, Vertex};
+use super::output::shaded::Shaded;
+use super::output::varyings::Varying;
+use super::output::viewport::SUBPIXELS;
+use super::output::volume::{DepthClip, outcode};
 use super::plan::GeometryPlan;
-use super::record::{DEPTH, Vertex};
-use super::shaded::Shaded;
-use super::state::{Geometry, GeometryState};
-use super::varyings::Varying;
-use super::viewport::SUBPIXELS;
+use super::state::GeometryState;
 use crate::Error;
 
 pub(super) struct Binner<'a> {
@@ -72,6 +78,13 @@ impl<'a> Binner<'a> {
             self.hand_over_stipple();
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn add_point(&mut self, centre: Vertex, provoking: u32) {
+        let Some(size) = self.plan.points else { return };
+        let corners = size.square(&self.bins.records, centre);
+        self.bins.add_square(&self.window, Triangle { corners: [centre; 3], provoking }, corners);
     }
 
     fn fills_polygons(&self) -> bool {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use tickpipe_shader::spirv::{BuiltIn, Info, Interpolation};
 
-use super::line::LineCorner;
+use super::line_corner::LineCorner;
 use super::record::POSITION_WORDS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 use tickpipe_shader::builder::{F32, U32};
 
 /// Four channels of a colour.
-pub(super) trait Channels: Copy {
+pub(in crate::draw) trait Channels: Copy {
     fn zero(self) -> Self;
     fn one_minus(self) -> Self;
     fn alpha_everywhere(self) -> Self;
@@ -17,13 +17,13 @@ pub(super) trait Channels: Copy {
 
 /// A colour times a factor. Factors of zero and one need no product.
 #[derive(Clone, Copy)]
-pub(super) enum Term<C> {
+pub(in crate::draw) enum Term<C> {
     Whole(C),
     Scaled(C, C),
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Floats<'b>(pub [F32<'b>; 4]);
+pub(in crate::draw) struct Floats<'b>(pub [F32<'b>; 4]);
 
 impl<'b> Floats<'b> {
     fn zip(self, other: Self, combine: impl Fn(F32<'b>, F32<'b>) -> F32<'b>) -> Self {
@@ -78,7 +78,7 @@ impl Channels for Floats<'_> {
 
 /// Four bytes in a word, alpha last, where 255 stands for 1.
 #[derive(Clone, Copy)]
-pub(super) struct Bytes<'b>(pub U32<'b>);
+pub(in crate::draw) struct Bytes<'b>(pub U32<'b>);
 
 impl<'b> Bytes<'b> {
     /// The even bytes and the odd bytes, each widened to 16 bits.

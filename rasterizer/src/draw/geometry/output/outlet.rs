@@ -1,25 +1,34 @@
 //! The end of each routine that makes vertices. The last shader's get the clip tests and the viewport transform, and
 //! become records. Those that another stage reads become rows.
 
+use std::sync::Arc;
+
 use glam::Vec4;
+use tickpipe_jit::Routine;
 use tickpipe_shader::builder::{Bool, F32, Ptr, U32};
 use tickpipe_shader::spirv::{BuiltIn, Info, Outputs};
 
-use super::clip::{DepthClip, outcode};
 use super::rows::Wires;
 use super::varyings::{Varying, Varyings};
 use super::viewport::{GUARD_BAND, SMALLEST_W, SUBPIXELS, Viewport};
+use super::volume::{DepthClip, outcode};
 use crate::fields::{field, pointer};
 
+/// A routine that makes vertices.
+pub(in crate::draw) struct Stage {
+    pub routine: Arc<Routine>,
+    pub outlet: OutletKey,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct OutletKey {
+pub(in crate::draw) struct OutletKey {
     pub wires: Wires,
     /// `None` unless the vertices are rasterized.
     pub records: Option<RecordKey>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct RecordKey {
+pub(in crate::draw) struct RecordKey {
     pub varyings: Varyings,
     pub depth_clip: DepthClip,
 }
@@ -27,7 +36,7 @@ pub(super) struct RecordKey {
 /// Each array that the key asks for has room for every slot that is written.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(super) struct Outlet {
+pub(in crate::draw) struct Outlet {
     pub rows: *mut u32,
     pub records: *mut u32,
     pub positions: *mut Vec4,
@@ -38,7 +47,7 @@ pub(super) struct Outlet {
 
 /// Where each lane's vertex goes.
 #[derive(Clone, Copy)]
-pub(super) enum Slots<'b> {
+pub(in crate::draw) enum Slots<'b> {
     /// Side by side, from this one on.
     From(U32<'b>),
     Each(U32<'b>),
@@ -59,7 +68,7 @@ impl<'b> Slots<'b> {
 }
 
 impl Wires {
-    pub(super) fn store<'b>(&self, outlet: Ptr<'b>, outputs: &Outputs<'b>, slots: Slots<'b>) {
+    pub(in crate::draw) fn store<'b>(&self, outlet: Ptr<'b>, outputs: &Outputs<'b>, slots: Slots<'b>) {
         let row: Vec<_> =
             self.0.iter().map(|&wire| outputs.wire(wire).unwrap_or(outlet.builder().u32(0))).collect();
         slots.store(pointer!(outlet, Outlet, rows), &row);
@@ -68,7 +77,13 @@ impl Wires {
 
 impl OutletKey {
     /// `outlet` points at an [`Outlet`].
-    pub(super) fn store<'b>(&self, outlet: Ptr<'b>, info: &Info, outputs: &Outputs<'b>, slots: Slots<'b>) {
+    pub(in crate::draw) fn store<'b>(
+        &self,
+        outlet: Ptr<'b>,
+        info: &Info,
+        outputs: &Outputs<'b>,
+        slots: Slots<'b>,
+    ) {
         self.wires.store(outlet, outputs, slots);
         if let Some(records) = &self.records {
             records.store(outlet, info, outputs, slots);
@@ -77,7 +92,13 @@ impl OutletKey {
 }
 
 impl RecordKey {
-    pub(super) fn store<'b>(&self, outlet: Ptr<'b>, info: &Info, outputs: &Outputs<'b>, slots: Slots<'b>) {
+    pub(in crate::draw) fn store<'b>(
+        &self,
+        outlet: Ptr<'b>,
+        info: &Info,
+        outputs: &Outputs<'b>,
+        slots: Slots<'b>,
+    ) {
         let b = outlet.builder();
         let built_in = |which, component| outputs.built_in(which, component).unwrap_or(b.u32(0));
         let position = [0, 1, 2, 3].map(|component| built_in(BuiltIn::Position, component));

@@ -7,12 +7,12 @@ use crate::fields::{field, pointer};
 
 /// What each word of a row is.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Wires(pub Vec<Wire>);
+pub(in crate::draw) struct Wires(pub Vec<Wire>);
 
 /// The primitives that a shader is about to read.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(super) struct Rows {
+pub(in crate::draw) struct Rows {
     pub words: *const u32,
     /// The row of each corner of each primitive.
     pub corners: *const u32,
@@ -24,12 +24,18 @@ pub(super) struct Rows {
 
 impl Wires {
     /// Rows are written and read four words at a time.
-    pub(super) fn row_words(&self) -> usize {
+    pub(in crate::draw) fn row_words(&self) -> usize {
         self.0.len().next_multiple_of(4)
     }
 
     /// `rows` points at [`Rows`] that have this `primitive` in every lane.
-    pub(super) fn read<'b>(&self, rows: Ptr<'b>, primitive: U32<'b>, wire: Wire, vertex: U32<'b>) -> U32<'b> {
+    pub(in crate::draw) fn read<'b>(
+        &self,
+        rows: Ptr<'b>,
+        primitive: U32<'b>,
+        wire: Wire,
+        vertex: U32<'b>,
+    ) -> U32<'b> {
         let Some(word) = self.0.iter().position(|&own| own == wire) else { return vertex.builder().u32(0) };
         let corners_each = field!(rows, Rows, corners_each);
         let corner = primitive * corners_each + vertex.min(corners_each - 1);
@@ -38,6 +44,6 @@ impl Wires {
     }
 }
 
-pub(super) fn primitive_id<'b>(rows: Ptr<'b>, primitive: U32<'b>) -> U32<'b> {
+pub(in crate::draw) fn primitive_id<'b>(rows: Ptr<'b>, primitive: U32<'b>) -> U32<'b> {
     rows.load_ptr(std::mem::offset_of!(Rows, ids) as u32).read(primitive * 4)
 }

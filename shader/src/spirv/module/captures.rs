@@ -2,25 +2,12 @@
 
 use spirv::{Decoration, StorageClass};
 
-use super::Wire;
+use super::{Decorations, Global, Kind, Module};
 use crate::spirv::error::{Result, require};
 use crate::spirv::instruction::Id;
 use crate::spirv::limits::{MAX_FEEDBACK_BUFFERS, MAX_FEEDBACK_STRIDE, MAX_STREAMS};
-use crate::spirv::module::{Decorations, Global, Kind, Module};
 use crate::spirv::operations::Declarations;
-
-/// What each vertex adds to one buffer.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Capture {
-    pub stream: u32,
-    /// In bytes.
-    pub stride: u32,
-    /// Each word with its byte offset, in the order of those.
-    pub words: Vec<(u32, Wire)>,
-}
-
-/// By buffer. One that nothing is written to has no words.
-pub type Captures = [Capture; MAX_FEEDBACK_BUFFERS as usize];
+use crate::spirv::{Captures, Wire};
 
 /// A variable or a block's member.
 struct Part<'m> {

@@ -14,12 +14,12 @@ use crate::state::AdvancedBlend;
 type Rgb<'b> = [F32<'b>; 3];
 type Rgba<'b> = [F32<'b>; 4];
 
-pub(super) fn has(operation: Op) -> bool {
+pub(in crate::draw) fn has(operation: Op) -> bool {
     (Op::ZERO_EXT.as_raw()..=Op::BLUE_EXT.as_raw()).contains(&operation.as_raw())
 }
 
 /// `old_error` is the most by which storing the destination has changed it.
-pub(super) fn blend<'b>(
+pub(in crate::draw) fn blend<'b>(
     operation: Op,
     options: AdvancedBlend,
     source: Rgba<'b>,

@@ -5,48 +5,13 @@ use glam::{DVec3, DVec4, Vec4};
 use smallvec::SmallVec;
 use tickpipe_shader::spirv::Interpolation;
 
-use super::record::{DEPTH, INVERSE_W, Records, Vertex};
-use super::varyings::{Varying, Varyings};
-use super::viewport::{GUARD_BAND, SMALLEST_W, Viewport};
 use crate::Error;
-use crate::state::FixedFunction;
+use crate::draw::geometry::output::record::{DEPTH, INVERSE_W, Records, Vertex};
+use crate::draw::geometry::output::varyings::{Varying, Varyings};
+use crate::draw::geometry::output::viewport::{GUARD_BAND, SMALLEST_W, Viewport};
+use crate::draw::geometry::output::volume::{DepthClip, outcode};
 
-/// Bits that say which planes a vertex lies outside of.
-pub(super) mod outcode {
-    /// Four bits: left, right, top and bottom of the view volume.
-    pub(in super::super) const FIRST_SIDE: u32 = 1;
-    pub(in super::super) const NEAR: u32 = 1 << 4;
-    pub(in super::super) const FAR: u32 = 1 << 5;
-    /// Outside the guard band, behind the eye, or not a number. It names no single plane.
-    pub(in super::super) const UNREPRESENTABLE: u32 = 1 << 6;
-    /// Eight bits each.
-    pub(in super::super) const FIRST_CLIP_DISTANCE: u32 = 1 << 8;
-    pub(in super::super) const FIRST_CULL_DISTANCE: u32 = 1 << 16;
-
-    /// A primitive whose vertices all share one of these is invisible.
-    pub(in super::super) const REJECTS: u32 = !UNREPRESENTABLE;
-    pub(in super::super) const CLIPS: u32 = NEAR | FAR | UNREPRESENTABLE | (0xff * FIRST_CLIP_DISTANCE);
-}
-
-/// Where the near plane lies, in z over w, if there are a near and a far plane at all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum DepthClip {
-    None,
-    FromZero,
-    FromMinusOne,
-}
-
-impl DepthClip {
-    pub(super) fn of(fixed: &FixedFunction) -> Self {
-        match (fixed.clips_depth(), fixed.depth_negative_one_to_one) {
-            (false, _) => Self::None,
-            (true, false) => Self::FromZero,
-            (true, true) => Self::FromMinusOne,
-        }
-    }
-}
-
-pub(super) type Polygon = SmallVec<[Vertex; 8]>;
+pub(in crate::draw) type Polygon = SmallVec<[Vertex; 8]>;
 
 /// A corner of what is left of a primitive.
 #[derive(Clone, Copy)]
@@ -74,7 +39,7 @@ impl Plane {
     }
 }
 
-pub(super) struct Clipper<'a> {
+pub(in crate::draw) struct Clipper<'a> {
     pub viewport: &'a Viewport,
     pub varyings: &'a Varyings,
     /// A line's two corners or a triangle's three, with their positions in clip space.
@@ -86,7 +51,7 @@ pub(super) struct Clipper<'a> {
 
 impl Clipper<'_> {
     /// What is left of the primitive inside the planes that `outcodes` names. New corners get new records.
-    pub(super) fn clip(&self, outcodes: u32, records: &mut Records) -> Result<Polygon, Error> {
+    pub(in crate::draw) fn clip(&self, outcodes: u32, records: &mut Records) -> Result<Polygon, Error> {
         if !self.corners.iter().all(|(_, position)| position.is_finite()) {
             return Ok(Polygon::new());
         }

@@ -2,16 +2,16 @@
 
 use glam::Vec4;
 
-use super::clip::outcode;
-use super::distinct::Primitives;
 use super::outlet::{Outlet, OutletKey};
 use super::record::{Records, Vertex};
 use super::rows::Rows;
 use super::viewport::Viewport;
+use super::volume::outcode;
 use crate::Error;
+use crate::draw::geometry::input::distinct::Primitives;
 
 #[derive(Default)]
-pub(super) struct Shaded {
+pub(in crate::draw) struct Shaded {
     pub rows: Vec<u32>,
     /// The first of their records, which lie in the bins because they outlast the step.
     pub first: Vertex,
@@ -21,7 +21,7 @@ pub(super) struct Shaded {
 }
 
 /// Makes a buffer at least so long. What it holds is left over from earlier use.
-pub(super) fn grow<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> Result<(), Error> {
+pub(in crate::draw) fn grow<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> Result<(), Error> {
     if buffer.len() < length {
         buffer.try_reserve(length - buffer.len())?;
         buffer.resize(length, T::default());
@@ -31,7 +31,7 @@ pub(super) fn grow<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> Re
 
 impl Shaded {
     /// The outlet is good until this or `records` changes.
-    pub(super) fn make_room(
+    pub(in crate::draw) fn make_room(
         &mut self,
         vertices: usize,
         key: &OutletKey,
@@ -54,11 +54,11 @@ impl Shaded {
         })
     }
 
-    pub(super) fn record(&self, slot: u32) -> Vertex {
+    pub(in crate::draw) fn record(&self, slot: u32) -> Vertex {
         Vertex(self.first.0 + slot * self.record_bytes)
     }
 
-    pub(super) fn rows_of(&self, primitives: &Primitives) -> Rows {
+    pub(in crate::draw) fn rows_of(&self, primitives: &Primitives) -> Rows {
         Rows {
             words: self.rows.as_ptr(),
             corners: primitives.corners.as_ptr(),
@@ -68,7 +68,7 @@ impl Shaded {
     }
 
     /// The primitives that do not lie wholly outside one plane.
-    pub(super) fn count_visible(&self, primitives: &Primitives) -> usize {
+    pub(in crate::draw) fn count_visible(&self, primitives: &Primitives) -> usize {
         let shared = |slots: &[u32]| slots.iter().fold(!0, |all, &slot| all & self.outcodes[slot as usize]);
         primitives.each().filter(|slots| shared(slots) & outcode::REJECTS == 0).count()
     }
