@@ -71,12 +71,15 @@ impl FeatureChain {
 
     /// The head of a `pNext` chain through `self`, valid until `self` moves.
     pub(crate) fn link(&mut self) -> vk::PhysicalDeviceFeatures2 {
-        let mut next = std::ptr::null_mut();
-        for structure in &mut self.extensions {
-            structure.next = next;
-            next = std::ptr::from_mut(structure).cast();
+        // By index, since rustc 1.95 crashes on Arm when it vectorises a loop that carries the pointer along.
+        let (first, count) = (self.extensions.as_mut_ptr(), self.extensions.len());
+        let at = |index: usize| {
+            if index < count { first.wrapping_add(index).cast() } else { std::ptr::null_mut() }
+        };
+        for (index, structure) in self.extensions.iter_mut().enumerate() {
+            structure.next = at(index + 1);
         }
-        self.core.v1_3.next = next;
+        self.core.v1_3.next = at(0);
         self.core.v1_2.next = (&raw mut self.core.v1_3).cast();
         self.core.v1_1.next = (&raw mut self.core.v1_2).cast();
         let next = (&raw mut self.core.v1_1).cast();
