@@ -91,6 +91,12 @@ impl Memory {
             // SAFETY: every x86-64 processor has the instruction, and it never faults.
             unsafe { _mm_prefetch::<_MM_HINT_T0>(self.as_ptr().wrapping_add(line).cast()) }
         }
+        #[cfg(target_arch = "aarch64")]
+        for line in (0..self.len).step_by(64) {
+            let address = self.as_ptr().wrapping_add(line);
+            // SAFETY: the instruction never faults, and changes nothing.
+            unsafe { std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly)) }
+        }
     }
 
     /// # Safety

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::physical_device::limits::MEMORY_ALIGNMENT;
 use crate::shared_file::SharedFile;
 
+/// The smallest that there is. The kernel rounds the size of a mapping up to its own.
 const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 /// From this size on the kernel zeroes the block, page by page as it is touched.
@@ -66,7 +67,9 @@ impl Block {
     /// Asks for huge pages under a large resource: a tile's rows lie far apart, and then share a TLB
     /// entry. Asking for whole blocks would fill those of which a program uses only scraps.
     pub(super) fn prefer_huge_pages(&self, offset: usize, size: usize) {
-        let start = offset / PAGE * PAGE;
+        // SAFETY: `sysconf` only returns a number.
+        let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+        let start = offset / page * page;
         let part = self.span.slice(start, offset - start + size);
         if part.len() >= HUGE_PAGE {
             // SAFETY: a block this large is a mapping of ours, and advice leaves its contents alone.
