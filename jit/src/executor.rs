@@ -8,12 +8,13 @@ use std::str::FromStr;
 pub enum Executor {
     Avx512,
     Avx2,
+    Neon,
     Interpreter,
 }
 
 impl Executor {
     /// From the fastest to the slowest.
-    pub const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Interpreter];
+    pub const ALL: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Interpreter];
 
     /// The fastest that this processor has.
     pub fn best() -> Self {
@@ -40,11 +41,18 @@ impl Executor {
                     && has!("lzcnt")
                     && has!("popcnt")
             }
+            Self::Neon => false,
             Self::Interpreter => true,
         }
     }
 
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    pub fn is_available(self) -> bool {
+        use std::arch::is_aarch64_feature_detected as has;
+        self == Self::Interpreter || self == Self::Neon && has!("neon") && has!("lse")
+    }
+
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     pub fn is_available(self) -> bool {
         self == Self::Interpreter
     }
@@ -53,6 +61,7 @@ impl Executor {
         match self {
             Self::Avx512 => "avx512",
             Self::Avx2 => "avx2",
+            Self::Neon => "neon",
             Self::Interpreter => "interpreter",
         }
     }
@@ -71,6 +80,6 @@ impl FromStr for Executor {
         Self::ALL
             .into_iter()
             .find(|executor| executor.name() == name)
-            .ok_or("expected avx512, avx2 or interpreter")
+            .ok_or("expected avx512, avx2, neon or interpreter")
     }
 }

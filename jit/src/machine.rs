@@ -4,7 +4,7 @@
 use std::fmt::Debug;
 use std::num::NonZeroU32;
 
-use tickpipe_shader::ir::{Atomic, Label};
+use tickpipe_shader::ir::{Atomic, Label, Order};
 
 /// An instruction set. Its folder also implements `Select` and `Emit`, which hold all else that differs.
 pub(crate) trait Machine: Copy + Debug + Eq {
@@ -180,7 +180,7 @@ pub(crate) enum Kind<M: Machine> {
     Exit(Label),
     Checkpoint,
     Suspend,
-    Fence,
+    Fence(Order),
     /// For each bit of `b`, writes so many bytes of that lane's [`frame::WORDS`] to `a` plus its
     /// [`frame::OFFSETS`].
     Scatter(u8),

@@ -9,12 +9,10 @@ use tickpipe_shader::interpreter::{self, Outcome};
 use tickpipe_shader::ir::{Function, Invalid};
 use tickpipe_shader::passes::{self, Quads};
 
-use crate::Executor;
-use crate::allocate::{Image, allocate};
+use crate::allocate::Image;
 use crate::code_memory::CodeMemory;
 use crate::dump::{self, Topic};
-use crate::select::select;
-use crate::x86::{X86, disassemble};
+use crate::{Executor, aarch64, x86};
 
 /// The most that a routine's arrays may take, for all its lanes together.
 const MOST_ARRAY_BYTES: usize = 256 << 20;
@@ -28,6 +26,8 @@ pub enum Error {
     ArraysTooLarge(usize),
     #[error(transparent)]
     TooComplex(#[from] passes::TooComplex),
+    #[error("its code is longer than the {} bytes that a branch can span", aarch64::REACH)]
+    CodeTooLong,
     #[error("there is no memory for its code")]
     OutOfMemory,
     #[error("its IR is invalid: {0}")]
@@ -157,24 +157,43 @@ fn optimize(function: &mut Function) -> Result<Quads, Error> {
 /// What an executor would run for a function, as text. This processor need not have that executor.
 pub fn assembly(mut function: Function, executor: Executor) -> Result<String, Error> {
     optimize(&mut function)?;
-    Ok(if executor == Executor::Interpreter {
-        function.to_string()
-    } else {
-        disassemble(&generate(&function, executor))
-    })
+    let back_end = match executor {
+        Executor::Interpreter => return Ok(function.to_string()),
+        Executor::Neon => AARCH64,
+        Executor::Avx512 | Executor::Avx2 => X86,
+    };
+    Ok((back_end.disassemble)(&(back_end.generate)(&function, executor)?))
 }
 
-/// The machine code of a lowered function.
-fn generate(function: &Function, executor: Executor) -> Image {
-    allocate(select(function, X86::new(executor == Executor::Avx512, function.lanes)))
+struct BackEnd {
+    /// Makes the machine code of a lowered function.
+    generate: fn(&Function, Executor) -> Result<Image, Error>,
+    disassemble: fn(&Image) -> String,
 }
+
+const X86: BackEnd = BackEnd {
+    generate: |function, executor| Ok(x86::generate(function, executor == Executor::Avx512)),
+    disassemble: x86::disassemble,
+};
+
+const AARCH64: BackEnd = BackEnd {
+    generate: |function, _| aarch64::generate(function).ok_or(Error::CodeTooLong),
+    disassemble: aarch64::disassemble,
+};
+
+/// A constant, so that the other back end is not linked into the driver.
+const HOST: BackEnd = if cfg!(target_arch = "aarch64") { AARCH64 } else { X86 };
 
 impl Native {
     /// Gives nothing if executable memory is refused.
     fn new(function: &Function, executor: Executor) -> Result<Option<Self>, Error> {
-        let image = generate(function, executor);
+        let image = (HOST.generate)(function, executor)?;
         if dump::wants(Topic::Assembly) {
-            dump::print(format_args!("{executor} code of {:?}\n{}", function.name, disassemble(&image)));
+            dump::print(format_args!(
+                "{executor} code of {:?}\n{}",
+                function.name,
+                (HOST.disassemble)(&image)
+            ));
         }
         let memory = match CodeMemory::new(&image.bytes) {
             Ok(memory) => memory,
@@ -206,14 +225,16 @@ impl Native {
         arguments: *const u8,
         abort: &AtomicBool,
     ) -> Outcome {
-        type Entry = unsafe extern "C" fn(*mut CacheLine, *const u8, *const AtomicBool) -> Outcome;
-        // SAFETY: both entries follow the System V convention for this signature, and the processor has
+        type Entry = unsafe extern "C" fn(*mut CacheLine, *const u8, *const AtomicBool, *const u8) -> Outcome;
+        self.memory.make_visible();
+        // SAFETY: both entries follow the C convention for this signature, and the processor has
         // the instructions that they were compiled for.
         unsafe {
             std::mem::transmute::<*const u8, Entry>(self.memory.address(entry))(
                 frame.native.as_mut_ptr(),
                 arguments,
                 abort,
+                self.memory.address(0),
             )
         }
     }

@@ -6,6 +6,7 @@ use tickpipe_shader::builder::{AtomicOp, Builder, F32, Lanes, Span, U32};
 struct Code {
     ir: String,
     x86: String,
+    neon: String,
 }
 
 /// Builds a routine from a uniform word and a varying float, and stores its result.
@@ -14,9 +15,9 @@ fn compile(body: impl for<'b> FnOnce(&'b Builder, U32<'b>, F32<'b>) -> F32<'b>) 
     let result = body(&b, b.arguments().read(0), b.arguments().load_lanes(32).as_f32());
     b.arguments().store_lanes(64, result.bits());
     let function = b.finish();
-    let [ir, x86] =
-        [Executor::Interpreter, Executor::Avx2].map(|executor| assembly(function.clone(), executor).unwrap());
-    Code { ir, x86 }
+    let [ir, x86, neon] = [Executor::Interpreter, Executor::Avx2, Executor::Neon]
+        .map(|executor| assembly(function.clone(), executor).unwrap());
+    Code { ir, x86, neon }
 }
 
 fn buffer(b: &Builder) -> Span<'_> {
@@ -32,8 +33,8 @@ fn in_loop(ir: &str) -> String {
 }
 
 /// The assembly up to the return, which leaves out the cold code.
-fn usual_path(x86: &str) -> &str {
-    x86.split_once("ret").expect("it returns").0
+fn usual_path(assembly: &str) -> &str {
+    assembly.split_once("ret").expect("it returns").0
 }
 
 #[test]
@@ -155,4 +156,24 @@ fn a_prefetch_goes_with_the_load_that_it_was_for() {
         used.as_f32()
     });
     assert_eq!(code.ir.matches("prefetch").count(), 1, "{}", code.ir);
+}
+
+#[test]
+fn arm_tests_for_nans_once_and_only_where_they_can_show() {
+    fn power(x: F32<'_>) -> F32<'_> {
+        (0..8).fold(x, |power, _| power * x)
+    }
+    let (stored, clamped) = (compile(|_, _, x| power(x)), compile(|_, _, x| power(x).max(0.0).min(1.0)));
+    let tests = [&stored, &clamped].map(|code| code.neon.matches("fmaxv").count());
+    assert_eq!(tests, [1, 0], "{}{}", stored.neon, clamped.neon);
+    assert!(!usual_path(&stored.neon).contains("fcmeq"), "{}", stored.neon);
+}
+
+#[test]
+fn only_arm_needs_an_instruction_to_acquire() {
+    let code = compile(|b, _, x| {
+        b.acquire();
+        x
+    });
+    assert!(code.neon.contains("dmb ishld") && !code.x86.contains("fence"), "{}{}", code.neon, code.x86);
 }

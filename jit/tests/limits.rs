@@ -45,6 +45,36 @@ fn a_long_chain_of_arithmetic() {
     assert_maps(function, |x| (0..STEPS).fold(x, |x, step| (x ^ step).wrapping_mul(3)));
 }
 
+/// On Arm it is longer than a conditional branch reaches.
+#[test]
+fn a_long_arm_of_a_branch() {
+    const STEPS: u32 = 30_000;
+    let function = mapping(|b, x| {
+        let result = b.variable(x);
+        b.when(x.gt(100), || result.set((0..STEPS).fold(x, |x, step| (x ^ step) * 3)));
+        result.get()
+    });
+    assert_maps(
+        function,
+        |x| if x > 100 { (0..STEPS).fold(x, |x, step| (x ^ step).wrapping_mul(3)) } else { x },
+    );
+}
+
+/// They lie after the array, further into the frame than Arm's displacements reach.
+#[test]
+fn spills_beside_a_large_array() {
+    const VALUES: u32 = 100;
+    let function = mapping(|b, x| {
+        let (array, all): (_, Vec<U32<'_>>) =
+            (b.array(300_000), (0..VALUES).map(|index| x ^ index).collect());
+        array.set(x * 80, x);
+        all.into_iter().rev().fold(array.get(x * 80), |sum, value| sum * 3 + value)
+    });
+    assert_maps(function, |x| {
+        (0..VALUES).rev().fold(x, |sum, index| sum.wrapping_mul(3).wrapping_add(x ^ index))
+    });
+}
+
 #[test]
 fn many_values_alive_at_once() {
     const VALUES: u32 = 20_000;

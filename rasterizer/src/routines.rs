@@ -29,9 +29,9 @@ impl Routines {
         self.executor
     }
 
-    /// As many as one of the processor's vectors has.
+    /// As many as one of the processor's vectors has, but at least the eight that a routine needs.
     pub(crate) fn native_lanes(&self) -> Lanes {
-        if self.executor == Executor::Avx2 { Lanes::Eight } else { Lanes::Sixteen }
+        if matches!(self.executor, Executor::Avx2 | Executor::Neon) { Lanes::Eight } else { Lanes::Sixteen }
     }
 
     /// The routine for `key`, which must hold everything that `build` depends on.

@@ -1,10 +1,10 @@
 //! What the allocator asks of a target: its registers, and the code for each thing that a routine does.
 //!
-//! A routine is `extern "C" fn(frame, arguments, abort_flag) -> outcome`. It calls nothing, and uses the stack only
+//! A routine is `extern "C" fn(frame, arguments, abort_flag, image) -> outcome`. It calls nothing, and uses the stack only
 //! to save registers.
 
 use tickpipe_shader::interpreter::Outcome;
-use tickpipe_shader::ir::Atomic;
+use tickpipe_shader::ir::{Atomic, Order};
 
 use super::{Allocator, Location, Physical};
 use crate::assembler::{Assembler, Relocate, Target};
@@ -46,7 +46,7 @@ pub(crate) trait Emit: Machine + Relocate {
     fn set_resume_address(asm: &mut Assembler<Self>, target: Target);
     fn jump_to_resume_address(asm: &mut Assembler<Self>);
 
-    fn fence(asm: &mut Assembler<Self>);
+    fn fence(asm: &mut Assembler<Self>, order: Order);
     fn scatter(asm: &mut Assembler<Self>, lanes: LaneLoop, bytes: u8);
     fn atomic(asm: &mut Assembler<Self>, lanes: LaneLoop, atomic: Atomic);
 }

@@ -16,13 +16,14 @@ mod liveness;
 mod loops;
 mod moves;
 mod operands;
+mod physical;
 mod registers;
 
 use control::Construct;
 pub(crate) use emit::{Emit, LaneLoop};
 use liveness::Liveness;
+pub(crate) use physical::{Location, Physical};
 use registers::RegisterFile;
-pub(crate) use registers::{Location, Physical};
 use tickpipe_shader::interpreter::Outcome;
 
 use crate::assembler::{Assembler, Section, Target};
@@ -128,7 +129,7 @@ impl<M: Emit> Allocator<'_, M> {
             Kind::Exit(label) => self.exit(label),
             Kind::Checkpoint => M::jump_if_aborted(&mut self.asm, self.aborted),
             Kind::Suspend => self.suspend(),
-            Kind::Fence => M::fence(&mut self.asm),
+            Kind::Fence(order) => M::fence(&mut self.asm, order),
             Kind::Scatter(bytes) => {
                 let lanes = self.lane_loop(inst);
                 M::scatter(&mut self.asm, lanes, bytes);

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::registers::{Location, Physical, RegisterFile};
-use super::{Allocator, Emit};
+use super::registers::RegisterFile;
+use super::{Allocator, Emit, Location, Physical};
 use crate::machine::{Class, Kind, Reg, frame};
 
 #[derive(Clone, Copy)]

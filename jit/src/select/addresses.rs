@@ -23,6 +23,10 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
         }
     }
 
+    pub(crate) fn has_scalar(&self, value: Value) -> bool {
+        self.function.constant(value).is_some() || self.forms[value.index()].scalar.is_some()
+    }
+
     pub(crate) fn effective_address(&mut self, address: Address) -> Reg {
         match address {
             Address { base: Base::Reg(base), index: None, displacement: 0 } => base,

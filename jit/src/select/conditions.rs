@@ -19,7 +19,7 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
             Some(instruction) if self.is_scalar(value) => self.test(instruction),
             Some(Instruction { op: Op::Compare(_), .. }) => {
                 let mask = self.vector(value, 0);
-                Some(M::test_any(self, mask))
+                Some(M::test_uniform(self, mask))
             }
             _ => None,
         };
@@ -61,7 +61,7 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
     }
 
     pub(crate) fn mask_to_scalar(&mut self, mask: Reg) -> Reg {
-        let condition = M::test_any(self, mask);
+        let condition = M::test_uniform(self, mask);
         self.flags_to_scalar(condition)
     }
 }

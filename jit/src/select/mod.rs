@@ -12,17 +12,25 @@ mod addresses;
 mod banks;
 mod conditions;
 mod constants;
+mod doubles;
+mod places;
 mod target;
 
-pub(crate) use access::{CHUNK_LANES, Offsets, Places};
 use constants::Constants;
+use doubles::Doubles;
+pub(crate) use places::{CHUNK_LANES, Offsets, Places};
 pub(crate) use target::Select;
-use tickpipe_shader::ir::{Function, Instruction, Op, Type, Value, VariableId};
+use tickpipe_shader::ir::{Binary, Function, Instruction, Op, Type, Value, VariableId};
 use tickpipe_shader::passes::Uniformity;
 
 use crate::machine::{Class, Inst, Kind, Program, Reg, RegInfo, frame};
 
-/// The registers that hold a value. Of its `PARTS`, those that it does not need repeat the first.
+/// The doubles of one part: those of the first two lanes of each chunk, and those of the other two.
+pub(crate) type Packed = [Reg; 2];
+/// The low and the high words of one part.
+pub(crate) type Split = [Reg; 2];
+
+/// The registers that hold a value. A uniform one has the same vector register in all its parts.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Forms<const PARTS: usize> {
     pub(crate) scalar: Option<Reg>,
@@ -46,6 +54,7 @@ pub(crate) struct Selector<'a, M: Select<PARTS>, const PARTS: usize> {
     pub(crate) forms: Vec<Forms<PARTS>>,
     /// The words of the latest wide load.
     pub(crate) loaded: [Forms<PARTS>; 4],
+    pub(crate) doubles: Doubles<PARTS>,
     pub(crate) memo: M::Memo,
     array_offsets: Vec<usize>,
     arguments: Reg,
@@ -75,6 +84,7 @@ pub(crate) fn select<M: Select<PARTS>, const PARTS: usize>(function: &Function, 
         phis,
         forms: vec![Forms::default(); function.instructions.len()],
         loaded: Default::default(),
+        doubles: Doubles::default(),
         memo: M::Memo::default(),
         array_offsets: function.array_offsets(),
         arguments: Reg::new(0),
@@ -84,6 +94,7 @@ pub(crate) fn select<M: Select<PARTS>, const PARTS: usize>(function: &Function, 
         regs: Vec::with_capacity(expected),
     };
     s.arguments = s.define(Class::General, Inst::new(Kind::Arguments));
+    M::begin(&mut s);
     function.body.iter().for_each(|&value| s.instruction(value));
 
     let frame_bytes = frame::ARRAYS as usize + s.array_offsets[function.arrays.len()];
@@ -103,6 +114,7 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
                 self.loaded[0]
             }
             Op::Extract(word) => self.loaded[usize::from(word)],
+            Op::Double(op, half) => self.double(value, op, half),
             Op::Atomic(op) => self.atomic(instruction, op),
             _ => M::compute(self, value),
         };
@@ -122,7 +134,7 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
     }
 
     /// Makes the forms of a value that its own instruction did not.
-    fn complete(&mut self, value: Value) {
+    pub(crate) fn complete(&mut self, value: Value) {
         let (ty, mut forms) = (self.function[value].ty, self.forms[value.index()]);
         match (forms.scalar, forms.vector) {
             _ if matches!(ty, Type::Pointer | Type::Words) => {}
@@ -140,6 +152,7 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
     }
 
     fn statement(&mut self, instruction: &Instruction) {
+        self.doubles.forget_latest();
         let kind = match instruction.op {
             Op::Store(store) => return M::store(self, instruction, store),
             Op::Prefetch => return self.prefetch(instruction.operands[0], instruction.operands[1]),
@@ -153,7 +166,7 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
             Op::Exit(label) => Kind::Exit(label),
             Op::Checkpoint => Kind::Checkpoint,
             Op::Suspend => Kind::Suspend,
-            Op::Fence => Kind::Fence,
+            Op::Fence(order) => Kind::Fence(order),
             op => unreachable!("{op:?} is not in lowered IR"),
         };
         if instruction.op.opens_construct() {
@@ -213,7 +226,7 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
         if ty == Type::Bool { self.machine.mask_class() } else { Class::Vector }
     }
 
-    fn part_count(&self, value: Value) -> usize {
+    pub(crate) fn part_count(&self, value: Value) -> usize {
         if self.uniformity.is_uniform(value) { 1 } else { self.parts }
     }
 
@@ -248,7 +261,53 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
         self.forms[value.index()].vector.expect("it was just made")[part]
     }
 
-    fn reg(&mut self, class: Class) -> Reg {
+    pub(crate) fn inverse(&self, mask: Value, part: usize) -> Option<Reg> {
+        self.forms[mask.index()].inverse.map(|parts| parts[part])
+    }
+
+    /// One part of a `select`, if its mask is a constant that chooses the same for all the lanes of that part.
+    pub(crate) fn fixed_choice(
+        &mut self,
+        condition: Value,
+        if_true: Value,
+        if_false: Value,
+        part: usize,
+    ) -> Option<Reg> {
+        let (lanes, count) = (self.function.constant_lanes(condition)?, self.machine.lanes_per_part());
+        let (first, others) = lanes[part * count..][..count].split_first()?;
+        others
+            .iter()
+            .all(|lane| lane == first)
+            .then(|| self.vector(if *first == 0 { if_false } else { if_true }, part))
+    }
+
+    /// The word that holds a half float, and whether that is its upper half, which then needs no shift of its own.
+    pub(crate) fn word_of_half(&self, half: Value) -> (Value, bool) {
+        match self.nearby(half) {
+            Some(Instruction { op: Op::Binary(Binary::UShr), operands, .. })
+                if self.function.constant(operands[1]) == Some(16) =>
+            {
+                (operands[0], true)
+            }
+            _ => (half, false),
+        }
+    }
+
+    /// The operands of a `select`, exchanged if the opposite of its mask is the cheaper one.
+    pub(crate) fn choice(
+        &mut self,
+        condition: Value,
+        if_true: Value,
+        if_false: Value,
+        part: usize,
+    ) -> (Reg, Value, Value) {
+        match self.inverse(condition, part) {
+            Some(inverse) => (inverse, if_false, if_true),
+            None => (self.vector(condition, part), if_true, if_false),
+        }
+    }
+
+    pub(crate) fn reg(&mut self, class: Class) -> Reg {
         self.regs.push(RegInfo { class, constant: None });
         Reg::new(self.regs.len() - 1)
     }

@@ -1,8 +1,8 @@
 //! What selection asks of a target.
 
-use tickpipe_shader::ir::{Instruction, Load, Store, Type, Value};
+use tickpipe_shader::ir::{Double, Instruction, Load, Store, Type, Value};
 
-use super::{Forms, Places, Selector};
+use super::{Forms, Places, Selector, Split};
 use crate::machine::{Address, Class, Condition, Inst, Machine, Reg};
 
 pub(crate) trait Select<const PARTS: usize>: Machine {
@@ -12,10 +12,14 @@ pub(crate) trait Select<const PARTS: usize>: Machine {
     /// The registers that hold varying Booleans.
     fn mask_class(self) -> Class;
 
-    /// Comes before each instruction of the body.
-    fn prepare(s: &mut Selector<'_, Self, PARTS>, value: Value);
+    /// These come before the body, and before each of its instructions.
+    fn begin(_: &mut Selector<'_, Self, PARTS>) {}
+    fn prepare(_: &mut Selector<'_, Self, PARTS>, _: Value) {}
+
     /// Arithmetic, pointers, and the operations across lanes.
     fn compute(s: &mut Selector<'_, Self, PARTS>, value: Value) -> Forms<PARTS>;
+    /// One part of an operation on doubles, from that part of its operands.
+    fn double(s: &mut Selector<'_, Self, PARTS>, op: Double, words: &[Reg]) -> Split;
 
     /// Leaves the words in `s.loaded`.
     fn load(s: &mut Selector<'_, Self, PARTS>, value: Value, load: Load);
@@ -32,9 +36,9 @@ pub(crate) trait Select<const PARTS: usize>: Machine {
 
     /// Sets the flags from two uniform words.
     fn compare(s: &mut Selector<'_, Self, PARTS>, left: Reg, right: Value);
-    /// Sets the flags, and gives the condition under which a lane of one part of a mask is true.
-    fn test_any(s: &mut Selector<'_, Self, PARTS>, part: Reg) -> Condition;
-    /// The same for a whole mask.
+    /// Sets the flags, and gives the condition under which a uniform mask is true.
+    fn test_uniform(s: &mut Selector<'_, Self, PARTS>, mask: Reg) -> Condition;
+    /// The same for the votes of any mask.
     fn any(s: &mut Selector<'_, Self, PARTS>, mask: Value) -> Condition;
     fn all(s: &mut Selector<'_, Self, PARTS>, mask: Value) -> Condition;
 

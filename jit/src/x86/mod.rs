@@ -10,21 +10,21 @@ mod tests;
 
 pub(crate) use disassemble::disassemble;
 use opcodes::{Form, Opcode};
-use tickpipe_shader::ir::{Lanes, Signs};
+use tickpipe_shader::ir::{Function, Lanes, Signs};
 
+use crate::allocate::{Image, allocate};
 use crate::machine::{self, Kind, Machine, Source};
+use crate::select::select;
+
+pub(crate) fn generate(function: &Function, has_avx512: bool) -> Image {
+    let width = if has_avx512 && function.lanes == Lanes::Sixteen { Width::Zmm } else { Width::Ymm };
+    allocate(select(function, X86 { has_avx512, width }))
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct X86 {
     has_avx512: bool,
     width: Width,
-}
-
-impl X86 {
-    pub(crate) fn new(has_avx512: bool, lanes: Lanes) -> Self {
-        let width = if has_avx512 && lanes == Lanes::Sixteen { Width::Zmm } else { Width::Ymm };
-        Self { has_avx512, width }
-    }
 }
 
 impl Machine for X86 {

@@ -42,7 +42,16 @@ impl Random {
     }
 }
 
+/// What a routine's arithmetic consists of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mix {
+    Everything,
+    /// Long runs of operations on floats, through which NaNs travel.
+    MostlyFloats,
+}
+
 pub(crate) struct Generator<'b> {
+    pub(crate) mix: Mix,
     pub(crate) b: &'b Builder,
     pub(crate) random: Random,
     /// The values whose definitions dominate the current place.
@@ -59,11 +68,12 @@ pub(crate) struct Generator<'b> {
     statements_left: usize,
 }
 
-pub(crate) fn generate(seed: u64, statements: usize) -> Function {
+pub(crate) fn generate(seed: u64, statements: usize, mix: Mix) -> Function {
     let mut random = Random(seed);
     let b = Builder::new(format!("seed {seed}"), random.pick(&[Lanes::Eight, Lanes::Sixteen]));
     let arguments = b.arguments();
     let mut g = Generator {
+        mix,
         b: &b,
         words: (0..4).map(|index| arguments.load_lanes(INPUT + 64 * index)).chain([b.lane_index()]).collect(),
         uniforms: (0..4).map(|index| arguments.read(INPUT + 4 * index)).collect(),

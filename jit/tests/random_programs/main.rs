@@ -8,7 +8,7 @@ mod operations;
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use generator::{Random, generate};
+use generator::{Mix, Random, generate};
 use layout::{OUTPUT, POINTER, SHARED, TOTAL_BYTES};
 use tickpipe_jit::{Executor, Frame, Outcome, Routine};
 use tickpipe_shader::interpreter::{Program, State};
@@ -59,8 +59,8 @@ fn blame_a_pass(seed: u64, function: &Function, expected: &[u32]) {
     .unwrap();
 }
 
-fn check(seed: u64, statements: usize) {
-    let function = generate(seed, statements);
+fn check(seed: u64, statements: usize, mix: Mix) {
+    let function = generate(seed, statements, mix);
     let expected = interpret(seed, &function);
     for executor in Executor::ALL.into_iter().rev().filter(|executor| executor.is_available()) {
         let (routine, mut frame) = (Routine::compile(function.clone(), executor).unwrap(), Frame::default());
@@ -88,12 +88,17 @@ fn seeds(usual: Range<u64>) -> Range<u64> {
 
 #[test]
 fn short_routines_give_the_same_bits() {
-    seeds(0..2000).for_each(|seed| check(seed, 4 + seed as usize % 30));
+    seeds(0..2000).for_each(|seed| check(seed, 4 + seed as usize % 30, Mix::Everything));
 }
 
 #[test]
 fn long_routines_give_the_same_bits() {
-    seeds(0..150).for_each(|seed| check(seed, 250));
+    seeds(0..150).for_each(|seed| check(seed, 250, Mix::Everything));
+}
+
+#[test]
+fn routines_of_floats_give_the_same_bits() {
+    seeds(0..600).for_each(|seed| check(seed, 10 + seed as usize % 50, Mix::MostlyFloats));
 }
 
 /// Where the processor lacks AVX-512, this is all that can be checked of it.
@@ -101,10 +106,21 @@ fn long_routines_give_the_same_bits() {
 fn avx512_code_decodes() {
     let (mut with_wide_registers, mut with_masks) = (0, 0);
     for seed in seeds(0..100) {
-        let text = tickpipe_jit::assembly(generate(seed, 120), Executor::Avx512).unwrap();
+        let text = tickpipe_jit::assembly(generate(seed, 120, Mix::Everything), Executor::Avx512).unwrap();
         assert!(!text.contains("(bad)"), "seed {seed}: {text}");
         with_wide_registers += usize::from(text.contains("zmm"));
         with_masks += usize::from(text.contains("{k"));
     }
     assert!(with_wide_registers > 0 && with_masks > 0);
+}
+
+#[test]
+fn neon_code_decodes() {
+    for seed in seeds(0..100) {
+        let text = tickpipe_jit::assembly(generate(seed, 120, Mix::Everything), Executor::Neon).unwrap();
+        assert!(
+            text.contains(".4s") && !text.contains("(bad)") && !text.contains("udf"),
+            "seed {seed}: {text}"
+        );
+    }
 }

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Shl, Shr, Sub};
 
 use tickpipe_shader::builder::{AtomicOp, Bool, F32, F64, Float, I32, Integer, Number, Span, U32, U64};
 
-use crate::generator::Generator;
+use crate::generator::{Generator, Mix};
 use crate::layout::{INPUT, INPUT_BYTES, POINTER, SHARED, SHARED_BYTES};
 
 impl<'b> Generator<'b> {
@@ -21,6 +21,10 @@ impl<'b> Generator<'b> {
     }
 
     pub(crate) fn arithmetic(&mut self, x: U32<'b>, y: U32<'b>, z: U32<'b>) -> U32<'b> {
+        if self.mix == Mix::MostlyFloats && !self.random.one_in(8) {
+            let [x, y, z] = [x, y, z].map(|word| self.disguised(word.as_f32()));
+            return self.float_arithmetic(x, y, z);
+        }
         let (i, j, r) = (x.as_i32(), y.as_i32(), &mut self.random);
         match r.below(27) {
             0 | 1 => x + y,
@@ -39,9 +43,23 @@ impl<'b> Generator<'b> {
             16 => r.pick(&[U32::count_ones, U32::leading_zeros, U32::trailing_zeros, |x: U32<'b>| {
                 x.as_i32().abs().as_u32()
             }])(x),
-            17 => r.pick(&[x.to_f32(), i.to_f32(), x.half_to_f32()]).bits(),
+            17 => r.pick(&[x.to_f32(), i.to_f32(), x.half_to_f32(), (x >> 16).half_to_f32()]).bits(),
             24..=26 => self.wide_arithmetic(x, y, z),
             _ => self.float_arithmetic(x.as_f32(), y.as_f32(), z.as_f32()),
+        }
+    }
+
+    /// Often a float of which a back end can know something: its sign, its bounds, or that it is no NaN.
+    fn disguised(&mut self, x: F32<'b>) -> F32<'b> {
+        const BOUNDS: [f32; 8] = [0.0, -0.0, 1.0, -3.5, 2_147_483_648.0, 3e38, -3e38, f32::INFINITY];
+        let (low, high) = (self.random.pick(&BOUNDS), self.random.pick(&BOUNDS));
+        match self.random.below(12) {
+            0 => -x,
+            1 => x.max(low),
+            2 => x.min(high),
+            3 | 4 => x.max(low).min(high),
+            5 => (x.bits() >> self.random.below(32)).as_i32().to_f32(),
+            _ => x,
         }
     }
 
@@ -96,12 +114,13 @@ impl<'b> Generator<'b> {
     fn offset(&mut self) -> U32<'b> {
         let start = self.uniform() & 0xff;
         let linear = start + self.b.lane_index() * self.random.pick(&[1, 2, 4, 4, 4, 8, 12, 16]);
-        match self.random.below(7) {
+        match self.random.below(8) {
             0 => start,
             1 | 2 => linear,
             3 => linear.min(self.uniform()),
             4 => start + (self.b.lane_index() >> 2) * 64 + (self.b.lane_index() & 3) * 4,
             5 => self.b.u32(700) - linear,
+            6 => start + (self.b.lane_index() & 3) * 4,
             _ => (self.word() & 0x1ff) + self.random.below(16),
         }
     }
@@ -174,6 +193,7 @@ impl<'b> Generator<'b> {
                 let comparator = span.load_words(offset & !3, 1)[0] ^ (words[0] & 1);
                 self.words.push(span.compare_exchange(offset, comparator, words[0]));
                 self.b.fence();
+                self.b.acquire();
             }
         }
     }

@@ -7,7 +7,7 @@
 use super::{Bool, Builder, Operand, Ptr, Typed, U32, U64, Words};
 use crate::ir::Reach::{ActiveLanes, AllLanes};
 use crate::ir::Stability::{self, AlwaysReadable, Immutable, Mutable};
-use crate::ir::{Atomic, AtomicOp, Load, Op, Operands, PointerLoad, Sharing, Store, UNBOUNDED};
+use crate::ir::{Atomic, AtomicOp, Load, Op, Operands, Order, PointerLoad, Sharing, Store, UNBOUNDED};
 
 /// `size` bytes at `base`. An access that does not fit whole reads zeros and writes nothing.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +20,12 @@ pub struct Span<'b> {
 impl Builder {
     /// Orders this thread's accesses before it against those after it.
     pub fn fence(&self) {
-        self.statement(Op::Fence, &[]);
+        self.statement(Op::Fence(Order::Full), &[]);
+    }
+
+    /// Orders only its loads before it against what follows.
+    pub fn acquire(&self) {
+        self.statement(Op::Fence(Order::Acquire), &[]);
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering, fence};
 
 use super::control::LaneSet;
 use super::{State, pointer_words};
-use crate::ir::{Atomic, AtomicOp, Instruction, LaneWords, Lanes, MAX_LANES, Op, Reach, evaluate};
+use crate::ir::{Atomic, AtomicOp, Instruction, LaneWords, Lanes, MAX_LANES, Op, Order, Reach, evaluate};
 
 impl State {
     /// The lanes of `lanes` that take part in an access of `bytes` bytes, each with its address.
@@ -82,6 +82,7 @@ impl State {
                     result[lane] = word.update(Ordering::SeqCst, Ordering::SeqCst, modify);
                 }
             }
+            Op::Fence(Order::Acquire) => fence(Ordering::Acquire),
             _ => fence(Ordering::SeqCst),
         }
         result

@@ -100,7 +100,7 @@ impl Program {
                 Op::If | Op::Else | Op::Block(_) | Op::Loop(_) | Op::End | Op::Exit(_) => {
                     state.steer(instruction, &self.closers);
                 }
-                Op::Load(_) | Op::LoadPointer(_) | Op::Store(_) | Op::Atomic(_) | Op::Fence => {
+                Op::Load(_) | Op::LoadPointer(_) | Op::Store(_) | Op::Atomic(_) | Op::Fence(_) => {
                     // SAFETY: the caller promises that the program's accesses are valid.
                     let result = unsafe { state.access(instruction, self.function.lanes) };
                     state.define(value, instruction.ty, &result);

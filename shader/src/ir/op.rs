@@ -51,7 +51,7 @@ pub enum Op {
     Store(Store),
     /// `[base, offset, size, mask, operand]`, and a comparator for `CompareExchange`: yields the old word.
     Atomic(Atomic),
-    Fence,
+    Fence(Order),
     /// `[base, offset, cause]`: a hint that these addresses will be read soon. Any address is safe.
     /// It is dropped if nothing else needs `cause`.
     Prefetch,
@@ -365,6 +365,14 @@ pub struct Store {
 pub struct Atomic {
     pub op: AtomicOp,
     pub sharing: Sharing,
+}
+
+/// Which accesses a fence keeps in order, as other threads see them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Order {
+    /// The loads before it come before all that follows.
+    Acquire,
+    Full,
 }
 
 /// Who else may use the memory of an atomic operation.

@@ -67,6 +67,7 @@ pub(super) fn name(op: Op) -> String {
         Op::LoadPointer(load) => format!("{}.pointer", verb(load.stability)),
         Op::Store(store) => format!("store.{}{}", store.bytes, reach(store.reach)),
         Op::Atomic(atomic) => format!("atomic.{:?}.{:?}", atomic.op, atomic.sharing),
+        Op::Fence(order) => format!("fence.{order:?}"),
         Op::Get(variable) => format!("get ${}", variable.index()),
         Op::Set(variable) => format!("set ${}", variable.index()),
         Op::ArrayClear(array) => format!("clear array{}", array.index()),

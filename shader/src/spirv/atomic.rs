@@ -26,7 +26,13 @@ impl<'b> Atomic<'b> {
     pub(super) fn apply_with(self, span: Span<'b>, offset: U32<'b>, sharing: Sharing) -> Words<'b> {
         let op = match self.op {
             _ if self.scalar.bits == 64 => return self.update::<F64>(span, offset, sharing),
-            Op::AtomicLoad => return span.load_words(offset, 1),
+            Op::AtomicLoad => {
+                let word = span.load_words(offset, 1);
+                if sharing == Sharing::OtherThreads {
+                    offset.builder().acquire();
+                }
+                return word;
+            }
             Op::AtomicCompareExchange => {
                 return span.compare_exchange(offset, self.comparator[0], self.operand[0]).words();
             }

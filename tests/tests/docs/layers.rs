@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-const CRATES: &[&str] = &["cli", "client", "icd", "lockstep", "rasterizer", "shader", "tests", "wsi"];
+const CRATES: &[&str] = &["cli", "client", "icd", "jit", "lockstep", "rasterizer", "shader", "tests", "wsi"];
 
 /// The names from the crate's root down to a module or an item.
 type Names = Vec<String>;

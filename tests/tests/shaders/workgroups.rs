@@ -186,6 +186,20 @@ fn the_memory_model_passes_a_message() {
     );
 }
 
+/// No run can be relied on to show a missing order, so this reads the compiled routine.
+#[test]
+fn an_atomic_load_acquires() {
+    let source = "#extension GL_KHR_memory_scope_semantics : require
+        WORDS void main() { words[1] = atomicLoad(words[0], gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsAcquire); }";
+    let outcome = Child::new().env("TICKPIPE_DUMP", "ir").run(|| run(source, &[7, 0], [1; 3]));
+    assert_eq!(outcome.value, [7, 7]);
+    assert!(
+        outcome.stderr.split("optimised: ").last().unwrap().contains("fence.acquire"),
+        "{}",
+        outcome.stderr
+    );
+}
+
 #[test]
 fn a_coherent_read_only_block_sees_writes_through_another() {
     for model in ["", "#pragma use_vulkan_memory_model"] {

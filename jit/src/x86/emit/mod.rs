@@ -4,7 +4,7 @@ mod instructions;
 mod lane_loops;
 
 use tickpipe_shader::interpreter::Outcome;
-use tickpipe_shader::ir::Atomic;
+use tickpipe_shader::ir::{Atomic, Order};
 
 use super::encode::{Fields, Rm};
 use super::opcodes::*;
@@ -94,8 +94,9 @@ impl Emit for X86 {
         asm.simple(JMP, JMP.extension(), Rm::at(RDI, frame::RESUME_ADDRESS));
     }
 
-    fn fence(asm: &mut Assembler<Self>) {
-        asm.bytes(MFENCE);
+    fn fence(asm: &mut Assembler<Self>, order: Order) {
+        // Every load acquires.
+        asm.bytes(if order == Order::Full { MFENCE } else { &[] });
     }
 
     fn scatter(asm: &mut Assembler<Self>, lanes: LaneLoop, bytes: u8) {

@@ -1,49 +1,16 @@
-//! Arithmetic on doubles. The IR keeps their low and high words apart, and the processor wants them side by side.
-//!
-//! Each result is taken apart at once, and remembered as it was. An operation that follows uses that form, so in a
-//! run of them the shuffles between are never needed, and are dropped with all else that is unused.
+//! Arithmetic on doubles.
 
-use rustc_hash::FxHashMap;
-use tickpipe_shader::ir::{Double, Half, Operands, Signs, Value};
+use tickpipe_shader::ir::{Double, Signs};
 
+use super::Selector;
 use super::vector::{DOWN, TO_NEAREST, TOWARDS_ZERO, UP};
-use super::{Forms, Selector};
 use crate::machine::{Machine, Reg};
+use crate::select::{Packed, Split};
 use crate::x86::opcodes::*;
 use crate::x86::{Freedom, Inst};
 
-/// The doubles of one part: those of the first two lanes of each chunk, and those of the other two.
-type Packed = [Reg; 2];
-/// The low and the high words of one part.
-type Split = [Reg; 2];
-
-#[derive(Default)]
-pub(crate) struct Doubles {
-    /// By the indices of the registers that they were split into.
-    packed: FxHashMap<[usize; 2], Packed>,
-    /// The operation that was selected last, with each part of its result. Its other word usually comes next.
-    latest: Option<(Double, Operands, [Split; 2])>,
-}
-
-impl Doubles {
-    pub(super) fn forget_latest(&mut self) {
-        self.latest = None;
-    }
-}
-
 impl Selector<'_> {
-    pub(super) fn double(&mut self, value: Value, op: Double, half: Half) -> Forms {
-        let operands = self.function[value].operands;
-        let parts = match self.memo.latest {
-            Some((latest, its_operands, parts)) if latest == op && *its_operands == *operands => parts,
-            _ => self.each_part(value, |s, part| s.double_part(op, &operands, part)),
-        };
-        self.memo.latest = Some((op, operands, parts));
-        Forms { vector: Some(parts.map(|split| split[half as usize])), ..Forms::default() }
-    }
-
-    fn double_part(&mut self, op: Double, operands: &[Value], part: usize) -> Split {
-        let words: Vec<Reg> = operands.iter().map(|&operand| self.vector(operand, part)).collect();
+    pub(super) fn double_part(&mut self, op: Double, words: &[Reg]) -> Split {
         let doubles: Vec<Packed> = words.as_chunks().0.iter().map(|&split| self.pack(split)).collect();
         let result = match op {
             Double::ToFloat => return [self.narrow(doubles[0]); 2],
@@ -55,12 +22,12 @@ impl Selector<'_> {
             _ => [0, 1].map(|index| self.full(instruction(op, |operand| doubles[operand][index]))),
         };
         let split = [[0, 2, 0, 2], [1, 3, 1, 3]].map(|order| self.shuffle_pairs(result[0], result[1], order));
-        self.memo.packed.insert(split.map(Reg::index), result);
+        self.doubles.remember(split, result);
         split
     }
 
     fn pack(&mut self, [low, high]: Split) -> Packed {
-        let known = self.memo.packed.get(&[low.index(), high.index()]).copied();
+        let known = self.doubles.packed([low, high]);
         known.unwrap_or_else(|| [VUNPCKLPS, VUNPCKHPS].map(|interleave| self.binary(interleave, low, high)))
     }
 

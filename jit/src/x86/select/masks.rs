@@ -4,7 +4,7 @@
 use tickpipe_shader::ir::{Binary, Comparison, Instruction, Op, TRUE, Type, Value};
 
 use super::{Forms, Parts, Selector, vector};
-use crate::machine::{Class, Condition, Machine, Reg};
+use crate::machine::{Class, Condition, Reg};
 use crate::x86::opcodes::*;
 use crate::x86::{Inst, Width};
 
@@ -77,10 +77,6 @@ impl Selector<'_> {
         Forms { vector: Some(vector), inverse: Some(result), ..Forms::default() }
     }
 
-    fn inverse(&self, mask: Value, part: usize) -> Option<Reg> {
-        self.forms[mask.index()].inverse.map(|parts| parts[part])
-    }
-
     fn logic(&mut self, op: Binary, left: Value, right: Value, part: usize) -> Reg {
         let (a, b) = (self.vector(left, part), self.vector(right, part));
         match (op, self.inverse(left, part), self.inverse(right, part)) {
@@ -107,17 +103,10 @@ impl Selector<'_> {
     }
 
     pub(super) fn blend(&mut self, condition: Value, if_true: Value, if_false: Value, part: usize) -> Reg {
-        let count = self.machine.lanes_per_part();
-        if let Some(lanes) = self.function.constant_lanes(condition)
-            && let [first, others @ ..] = &lanes[part * count..][..count]
-            && others.iter().all(|lane| lane == first)
-        {
-            return self.vector(if *first == 0 { if_false } else { if_true }, part);
+        if let Some(chosen) = self.fixed_choice(condition, if_true, if_false, part) {
+            return chosen;
         }
-        let (mask, if_true, if_false) = match self.inverse(condition, part) {
-            Some(inverse) => (inverse, if_false, if_true),
-            None => (self.vector(condition, part), if_true, if_false),
-        };
+        let (mask, if_true, if_false) = self.choice(condition, if_true, if_false, part);
         let (yes, no) = (self.vector(if_true, part), self.vector(if_false, part));
         match (self.function.constant(if_true), self.function.constant(if_false)) {
             _ if self.machine.has_avx512 => self.full(Inst::x86(VBLENDMPS).a(no).b(yes).c(mask)),

@@ -8,35 +8,27 @@ mod scalar;
 mod store;
 mod vector;
 
-use double::Doubles;
-use tickpipe_shader::ir::{Instruction, Load, Op, Store, Type, Value};
+use tickpipe_shader::ir::{Double, Instruction, Load, Op, Store, Type, Value};
 
 use super::opcodes::*;
 use super::{Inst, X86};
 use crate::machine::{Address, Class, Condition, Reg, Source};
-use crate::select::{self, Places, Select};
+use crate::select::{self, Places, Select, Split};
 
 type Selector<'a> = select::Selector<'a, X86, 2>;
 type Forms = select::Forms<2>;
 type Parts = [Reg; 2];
 
 impl Select<2> for X86 {
-    type Memo = Doubles;
+    type Memo = ();
 
     fn mask_class(self) -> Class {
         if self.has_avx512 { Class::Mask } else { Class::Vector }
     }
 
-    fn prepare(s: &mut Selector<'_>, value: Value) {
-        if s.function[value].ty == Type::Nothing {
-            s.memo.forget_latest();
-        }
-    }
-
     fn compute(s: &mut Selector<'_>, value: Value) -> Forms {
         let instruction = &s.function[value];
         match instruction.op {
-            Op::Double(op, half) => s.double(value, op, half),
             Op::Lane(_) | Op::First | Op::Ballot => s.across_lanes(instruction),
             _ if s.is_scalar(value) => Forms { scalar: Some(s.scalar_operation(value)), ..Forms::default() },
             _ if instruction.ty == Type::Bool => s.mask_operation(value),
@@ -45,6 +37,10 @@ impl Select<2> for X86 {
                 ..Forms::default()
             },
         }
+    }
+
+    fn double(s: &mut Selector<'_>, op: Double, words: &[Reg]) -> Split {
+        s.double_part(op, words)
     }
 
     fn load(s: &mut Selector<'_>, value: Value, load: Load) {
@@ -87,8 +83,8 @@ impl Select<2> for X86 {
         s.insts.push(inst);
     }
 
-    fn test_any(s: &mut Selector<'_>, part: Reg) -> Condition {
-        s.test_any(part)
+    fn test_uniform(s: &mut Selector<'_>, mask: Reg) -> Condition {
+        s.test_any(mask)
     }
 
     fn any(s: &mut Selector<'_>, mask: Value) -> Condition {

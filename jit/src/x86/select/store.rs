@@ -47,9 +47,7 @@ impl Selector<'_> {
         let base = self.address(pointer);
         let address = self.add_offset(base, offset);
         for (index, &word) in words.iter().enumerate() {
-            let has_scalar =
-                self.function.constant(word).is_some() || self.forms[word.index()].scalar.is_some();
-            if bytes >= 4 && has_scalar && self.uniformity.is_uniform(word) {
+            if bytes >= 4 && self.has_scalar(word) && self.uniformity.is_uniform(word) {
                 let scalar = self.scalar(word);
                 self.insts.push(Inst::x86(MOV_STORE).a(scalar).b(address.plus(4 * index)));
                 continue;

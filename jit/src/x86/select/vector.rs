@@ -51,15 +51,8 @@ impl Selector<'_> {
 
     /// The halves have to be packed first, and that can take the upper one of each word as well as the lower.
     fn half_to_float(&mut self, half: Value, part: usize) -> Reg {
-        let (word, which) = match self.nearby(half) {
-            Some(Instruction { op: Op::Binary(Binary::UShr), operands, .. })
-                if self.function.constant(operands[1]) == Some(16) =>
-            {
-                (operands[0], 1)
-            }
-            _ => (half, 0),
-        };
-        let word = self.vector(word, part);
+        let (word, is_upper) = self.word_of_half(half);
+        let (word, which) = (self.vector(word, part), u32::from(is_upper));
         let packed = if self.machine.has_avx512 {
             let order = self.constant(|lane| (4 * lane as u32 + which) * 0x1_0001 + 0x2_0000);
             self.binary(VPERMW, order, word)

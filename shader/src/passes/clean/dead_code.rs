@@ -48,7 +48,7 @@ fn mark(function: &Function) -> Vec<bool> {
             }
             Op::Store(_)
             | Op::Atomic(_)
-            | Op::Fence
+            | Op::Fence(_)
             | Op::Loop(_)
             | Op::Exit(_)
             | Op::Checkpoint

@@ -76,7 +76,7 @@ fn a_dump_shows_what_it_is_asked_for_and_names_a_word_that_it_does_not_know() {
     for (value, expected) in [
         ("ir", [true, true, false, false, false, false]),
         ("passes", [true, false, true, false, false, false]),
-        ("\"ASM, time\"\r", [false, false, false, cfg!(target_arch = "x86_64"), true, false]),
+        ("\"ASM, time\"\r", [false, false, false, true, true, false]),
         ("time,assembly", [false, false, false, false, true, true]),
     ] {
         let outcome = Child::new().env("TICKPIPE_DUMP", value).run(|| draw_and_check(&direct_gpu()));
