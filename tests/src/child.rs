@@ -74,7 +74,7 @@ impl Child {
 
     #[track_caller]
     fn start_and_wait(self, number: usize, stderr_path: &Path) {
-        let mut command = Command::new(std::env::current_exe().unwrap());
+        let mut command = this_program();
         command
             .args([&files::test_name(), "--exact", "--nocapture", "--include-ignored"])
             .env(CHILD_NUMBER, number.to_string())
@@ -92,6 +92,15 @@ impl Child {
         assert!(!hung, "the child hung for {:?}:\n{}", self.time_limit, read_text(stderr_path));
         assert!(status.success(), "the child failed ({status}):\n{}", read_text(stderr_path));
     }
+}
+
+/// `TEST_EMULATOR` names what runs the tests, if they are built for another processor.
+fn this_program() -> Command {
+    let program = std::env::current_exe().unwrap();
+    let Some(emulator) = std::env::var_os("TEST_EMULATOR") else { return Command::new(program) };
+    let mut command = Command::new(emulator);
+    command.arg(program);
+    command
 }
 
 fn read_text(path: &Path) -> String {

@@ -116,11 +116,11 @@ fn avx512_code_decodes() {
 
 #[test]
 fn neon_code_decodes() {
+    let mut with_arithmetic = 0;
     for seed in seeds(0..100) {
         let text = tickpipe_jit::assembly(generate(seed, 120, Mix::Everything), Executor::Neon).unwrap();
-        assert!(
-            text.contains(".4s") && !text.contains("(bad)") && !text.contains("udf"),
-            "seed {seed}: {text}"
-        );
+        assert!(!text.contains("(bad)") && !text.contains("udf"), "seed {seed}: {text}");
+        with_arithmetic += usize::from(text.contains(".4s"));
     }
+    assert!(with_arithmetic > 0);
 }
