@@ -8,6 +8,7 @@ mod installation;
 mod lockstep;
 mod manual;
 mod mpv;
+mod packages;
 mod run;
 mod screen;
 mod screen_events;

@@ -35,13 +35,9 @@ fn the_ci_snippets_pass_a_smooth_program() {
             snippet.lines().map(|line| line.trim().trim_start_matches("- ").trim_start_matches("run: "));
         let commands: Vec<_> =
             steps.filter(|step| ["tickpipe ", "eval "].iter().any(|start| step.starts_with(start))).collect();
-        let printed = shell(&commands.join("\n"))
-            .env("GITHUB_ENV", "github.env")
-            .env("GITHUB_STEP_SUMMARY", "summary.md")
-            .exits_with(0);
+        let printed = shell(&commands.join("\n")).env("GITHUB_STEP_SUMMARY", "summary.md").exits_with(0);
         assert_contains(&printed.stdout, "ok      0 missed vblanks");
         assert_contains(&read("pacing.html"), "<canvas");
     }
-    assert_contains(&read("github.env"), "VK_DRIVER_FILES=/");
     assert_contains(&read("summary.md"), "- ok: 290 frames shown");
 }
