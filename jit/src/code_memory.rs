@@ -40,6 +40,7 @@ impl CodeMemory {
         self.publication.receive();
     }
 
+    #[inline]
     pub(crate) fn address(&self, offset: usize) -> *const u8 {
         self.start.as_ptr().wrapping_add(offset)
     }
