@@ -30,6 +30,7 @@ pub(in crate::draw) struct Bins {
     bins: Vec<Bin>,
     /// For each tile, the origin of its last run. Many tiles have none, and their bins are never looked at.
     latest: Vec<Option<Origin>>,
+    has_large_bins: bool,
     triangles: usize,
     out_of_memory: bool,
 }
@@ -66,16 +67,20 @@ impl Bins {
         if self.bins.len() < tiles {
             self.bins.try_reserve(tiles - self.bins.len())?;
             self.bins.resize_with(tiles, Bin::default);
-            self.latest.resize(tiles, None);
         }
-        for (bin, _) in self.bins.iter_mut().zip(&self.latest).filter(|(_, latest)| latest.is_some()) {
+        let looks_at_all = std::mem::take(&mut self.has_large_bins);
+        for (bin, _) in self.bins.iter_mut().zip(&self.latest).filter(|(_, it)| looks_at_all || it.is_some())
+        {
             if bin.triangles.capacity() > 4 * bin.triangles.len() + IDLE_TRIANGLES {
                 bin.triangles = Vec::new();
             }
+            self.has_large_bins |= bin.triangles.capacity() > IDLE_TRIANGLES;
             bin.triangles.clear();
             bin.runs.clear();
         }
-        self.latest.fill(None);
+        self.latest.clear();
+        self.latest.try_reserve(tiles)?;
+        self.latest.resize(tiles, None);
         self.records.clear();
         self.captured.clear();
         self.triangles = 0;
