@@ -1,6 +1,6 @@
 //! What loads, stores and atomics have in common on all processors.
 
-use tickpipe_shader::ir::{Atomic, Binary, Instruction, Op, Value};
+use tickpipe_shader::ir::{Atomic, Binary, Instruction, Op, TRUE, Value};
 
 use super::{Forms, Offsets, Places, Select, Selector};
 use crate::machine::{Address, Base, Inst, Kind, frame};
@@ -30,6 +30,23 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
         Places {
             base: base.plus(bytes),
             offsets: Offsets::Computed { value, chunks: [None; 4], pairs: [None; 8] },
+        }
+    }
+
+    /// Leaves the words in `self.loaded`.
+    pub(super) fn load_words(&mut self, value: Value, words: usize) {
+        let &[pointer, offset, _, mask] = &self.function[value].operands[..] else {
+            unreachable!("a load has four operands")
+        };
+        if self.function.constant(mask) != Some(TRUE) || !self.uniformity.is_uniform(offset) {
+            return M::load(self, value, [pointer, offset, mask], words);
+        }
+        let base = self.address(pointer);
+        let address = self.add_offset(base, offset);
+        for word in 0..words {
+            let scalar = Some(self.general(M::load_word(address.plus(4 * word))));
+            let vector = Some([M::load_broadcast(self, address.plus(4 * word)); PARTS]);
+            self.loaded[word] = Forms { scalar, vector, ..Forms::default() };
         }
     }
 

@@ -110,7 +110,7 @@ impl<M: Select<PARTS>, const PARTS: usize> Selector<'_, M, PARTS> {
             _ if instruction.ty == Type::Nothing => return self.statement(instruction),
             Op::Get(variable) => return self.define_phi(variable),
             Op::Load(load) => {
-                M::load(self, value, load);
+                self.load_words(value, usize::from(load.words));
                 self.loaded[0]
             }
             Op::Extract(word) => self.loaded[usize::from(word)],

@@ -1,6 +1,6 @@
 //! What selection asks of a target.
 
-use tickpipe_shader::ir::{Double, Instruction, Load, Store, Type, Value};
+use tickpipe_shader::ir::{Double, Instruction, Store, Type, Value};
 
 use super::{Forms, Places, Selector, Split};
 use crate::machine::{Address, Class, Condition, Inst, Machine, Reg};
@@ -21,12 +21,13 @@ pub(crate) trait Select<const PARTS: usize>: Machine {
     /// One part of an operation on doubles, from that part of its operands.
     fn double(s: &mut Selector<'_, Self, PARTS>, op: Double, words: &[Reg]) -> Split;
 
-    /// Leaves the words in `s.loaded`.
-    fn load(s: &mut Selector<'_, Self, PARTS>, value: Value, load: Load);
+    /// A load whose lanes differ, from its pointer, offset and mask. Leaves the words in `s.loaded`.
+    fn load(s: &mut Selector<'_, Self, PARTS>, value: Value, operands: [Value; 3], words: usize);
     fn store(s: &mut Selector<'_, Self, PARTS>, instruction: &Instruction, store: Store);
     /// The address of one lane.
     fn place(s: &mut Selector<'_, Self, PARTS>, places: &mut Places, lane: usize) -> Address;
     fn load_vector(s: &mut Selector<'_, Self, PARTS>, address: Address) -> Reg;
+    fn load_broadcast(s: &mut Selector<'_, Self, PARTS>, address: Address) -> Reg;
     fn store_vector(s: &mut Selector<'_, Self, PARTS>, address: Address, vector: Reg);
 
     fn broadcast(s: &mut Selector<'_, Self, PARTS>, ty: Type, scalar: Reg) -> Reg;
@@ -48,5 +49,6 @@ pub(crate) trait Select<const PARTS: usize>: Machine {
     /// Sets the flags to "equal" if the word is zero.
     fn test_zero(word: Reg) -> Inst<Self>;
     fn choose(condition: Condition, if_true: Reg, if_false: Reg) -> Inst<Self>;
+    fn load_word(address: Address) -> Inst<Self>;
     fn prefetch(address: Address) -> Inst<Self>;
 }

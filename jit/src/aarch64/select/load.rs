@@ -1,6 +1,6 @@
 //! Loads. NEON has no gather, so each lane has a load of its own, as wide as its words, and shuffles follow.
 
-use tickpipe_shader::ir::{Load, TRUE, Value};
+use tickpipe_shader::ir::{TRUE, Value};
 
 use super::{Forms, PARTS, Selector};
 use crate::aarch64::opcodes::*;
@@ -21,22 +21,8 @@ impl Selector<'_> {
         Address { index: Some(index), ..places.base }
     }
 
-    pub(super) fn load(&mut self, value: Value, load: Load) {
-        let &[pointer, offset, _, mask] = &self.function[value].operands[..] else {
-            unreachable!("a load has four operands")
-        };
-        let words = usize::from(load.words);
+    pub(super) fn load(&mut self, value: Value, [pointer, offset, mask]: [Value; 3], words: usize) {
         let is_masked = self.function.constant(mask) != Some(TRUE);
-        if !is_masked && self.uniformity.is_uniform(offset) {
-            let base = self.address(pointer);
-            let address = self.add_offset(base, offset);
-            for word in 0..words {
-                let scalar = Some(self.general(Inst::neon(LDR_W).b(address.plus(4 * word))));
-                let vector = Some([self.read(LD1R, address.plus(4 * word)); PARTS]);
-                self.loaded[word] = Forms { scalar, vector, ..Forms::default() };
-            }
-            return;
-        }
         let mut places = self.places(pointer, offset);
         let is_repeated = !is_masked && places.same_chunk(0..self.parts * CHUNK_LANES).is_some();
         let parts = match is_masked {

@@ -11,7 +11,7 @@ mod store;
 mod vector;
 
 use nans::Nans;
-use tickpipe_shader::ir::{Double, Instruction, Load, Op, Store, Type, Value};
+use tickpipe_shader::ir::{Double, Instruction, Op, Store, Type, Value};
 
 use super::opcodes::*;
 use super::{Inst, Neon};
@@ -58,8 +58,8 @@ impl Select<PARTS> for Neon {
         s.double_part(op, words)
     }
 
-    fn load(s: &mut Selector<'_>, value: Value, load: Load) {
-        s.load(value, load);
+    fn load(s: &mut Selector<'_>, value: Value, operands: [Value; 3], words: usize) {
+        s.load(value, operands, words);
     }
 
     fn store(s: &mut Selector<'_>, instruction: &Instruction, store: Store) {
@@ -72,6 +72,10 @@ impl Select<PARTS> for Neon {
 
     fn load_vector(s: &mut Selector<'_>, address: Address) -> Reg {
         s.read(LDR_Q, address)
+    }
+
+    fn load_broadcast(s: &mut Selector<'_>, address: Address) -> Reg {
+        s.read(LD1R, address)
     }
 
     fn store_vector(s: &mut Selector<'_>, address: Address, vector: Reg) {
@@ -124,6 +128,10 @@ impl Select<PARTS> for Neon {
 
     fn choose(condition: Condition, if_true: Reg, if_false: Reg) -> Inst {
         Inst::neon(CSEL_X.when(condition)).a(if_true).b(if_false)
+    }
+
+    fn load_word(address: Address) -> Inst {
+        Inst::neon(LDR_W).b(address)
     }
 
     fn prefetch(address: Address) -> Inst {

@@ -2,7 +2,7 @@
 //! shuffles. On Zen 3, eight words or pairs take 3.0 to 3.2 ns that way. The gather instruction takes 4.7 ns
 //! for words and 6.4 ns for pairs, and passing the offsets through memory 5.5 ns.
 
-use tickpipe_shader::ir::{Load, TRUE, Type, Value};
+use tickpipe_shader::ir::{TRUE, Type, Value};
 
 use super::Selector;
 use crate::machine::{Address, Class, Machine, Reg, Source};
@@ -35,22 +35,8 @@ impl Selector<'_> {
     }
 
     /// Leaves the words in `self.loaded`.
-    pub(super) fn load(&mut self, value: Value, load: Load) {
-        let &[pointer, offset, _, mask] = &self.function[value].operands[..] else {
-            unreachable!("a load has four operands")
-        };
-        let words = usize::from(load.words);
+    pub(super) fn load(&mut self, value: Value, [pointer, offset, mask]: [Value; 3], words: usize) {
         let is_masked = self.function.constant(mask) != Some(TRUE);
-        if !is_masked && self.uniformity.is_uniform(offset) {
-            let base = self.address(pointer);
-            let address = self.add_offset(base, offset);
-            for word in 0..words {
-                let scalar = Some(self.general(Inst::x86(MOV).b(address.plus(4 * word))));
-                let vector = Some([self.unary(VBROADCASTSS, address.plus(4 * word)); 2]);
-                self.loaded[word] = Forms { scalar, vector, ..Forms::default() };
-            }
-            return;
-        }
         let places = (!is_masked).then(|| self.places(pointer, offset));
         let [first, second] = self.each_part(value, |s, part| match places {
             Some(places) => s.gather(places, part, words),

@@ -8,7 +8,7 @@ mod scalar;
 mod store;
 mod vector;
 
-use tickpipe_shader::ir::{Double, Instruction, Load, Op, Store, Type, Value};
+use tickpipe_shader::ir::{Double, Instruction, Op, Store, Type, Value};
 
 use super::opcodes::*;
 use super::{Inst, X86};
@@ -43,8 +43,8 @@ impl Select<2> for X86 {
         s.double_part(op, words)
     }
 
-    fn load(s: &mut Selector<'_>, value: Value, load: Load) {
-        s.load(value, load);
+    fn load(s: &mut Selector<'_>, value: Value, operands: [Value; 3], words: usize) {
+        s.load(value, operands, words);
     }
 
     fn store(s: &mut Selector<'_>, instruction: &Instruction, store: Store) {
@@ -57,6 +57,10 @@ impl Select<2> for X86 {
 
     fn load_vector(s: &mut Selector<'_>, address: Address) -> Reg {
         s.unary(VMOVUPS, address)
+    }
+
+    fn load_broadcast(s: &mut Selector<'_>, address: Address) -> Reg {
+        s.unary(VBROADCASTSS, address)
     }
 
     fn store_vector(s: &mut Selector<'_>, address: Address, vector: Reg) {
@@ -109,6 +113,10 @@ impl Select<2> for X86 {
 
     fn choose(condition: Condition, if_true: Reg, if_false: Reg) -> Inst {
         Inst::x86(cmov(condition)).a(if_false).b(if_true)
+    }
+
+    fn load_word(address: Address) -> Inst {
+        Inst::x86(MOV).b(address)
     }
 
     fn prefetch(address: Address) -> Inst {
