@@ -1,4 +1,4 @@
-//! The same workloads on any Vulkan drivers, side by side. docs/performance.md gives the method.
+//! The same workloads on any Vulkan drivers, side by side. docs/benchmark.md gives the method.
 
 mod assets;
 mod compare;
