@@ -27,6 +27,7 @@ pub(super) struct Access<'a, 'b> {
     pub resources: &'a [Resource],
     pub variant: &'a Variant,
     pub roots: Roots<'b>,
+    pub is_long: bool,
     /// A bit for each lane that is [covered](tickpipe_shader::spirv::Inputs::covered).
     pub covered: U32<'b>,
 }
@@ -222,7 +223,13 @@ impl<'b> Resources<'b> for Access<'_, 'b> {
         self.for_own_key(access.view, ResourceKind::View, |key: ViewKey, data| match key.is_null() {
             true => [self.builder().u32(0); 4],
             false => self.operate(
-                &Texture { key, data, dimensions, is_arrayed: access.ty.arrayed },
+                &Texture {
+                    key,
+                    data,
+                    dimensions,
+                    is_arrayed: access.ty.arrayed,
+                    wants_short_code: self.is_long,
+                },
                 &access.operation,
             ),
         })

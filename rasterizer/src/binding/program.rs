@@ -10,6 +10,9 @@ use super::layout::Resource;
 use super::{Bindings, PipelineLayout, Variant};
 use crate::sample::ViewData;
 
+/// Beyond this size, lookups are a small part of running a shader, and a large part of compiling it.
+const LONG_SHADER: u32 = 1200;
+
 /// Why a shader does not fit a pipeline layout.
 #[derive(Debug, thiserror::Error)]
 pub enum ProgramError {
@@ -105,6 +108,7 @@ impl Program {
         inputs: &dyn Inputs<'b>,
     ) -> Outputs<'b> {
         let covered = inputs.covered().ballot();
-        self.shader.emit(inputs, &Access { resources: &self.resources, variant, roots, covered })
+        let is_long = self.info().size > LONG_SHADER;
+        self.shader.emit(inputs, &Access { resources: &self.resources, variant, roots, covered, is_long })
     }
 }

@@ -59,6 +59,8 @@ pub(crate) struct Texture<'b> {
     pub data: Ptr<'b>,
     pub dimensions: Dimensions,
     pub is_arrayed: bool,
+    /// Whether short code matters more than the last bit of speed, as in a routine that is long already.
+    pub wants_short_code: bool,
 }
 
 #[derive(Clone, Copy)]

@@ -81,15 +81,16 @@ impl<'b> Taps<'b> {
     /// has a fraction. A lane that has none, but runs beside one that has, reads its first level again.
     pub(super) fn between_levels(&self, fixed: U32<'b>, line: Option<Line<'b>>) -> Terms<'b> {
         let levels = [fixed >> FRACTION_BITS, (fixed + (ONE as u32 - 1)) >> FRACTION_BITS];
-        match line {
-            None => self.two_taps(levels, -fixed),
-            Some(line) => self.two_lines(levels, -fixed, line),
+        if line.is_none() && !self.texture.wants_short_code {
+            self.side_by_side(levels, -fixed)
+        } else {
+            self.in_turn(levels, -fixed, line)
         }
     }
 
     /// Finding texels is a long chain of short steps. Two such chains side by side take no longer than one, which makes
     /// the whole lookup a fifth quicker than a loop would be.
-    fn two_taps(&self, [fine, coarse]: [U32<'b>; 2], kept: U32<'b>) -> Terms<'b> {
+    fn side_by_side(&self, [fine, coarse]: [U32<'b>; 2], kept: U32<'b>) -> Terms<'b> {
         let readers = [fine, coarse].map(|level| self.reader(self.texture.level(Some(level))));
         let sites = readers.each_ref().map(|reader| reader.find(&self.place, self.reach));
         let tap = |which: usize| self.filter.blend(&readers[which].read(&sites[which]));
@@ -98,15 +99,21 @@ impl<'b> Taps<'b> {
         mean.get()
     }
 
-    fn two_lines(&self, [fine, coarse]: [U32<'b>; 2], kept_of_fine: U32<'b>, line: Line<'b>) -> Terms<'b> {
+    fn in_turn(
+        &self,
+        [fine, coarse]: [U32<'b>; 2],
+        kept_of_fine: U32<'b>,
+        line: Option<Line<'b>>,
+    ) -> Terms<'b> {
         let b = self.texture.builder();
         let has_one_level = fine.eq(coarse);
         let mean = Mean::new(b, self.filter);
-        let (level, kept, taps) = (b.variable(fine), b.variable(b.u32(0)), b.variable(line.taps));
+        let (level, kept, taps) =
+            (b.variable(fine), b.variable(b.u32(0)), b.variable(line.map_or(b.f32(1.0), |line| line.taps)));
         let is_last_turn = b.variable(has_one_level.all());
         b.repeat(|end| {
-            let this_line = Line { taps: taps.get(), ..line };
-            mean.add(&self.along(self.texture.level(Some(level.get())), Some(this_line)), kept.get());
+            let this_line = line.map(|line| Line { taps: taps.get(), ..line });
+            mean.add(&self.along(self.texture.level(Some(level.get())), this_line), kept.get());
             b.exit_if(is_last_turn.get(), end);
             is_last_turn.set(true);
             level.set(coarse);

@@ -136,6 +136,7 @@ fn blit_texel<'b>(key: &Key, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) 
         data: part!(source, Source, view),
         dimensions: if key.is_3d { Dimensions::Three } else { Dimensions::Two },
         is_arrayed: !key.is_3d,
+        wants_short_code: false,
     };
     let sampler = Sampler { key: key.sampler, data: part!(source, Source, sampler) };
     let lod = Lod::Explicit(source.builder().f32(0.0));

@@ -60,7 +60,13 @@ fn mean<'b>(key: Key, format: Format, source: Ptr<'b>, at: [U32<'b>; 3]) -> Word
     let origin: [U32<'b>; 3] = source.read_words(offset_of!(Source, origin) as u32);
     let coordinates = [0, 1, 2].map(|axis| origin[axis] + at[axis]);
     let data = part!(source, Source, view);
-    let texture = Texture { key: key.view, data, dimensions: Dimensions::Two, is_arrayed: true };
+    let texture = Texture {
+        key: key.view,
+        data,
+        dimensions: Dimensions::Two,
+        is_arrayed: true,
+        wants_short_code: false,
+    };
     let samples = (0..key.samples).map(|sample| {
         texture.fetch(&Texel { coordinates, level: None, sample: Some(source.builder().u32(sample)) })
     });

@@ -134,6 +134,7 @@ fn build(key: Key) -> Function {
         data: pointer!(arguments, Arguments, view),
         dimensions: form.dimensions,
         is_arrayed: form.is_arrayed,
+        wants_short_code: false,
     };
     let sampler = Sampler { key: bytemuck::cast(key.sampler), data: pointer!(arguments, Arguments, sampler) };
     let pair = (form.width == Width::Pair).then(|| Pair(part!(arguments, Arguments, pair).read_words(0)));
