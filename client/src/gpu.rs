@@ -122,6 +122,7 @@ impl Gpu {
             .build();
         let feature_head = features.link();
         info.next = (&raw const feature_head).cast();
+        let _turn = instance.turn();
         // SAFETY: everything that `info` points to outlives the call.
         let device =
             unsafe { instance.raw.create_device(physical, &info, None) }.context("vkCreateDevice")?;
@@ -188,6 +189,7 @@ impl Drop for Shared {
         // SAFETY: every object holds a `Gpu`, so none is left. A lost device is idle too.
         unsafe {
             let _ = self.device.device_wait_idle();
+            let _turn = self.instance.turn();
             self.device.destroy_device(None);
         }
     }

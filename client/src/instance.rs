@@ -1,7 +1,7 @@
 //! The instance, and what the validation layer says about it.
 
 use std::ffi::{CStr, c_void};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
 use vulkanalia::vk::ExtDebugUtilsExtensionInstanceCommands;
@@ -21,6 +21,13 @@ pub(crate) struct Instance {
     log: Arc<ValidationLog>,
 }
 
+/// The validation layer lists a process's instances and devices without a lock, and can crash if two threads make or
+/// destroy them at once. A driver must bear that, so without the layer nobody waits.
+fn turn_with_layer(uses_layer: bool) -> Option<MutexGuard<'static, ()>> {
+    static LISTS: Mutex<()> = Mutex::new(());
+    uses_layer.then(|| LISTS.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
 impl Instance {
     pub(crate) fn new(driver: &Driver, options: &Options) -> Result<Self> {
         let mut extensions: Vec<_> = options.instance_extensions.iter().map(|name| name.as_ptr()).collect();
@@ -35,8 +42,10 @@ impl Instance {
             .application_info(&application)
             .enabled_extension_names(&extensions)
             .enabled_layer_names(&layers);
+        let turn = turn_with_layer(options.validation);
         // SAFETY: the names outlive the call.
         let raw = unsafe { driver.entry.create_instance(&info, None) }.context("vkCreateInstance")?;
+        drop(turn);
 
         let log = ValidationLog { allowed: options.allowed_messages.clone(), messages: Mutex::default() };
         let mut instance = Self { raw, messenger: None, log: Arc::new(log) };
@@ -44,6 +53,11 @@ impl Instance {
             instance.listen()?;
         }
         Ok(instance)
+    }
+
+    /// To be held while a device is made or destroyed.
+    pub(crate) fn turn(&self) -> Option<MutexGuard<'static, ()>> {
+        turn_with_layer(self.messenger.is_some())
     }
 
     fn listen(&mut self) -> VkResult<()> {
@@ -63,6 +77,7 @@ impl Instance {
 
 impl Drop for Instance {
     fn drop(&mut self) {
+        let _turn = self.turn();
         // SAFETY: every child of the instance keeps it alive, so none is left.
         unsafe {
             if let Some(messenger) = self.messenger {
